@@ -1,0 +1,40 @@
+"""The errors and warnings that users can catch."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+class NotHadamardError(ValueError):
+    """The input is not a complex Hadamard matrix."""
+
+
+class AmbiguousToleranceError(ValueError):
+    """The input is not precise enough to settle the answer.
+
+    ``answers`` lists the competing answers as pairs (answer, a tolerance that selects it).
+    """
+
+    def __init__(self, message: str, answers: Sequence[tuple[object, float]] = ()) -> None:
+        super().__init__(message)
+        self.answers = list(answers)
+
+
+class FormatError(ValueError):
+    """A file cannot be read, or a matrix cannot be written in the format asked for."""
+
+
+class LimitError(ValueError):
+    """The work would pass a limit on order or cost; the message names the option that lifts it."""
+
+
+class StoreError(RuntimeError):
+    """A class store cannot be opened or written. The store is left as it was at its last commit."""
+
+
+class MissingDependencyError(ImportError):
+    """An optional package is needed; the message says how to install it."""
+
+
+class StructureTimeoutWarning(UserWarning):
+    """GAP passed its time limit, and a cheaper description of the group was returned."""

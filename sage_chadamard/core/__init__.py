@@ -1,0 +1,1 @@
+"""Private. From phases to permutations: validation, colouring, graphs and the search over pivots."""

@@ -1,0 +1,65 @@
+from collections.abc import Callable, Sized
+from typing import Any
+
+import numpy as np
+
+_GraphParts = tuple[int, dict[int, list[int]], list[list[int]]]
+
+def polar(entries: np.ndarray, unit: np.ndarray, turns: np.ndarray) -> tuple[float, float, bool]:
+    """Fill ``unit`` and ``turns``; return the extreme moduli (0 if one is not finite) and whether all lie on axes."""
+
+def largest_off_diagonal(gram: np.ndarray) -> float: ...
+def nearest_roots(turns: np.ndarray, tolerance: float, limit: int, exponents: np.ndarray) -> tuple[int, float]:
+    """Return the least q (or 0) whose roots fit the dephased matrix, and the misfit; fill ``exponents``."""
+
+def non_orthogonal_rows(exponents: np.ndarray, q: int) -> tuple[int, int] | None:
+    """Decide orthogonality exactly, for exponents in 0, ..., q - 1."""
+
+def row_reduce(matrix: np.ndarray, prime: int) -> list[int]:
+    """Bring ``matrix`` to reduced echelon form in place, up to multiples of the prime; return the pivot columns."""
+
+class Dephased:
+    n: int
+    row: int
+    column: int
+    trace: int
+    palette: Any
+    @staticmethod
+    def from_colours(colours: np.ndarray, row: int, column: int, palette: Sized) -> Dephased: ...
+    def sketch(self) -> _GraphParts:
+        """Return a graph of one layer, which may have more automorphisms than the colouring."""
+    def layered(self) -> _GraphParts:
+        """Return a graph with a layer for each bit of the colours, which has exactly the colouring's automorphisms."""
+    def compare(self, labelling: list[int], other: Dephased, other_labelling: list[int]) -> int:
+        """Compare the two relabelled colourings lexicographically."""
+    def deviation(self, other: Dephased, permutation: list[int]) -> float:
+        """Return the largest angle between a phase here and its image in ``other``."""
+
+class Table:
+    n: int
+    slack: float
+    tolerance: float
+    def least_key(self, row: int) -> float: ...
+    def columns_with_key(self, row: int, key: float) -> list[int]: ...
+
+class ButsonTable(Table):
+    def __init__(self, exponents: np.ndarray, q: int) -> None: ...
+    def dephased(self, row: int, column: int, like: Dephased | None = None) -> Dephased: ...
+    def precedes(self, row: int, column: int, other: Dephased) -> bool: ...
+
+class PhaseTable(Table):
+    def __init__(
+        self, unit: np.ndarray, turns: np.ndarray, tolerance: float, sorted_copy: Callable[[bytes], np.ndarray]
+    ) -> None: ...
+    def dephased(self, row: int, column: int, like: Dephased | None = None) -> Dephased | None: ...
+    def precedes(self, row: int, column: int, other: Dephased) -> bool: ...
+
+class Orbits:
+    def __init__(self, n: int) -> None: ...
+    def add(self, permutation: list[int]) -> None: ...
+    def visit(self, row: int, column: int) -> bool:
+        """Mark the entry's orbit, and return whether it was unmarked."""
+    def visit_row(self, row: int) -> bool: ...
+    def size(self, row: int, column: int) -> int: ...
+    def least_entries(self) -> list[int]:
+        """Return, for each entry in row-major order, the first entry of its orbit."""

@@ -1,0 +1,99 @@
+# From complex entries to phases, and from phases to roots of unity.
+
+def polar(const double complex[:, ::1] entries, double complex[:, ::1] unit, uint64_t[:, ::1] turns):
+    cdef Py_ssize_t k, size = entries.shape[0] * entries.shape[1]
+    cdef const double *z = <const double *>&entries[0, 0]
+    cdef double *u = <double *>&unit[0, 0]
+    cdef uint64_t *t = &turns[0, 0]
+    cdef double x, y, r, least = 1e300, greatest = 0
+    cdef bint on_axes = True
+    for k in range(size):
+        x, y = z[2 * k], z[2 * k + 1]
+        r = sqrt(x * x + y * y)
+        if not 0 < r < 1e300:
+            return 0.0, 0.0, False
+        least, greatest = min(least, r), max(greatest, r)
+        u[2 * k], u[2 * k + 1] = x / r, y / r
+        if x != 0 and y != 0:
+            on_axes = False
+        t[k] = <uint64_t><int64_t>(atan2(y, x) * (0.5 / RADIANS_PER_UNIT)) << 1
+    return least, greatest, on_axes
+
+
+def largest_off_diagonal(const double complex[:, ::1] gram):
+    cdef Py_ssize_t i, j
+    cdef double largest = 0
+    for i in range(gram.shape[0]):
+        for j in range(i):
+            largest = max(largest, gram[i, j].real * gram[i, j].real + gram[i, j].imag * gram[i, j].imag)
+    return sqrt(largest)
+
+
+def nearest_roots(const uint64_t[:, ::1] turns, double tolerance, int limit, int[:, ::1] exponents):
+    cdef Py_ssize_t n = turns.shape[0], i, j
+    cdef uint64_t q, x, misfit = 0, worst, bound, units = to_units(tolerance)
+    cdef int k
+    for q in range(1, <uint64_t>limit + 1):
+        bound = units * q
+        if arc(misfit * q) > bound:
+            continue
+        worst = 0
+        for i in range(n):
+            for j in range(n):
+                x = turns[i, j] - turns[i, 0] - turns[0, j] + turns[0, 0]
+                worst = max(worst, arc(x * q))
+                if worst > bound:
+                    misfit = x
+                    break
+                k = <int>(((x >> 32) * q + 0x80000000ULL) >> 32)
+                exponents[i, j] = 0 if k == <int>q else k
+            if worst > bound:
+                break
+        if worst <= bound:
+            return q, worst * RADIANS_PER_UNIT / q
+    return 0, 0.0
+
+
+def non_orthogonal_rows(const int[:, ::1] exponents, int q):
+    # The product of 1 - x^(q/p) over the primes p of q vanishes at exactly the imprimitive q-th roots. So a sum of
+    # roots is zero exactly when that product annihilates it modulo x^q - 1; the last factor says "has period q/p".
+    cdef int n = exponents.shape[0], i, k, j, v, step, primes = 0, rest = q, p = 2, s
+    cdef int steps[16]
+    cdef int differs
+    cdef const int *upper
+    cdef const int *lower
+    while rest > 1:
+        if rest % p == 0:
+            steps[primes] = q // p
+            primes += 1
+            while rest % p == 0:
+                rest //= p
+        p += 1
+    if q == 1:
+        return (0, 1) if n > 1 else None
+    cdef int *block = <int *>zeros(2 * q, sizeof(int))
+    cdef int *counts = block
+    cdef int *image = block + q
+    try:
+        for i in range(n):
+            upper = &exponents[i, 0]
+            for k in range(i + 1, n):
+                lower = &exponents[k, 0]
+                memset(block, 0, 2 * q * sizeof(int))
+                for j in range(n):
+                    block[q + upper[j] - lower[j]] += 1
+                for v in range(q):
+                    counts[v] += image[v]
+                for s in range(primes - 1):
+                    step = steps[s]
+                    memcpy(image, counts, q * sizeof(int))
+                    for v in range(q):
+                        counts[v] -= image[wrapped(v - step, q)]
+                step, differs = steps[primes - 1], 0
+                for v in range(q - step):
+                    differs |= counts[v] ^ counts[v + step]
+                if differs:
+                    return i, k
+    finally:
+        PyMem_Free(block)
+    return None

@@ -1,0 +1,321 @@
+# Tables of pivots: an invariant key for each entry, computed a row at a time on demand, and the dephased matrices.
+
+cdef extern from "_popcount.h":
+    void triple_sums(const uint64_t *rows, int n, int words, const uint64_t *weight, uint64_t *pairs, uint64_t *both)
+
+
+cdef class Table:
+    cdef readonly int n
+    cdef readonly double slack, tolerance
+    cdef double *keys
+    cdef char *known
+
+    cdef int allocate(self, int n) except -1:
+        self.n = n
+        self.keys = <double *>zeros(<size_t>n * n, sizeof(double))
+        self.known = <char *>zeros(n, 1)
+        return 0
+
+    def __dealloc__(self):
+        PyMem_Free(self.keys)
+        PyMem_Free(self.known)
+
+    cdef int fill(self, int row, double *keys) except -1:
+        raise NotImplementedError
+
+    cdef double *row_keys(self, int row) except NULL:
+        cdef double *keys = self.keys + <size_t>row * self.n
+        if not self.known[row]:
+            self.fill(row, keys)
+            self.known[row] = 1
+        return keys
+
+    def least_key(self, int row):
+        cdef double *keys = self.row_keys(row)
+        cdef double least = keys[0]
+        cdef int j
+        for j in range(self.n):
+            least = min(least, keys[j])
+        return least
+
+    def columns_with_key(self, int row, double key):
+        cdef double *keys = self.row_keys(row)
+        cdef int j
+        return [j for j in range(self.n) if fabs(keys[j] - key) <= self.slack]
+
+
+cdef class ButsonTable(Table):
+    cdef const int[:, ::1] exponents
+    cdef int q
+    cdef uint64_t *seeds
+    cdef uint64_t *sums
+    cdef int *ratios
+    cdef int *counts
+
+    def __cinit__(self, const int[:, ::1] exponents, int q):
+        cdef size_t n = exponents.shape[0]
+        self.allocate(n)
+        self.exponents, self.q = exponents, q
+        self.seeds = <uint64_t *>zeros(n * n + n + q, sizeof(uint64_t))
+        self.sums = self.seeds + n * n
+        self.ratios = <int *>zeros(n * n + 2 * q + n, sizeof(int))
+        self.counts = self.ratios + n * n
+
+    def __dealloc__(self):
+        PyMem_Free(self.seeds)
+        PyMem_Free(self.ratios)
+
+    cdef int fill(self, int row, double *keys) except -1:
+        cdef int n = self.n, q = self.q, i, j, kinds = 1
+        cdef uint64_t *seeds = self.seeds + <size_t>row * n
+        cdef uint64_t *sums = self.sums
+        cdef uint64_t whole = 0
+        cdef int *order = self.counts + 2 * q
+        cdef bint flat = True
+        for i in range(n):
+            for j in range(n):
+                self.ratios[<size_t>i * n + j] = wrapped(self.exponents[i, j] - self.exponents[row, j], q)
+        memset(sums, 0, n * sizeof(uint64_t))
+        if q == 2:
+            self.real_profile(seeds)
+        else:
+            self.haagerup_hashes(sums)
+            for j in range(n):
+                flat = flat and sums[j] == sums[0]
+            # With larger q, fixing one more row all but determines the matrix, and nauty needs no help.
+            if flat and 3 * q <= n:
+                self.repeated_row_profile(seeds)
+        for i in range(n):
+            order[i] = i
+            whole += mix(seeds[i]) + mix(sums[i] + 1)
+        sort_by_hash(order, n, seeds)
+        for i in range(1, n):
+            kinds += seeds[order[i]] != seeds[order[i - 1]]
+        # Rows whose profile tells more rows apart get lesser keys, since they give nauty less to do.
+        for j in range(n):
+            keys[j] = <double>(<int64_t>(mix(whole + sums[j]) >> 28) - (<int64_t>kinds << 36))
+        return 0
+
+    cdef void haagerup_hashes(self, uint64_t *sums) noexcept:
+        # Row i of the matrix dephased in column j holds the ratios of row i turned back by the j-th of them, so one
+        # rolling hash of their histogram serves all columns.
+        cdef int n = self.n, q = self.q, i, j, v
+        cdef uint64_t *turned = sums + n
+        cdef uint64_t base = 0x2545F4914F6CDD1DULL, lap = 1, value
+        cdef const int *line
+        for v in range(q):
+            lap *= base
+        for i in range(n):
+            line, value = self.ratios + <size_t>i * n, 0
+            memset(self.counts, 0, q * sizeof(int))
+            for j in range(n):
+                self.counts[line[j]] += 1
+            for v in range(q):
+                value = value * base + self.counts[v]
+            for v in range(q):
+                turned[v] = mix(value)
+                value = value * base + self.counts[v] * (1 - lap)
+            for j in range(n):
+                sums[j] += turned[line[j]]
+
+    cdef int real_profile(self, uint64_t *seeds) except -1:
+        # The 4-profile over the quadruples that hold the pivot row.
+        cdef size_t n = self.n, words = (n + 63) // 64, i, j
+        cdef uint64_t *pairs = <uint64_t *>zeros(n * n + (n + 1) * (words + 1), sizeof(uint64_t))
+        cdef uint64_t *weight = pairs + n * n
+        cdef uint64_t *rows = weight + n + 1
+        cdef uint64_t value
+        for i in range(n + 1):
+            weight[i] = mix(min(i, n - i))
+        for i in range(n):
+            for j in range(n):
+                rows[i * words + (j >> 6)] |= <uint64_t>self.ratios[i * n + j] << (j & 63)
+        triple_sums(rows, n, words, weight, pairs, rows + n * words)
+        for i in range(n):
+            for j in range(i + 1, n):
+                value = mix(pairs[i * n + j])
+                seeds[i] += value
+                seeds[j] += value
+        PyMem_Free(pairs)
+        return 0
+
+    cdef void repeated_row_profile(self, uint64_t *seeds) noexcept:
+        # The quadruples (pivot, i, pivot, k), which are trivial for real matrices and cost n times less than the rest.
+        cdef int n = self.n, q = self.q, i, k, j, v
+        cdef int *counts = self.counts
+        cdef const int *upper
+        cdef const int *lower
+        cdef uint64_t value
+        for i in range(n):
+            upper = self.ratios + <size_t>i * n
+            for k in range(i, n):
+                lower, value = self.ratios + <size_t>k * n, 0
+                memset(counts, 0, 2 * q * sizeof(int))
+                for j in range(n):
+                    counts[upper[j] + lower[j]] += 1
+                for v in range(q):
+                    value += mix(counts[v] + counts[v + q])
+                value = mix(value)
+                seeds[i] += value
+                seeds[k] += value
+
+    def precedes(self, int row, int column, Dephased other):
+        # All pivots share the roots of unity as their palette, so none comes first on that account.
+        return False
+
+    def dephased(self, int row, int column, like=None):
+        cdef int n = self.n, q = self.q, i, j, shift
+        cdef Dephased result = Dephased(n, row, column)
+        cdef const int *pivot = &self.exponents[row, 0]
+        cdef const int *line
+        cdef int *target
+        self.row_keys(row)
+        for i in range(n):
+            line, target = &self.exponents[i, 0], result.colours + <size_t>i * n
+            shift = wrapped(line[column] - pivot[column], q)
+            for j in range(n):
+                target[j] = wrapped(wrapped(line[j] - pivot[j], q) - shift, q)
+        result.colour_count = q
+        result.refine(self.seeds + <size_t>row * n)
+        return result
+
+
+cdef class Palette:
+    # The arcs that the sorted phases of a reference pivot fall into, cut at the gaps of more than twice the tolerance
+    # and widened by the tolerance. Whatever matches the reference has the same number of phases on each arc, so
+    # looking a phase up here colours it by rank without sorting again. Arc 0 holds phase 0.
+    cdef int size, shift
+    cdef uint64_t origin
+    cdef uint64_t *starts
+    cdef uint64_t *ends
+    cdef int *buckets
+
+    def __dealloc__(self):
+        PyMem_Free(self.starts)
+        PyMem_Free(self.buckets)
+
+    cdef int cut(self, const uint64_t[::1] ordered, uint64_t margin) except -1:
+        cdef Py_ssize_t count = ordered.shape[0], first = count, k, bucket
+        cdef uint64_t x, previous = 0
+        cdef int index = 0
+        while first > 0 and (ordered[first] if first < count else 0) - ordered[first - 1] <= 2 * margin:
+            if ordered[first - 1] == 0:
+                break
+            first -= 1
+        self.origin = (ordered[first] if first < count else 0) - margin
+        self.starts = <uint64_t *>zeros(2 * count, sizeof(uint64_t))
+        self.ends = self.starts + count
+        for k in range(first, first + count):
+            x = ordered[k if k < count else k - count] - self.origin
+            if self.size == 0 or x - previous > 2 * margin:
+                self.starts[self.size] = x - margin
+                self.size += 1
+            self.ends[self.size - 1] = x + margin if x + margin >= x else <uint64_t>-1
+            previous = x
+        self.shift = 62
+        while (1ULL << (64 - self.shift)) < 2ULL * self.size:
+            self.shift -= 1
+        self.buckets = <int *>zeros(1ULL << (64 - self.shift), sizeof(int))
+        for bucket in range(<Py_ssize_t>(1ULL << (64 - self.shift))):
+            while index < self.size - 1 and self.ends[index] < <uint64_t>bucket << self.shift:
+                index += 1
+            self.buckets[bucket] = index
+        return 0
+
+    cdef inline int colour(self, uint64_t phase) noexcept:
+        cdef uint64_t x = phase - self.origin
+        cdef int index = self.buckets[x >> self.shift]
+        while index < self.size - 1 and self.ends[index] < x:
+            index += 1
+        return index if self.size == 1 or self.starts[index] <= x <= self.ends[index] else -1
+
+
+cdef class PhaseTable(Table):
+    cdef const uint64_t[:, ::1] turns
+    cdef double *powers
+    cdef object sorted_copy
+    cdef double weights[6]
+
+    def __cinit__(self, const double complex[:, ::1] unit, const uint64_t[:, ::1] turns, double tolerance, sorted_copy):
+        # The moments 2, 3 and n. The last sees through a Fourier factor, whose low moments all vanish.
+        cdef size_t n = turns.shape[0], size = n * n, k, e
+        cdef const double *z = <const double *>&unit[0, 0]
+        cdef double x, y, a, b
+        self.allocate(n)
+        self.turns, self.tolerance, self.sorted_copy = turns, tolerance, sorted_copy
+        self.powers = <double *>zeros(6 * size, sizeof(double))
+        for k in range(size):
+            x, y = z[2 * k], z[2 * k + 1]
+            a, b = x * x - y * y, 2 * x * y
+            self.powers[k], self.powers[size + k] = a, b
+            self.powers[2 * size + k], self.powers[3 * size + k] = a * x - b * y, a * y + b * x
+            a, b, e = 1, 0, n
+            while e:
+                if e & 1:
+                    a, b = a * x - b * y, a * y + b * x
+                x, y, e = x * x - y * y, 2 * x * y, e >> 1
+            self.powers[4 * size + k], self.powers[5 * size + k] = a, b
+        # Moment m moves by at most m times the tolerance, and has a weight of modulus 1 / m.
+        self.weights = [0.6 / 2, 0.8 / 2, 0.28 / 3, -0.96 / 3, 0.8 / n, 0.6 / n]
+        self.slack = 3 * tolerance + 1e-14 + n * 1e-15
+
+    def __dealloc__(self):
+        PyMem_Free(self.powers)
+
+    cdef int fill(self, int row, double *keys) except -1:
+        cdef size_t n = self.n, size = n * n, m, i, j
+        cdef const double *re
+        cdef const double *im
+        cdef const double *pivot_re
+        cdef const double *pivot_im
+        cdef double x, y, a, b
+        for m in range(3):
+            pivot_re = self.powers + 2 * m * size + row * n
+            pivot_im = pivot_re + size
+            for i in range(n):
+                re = self.powers + 2 * m * size + i * n
+                im, x, y = re + size, 0, 0
+                for j in range(n):
+                    x += re[j] * pivot_re[j] + im[j] * pivot_im[j]
+                    y += im[j] * pivot_re[j] - re[j] * pivot_im[j]
+                a = (x * self.weights[2 * m] - y * self.weights[2 * m + 1]) / size
+                b = (x * self.weights[2 * m + 1] + y * self.weights[2 * m]) / size
+                for j in range(n):
+                    keys[j] += (a * (re[j] * pivot_re[j] + im[j] * pivot_im[j])
+                                + b * (im[j] * pivot_re[j] - re[j] * pivot_im[j]))
+        return 0
+
+    cdef double spread(self, int row, int column) noexcept:
+        # A continuous function of the dephased phases, to order pivots whose phases differ.
+        cdef int i, j
+        cdef double total = 0, x
+        for i in range(self.n):
+            for j in range(self.n):
+                x = arc(self.turns[i, j] - self.turns[row, j] - self.turns[i, column] + self.turns[row, column]
+                        - 0x2545F4914F6CDD1DULL)
+                total += x * x
+        return total
+
+    def precedes(self, int row, int column, Dephased other):
+        return self.spread(row, column) < self.spread(other.row, other.column)
+
+    def dephased(self, int row, int column, Dephased like=None):
+        cdef size_t n = self.n, i, j
+        cdef Dephased result = Dephased(n, row, column)
+        cdef Palette palette = Palette() if like is None else like.palette
+        cdef uint64_t *phases = <uint64_t *>zeros(n * n, sizeof(uint64_t))
+        cdef uint64_t shift
+        result.phases, result.palette = phases, palette
+        for i in range(n):
+            shift = self.turns[row, column] - self.turns[i, column]
+            for j in range(n):
+                phases[i * n + j] = self.turns[i, j] - self.turns[row, j] + shift
+        if like is None:
+            palette.cut(self.sorted_copy((<char *>phases)[:n * n * sizeof(uint64_t)]), to_units(self.tolerance))
+        for i in range(n * n):
+            result.colours[i] = palette.colour(phases[i])
+            if result.colours[i] < 0:
+                return None
+        result.colour_count = palette.size
+        result.refine(NULL)
+        return result

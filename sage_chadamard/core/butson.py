@@ -1,0 +1,69 @@
+"""Butson matrices as small integers modulo q."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _kernels
+from .precision import Precision
+
+LARGEST_Q = 1 << 16
+"""Above this, roots of unity are treated like other exact numbers: the tables of the search grow with q."""
+
+_LARGEST_RECOGNISED_Q = 4096
+
+
+class Butson(NamedTuple):
+    """The dephased exponents of a matrix modulo the least q, and the largest angle that rounding to them took."""
+
+    exponents: np.ndarray
+    q: int
+    misfit: float = 0.0
+
+
+def dephased(exponents: np.ndarray, q: int, misfit: float = 0.0) -> Butson:
+    reduced = (exponents - exponents[:, :1] - exponents[:1] + exponents[0, 0]) % q
+    common = math.gcd(q, int(np.gcd.reduce(reduced, axis=None)))
+    return Butson(np.ascontiguousarray(reduced // common, dtype=np.intc), q // common, misfit)
+
+
+def widest_tolerance(q: int) -> float:
+    """Return the tolerance up to which the q-th roots stay well apart."""
+    return math.pi / (2 * q)
+
+
+def largest_q(n: int, precision: Precision) -> int:
+    """Return the largest q to look for: beyond it, an arbitrary phase would too often be near a root by chance."""
+    significant = math.sqrt(0.01 / precision.tolerance)
+    return int(min(max(significant, 2 * n, 24), max(_LARGEST_RECOGNISED_Q, 2 * n), math.pi / (2 * precision.ceiling)))
+
+
+def recognise(turns: np.ndarray, precision: Precision, residual: float) -> Butson | None:
+    """Round the dephased matrix to roots of unity, if they fit and are exactly orthogonal."""
+    n = len(turns)
+    exponents = np.empty((n, n), dtype=np.intc)
+    q, misfit = _kernels.nearest_roots(turns, precision.tolerance, largest_q(n, precision), exponents)
+    if not q:
+        return None
+    # For these q the inner products lie in a lattice whose shortest vector has length 1.
+    if q in (2, 3, 4, 6) and residual + 2 * n * misfit < 0.5:
+        return Butson(exponents, q, misfit)
+    return None if _kernels.non_orthogonal_rows(exponents, q) else Butson(exponents, q, misfit)
+
+
+def root_of_unity(k: int, q: int) -> complex:
+    """Return exp(2 pi i k / q), with no rounding error on the axes."""
+    quarter, rest = divmod(4 * k, q)
+    return (1, 1j, -1, -1j)[quarter % 4] * cmath.rect(1, math.pi / 2 * (rest / q)) + 0j
+
+
+@lru_cache(maxsize=32)
+def roots_of_unity(q: int) -> np.ndarray:
+    roots = np.array([root_of_unity(k, q) for k in range(q)])
+    roots.flags.writeable = False
+    return roots

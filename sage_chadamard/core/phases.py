@@ -1,0 +1,115 @@
+"""The numerical side of a matrix: its phases, their precision, and its exponents if its class is Butson."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from . import _kernels, butson
+from .butson import Butson
+from .precision import ROUNDED_EXACT, Precision
+from .search import Pivots
+
+
+class Phases:
+    """Validated entries of modulus about 1. Nothing changes them after construction."""
+
+    __slots__ = ("entries", "n", "precision", "butson", "_polar")
+
+    def __init__(
+        self,
+        entries: np.ndarray,
+        precision: Precision,
+        butson: Butson | None,
+        polar: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> None:
+        self.entries, self.n, self.precision, self.butson, self._polar = entries, len(entries), precision, butson, polar
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Phases, (self.entries, self.precision, self.butson)
+
+    @classmethod
+    def of_exponents(cls, exponents: np.ndarray, q: int) -> Phases:
+        return cls(butson.roots_of_unity(q)[exponents], ROUNDED_EXACT, butson.dephased(exponents, q))
+
+    @classmethod
+    def recognised(cls, entries: np.ndarray, precision: Precision) -> Phases:
+        """Wrap entries known to be Hadamard, and look for roots of unity in them."""
+        phases = cls(np.ascontiguousarray(entries), precision, None)
+        phases.butson = butson.recognise(phases.polar()[1], precision, math.inf)
+        return phases
+
+    def polar(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the entries scaled to modulus 1, and their phases in units of 2^-64 turns."""
+        if self._polar is None:
+            self._polar = np.empty_like(self.entries), np.empty(self.entries.shape, dtype=np.uint64)
+            _kernels.polar(self.entries, *self._polar)
+        return self._polar
+
+    @property
+    def unit(self) -> np.ndarray:
+        return self.polar()[0]
+
+    def at(self, tolerance: float) -> Phases:
+        """Return the phases as they would be had the user chosen ``tolerance``."""
+        return Phases.recognised(self.entries, Precision(tolerance, tolerance, self.precision.floor))
+
+    def numerical_pivots(self, tolerance: float) -> Pivots:
+        return _kernels.PhaseTable(*self.polar(), tolerance, _sorted_phases)
+
+    def butson_pivots(self) -> Pivots:
+        assert self.butson is not None
+        return _kernels.ButsonTable(self.butson.exponents, self.butson.q)
+
+    def _with(self, entries: np.ndarray, exponents: np.ndarray | None) -> Phases:
+        known = None
+        if self.butson is not None and exponents is not None:
+            known = butson.dephased(exponents, self.butson.q, self.butson.misfit)
+        return Phases(np.ascontiguousarray(entries), self.precision, known)
+
+    def transpose(self) -> Phases:
+        return self._with(self.entries.T, self.butson.exponents.T if self.butson else None)
+
+    def permuted(self, rows: list[int], columns: list[int]) -> Phases:
+        index = np.ix_(rows, columns)
+        return self._with(self.entries[index], self.butson.exponents[index] if self.butson else None)
+
+    def dephased(self) -> Phases:
+        return self._with(dephase(self.unit), self.butson.exponents if self.butson else None)
+
+    def conjugate(self) -> Phases:
+        return self._with(self.entries.conj(), -self.butson.exponents if self.butson else None)
+
+    def power(self, k: int) -> Phases:
+        """Raise the entries of a Butson class to the power k, but not their noise."""
+        assert self.butson is not None
+        exponents = self.butson.exponents.astype(np.int64) * k % self.butson.q
+        scaling = (self.unit[:, :1] * self.unit[:1] / self.unit[0, 0]) ** k
+        return self._with(scaling * butson.roots_of_unity(self.butson.q)[exponents], exponents)
+
+    def tensor_product(self, other: Phases) -> Phases:
+        entries, precision = np.kron(self.unit, other.unit), self.precision.plus(other.precision)
+        mine, theirs = self.butson, other.butson
+        if mine is None or theirs is None or (q := math.lcm(mine.q, theirs.q)) > butson.LARGEST_Q:
+            return Phases(entries, precision, None)
+        exponents = kronecker_sum(mine.exponents * (q // mine.q), theirs.exponents * (q // theirs.q))
+        return Phases(entries, precision, butson.dephased(exponents, q, mine.misfit + theirs.misfit))
+
+
+def dephase(unit: np.ndarray, row: int = 0, column: int = 0) -> np.ndarray:
+    result = unit * unit[row].conj() * (unit[:, column].conj() * unit[row, column])[:, None]
+    result[row], result[:, column] = 1, 1
+    return result
+
+
+def kronecker_sum(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    n = len(left) * len(right)
+    return (left[:, None, :, None] + right[None, :, None, :]).reshape(n, n)
+
+
+def _sorted_phases(phases: bytes) -> np.ndarray:
+    ordered = np.frombuffer(phases, dtype=np.uint64).copy()
+    ordered.sort()
+    return ordered

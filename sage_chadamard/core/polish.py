@@ -1,0 +1,88 @@
+"""Moving a nearly Hadamard matrix onto a Hadamard one with the same automorphisms."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .graph import Permutation
+from .phases import dephase
+
+_NEWTON_STEPS = 60
+
+
+def symmetrised(unit: np.ndarray, generators: list[Permutation]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the nearest matrix on which approximate automorphisms hold exactly, and the orbit number of each entry.
+
+    With row and column means removed, the misfit of a generator g is c - c∘g for the correction c that is wanted. So c
+    is a potential on each orbit of entries, which is found along a spanning tree.
+    """
+    n = len(unit)
+    images, misfits = [], []
+    for generator in generators:
+        rows, columns = np.array(generator[:n]), np.array(generator[n:]) - n
+        misfit = np.angle(dephase(unit[np.ix_(rows, columns)] / unit))
+        misfit -= misfit.mean(axis=0)
+        misfits.append((misfit - misfit.mean(axis=1, keepdims=True)).ravel().tolist())
+        images.append((rows[:, None] * n + columns).ravel().tolist())
+    correction, orbit = np.zeros(n * n), np.full(n * n, -1)
+    count = 0
+    for start in range(n * n):
+        if orbit[start] < 0:
+            orbit[start] = count
+            queue = [start]
+            for entry in queue:
+                for image, step in zip(images, misfits):
+                    if orbit[image[entry]] < 0:
+                        orbit[image[entry]] = count
+                        correction[image[entry]] = correction[entry] - step[entry]
+                        queue.append(image[entry])
+            correction[queue] -= correction[queue].mean()
+            count += 1
+    return unit * np.exp(1j * correction.reshape(n, n)), orbit.reshape(n, n)
+
+
+def residual(unit: np.ndarray) -> float:
+    return float(np.abs(unit @ unit.conj().T - len(unit) * np.eye(len(unit))).max())
+
+
+def newton(unit: np.ndarray, orbit: np.ndarray) -> np.ndarray:
+    """Run Gauss-Newton on orthogonality, turning all entries of an orbit alike; return the best matrix met."""
+    best, least, stalled = unit, residual(unit), 0
+    for _ in range(_NEWTON_STEPS):
+        if least <= 4e-16 * len(unit) or stalled > 5:
+            break
+        unit = unit * np.exp(1j * _newton_step(unit, orbit))
+        if (error := residual(unit)) < least:
+            best, least, stalled = unit, error, 0
+        else:
+            stalled += 1
+    return best
+
+
+def _newton_step(unit: np.ndarray, orbit: np.ndarray) -> np.ndarray:
+    """Solve the damped normal equations by conjugate gradients, which needs no Jacobian of n^4 entries."""
+    n, sizes = len(unit), np.bincount(orbit.ravel())
+    error = unit @ unit.conj().T - n * np.eye(n)
+
+    def pull_back(gram: np.ndarray) -> np.ndarray:
+        gradient = 2 * (unit.conj() * (gram @ unit)).imag
+        return (np.bincount(orbit.ravel(), gradient.ravel()) / sizes)[orbit]
+
+    def push_forward(angles: np.ndarray) -> np.ndarray:
+        half = (1j * angles * unit) @ unit.conj().T
+        return half + half.conj().T
+
+    # Damping by the error keeps the step short along a family, where the Jacobian is singular.
+    damping = float(np.abs(error).max()) * 1e-2
+    step, rest = np.zeros((n, n)), -pull_back(error)
+    direction, size = rest, float((rest**2).sum())
+    goal = size * 1e-12
+    for _ in range(20 * n):
+        if size <= goal:
+            break
+        image = pull_back(push_forward(direction)) + damping * direction
+        length = size / float((direction * image).sum())
+        step, rest = step + length * direction, rest - length * image
+        size, before = float((rest**2).sum()), size
+        direction = rest + size / before * direction
+    return step

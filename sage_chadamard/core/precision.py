@@ -1,0 +1,101 @@
+"""How far the phases of an input can be trusted, judged from its digits, its type and its distance from Hadamard."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .limits import positive_real
+
+# A comparison of two dephased entries involves eight entries of the matrix.
+_ENTRIES_COMPARED = 8
+_DOUBLE_NOISE = 2e-15
+# Errors beyond these are taken for a mistake, not for noise, unless the user gives a tolerance.
+_LARGEST_ROUNDING = 1e-2
+_LARGEST_NOISE = 2e-3
+_LARGEST_RESIDUAL = 0.5
+
+
+class Precision(NamedTuple):
+    """Angles in radians: an answer is found at ``tolerance`` and must hold up to ``ceiling``.
+
+    Below ``floor`` the matrix would not pass as Hadamard. ``ceiling == tolerance`` when the user chose it.
+    """
+
+    tolerance: float
+    ceiling: float
+    floor: float = 0.0
+
+    def coarser(self, other: Precision) -> Precision:
+        return Precision(*map(max, self, other))
+
+    def plus(self, other: Precision) -> Precision:
+        return Precision(*(mine + theirs for mine, theirs in zip(self, other)))
+
+
+ROUNDED_EXACT = Precision(1e-13, 1e-11)
+"""Exact entries that were rounded to doubles, with room for a few operations on them."""
+
+
+def checked_tolerance(tolerance: Any) -> float | None:
+    return None if tolerance is None else positive_real(tolerance, "the tolerance, an angle in radians,", below=1)
+
+
+def chosen(tolerance: float, n: int, modulus_error: float, residual: float) -> Precision | None:
+    """Return the user's precision, or ``None`` if the errors are too large for it."""
+    floor = max(modulus_error, residual / n)
+    if floor > tolerance + _DOUBLE_NOISE or residual > max(_LARGEST_RESIDUAL, 4 * tolerance):
+        return None
+    return Precision(tolerance, tolerance, min(floor, tolerance))
+
+
+def is_double_precision(n: int, modulus_error: float, residual: float) -> bool:
+    return max(modulus_error, residual / n) <= 2 * _DOUBLE_NOISE
+
+
+def inferred(n: int, modulus_error: float, residual: float, rounding: float) -> Precision | None:
+    """Return the precision of an input, or ``None`` if it is too far from Hadamard.
+
+    ``rounding`` is the largest error in one entry that its digits or its type explain.
+    """
+    if rounding > _LARGEST_ROUNDING:
+        rounding = 0.0
+    if residual > _LARGEST_RESIDUAL:
+        return None
+    if rounding and modulus_error <= rounding and residual <= rounding * min(2 * n, 8 * math.sqrt(n)):
+        noise, margin = max(rounding, _DOUBLE_NOISE), 2
+    else:
+        allowed = max(_LARGEST_NOISE, 16 * rounding)
+        if modulus_error > max(_LARGEST_NOISE, rounding) or residual > allowed * math.sqrt(n):
+            return None
+        # One wrong entry is enough to cause the whole residual.
+        noise, margin = max(modulus_error, residual / 2, rounding, _DOUBLE_NOISE), 10
+    tolerance = _ENTRIES_COMPARED * noise
+    # Errors along a family of Hadamard matrices leave no residual, so precise input gets a wide margin.
+    ceiling = min(1000 * tolerance, max(margin * tolerance, 1e-4), max(2 * tolerance, 0.1))
+    return Precision(tolerance, ceiling, max(modulus_error, residual / n))
+
+
+def rounding_step(values: np.ndarray) -> float:
+    """Return the grid that real ``values`` were rounded to, in decimal or in single or half precision, or 0.
+
+    Only the leading decade is examined, so that a fixed number of significant digits is recognised too.
+    """
+    sizes = np.abs(values.ravel())
+    largest = float(sizes.max())
+    if largest == 0:
+        return 0.0
+    decade = 10.0 ** math.floor(math.log10(0.999 * largest))
+    leading = sizes[sizes >= decade]
+    if np.all(sizes * 10 == np.rint(sizes * 10)):
+        return 0.0
+    for decimals in range(2, 15):
+        scaled = leading * 10.0**decimals
+        if np.abs(scaled - np.rint(scaled)).max() <= 1e-15 * 10.0**decimals * largest:
+            return 10.0**-decimals
+    for dtype in (np.float16, np.float32):
+        if largest < 6e4 and np.array_equal(sizes.astype(dtype), sizes):
+            return float(np.spacing(dtype(0.999 * largest)))
+    return 0.0

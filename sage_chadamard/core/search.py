@@ -1,0 +1,161 @@
+"""The search over pivots, for the automorphism group, the canonical form and equivalence.
+
+Two matrices are equivalent exactly when, dephased at suitable pivots, they differ by permutations alone. The search
+keeps one reference pivot, and matches against it every pivot that neither an invariant nor a known automorphism rules
+out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, Protocol
+
+from ._kernels import Dephased, Orbits
+from .graph import Permutation, Reference
+
+# Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
+_SMALL_ORDER = 40
+
+
+class Pivots(Protocol):
+    """The pivots of one matrix. Equivalent pivots have keys at most ``slack`` apart."""
+
+    n: int
+    slack: float
+    tolerance: float
+
+    def least_key(self, row: int) -> float: ...
+
+    def columns_with_key(self, row: int, key: float) -> list[int]: ...
+
+    def dephased(self, row: int, column: int, like: Dephased | None = None) -> Dephased | None:
+        """Colour the pivot with the palette of ``like``, or with its own; ``None`` if its values do not fit."""
+
+    def precedes(self, row: int, column: int, other: Dephased) -> bool:
+        """Order two pivots that have different values."""
+
+
+class Unsettled(Exception):
+    """Values merged by the tolerance form a chain whose ends are not within it, so closeness defines no group."""
+
+
+class Found(NamedTuple):
+    """The automorphism group, whose first ``stabiliser_generators`` generators generate the stabiliser of ``pivot``."""
+
+    order: int
+    generators: list[Permutation]
+    pivot: tuple[int, int]
+    stabiliser_generators: int
+    stabiliser_order: int
+    deviation: float
+    labelling: Permutation | None
+
+
+class Transporter(NamedTuple):
+    """A map from the rows and columns of one matrix to those of another, and how well the phases agree under it."""
+
+    permutation: Permutation
+    pivot: tuple[int, int]
+    deviation: float
+
+
+def search(pivots: Pivots, canonical: bool = False) -> Found:
+    """Find the automorphism group and, if asked, a canonical labelling.
+
+    For the labelling, the reference moves to each lesser pivot that turns up. No pivot equivalent to the last reference
+    can have come before it, so its orbit is complete either way.
+    """
+    n = pivots.n
+    orbits = Orbits(n)
+    generators: list[Permutation] = []
+    reference: Reference | None = None
+    key = deviation = 0.0
+    rows: Iterable[int] = sorted(range(n), key=pivots.least_key) if canonical and n <= _SMALL_ORDER else range(n)
+    for row in rows:
+        if not orbits.visit_row(row):
+            continue
+        if reference is None or (canonical and pivots.least_key(row) < key - pivots.slack):
+            reference, key = None, pivots.least_key(row)
+        for column in pivots.columns_with_key(row, key):
+            if not orbits.visit(row, column):
+                continue
+            if reference is not None:
+                other = pivots.dephased(row, column, reference.dephased)
+                if other is not None and (found := _match(reference, other, pivots.tolerance)):
+                    generators.append(found.permutation)
+                    orbits.add(found.permutation)
+                    deviation = max(deviation, found.deviation)
+                    continue
+                if not (canonical and _is_lesser(pivots, row, column, other, reference)):
+                    continue
+            reference, spread = _reference(pivots, row, column)
+            deviation = max(deviation, spread)
+            generators = reference.generators + generators
+            for generator in reference.generators:
+                orbits.add(generator)
+    assert reference is not None
+    pivot = reference.dephased.row, reference.dephased.column
+    stabiliser = reference.stabiliser_order()
+    labelling = reference.labelling() if canonical else None
+    order = stabiliser * orbits.size(*pivot)
+    return Found(order, generators, pivot, len(reference.generators), stabiliser, deviation, labelling)
+
+
+def transporter(source: Pivots, target: Pivots, automorphisms: Callable[[], list[Permutation]]) -> Transporter | None:
+    """Find an equivalence from ``source`` to ``target``.
+
+    ``automorphisms`` gives some of those of the target. It is called only once a pivot has failed.
+    """
+    key = source.least_key(0)
+    reference: Reference | None = None
+    orbits = Orbits(target.n)
+    pruning = False
+    for row in range(target.n):
+        if not orbits.visit_row(row):
+            continue
+        for column in target.columns_with_key(row, key):
+            if not orbits.visit(row, column):
+                continue
+            if reference is None:
+                reference, _ = _reference(source, 0, source.columns_with_key(0, key)[0])
+            other = target.dephased(row, column, reference.dephased)
+            if other is not None and (found := _match(reference, other, source.tolerance)):
+                return found
+            if not pruning:
+                pruning = True
+                for generator in automorphisms():
+                    orbits.add(generator)
+    return None
+
+
+def _reference(pivots: Pivots, row: int, column: int) -> tuple[Reference, float]:
+    dephased = pivots.dephased(row, column)
+    assert dephased is not None
+    reference = Reference(dephased)
+    deviation = 0.0
+    for generator in reference.generators:
+        deviation = max(deviation, dephased.deviation(dephased, generator))
+    if deviation > pivots.tolerance:
+        raise Unsettled
+    return reference, deviation
+
+
+def _match(reference: Reference, other: Dephased, tolerance: float) -> Transporter | None:
+    permutation = reference.match(other)
+    if permutation is None:
+        return None
+    deviation = reference.dephased.deviation(other, permutation)
+    if deviation <= tolerance:
+        return Transporter(permutation, (reference.dephased.row, reference.dephased.column), deviation)
+    if reference.generators:
+        # Another map with the same colours might fit the phases better.
+        raise Unsettled
+    return None
+
+
+def _is_lesser(pivots: Pivots, row: int, column: int, other: Dephased | None, reference: Reference) -> bool:
+    if other is None:
+        return pivots.precedes(row, column, reference.dephased)
+    if other.trace != reference.dephased.trace:
+        return other.trace < reference.dephased.trace
+    return other.compare(Reference(other).labelling(), reference.dephased, reference.labelling()) < 0

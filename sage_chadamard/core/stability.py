@@ -1,0 +1,84 @@
+"""Whether a numerical answer is settled by the input, and over which tolerances it stays the same."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+from .._errors import AmbiguousToleranceError
+from .precision import Precision
+from .search import Unsettled
+
+T = TypeVar("T")
+
+WIDEST_TOLERANCE = 0.5
+_NARROWEST_TOLERANCE = 1e-16
+
+
+def settle(
+    attempt: Callable[[float], T],
+    precision: Precision,
+    deviation: Callable[[T], float],
+    answer: Callable[[T], object],
+    question: str,
+) -> T:
+    """Return the result that holds from the tolerance up to the ceiling, or raise ``AmbiguousToleranceError``.
+
+    A wider tolerance can only add matches. So one attempt at the ceiling is enough when all it finds is tight.
+    """
+    low, high = precision.tolerance, precision.ceiling
+    results: list[tuple[float, T]] = []
+    for tolerance in dict.fromkeys([high, high ** (2 / 3) * low ** (1 / 3), math.sqrt(low * high), low]):
+        try:
+            result = attempt(tolerance)
+        except Unsettled:
+            continue
+        results.append((tolerance, result))
+        if deviation(result) <= low:
+            break
+    answers = {answer(result): tolerance for tolerance, result in results}
+    if len(answers) == 1 and deviation(results[-1][1]) <= low:
+        return results[-1][1]
+    for tolerance in (low / 4, low / 16, high * 4, high * 16):
+        if len(answers) < 2 and precision.floor <= tolerance <= WIDEST_TOLERANCE:
+            try:
+                answers.setdefault(answer(attempt(tolerance)), tolerance)
+            except Unsettled:
+                continue
+    raise ambiguity(question, sorted(answers.items(), key=lambda pair: pair[1]), low)
+
+
+def ambiguity(question: str, answers: list[tuple[object, float]], tolerance: float) -> AmbiguousToleranceError:
+    choices = "; ".join(f"{answer} at tolerance {selecting:.3g}" for answer, selecting in answers)
+    if len(answers) < 2:
+        crowded = f"at tolerance {tolerance:.3g} its phases run into one another"
+        choices = f"{crowded}; {choices}" if choices else crowded
+    return AmbiguousToleranceError(
+        f"the input does not settle {question}: {choices}. Give a tolerance, or more precise entries", answers
+    )
+
+
+def stable_range(
+    holds: Callable[[float], bool], precision: Precision, deviation: float, widest: float = WIDEST_TOLERANCE
+) -> tuple[float, float]:
+    """Return tolerances on either side of the one used at which the answer was found to be the same.
+
+    The upper end is within a factor of 2 of where the answer changes, or is ``widest``.
+    """
+
+    def same(tolerance: float) -> bool:
+        try:
+            return holds(tolerance)
+        except (Unsettled, AmbiguousToleranceError):
+            return False
+
+    # Other generators than those found may fit less tightly, hence the margin.
+    low = max(4 * deviation, 1.01 * precision.floor, _NARROWEST_TOLERANCE)
+    while low < precision.tolerance and not (same(low) and same(min(2 * low, precision.tolerance))):
+        low *= 4
+    high, beyond = precision.tolerance, widest
+    while beyond > 2 * high:
+        middle = math.sqrt(high * beyond)
+        high, beyond = (middle, beyond) if same(middle) else (high, middle)
+    return min(low, precision.tolerance), high

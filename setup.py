@@ -1,0 +1,28 @@
+"""Build the compiled inner loops, and install the GAP package inside the Python one."""
+
+from glob import glob
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+kernels = Extension(
+    "sage_chadamard.core._kernels",
+    ["sage_chadamard/core/_kernels.pyx"],
+    depends=glob("sage_chadamard/core/*.pxi") + glob("sage_chadamard/core/*.h"),
+    include_dirs=["sage_chadamard/core"],
+    extra_compile_args=["-O3"],
+)
+
+setup(
+    packages=[
+        *find_packages(include=["sage_chadamard*"]),
+        "sage_chadamard.catalogue.data",
+        "sage_chadamard._gap",
+        "sage_chadamard._gap.src",
+        "sage_chadamard._gap.tst",
+    ],
+    package_dir={"sage_chadamard._gap": "gap"},
+    package_data={"": ["*.g", "*.gd", "*.gi", "*.tst", "*.gz", "*.tsv", "*.txt", "*.pyi", "py.typed"]},
+    include_package_data=False,
+    ext_modules=cythonize([kernels]),
+)
