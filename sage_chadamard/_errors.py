@@ -38,3 +38,13 @@ class MissingDependencyError(ImportError):
 
 class StructureTimeoutWarning(UserWarning):
     """GAP passed its time limit, and a cheaper description of the group was returned."""
+
+
+class WorkerError(RuntimeError):
+    """A worker of a classification was lost or does not fit, and its work could not be redone."""
+
+
+# Tracebacks and pickles name the errors where users import them from.
+for _error in list(globals().values()):
+    if isinstance(_error, type) and _error.__module__ == __name__:
+        _error.__module__ = "sage_chadamard"

@@ -227,7 +227,7 @@ cdef class Palette:
         cdef int index = self.buckets[x >> self.shift]
         while index < self.size - 1 and self.ends[index] < x:
             index += 1
-        return index if self.size == 1 or self.starts[index] <= x <= self.ends[index] else -1
+        return index if self.starts[index] <= x <= self.ends[index] else -1
 
 
 cdef class PhaseTable(Table):
@@ -312,6 +312,8 @@ cdef class PhaseTable(Table):
                 phases[i * n + j] = self.turns[i, j] - self.turns[row, j] + shift
         if like is None:
             palette.cut(self.sorted_copy((<char *>phases)[:n * n * sizeof(uint64_t)]), to_units(self.tolerance))
+            if palette.size == 1 < n:
+                return None
         for i in range(n * n):
             result.colours[i] = palette.colour(phases[i])
             if result.colours[i] < 0:

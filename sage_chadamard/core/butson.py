@@ -43,17 +43,19 @@ def largest_q(n: int, precision: Precision) -> int:
     return int(min(max(significant, 2 * n, 24), max(_LARGEST_RECOGNISED_Q, 2 * n), math.pi / (2 * precision.ceiling)))
 
 
+def nearest_roots(turns: np.ndarray, precision: Precision) -> Butson | None:
+    exponents = np.empty(turns.shape, dtype=np.intc)
+    q, misfit = _kernels.nearest_roots(turns, precision.tolerance, largest_q(len(turns), precision), exponents)
+    return Butson(exponents, q, misfit) if q else None
+
+
 def recognise(turns: np.ndarray, precision: Precision, residual: float) -> Butson | None:
     """Round the dephased matrix to roots of unity, if they fit and are exactly orthogonal."""
-    n = len(turns)
-    exponents = np.empty((n, n), dtype=np.intc)
-    q, misfit = _kernels.nearest_roots(turns, precision.tolerance, largest_q(n, precision), exponents)
-    if not q:
-        return None
+    found = nearest_roots(turns, precision)
     # For these q the inner products lie in a lattice whose shortest vector has length 1.
-    if q in (2, 3, 4, 6) and residual + 2 * n * misfit < 0.5:
-        return Butson(exponents, q, misfit)
-    return None if _kernels.non_orthogonal_rows(exponents, q) else Butson(exponents, q, misfit)
+    if found is None or (found.q in (2, 3, 4, 6) and residual + 2 * len(turns) * found.misfit < 0.5):
+        return found
+    return None if _kernels.non_orthogonal_rows(found.exponents, found.q) else found
 
 
 def root_of_unity(k: int, q: int) -> complex:

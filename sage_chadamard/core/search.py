@@ -130,7 +130,8 @@ def transporter(source: Pivots, target: Pivots, automorphisms: Callable[[], list
 
 def _reference(pivots: Pivots, row: int, column: int) -> tuple[Reference, float]:
     dephased = pivots.dephased(row, column)
-    assert dephased is not None
+    if dephased is None:
+        raise Unsettled
     reference = Reference(dephased)
     deviation = 0.0
     for generator in reference.generators:

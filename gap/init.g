@@ -1,0 +1,3 @@
+ReadPackage("CHadamard", "src/groups.gd");
+ReadPackage("CHadamard", "src/exports.gd");
+ReadPackage("CHadamard", "src/bridge.gd");

@@ -1,0 +1,3 @@
+ReadPackage("CHadamard", "src/groups.gi");
+ReadPackage("CHadamard", "src/exports.gi");
+ReadPackage("CHadamard", "src/bridge.gi");

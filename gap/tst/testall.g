@@ -1,0 +1,3 @@
+LoadPackage("CHadamard");
+TestDirectory(DirectoriesPackageLibrary("CHadamard", "tst"), rec(exitGAP := true));
+FORCE_QUIT_GAP(1);

@@ -1,0 +1,169 @@
+"""A matrix of exact numbers of modulus 1."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..core.butson import root_of_unity
+from ..core.graph import Permutation
+from ..core.validation import not_orthogonal
+from . import fields
+from .fields import LARGEST_CYCLOTOMIC_ORDER, FieldUnits
+from .precise import PreciseUnits
+from .roots import Roots
+from .runtime import sage_matrix
+from .symbolic import SymbolicUnits
+from .units import Undecided, Units
+
+
+class Entries:
+    """``numbers`` index the values of ``units``. ``source`` is the Sage matrix they came from, if any."""
+
+    def __init__(self, units: Units, numbers: np.ndarray, source: Any = None) -> None:
+        self.units, self.numbers, self.source = units, numbers, source
+
+    @classmethod
+    def of_exponents(cls, exponents: np.ndarray, q: int) -> Entries:
+        units = Roots()
+        distinct, places = np.unique(exponents.ravel(), return_inverse=True)
+        numbers = np.array([units.number(Fraction(k % q, q)) for k in distinct.tolist()])
+        return cls(units, numbers[places].reshape(exponents.shape))
+
+    def distinct(self) -> list[int]:
+        return np.unique(self.numbers).tolist()
+
+    def _mapped(self, images: Sequence[Any], dtype: type) -> np.ndarray:
+        table = np.empty(len(images), dtype=dtype)
+        for k, image in enumerate(images):
+            table[k] = image
+        return table[np.searchsorted(self.distinct(), self.numbers)]
+
+    def numpy(self) -> np.ndarray:
+        phases = [self.units.turns(self.units.values[x], 64) for x in self.distinct()]
+        return self._mapped([root_of_unity(phase, 1 << 64) for phase in phases], complex)
+
+    def exponents(self) -> tuple[np.ndarray, int] | None:
+        """Return Python integers and their least modulus, if the entries are held as roots of unity."""
+        if not isinstance(self.units, Roots):
+            return None
+        q = self.units.order(self.distinct())
+        return self._mapped([int(self.units.values[x] * q) for x in self.distinct()], object), q
+
+    def in_sage(self) -> tuple[Any, np.ndarray]:
+        ring, values = self.units.in_sage(self.distinct())
+        return ring, self._mapped(values, object)
+
+    def matrix(self) -> Any:
+        if self.source is not None:
+            return self.source.__copy__()
+        ring, values = self.in_sage()
+        return sage_matrix(ring, values.tolist())
+
+    def transpose(self) -> Entries:
+        return Entries(self.units, self.numbers.T)
+
+    def permuted(self, rows: list[int], columns: list[int]) -> Entries:
+        return Entries(self.units, self.numbers[np.ix_(rows, columns)])
+
+    def power(self, k: int) -> Entries:
+        return Entries(self.units, self.units.powers(self.numbers, k))
+
+    def conjugate(self) -> Entries:
+        return self.power(-1)
+
+    def dephased(self, row: int = 0, column: int = 0) -> Entries:
+        units = self.units
+        ratios = units.products(self.numbers, units.powers(self.numbers[row], -1))
+        return Entries(units, units.products(ratios, units.powers(ratios[:, column, None], -1)))
+
+    def times(self, other: Entries) -> Entries:
+        """Multiply entrywise; ``other`` may be a single column."""
+        matrix, scalars = joined([self, other])
+        return Entries(matrix.units, matrix.units.products(matrix.numbers, scalars.numbers))
+
+    def tensor_product(self, other: Entries) -> Entries:
+        return self.block_product([other] * len(self.numbers))
+
+    def block_product(self, blocks: Sequence[Entries]) -> Entries:
+        """Return the matrix whose block (i, j) is entry (i, j) times ``blocks[j]``."""
+        outer, *inner = joined([self, *blocks])
+        n = len(outer.numbers) * len(inner[0].numbers)
+        stacked = np.stack([block.numbers for block in inner], axis=1)
+        return Entries(outer.units, outer.units.products(outer.numbers[:, None, :, None], stacked[None]).reshape(n, n))
+
+    def check_orthogonal(self) -> None:
+        conjugates = self.conjugate().numbers
+        for i in range(len(conjugates) - 1):
+            for k, terms in enumerate(self.units.products(self.numbers[i], conjugates[i + 1 :]).tolist(), i + 1):
+                if not self.units.sum_vanishes(terms):
+                    values = self.numpy()
+                    raise not_orthogonal(i, k, abs(np.vdot(values[i], values[k])), " in doubles, and is not exactly 0")
+
+    def is_butson(self, q: int) -> bool:
+        """Say whether the dephased entries are q-th roots of unity."""
+        return not self.dephased().power(q).numbers.any()
+
+    def maps_to(self, other: Entries, permutation: Permutation) -> bool:
+        """Say whether ``other``, which has the same units, dephases to the same matrix once permuted."""
+        n = len(self.numbers)
+        image = other.permuted(permutation[:n], [v - n for v in permutation[n:]])
+        return np.array_equal(self.dephased().numbers, image.dephased().numbers)
+
+
+def joined(matrices: Sequence[Entries]) -> list[Entries]:
+    """Return the same matrices over one list of units."""
+    if all(entries.units is matrices[0].units for entries in matrices):
+        return list(matrices)
+    units, images = _common_units(matrices)
+    return [
+        Entries(units, entries._mapped([units.number(value) for value in values], np.int64))
+        for entries, values in zip(matrices, images)
+    ]
+
+
+def _common_units(matrices: Sequence[Entries]) -> tuple[Units, list[list[Any]]]:
+    kinds = [entries.units for entries in matrices]
+    values = [[entries.units.values[x] for x in entries.distinct()] for entries in matrices]
+    if all(isinstance(units, Roots) for units in kinds):
+        return Roots(), values
+    if precise := [units for units in kinds if isinstance(units, PreciseUnits)]:
+        coarsest = max(precise, key=lambda units: units.tolerance)
+        common = PreciseUnits(coarsest.bits, coarsest.tolerance, coarsest.margin)
+        return common, [[units.turns(x, common.bits) for x in own] for units, own in zip(kinds, values)]
+    q = math.lcm(*(m.units.order(m.distinct()) for m in matrices if isinstance(m.units, Roots)))
+    if q <= LARGEST_CYCLOTOMIC_ORDER and all(isinstance(units, (Roots, FieldUnits)) for units in kinds):
+        return _common_field_units(kinds, values, q)
+    try:
+        symbolic = SymbolicUnits()
+        ring = symbolic.values[0].parent()
+        return symbolic, [[ring(x) for x in m.units.in_sage(m.distinct())[1]] for m in matrices]
+    except (ImportError, TypeError, ValueError):
+        raise Undecided from None
+
+
+def _common_field_units(kinds: list[Units], values: list[list[Any]], q: int) -> tuple[Units, list[list[Any]]]:
+    own = [units for units in kinds if isinstance(units, FieldUnits)]
+    first = own[0]
+    if q <= 2 and all(_same_field(units, first) for units in own):
+        common, root = FieldUnits(first.embedded, first.ring), first.embedded.field(-1)
+        generators = {id(units): first.embedded.field.gen() for units in own}
+    else:
+        numbers = [(units.embedded.field.polynomial(), units.embedded.generator) for units in own]
+        embedded, (*images, root) = fields.common_field([*numbers, fields.root_of_unity(q)])
+        common, generators = FieldUnits(embedded), dict(zip(map(id, own), images))
+    return common, [
+        [root ** int(x * q) if isinstance(units, Roots) else fields.carried(x, generators[id(units)]) for x in given]
+        for units, given in zip(kinds, values)
+    ]
+
+
+def _same_field(left: FieldUnits, right: FieldUnits) -> bool:
+    # A user's field carries its embedding; those built here do not, and share it only if they are one object.
+    if left.embedded is right.embedded:
+        return True
+    return left.ring is not None and right.ring is not None and left.embedded.field is right.embedded.field

@@ -1,0 +1,167 @@
+"""Algebraic numbers of modulus 1, held in one embedded number field.
+
+Sage's algebraic field serves only to isolate and refine roots. Its own equality test builds and reduces a new field for
+each question, which is far too slow at the degrees met here.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .runtime import require_sage
+from .units import Units
+
+LARGEST_CYCLOTOMIC_ORDER = 1 << 14
+"""Sage's elements of a cyclotomic field are dense vectors, so far larger orders exhaust memory."""
+
+Algebraic = tuple[Any, Any]
+"""A polynomial over the rationals, and one of its roots in Sage's algebraic field."""
+
+
+class EmbeddedField:
+    """A number field, and the image of its generator among the complex numbers."""
+
+    def __init__(self, field: Any, generator: Any) -> None:
+        self.field, self.generator = field, generator
+
+    def interval(self, x: Any, bits: int) -> Any:
+        """Return a complex interval round ``x`` whose sides are shorter than 2^-bits."""
+        from sage.rings.complex_interval_field import ComplexIntervalField
+
+        precision = 2 * bits + 64
+        while True:
+            intervals = ComplexIntervalField(precision)
+            value, generator = intervals(0), self.generator.interval(intervals)
+            for coefficient in reversed(x.list()):
+                value = value * generator + coefficient
+            if max(value.real().absolute_diameter(), value.imag().absolute_diameter()) << bits < 1:
+                return value
+            precision *= 2
+
+    def is_unimodular(self, x: Any) -> bool:
+        """Decide whether the conjugate of ``x`` is 1/x, by Mahler's bound on the distance between two roots."""
+        if x == 0:
+            return False
+        polynomial = x.minpoly()
+        coefficients = (polynomial * polynomial.denominator()).list()
+        if coefficients not in (coefficients[::-1], [-c for c in coefficients[::-1]]):
+            return False
+        degree = len(coefficients) - 1
+        height = int(sum(abs(c) for c in coefficients)).bit_length()
+        bits = math.ceil((degree + 2) / 2 * math.log2(degree)) + (degree - 1) * height + 4
+        return bool(self.interval(x, bits).conjugate().overlaps(self.interval(1 / x, bits)))
+
+    def adjoin(self, number: Algebraic) -> tuple[EmbeddedField, Any, Any]:
+        """Return the field with ``number`` adjoined, and in it the old generator and the number."""
+        from sage.libs.pari import pari
+        from sage.rings.number_field.number_field import NumberField
+
+        polynomial, root = number
+        ring = self.field.polynomial().parent()
+        # PARI wants an algebraic integer.
+        scale = ring(polynomial).monic().denominator()
+        integral = ring(polynomial)(ring.gen() / scale).monic()
+        base = pari(self.field.polynomial().list()).Polrev("y")
+        factors = list(base.nffactor(pari(integral.list()).Polrev("x"))[0])
+        bits = 64
+        while len(factors) > 1:
+            factors = [factor for factor in factors if self._may_vanish(factor, scale * root, bits)]
+            bits *= 2
+        factor = factors[0]
+        if factor.poldegree("x") == 1:
+            constant, leading = (_element(self.field, c) for c in factor.Vecrev())
+            return self, self.field.gen(), -constant / leading / scale
+        absolute, old, k = base.rnfequation(factor, 1)
+        field = NumberField(ring([ring.base_ring()(c) for c in absolute.Vecrev()]), "a", check=False)
+        old, k = _element(field, old), int(k)
+        return EmbeddedField(field, scale * root + k * self.generator), old, (field.gen() - k * old) / scale
+
+    def _may_vanish(self, factor: Any, root: Any, bits: int) -> bool:
+        coefficients = [self.interval(_element(self.field, c), bits) for c in factor.Vec()]
+        value, point = coefficients[0], root.interval(coefficients[0].parent())
+        for coefficient in coefficients[1:]:
+            value = value * point + coefficient
+        return bool(value.contains_zero())
+
+
+def _element(field: Any, value: Any) -> Any:
+    ring = field.polynomial().parent()
+    return field(ring([ring.base_ring()(c) for c in value.lift().Vecrev()]))
+
+
+def rational_polynomials() -> Any:
+    require_sage("exact arithmetic with algebraic numbers")
+    from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+    from sage.rings.rational_field import QQ
+
+    return PolynomialRing(QQ, "x")
+
+
+def common_field(numbers: Sequence[Algebraic]) -> tuple[EmbeddedField, list[Any]]:
+    """Return a field that holds all the numbers, and them as its elements."""
+    x = rational_polynomials().gen()
+    from sage.rings.number_field.number_field import NumberField
+    from sage.rings.qqbar import QQbar
+
+    embedded = EmbeddedField(NumberField(x, "a"), QQbar(0))
+    elements: list[Any] = []
+    for number in numbers:
+        larger, old, new = embedded.adjoin(number)
+        if larger is not embedded:
+            embedded, elements = larger, [carried(element, old) for element in elements]
+        elements.append(new)
+    return embedded, elements
+
+
+def carried(element: Any, generator: Any) -> Any:
+    """Return the image of a field element, given that of the field's generator."""
+    return generator.parent()(element.polynomial()(generator))
+
+
+def root_near(polynomial: Any, approximation: complex) -> Algebraic:
+    from sage.rings.qqbar import QQbar
+
+    roots = polynomial.roots(QQbar, multiplicities=False)
+    return polynomial, min(roots, key=lambda root: abs(complex(root) - approximation))
+
+
+def root_of_unity(q: int) -> Algebraic:
+    ring = rational_polynomials()
+    from sage.rings.qqbar import QQbar
+
+    return ring.cyclotomic_polynomial(q), QQbar.zeta(q)
+
+
+def interval_turns(value: Any, bits: int) -> int:
+    """Return the phase of a narrow complex interval in units of 2^-bits turns."""
+    angle = value.center().argument()
+    return int(((angle / angle.parent().pi()) << (bits - 1)).round()) % (1 << bits)
+
+
+class FieldUnits(Units):
+    """``ring`` is where users get the values back: the field itself, or a ring that takes its elements."""
+
+    def __init__(self, embedded: EmbeddedField, ring: Any = None) -> None:
+        self.embedded, self.ring = embedded, ring
+        super().__init__(embedded.field(1))
+
+    def _multiply(self, x: Any, y: Any) -> Any:
+        return x * y
+
+    def _invert(self, x: Any) -> Any:
+        return 1 / x
+
+    def turns(self, x: Any, bits: int) -> int:
+        return interval_turns(self.embedded.interval(x, bits), bits)
+
+    def sum_vanishes(self, numbers: Iterable[int]) -> bool:
+        return bool(sum(self.values[x] for x in numbers) == 0)
+
+    def in_sage(self, numbers: list[int]) -> tuple[Any, list[Any]]:
+        from sage.rings.qqbar import QQbar
+
+        if self.ring is None:
+            return QQbar, [carried(self.values[x], self.embedded.generator) for x in numbers]
+        return self.ring, [self.ring(self.values[x]) for x in numbers]

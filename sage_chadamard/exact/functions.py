@@ -1,0 +1,145 @@
+"""Matrices of rational functions in unimodular variables, which may be bound by relations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core.graph import Permutation
+from . import fields, runtime
+
+Terms = list[tuple[tuple[int, ...], Any]]
+"""A Laurent polynomial, as pairs (exponents, coefficient)."""
+
+
+class RationalMatrix:
+    """A Sage matrix over the symbolic ring, or over a ring or field of (Laurent) polynomials."""
+
+    def __init__(self, matrix: Any, relations: Iterable[Any]) -> None:
+        runtime.require_sage("a family given by a Sage matrix")
+        ring, self.n = matrix.base_ring(), matrix.nrows()
+        self._symbolic = "Symbolic" in type(ring).__name__
+        given = [ring(r.lhs() - r.rhs() if getattr(r, "is_relational", bool)() else r) for r in relations]
+        if self._symbolic:
+            self.names = sorted({str(v) for x in matrix.list() + given for v in x.variables()})
+        else:
+            self.names = (
+                [] if ring.base_ring() is ring or hasattr(ring, "number_field") else list(ring.variable_names())
+            )
+        if not self.names:
+            raise ValueError("the matrix has no variables, so it is a single ComplexHadamardMatrix")
+        self._entries = [self._fraction(x) for x in matrix.list()]
+        self._relations = [self._fraction(x)[0] for x in given]
+
+    def _fraction(self, x: Any) -> tuple[Terms, Terms]:
+        try:
+            if self._symbolic:
+                return self._symbolic_terms(x.numerator()), self._symbolic_terms(x.denominator())
+            if x.parent().is_field():
+                return self._terms(x.numerator()), self._terms(x.denominator())
+            return self._terms(x), self._terms(x.parent()(1))
+        except (TypeError, ValueError, AttributeError):
+            raise ValueError(f"{x!s:.60} is not a rational function of {', '.join(self.names)}") from None
+
+    def _terms(self, polynomial: Any) -> Terms:
+        items = polynomial.dict().items()
+        return [(tuple(map(int, key if len(self.names) > 1 else np.ravel(key))), c) for key, c in items]
+
+    def _symbolic_terms(self, expression: Any) -> Terms:
+        terms: Terms = [((), expression.expand())]
+        for name in self.names:
+            variable = expression.parent().var(name)
+            terms = [(key + (k,), c) for key, part in terms for c, k in part.coefficients(variable)]
+        if any(c.variables() or k != int(k) for key, c in terms for k in key):
+            raise ValueError
+        return [(tuple(map(int, key)), c) for key, c in terms]
+
+    @cached_property
+    def _doubles(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        polynomials = [part for entry in self._entries for part in entry] + self._relations
+        return [
+            (np.array([key for key, _ in terms]).reshape(-1, len(self.names)), np.array([complex(c) for _, c in terms]))
+            for terms in polynomials
+        ]
+
+    def _evaluated(self, which: slice, turns: Sequence[float] | np.ndarray) -> np.ndarray:
+        angles = 2j * np.pi * np.asarray(turns, dtype=float)
+        return np.array([coefficients @ np.exp(keys @ angles) for keys, coefficients in self._doubles[which]])
+
+    def fraction_at(self, turns: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
+        values = self._evaluated(slice(2 * self.n**2), turns).reshape(self.n, self.n, 2)
+        return values[..., 0], values[..., 1]
+
+    def relations_at(self, turns: Sequence[float] | np.ndarray) -> np.ndarray:
+        return self._evaluated(slice(2 * self.n**2, None), turns)
+
+    @cached_property
+    def _algebra(self) -> tuple[list[tuple[Any, Any]], list[Any]] | None:
+        """Return the entries and the equations over one number field, or ``None`` for inexact coefficients."""
+        from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
+        from sage.rings.qqbar import QQbar
+        from sage.rings.rational_field import QQ
+
+        parts = [part for entry in self._entries for part in entry]
+        coefficients = {repr(c): c for terms in parts + self._relations for _, c in terms}
+        if not all(c.is_exact() if self._symbolic else c.parent().is_exact() for c in coefficients.values()):
+            return None
+        try:
+            algebraic = [QQbar(c) for c in coefficients.values()]
+        except (TypeError, ValueError, NotImplementedError):
+            return None
+        numbers = [(x.minpoly(), x) for c in algebraic for x in (c, c.conjugate())]
+        embedded, elements = fields.common_field(numbers)
+        field = embedded.field if embedded.field.degree() > 1 else QQ
+        values = {name: (field(x), field(y)) for name, x, y in zip(coefficients, elements[::2], elements[1::2])}
+        ring = PolynomialRing(field, len(self.names) + 2, "v")
+
+        def polynomial(terms: Terms, shift: np.ndarray, conjugated: bool = False) -> Any:
+            sign = -1 if conjugated else 1
+            return ring({(*(sign * np.array(k) + shift).tolist(), 0, 0): values[repr(c)][conjugated] for k, c in terms})
+
+        def reach(*polynomials: Terms) -> np.ndarray:
+            return np.abs([key for terms in polynomials for key, _ in terms] + [[0] * len(self.names)]).max(axis=0)
+
+        entries = [(polynomial(top, reach(top, low)), polynomial(low, reach(top, low))) for top, low in self._entries]
+        # The conjugate of a relation holds too, and the conjugate of a variable is its inverse.
+        equations = [polynomial(terms, reach(terms), flag) for terms in self._relations for flag in (False, True)]
+        return entries, equations
+
+    def holds(self, permutation: Permutation) -> bool:
+        """Prove that a permutation is an automorphism wherever the relations hold. False means no proof."""
+        if self._algebra is None:
+            return False
+        entries, equations = self._algebra
+        n = self.n
+        ratios = [
+            (entries[k][0] * image[1], entries[k][1] * image[0])
+            for k, image in enumerate(entries[i * n + j - n] for i in permutation[:n] for j in permutation[n:])
+        ]
+        differences = set()
+        for i in range(1, n):
+            for j in range(1, n):
+                a, b, c, d = ratios[i * n + j], ratios[0], ratios[i * n], ratios[j]
+                differences.add(a[0] * b[0] * c[1] * d[1] - a[1] * b[1] * c[0] * d[0])
+        return all(difference == 0 or (equations and self._vanishes(difference)) for difference in differences)
+
+    @cached_property
+    def _ideal(self) -> Any:
+        assert self._algebra is not None
+        runtime.require_sage("a proof under relations", runtime.IDEALS)
+        entries, equations = self._algebra
+        ring = equations[0].parent()
+        *variables, inverse, _ = ring.gens()
+        non_zero = ring(1)
+        for factor in {*variables, *(factor for _, low in entries for factor, _ in low.factor())}:
+            non_zero *= factor
+        return ring.ideal(ring.ideal([*equations, inverse * non_zero - 1]).groebner_basis())
+
+    def _vanishes(self, polynomial: Any) -> bool:
+        remainder = polynomial.reduce(self._ideal.gens())
+        # Rabinowitsch's trick decides membership of the radical.
+        witness = polynomial.parent().gens()[-1]
+        return bool(remainder == 0 or (self._ideal + [witness * remainder - 1]).groebner_basis() == [1])

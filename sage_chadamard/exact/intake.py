@@ -1,0 +1,197 @@
+"""From Sage's matrices and numbers to exact entries."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import numbers as abstract
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._errors import NotHadamardError
+from ..core.validation import is_unitary_scaling
+from . import fields, symbolic
+from .entries import Entries
+from .fields import EmbeddedField, FieldUnits
+from .precise import MARGIN, PreciseUnits
+from .roots import Roots
+from .runtime import is_sage_object, require_sage
+from .units import Undecided, Units
+
+_LEAST_HIGH_PRECISION = 80
+# Products of stored values gather error, which this many times the noise of one entry covers.
+_PRECISE_SAFETY = 1 << 10
+
+
+def as_fraction(value: Any) -> Fraction | None:
+    """Return a Python, numpy or Sage rational as a fraction, and ``None`` for anything else."""
+    if not isinstance(value, abstract.Rational):
+        return None
+    parts = value.numerator, value.denominator
+    return Fraction(*(int(part() if callable(part) else part) for part in parts))
+
+
+def as_sage_matrix(array: np.ndarray) -> Any:
+    """Return an array that holds Sage numbers as one Sage matrix, or ``None`` if it holds none."""
+    if array.dtype != object or not any(map(is_sage_object, array.flat)):
+        return None
+    require_sage("a matrix of Sage numbers")
+    from sage.matrix.constructor import matrix
+
+    try:
+        return matrix(array.tolist())
+    except (TypeError, ValueError):
+        return None
+
+
+def doubles(matrix: Any) -> np.ndarray:
+    """Return the entries of a Sage matrix as complex doubles."""
+    require_sage("a Sage matrix")
+    from sage.categories.number_fields import NumberFields
+    from sage.rings.complex_mpfr import ComplexField
+
+    ring = matrix.base_ring()
+    if ring.characteristic() != 0:
+        raise NotHadamardError(f"the entries lie in {ring}, not among the complex numbers")
+    if ring in NumberFields() and ring.absolute_degree() > 1 and ring.coerce_embedding() is None:
+        raise NotHadamardError(f"the entries lie in {ring}, which has no embedding: give it one with embedding=")
+    convert: Callable[[Any], Any] = ComplexField(256)
+    if ring in NumberFields() and ring.absolute_degree() > 1:
+        embedded = _embedded(ring)
+        convert = lambda x: embedded.interval(x, 64).center()  # noqa: E731
+
+    def double(x: Any) -> complex:
+        try:
+            return complex(convert(x))
+        except (TypeError, ValueError):
+            hint = "; for a matrix with variables, use HadamardFamily.from_matrix" if hasattr(x, "variables") else ""
+            raise NotHadamardError(f"the entry {x!s:.40} is not a complex number{hint}") from None
+
+    values, places = _distinct(matrix)
+    return np.array([double(x) for x in values])[places]
+
+
+def _distinct(matrix: Any) -> tuple[list[Any], np.ndarray]:
+    # Comparing two symbolic or algebraic numbers can take minutes, so those are told apart by text or by identity.
+    kind = type(matrix.base_ring()).__name__
+    label: Callable[[Any], Any] = repr if "Symbolic" in kind else id if "Algebraic" in kind else lambda x: x
+    found: dict[Any, tuple[int, Any]] = {}
+    places = [found.setdefault(label(x), (len(found), x))[0] for x in matrix.list()]
+    return [x for _, x in found.values()], np.array(places).reshape(matrix.nrows(), matrix.ncols())
+
+
+def _embedded(field: Any) -> EmbeddedField:
+    approximation = complex(field.coerce_embedding()(field.gen()))
+    if hasattr(field, "_n"):
+        q = int(field._n())
+        root = fields.root_of_unity(q)[1] ** round(cmath.phase(approximation) * q / math.tau)
+        return EmbeddedField(field, root)
+    return EmbeddedField(field, fields.root_near(field.polynomial(), approximation)[1])
+
+
+def exact_entries(matrix: Any, tolerance: float | None) -> Entries | None:
+    """Return the entries of a Sage matrix that is Hadamard in doubles, or ``None`` if doubles say all there is."""
+    ring, n = matrix.base_ring(), matrix.nrows()
+    values, places = _distinct(matrix)
+    scale = n if is_unitary_scaling(abs(doubles(matrix[:1, :1])[0, 0]), n) else 1
+    try:
+        if "Symbolic" in type(ring).__name__:
+            found = _symbolic(values, scale) if all(x.is_exact() for x in values) else None
+        elif not ring.is_exact():
+            found = _precise(matrix, values, scale, tolerance)
+        else:
+            found = _algebraic(ring, values, scale)
+        if found is None:
+            return None
+        units, given = found
+        for k, value in enumerate(given):
+            if value is None:
+                i, j = np.argwhere(places == k)[0]
+                raise NotHadamardError(
+                    f"entry ({i}, {j}) (counting from 0) is not unimodular: it is so in doubles, but not exactly"
+                )
+        numbers = np.array([units.number(value) for value in given])
+    except Undecided:
+        return None
+    return Entries(units, numbers[places], matrix.__copy__() if scale == 1 else None)
+
+
+def _algebraic(ring: Any, values: list[Any], scale: int) -> tuple[Units, list[Any]]:
+    """Return units, and in them each value times sqrt(scale), or ``None`` in place of one that is not unimodular."""
+    from sage.categories.number_fields import NumberFields
+    from sage.rings.number_field.number_field import CyclotomicField
+    from sage.rings.qqbar import QQbar
+
+    if all(as_fraction(x) is not None for x in values):
+        return Roots(), [Fraction(int(x < 0), 2) if x * x * scale == 1 else None for x in values]
+    if "UniversalCyclotomic" in type(ring).__name__:
+        field = CyclotomicField(math.lcm(4, *(int(x.conductor()) for x in values)))
+        embedded, elements = _embedded(field), [field(x) for x in values]
+    elif ring in NumberFields() and ring.is_absolute():
+        embedded, elements = _embedded(ring), values
+    else:
+        algebraic = [QQbar(x) for x in values]
+        embedded, elements = fields.common_field([(x.minpoly(), x) for x in algebraic])
+        ring = None
+    if math.isqrt(scale) ** 2 != scale:
+        square_root = fields.rational_polynomials()([-scale, 0, 1]), QQbar(scale).sqrt()
+        embedded, (old, factor) = fields.common_field([(embedded.field.polynomial(), embedded.generator), square_root])
+        elements, ring = [fields.carried(x, old) * factor for x in elements], None
+    else:
+        elements = [x * math.isqrt(scale) for x in elements]
+    if hasattr(embedded.field, "_n"):
+        return FieldUnits(embedded, ring), [x if x * x.conjugate() == 1 else None for x in elements]
+    return FieldUnits(embedded, ring), [x if embedded.is_unimodular(x) else None for x in elements]
+
+
+def _symbolic(values: list[Any], scale: int) -> tuple[Units, list[Any]]:
+    from sage.rings.qqbar import QQbar
+
+    values = [x * x.parent()(scale).sqrt() for x in values]
+    roots = [symbolic.as_root_of_unity(x) for x in values]
+    if None not in roots:
+        return Roots(), roots
+    if not any(map(symbolic.holds_huge_root, values)):
+        try:
+            algebraic = [QQbar(x) for x in values]
+        except (TypeError, ValueError, NotImplementedError):
+            pass
+        else:
+            return _algebraic(QQbar, algebraic, 1)
+    return symbolic.SymbolicUnits(), [x if symbolic.is_zero(x * x.conjugate() - 1) else None for x in values]
+
+
+def _precise(matrix: Any, values: list[Any], scale: int, tolerance: float | None) -> tuple[Units, list[Any]] | None:
+    from sage.rings.complex_mpfr import ComplexField
+
+    bits = int(getattr(matrix.base_ring(), "precision", lambda: 0)())
+    if bits < _LEAST_HIGH_PRECISION or (tolerance is not None and tolerance > 1e-14):
+        return None
+    field = ComplexField(bits)
+    scaled = matrix.change_ring(field) * field(scale).sqrt()
+    errors = (scaled * scaled.conjugate_transpose() - matrix.nrows()).list() + [abs(x) - 1 for x in scaled.list()]
+    # A tolerance is a double, which bounds how fine it can be.
+    noise = max(float(max(map(abs, errors))), math.ldexp(1, 1 - bits), 1e-300)
+    if tolerance is None and noise * _PRECISE_SAFETY * MARGIN > 1e-14:
+        return None
+    units = PreciseUnits(bits, tolerance, 1) if tolerance else PreciseUnits(bits, noise * _PRECISE_SAFETY)
+    phases = [field(x).argument() / field.pi().real() << (bits - 1) for x in values]
+    return units, [int(phase.round()) % (1 << bits) for phase in phases]
+
+
+def of_angles(angles: Any, unit: str) -> Any:
+    """Return the Sage matrix with the phases of a symbolic or high-precision one, or ``None`` for any other."""
+    from sage.rings.complex_mpfr import ComplexField
+
+    ring = angles.base_ring()
+    full_turn = {"turns": 1, "degrees": 360, "radians": None}[unit]
+    if "Symbolic" in type(ring).__name__:
+        return angles.apply_map(lambda angle: symbolic.of_angle(angle, full_turn))
+    if ring.is_exact() or getattr(ring, "precision", lambda: 0)() < _LEAST_HIGH_PRECISION:
+        return None
+    field = ComplexField(ring.precision())
+    factor = field.gen() * (1 if full_turn is None else 2 * field.pi() / full_turn)
+    return angles.apply_map(lambda angle: (factor * angle).exp())

@@ -1,0 +1,95 @@
+"""Matrices of monomials in named unimodular numbers, and automorphisms that hold whatever those numbers are."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.butson import roots_of_unity
+from ..core.graph import Permutation
+from . import fields
+from .entries import Entries
+from .fields import FieldUnits
+
+
+def is_invariant(exponents: np.ndarray, permutation: Permutation, modulus: int | None = None) -> bool:
+    """Say whether permuting an exact array of phases changes it only by a term for each row and each column."""
+    n = len(exponents)
+    change = exponents[np.ix_(permutation[:n], [v - n for v in permutation[n:]])] - exponents
+    change = change - change[0] - change[:, :1] + change[0, 0]
+    return not np.any(change if modulus is None else change % modulus)
+
+
+class AlgebraicPhase(NamedTuple):
+    """The number z of modulus 1 near exp(2 pi i turns) for which z + 1/z is a root of ``polynomial``.
+
+    The coefficients run from the highest degree down.
+    """
+
+    polynomial: tuple[int, ...]
+    turns: float
+
+    def double(self) -> complex:
+        u = Fraction(2 * math.cos(math.tau * self.turns))
+        for _ in range(4):
+            value = slope = Fraction(0)
+            for coefficient in self.polynomial:
+                value, slope = value * u + coefficient, slope * u + value
+            u = Fraction(round((u - value / slope) * 2**120), 2**120)
+        return complex(u / 2, math.copysign(math.sqrt(1 - u * u / 4), 0.5 - self.turns))
+
+    def exact(self) -> fields.Algebraic:
+        x = fields.rational_polynomials().gen()
+        degree = len(self.polynomial) - 1
+        terms = (c * (x * x + 1) ** (degree - k) * x**k for k, c in enumerate(self.polynomial))
+        return fields.root_near(sum(terms), self.double())
+
+
+class Pattern(NamedTuple):
+    """Entry (i, j) is the q-th root of unity ``roots[i, j]`` times each letter k to the power ``powers[k, i, j]``."""
+
+    letters: str
+    q: int
+    roots: np.ndarray
+    powers: np.ndarray
+
+    @classmethod
+    def parse(cls, letters: str, table: Any) -> Pattern:
+        """Read entries such as ``-bd^2/(ef)`` or ``ia'``, where i is the imaginary unit and a prime inverts."""
+        rows = [line.split() for line in table.strip().splitlines()] if isinstance(table, str) else table
+        n = len(rows)
+        roots, powers = np.zeros((n, n), dtype=int), np.zeros((len(letters), n, n), dtype=int)
+        for (i, j), entry in np.ndenumerate(np.array(rows)):
+            roots[i, j] = 2 * entry.count("-")
+            for side, sign in zip(entry.split("/"), (1, -1)):
+                for letter, prime, power in re.findall(r"([a-z])(')?(?:\^(\d+))?", side):
+                    target = roots if letter == "i" else powers[letters.index(letter)]
+                    target[i, j] += sign * (-1 if prime else 1) * int(power or 1)
+        return cls(letters, 2, roots // 2 % 2, powers) if not (roots % 2).any() else cls(letters, 4, roots % 4, powers)
+
+    def doubles(self, values: Sequence[complex]) -> np.ndarray:
+        angles = np.tensordot(np.angle(values), self.powers, 1)
+        return roots_of_unity(self.q)[self.roots] * np.exp(1j * angles)
+
+    def exact(self, values: Sequence[AlgebraicPhase]) -> Entries:
+        """Return the entries, having proved that they form a Hadamard matrix."""
+        embedded, elements = fields.common_field([*(value.exact() for value in values), fields.root_of_unity(self.q)])
+        units = FieldUnits(embedded)
+        numbers = np.zeros_like(self.roots)
+        for element, exponents in zip(elements, [*self.powers, self.roots]):
+            if not embedded.is_unimodular(element):
+                raise ArithmeticError("a constant of the catalogue is not unimodular")
+            base = units.number(element)
+            powers = [[units.power(base, k) for k in row] for row in exponents.tolist()]
+            numbers = units.products(numbers, np.array(powers))
+        entries = Entries(units, numbers)
+        entries.check_orthogonal()
+        return entries
+
+    def holds(self, permutation: Permutation) -> bool:
+        return is_invariant(self.roots, permutation, self.q) and all(is_invariant(p, permutation) for p in self.powers)

@@ -1,0 +1,64 @@
+"""Roots of unity of any order, as fractions of a turn. They need no Sage."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from .._errors import LimitError
+from .fields import LARGEST_CYCLOTOMIC_ORDER
+from .runtime import require_sage
+from .symbolic import symbolic_roots
+from .units import Units
+
+
+class Roots(Units):
+    def __init__(self) -> None:
+        super().__init__(Fraction(0))
+
+    def _multiply(self, x: Fraction, y: Fraction) -> Fraction:
+        return (x + y) % 1
+
+    def _invert(self, x: Fraction) -> Fraction:
+        return -x % 1
+
+    def turns(self, x: Fraction, bits: int) -> int:
+        return (x.numerator << bits) // x.denominator
+
+    def order(self, numbers: Iterable[int]) -> int:
+        return math.lcm(*(self.values[x].denominator for x in numbers))
+
+    def sum_vanishes(self, numbers: Iterable[int]) -> bool:
+        """Apply 1 - x^(q/p) for each prime p of q, which leaves nothing exactly of a vanishing sum.
+
+        By Mann's theorem, primes above the number of terms play no part, so q is never factored.
+        """
+        numbers = list(numbers)
+        q = self.order(numbers)
+        terms = Counter(int(self.values[x] * q) for x in numbers)
+        rest = q
+        for p in range(2, len(numbers) + 1):
+            if rest % p == 0:
+                while rest % p == 0:
+                    rest //= p
+                terms.subtract({(exponent + q // p) % q: count for exponent, count in terms.items() if count})
+        return not any(terms.values())
+
+    def in_sage(self, numbers: list[int]) -> tuple[Any, list[Any]]:
+        require_sage("an exact Sage matrix")
+        from sage.rings.integer_ring import ZZ
+        from sage.rings.number_field.number_field import CyclotomicField
+
+        q = self.order(numbers)
+        exponents = [int(self.values[x] * q) for x in numbers]
+        if q > LARGEST_CYCLOTOMIC_ORDER:
+            try:
+                return symbolic_roots(exponents, q)
+            except ImportError:
+                raise LimitError(f"roots of unity of order {q} need Sage's symbolic ring, which is missing") from None
+        ring = ZZ if q <= 2 else CyclotomicField(q)
+        root = ZZ(-1) if q <= 2 else ring.gen()
+        return ring, [root**k for k in exponents]

@@ -1,0 +1,56 @@
+"""Finding and starting Sage, whether it is a full SageMath or a few passagemath distributions."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+from .._errors import MissingDependencyError
+
+INSTALL_HINT = "run it inside SageMath, or install the extra from the source folder: pip install '.[passagemath]'"
+
+# Each passagemath distribution must be initialised through its own module, as it has no sage.all.
+ARITHMETIC = ("passagemath_modules", "passagemath_flint", "passagemath_pari")
+GROUPS = ("passagemath_gap", "passagemath_groups")
+IDEALS = ("passagemath_singular",)
+GAP = ("passagemath_gap",)
+
+
+@cache
+def _entry_points(parts: tuple[str, ...]) -> tuple[str, ...]:
+    if "sage.all" in sys.modules:
+        return ("sage.all",)
+    if all(find_spec(part) for part in parts):
+        return parts
+    return ("sage.all",) if find_spec("sage") and find_spec("sage.all") else ()
+
+
+def has_sage(parts: tuple[str, ...] = ARITHMETIC) -> bool:
+    return bool(_entry_points(parts))
+
+
+def require_sage(purpose: str, parts: tuple[str, ...] = ARITHMETIC) -> None:
+    if not has_sage(parts):
+        raise MissingDependencyError(f"{purpose} needs Sage: {INSTALL_HINT}")
+    for module in _entry_points(parts):
+        importlib.import_module(module)
+
+
+def is_sage_object(value: Any) -> bool:
+    return type(value).__module__.startswith("sage.")
+
+
+def sage_matrix(ring: Any, rows: list[list[Any]]) -> Any:
+    from sage.matrix.constructor import matrix
+
+    return matrix(ring, rows)
+
+
+def double_matrix(rows: list[list[complex]]) -> Any:
+    require_sage("a Sage matrix")
+    from sage.rings.complex_double import CDF
+
+    return sage_matrix(CDF, rows)

@@ -1,0 +1,52 @@
+"""The export that plain GAP can read. ``docs/gap.md`` specifies it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..core.graph import Permutation
+from .permutations import as_pair, monomial_exponents
+from .syntax import Code, literal, root_code
+
+EXPORT_VERSION = 1
+EXPORT_VARIABLE = "CHadamardExport"
+
+
+def butson_fields(exponents: np.ndarray, q: int, generators: list[Permutation]) -> dict[str, Any]:
+    n = len(exponents)
+    pairs = []
+    for generator in generators:
+        sides = zip(monomial_exponents(exponents, q, generator), as_pair(generator))
+        pairs.append([_monomial_code(scalars, q, images) for scalars, images in sides])
+    identity = list(range(n))
+    pairs.append([_monomial_code([1] * n, q, identity)] * 2)
+    return {"q": q, "matrix": [[root_code(k, q) for k in row] for row in exponents.tolist()], "monomials": pairs}
+
+
+def _monomial_code(exponents: list[int], q: int, images: list[int]) -> Code:
+    diagonal = literal([root_code(k, q) for k in exponents])
+    return Code(f"DiagonalMat({diagonal}) * PermutationMat({Code.permutation(images)}, {len(images)})")
+
+
+def record_code(name: str, n: int, order: int, generators: list[Permutation], fields: dict[str, Any]) -> str:
+    permutations = [Code.permutation(generator) for generator in generators]
+    group = Code(f"Group({literal(permutations)}, ())")
+    fields = {"name": name, "n": n, "order": order, "group": group, **fields}
+    return "  rec(\n" + ",\n".join(f"    {key} := {_field_code(value)}" for key, value in fields.items()) + ")"
+
+
+def _field_code(value: Any) -> str:
+    if isinstance(value, list):
+        return "[\n" + ",\n".join(f"      {literal(item)}" for item in value) + "]"
+    return literal(value)
+
+
+def export_chunks(records: Iterable[str]) -> Iterator[str]:
+    yield "# Complex Hadamard matrices and their automorphism groups, written by sage_chadamard.\n"
+    yield f"{EXPORT_VARIABLE} := rec(version := {EXPORT_VERSION}, matrices := [\n"
+    for k, record in enumerate(records):
+        yield (",\n" if k else "") + record
+    yield "\n]);\n"

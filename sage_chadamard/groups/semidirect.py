@@ -1,0 +1,79 @@
+"""Checking that a group is the semidirect product of two given subgroups."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.graph import Permutation
+from . import session
+from .permutations import Pair, as_pair, as_permutation, sage_group
+from .syntax import Code, group_code
+
+
+@dataclass(frozen=True)
+class SemidirectCheck:
+    """The verdict on G = N ⋊ K with its evidence. It is true exactly when the decomposition holds.
+
+    ``action[k][m]`` is the conjugate of generator m of N by generator k of K, and is empty if the check fails.
+    The invariants are GAP's abelian invariants, or ``None`` for a subgroup that is not abelian.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import verify_fourier_theorem
+        >>> check = verify_fourier_theorem(5)
+        >>> check.normal_invariants, check.complement_invariants, check.normal_subgroup().order()
+        ((5, 5), (4,), 25)
+    """
+
+    holds: bool
+    reason: str
+    n: int
+    normal_generators: tuple[Pair, ...]
+    complement_generators: tuple[Pair, ...]
+    normal_order: int
+    complement_order: int
+    normal_invariants: tuple[int, ...] | None
+    complement_invariants: tuple[int, ...] | None
+    action: tuple[tuple[Pair, ...], ...]
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        if not self.holds:
+            return f"Not a semidirect product: {self.reason}"
+        return (
+            f"Semidirect product of a normal subgroup of order {self.normal_order} "
+            f"by a complement of order {self.complement_order}"
+        )
+
+    def normal_subgroup(self) -> Any:
+        """Return N as a Sage permutation group on rows and columns."""
+        return sage_group((as_permutation(pair, self.n) for pair in self.normal_generators), 2 * self.n)
+
+    def complement(self) -> Any:
+        """Return K as a Sage permutation group on rows and columns."""
+        return sage_group((as_permutation(pair, self.n) for pair in self.complement_generators), 2 * self.n)
+
+
+def check_semidirect(generators: list[Permutation], n: int, normal: Any, complement: Any) -> SemidirectCheck:
+    parts = [
+        [as_permutation(element, n) for element in (given.gens() if hasattr(given, "gens") else given)]
+        for given in (normal, complement)
+    ]
+    codes = [[Code.permutation(generator) for generator in part] for part in parts]
+    found = session.call("CHadamardSemidirectEvidence", group_code(generators), *codes, 2 * n)
+    invariants = [None if found[key] is None else tuple(found[key]) for key in ("normalType", "complementType")]
+    return SemidirectCheck(
+        found["holds"],
+        found["reason"] or "",
+        n,
+        tuple(map(as_pair, parts[0])),
+        tuple(map(as_pair, parts[1])),
+        found["normalOrder"],
+        found["complementOrder"],
+        invariants[0],
+        invariants[1],
+        tuple(tuple(as_pair([v - 1 for v in image]) for image in images) for images in found["action"]),
+    )

@@ -1,0 +1,129 @@
+"""One GAP session behind one small interface: call a function of the GAP package, and get plain data back."""
+
+from __future__ import annotations
+
+import json
+import os
+import select
+import shutil
+import signal
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from .._errors import MissingDependencyError
+from ..core.graph import Permutation
+from ..exact import runtime
+from .syntax import Code, group_code, literal
+
+_BACKEND_VARIABLE = "CHADAMARD_GAP"
+
+
+def package_directory() -> Path:
+    """Return the GAP package: inside the installed Python package, or beside it in a checkout."""
+    home = Path(__file__).resolve().parents[1]
+    return home / "_gap" if (home / "_gap" / "PackageInfo.g").exists() else home.parent / "gap"
+
+
+def backend() -> str | None:
+    """Return ``"libgap"`` or ``"gappy"``, whichever is installed, without starting it."""
+    present = {"libgap": runtime.has_sage(runtime.GAP), "gappy": find_spec("gappy") is not None}
+    wanted = os.environ.get(_BACKEND_VARIABLE)
+    return next((name for name in present if present[name] and wanted in (None, "", name)), None)
+
+
+@cache
+def _evaluator() -> Callable[[str], Any]:
+    if backend() == "libgap":
+        runtime.require_sage("GAP", runtime.GAP)
+        from sage.libs.gap.libgap import libgap as gap
+    elif backend() == "gappy":
+        if root := os.environ.get("GAP_ROOT") or _system_gap_root():
+            os.environ["GAP_ROOT"] = root
+        from gappy import gap
+    else:
+        raise MissingDependencyError(f"this needs GAP: {runtime.INSTALL_HINT}")
+    gap.eval(f'SetPackagePath("CHadamard", {literal(str(package_directory()))})')
+    if str(gap.eval('LoadPackage("CHadamard", false)')) != "true":
+        raise MissingDependencyError("GAP cannot load the CHadamard package: it needs GAP 4.11 or later with SmallGrp")
+    return gap.eval
+
+
+def _system_gap_root() -> str | None:
+    if (program := shutil.which("gap")) is None:
+        return None
+    home = Path(program).resolve().parent
+    roots = [str(root) for root in (home, home.parent / "lib/gap", home.parent / "share/gap") if root.is_dir()]
+    return next((root for root in roots if (Path(root) / "lib/init.g").exists()), None)
+
+
+def gap_object(code: str) -> Any:
+    return _evaluator()(code)
+
+
+def call(function: str, *arguments: Any) -> Any:
+    """Call a GAP function whose result consists of integers, strings, booleans, ``fail``, lists and records."""
+    code = f"CHadamardJson({function}({', '.join(map(literal, arguments))}))"
+    return json.loads(str(gap_object(code)))
+
+
+def call_within(seconds: float, function: str, *arguments: Any) -> Any:
+    """As ``call``, but raise ``TimeoutError`` after ``seconds``.
+
+    GAP runs in a forked copy of this process: interrupting it in place can leave its heap corrupt.
+    """
+    _evaluator()
+    reader, writer = os.pipe()
+    with warnings.catch_warnings():
+        # Python warns of other threads' locks, which the copy never takes.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        child = os.fork()
+    if child == 0:
+        try:
+            # Should this process lose its parent, the alarm still ends it.
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(int(min(seconds + 2, 1e9)))
+            with open(writer, "w") as pipe:
+                json.dump(call(function, *arguments), pipe)
+        finally:
+            os._exit(0)
+    os.close(writer)
+    try:
+        answer = _read_until(reader, time.monotonic() + seconds)
+    finally:
+        os.close(reader)
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+    if not answer:
+        raise TimeoutError("GAP gave up")
+    return json.loads(answer)
+
+
+def _read_until(reader: int, deadline: float) -> bytes:
+    answer = b""
+    waiting = select.poll()
+    waiting.register(reader, select.POLLIN)
+    while (left := deadline - time.monotonic()) > 0:
+        if waiting.poll(min(left, 60) * 1000):
+            if not (chunk := os.read(reader, 1 << 16)):
+                return answer
+            answer += chunk
+    raise TimeoutError("GAP passed its time limit")
+
+
+def is_gap_object(value: Any) -> bool:
+    return type(value).__module__.startswith(("sage.libs.gap.", "gappy."))
+
+
+def cyclotomic_terms(matrix: Any) -> Any:
+    """Return each entry of a GAP matrix as [conductor, [[exponent, numerator, denominator], ...]], or ``None``."""
+    return json.loads(str(gap_object("CHadamardJson")(gap_object("CHadamardCyclotomicTerms")(matrix))))
+
+
+def swapping_involution(generators: list[Permutation], order: int, swap: Permutation) -> Permutation | None:
+    found = call("CHadamardSwappingInvolution", group_code(generators), order, Code.permutation(swap), len(swap) // 2)
+    return None if found is None else [image - 1 for image in found]

@@ -1,0 +1,41 @@
+"""Writing Python values as GAP code. Text always stays text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+class Code(str):
+    """GAP code made by this package, which ``literal`` passes through."""
+
+    @classmethod
+    def permutation(cls, images: Sequence[int]) -> Code:
+        return cls(f"PermList([{','.join(str(image + 1) for image in images)}])")
+
+
+def group_code(generators: Iterable[Sequence[int]]) -> Code:
+    return Code(f"Group({literal([Code.permutation(generator) for generator in generators])}, ())")
+
+
+def root_code(exponent: int, q: int) -> Code:
+    if 2 * exponent % q == 0:
+        return Code("-1" if exponent % q else "1")
+    return Code(f"E({q})^{exponent}")
+
+
+def literal(value: Any) -> str:
+    if isinstance(value, Code):
+        return value
+    if isinstance(value, str):
+        # Octal escapes leave no quote, backslash or line break for GAP to act on.
+        data = value.encode("utf-8", "backslashreplace")
+        return '"' + "".join(chr(b) if 32 <= b < 127 and b not in b'"\\' else f"\\{b:03o}" for b in data) + '"'
+    if value is None or isinstance(value, bool):
+        return {None: "fail", True: "true", False: "false"}[value]
+    if isinstance(value, int):
+        return str(value)
+    if isinstance(value, float):
+        # GAP takes a number for a float only if it has a point.
+        return repr(value) if "." in repr(value) else repr(value).replace("e", ".0e")
+    return f"[{', '.join(map(literal, value))}]"
