@@ -1,0 +1,72 @@
+"""Plain, LaTeX and HTML forms of numbers, matrices, group descriptions and tables. Text always stays text."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+LARGEST_DISPLAYED = 32
+
+_ESCAPES = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+
+
+def latex_escape(text: str) -> str:
+    return re.sub(r"[\\^~{}$&#%_]", lambda match: _ESCAPES.get(match[0], "\\" + match[0]), " ".join(text.split()))
+
+
+def latex_text(text: str) -> str:
+    return rf"\text{{{latex_escape(text)}}}"
+
+
+def latex_rows(rows: Iterable[Iterable[str]]) -> str:
+    cells = [list(row) for row in rows]
+    body = " \\\\\n".join(" & ".join(row) for row in cells)
+    return f"\\left(\\begin{{array}}{{{'c' * len(cells)}}}\n{body}\n\\end{{array}}\\right)"
+
+
+def latex_number(z: complex, digits: int = 4) -> str:
+    real, imaginary = round(z.real, digits) + 0.0, round(z.imag, digits) + 0.0
+    unit = {1.0: "i", -1.0: "-i"}.get(imaginary, f"{imaginary:.{digits}g}i")
+    if not imaginary:
+        return f"{real:.{digits}g}"
+    return f"{real:.{digits}g}{'+' * (imaginary > 0)}{unit}" if real else unit
+
+
+def latex_array(array: np.ndarray) -> str:
+    if len(array) > LARGEST_DISPLAYED:
+        return latex_text(f"a {len(array)} x {len(array)} matrix")
+    return latex_rows([latex_number(z) for z in row] for row in array.tolist())
+
+
+def latex_roots(exponents: np.ndarray, q: int) -> str:
+    def root(k: int) -> str:
+        if 4 * k % q == 0:
+            return ("1", "i", "-1", "-i")[4 * k // q]
+        return rf"\zeta_{{{q}}}" + (f"^{{{k}}}" if k > 1 else "")
+
+    return latex_rows([root(k) for k in row] for row in exponents.tolist())
+
+
+def latex_structure(description: str) -> str:
+    if " " in description:
+        return latex_text(description)
+    text = re.sub(r"\^(\d+)", r"^{\1}", description.replace("x", r" \times "))
+    return re.sub(
+        r"(?<![a-z\\])([A-Z]+)(\d*)", lambda m: rf"\mathrm{{{m[1]}}}" + (f"_{{{m[2]}}}" if m[2] else ""), text
+    )
+
+
+def aligned(lines: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*lines)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def html_table(lines: Sequence[Sequence[str]]) -> str:
+    rows = (
+        "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in line) + "</tr>"
+        for tag, line in zip(["th"] + ["td"] * len(lines), lines)
+    )
+    return "<table>\n" + "\n".join(rows) + "\n</table>"

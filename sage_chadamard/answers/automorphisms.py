@@ -1,0 +1,261 @@
+"""The automorphism group of one matrix."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._display import latex_structure, latex_text
+from .._errors import StructureTimeoutWarning
+from ..core import butson
+from ..core.limits import positive_real, whole_number
+from ..core.search import Found, Transporter
+from ..groups import export, permutations, session, structure
+from ..groups.permutations import Pair
+from ..groups.semidirect import SemidirectCheck, check_semidirect
+from ..groups.syntax import group_code
+from . import certificates, measures
+from .evidence import Evidence, Result
+from .subject import Subject
+
+
+class Automorphisms(Result):
+    """The group of pairs (row permutation, column permutation) that rephasing can undo.
+
+    Its order, generators and orbits need neither Sage nor GAP.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_matrices
+        >>> A = hadamard_matrices.S6().automorphisms()
+        >>> A, A.structure(), A.verify()
+        (Automorphism group of order 360 (proved), 'A6', True)
+    """
+
+    def __init__(self, subject: Subject, found: Found, evidence: Evidence) -> None:
+        self._subject, self._found, self._evidence = subject, found, evidence
+
+    def order(self) -> int:
+        """Return the exact order."""
+        return self._found.order
+
+    def generators(self) -> list[Pair]:
+        """Return pairs (p, q), 0-based, for which ``H.numpy()[p][:, q]`` dephases as H does.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+            >>> H = hadamard_matrices.D6()
+            >>> images = [ComplexHadamardMatrix(H.numpy()[p][:, q]) for p, q in H.automorphisms().generators()]
+            >>> all(K.dephased() == H.dephased() for K in images)
+            True
+        """
+        return [permutations.as_pair(generator) for generator in self._found.generators]
+
+    def verify(self) -> bool:
+        """Check each generator by multiplying out its monomial matrices, as ``Certificate.verify`` does."""
+        return all(self._holds(generator) for generator in self._found.generators)
+
+    def _holds(self, permutation: list[int]) -> bool:
+        left, right = certificates.monomial_pair(self._subject, self._subject, self._transporter(permutation))
+        return certificates.holds(self._subject, self._subject, left, right, self._evidence)
+
+    def _transporter(self, permutation: list[int]) -> Transporter:
+        return Transporter(permutation, self._found.pivot, 0.0)
+
+    def _element(self, element: Any) -> Transporter:
+        permutation = permutations.as_permutation(element, self._subject.phases.n)
+        if not self._holds(permutation):
+            raise ValueError(f"{element!r:.80} is not an automorphism")
+        return self._transporter(permutation)
+
+    def monomial_pair(self, element: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Return monomial arrays X and Y with H = X H Y†, for a pair (p, q) or an element of the Sage group.
+
+        EXAMPLES::
+
+            >>> import numpy as np
+            >>> from sage_chadamard import hadamard_matrices
+            >>> H = hadamard_matrices.C6()
+            >>> pairs = [H.automorphisms().monomial_pair(g) for g in H.automorphism_group()]
+            >>> len(pairs), all(np.allclose(X @ H.numpy() @ Y.conj().T, H.numpy()) for X, Y in pairs)
+            (12, True)
+        """
+        return certificates.monomial_pair(self._subject, self._subject, self._element(element))
+
+    def monomial_matrices(self, element: Any) -> tuple[Any, Any]:
+        """Return the same pair as Sage matrices, over an exact ring if the entries are exact."""
+        return certificates.sage_monomial_pair(self._subject, self._subject, self._element(element))
+
+    def entry_orbits(self) -> list[list[tuple[int, int]]]:
+        """Return the orbits on the entries (i, j), 0-based, in the order of their first entries.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> sorted(len(orbit) for orbit in hadamard_matrices.D6().automorphisms().entry_orbits())
+            [6, 30]
+        """
+        orbits: dict[int, list[tuple[int, int]]] = {}
+        for (i, j), first in np.ndenumerate(measures.entry_orbits(self._subject, self._found.generators)):
+            orbits.setdefault(first, []).append((i, j))
+        return list(orbits.values())
+
+    def permutation_group(self, on: str = "rows and columns") -> Any:
+        """Return a Sage group acting on ``"rows and columns"``, ``"rows"``, ``"columns"`` or ``"entries"``.
+
+        Points count from 1. In the first action column j is point n + j, and entries are numbered along the rows.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> A = hadamard_matrices.F3().automorphisms()
+            >>> [A.permutation_group(on).order() for on in ("rows", "entries")]
+            [6, 18]
+        """
+        return permutations.action(self._found.generators, self._subject.phases.n, on)
+
+    def stabiliser(self, row: int, column: int) -> Any:
+        """Return the Sage group, on rows and columns, that fixes an entry given 0-based.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F5().automorphisms().stabiliser(0, 0).order()
+            4
+        """
+        n = self._subject.phases.n
+        i, j = measures.checked_entry(n, row, column)
+        return self.permutation_group().stabilizer((i + 1, n + j + 1), "OnTuples")
+
+    def monomial_group(self, q: int | None = None) -> Any:
+        """Return the usual group of a Butson matrix, of pairs of monomial matrices over the q-th roots of unity.
+
+        Its order is q times ``order()``. It is a Sage group on the 2nq multiples of the rows and columns. By default q
+        is the least that holds the entries, or failing that the dephased entries.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S6().automorphisms().monomial_group().order()
+            1080
+        """
+        if (roots := self._roots()) is None:
+            raise ValueError("only a Butson matrix has a finite monomial group")
+        exponents, least = roots
+        q = least if q is None else whole_number(q, "q")
+        if q % least:
+            raise ValueError(f"q must be a multiple of {least}, the order of the roots of unity in the matrix")
+        return permutations.monomial_group(exponents * (q // least), q, self._found.generators)
+
+    def _roots(self) -> tuple[np.ndarray, int] | None:
+        roots = self._subject.phases.butson
+        if roots is None:
+            return None
+        own = self._subject.exponents()
+        return own if own is not None and own[1] <= butson.LARGEST_Q else (roots.exponents, roots.q)
+
+    def _description(self, time_limit: float | None) -> structure.Description:
+        seconds = structure.TIME_LIMIT if time_limit is None else positive_real(time_limit, "the time limit")
+        key = "structure", self.order()
+        if key in self._subject.cache:
+            return self._subject.cache[key]
+        description = structure.describe(self._found.generators, self.order(), seconds)
+        if description.method == "nice":
+            self._subject.cache[key] = description
+        return description
+
+    def structure(self, time_limit: float | None = None) -> str:
+        """Return GAP's short description, as in the paper's tables: cyclic groups appear as their orders.
+
+        After ``time_limit`` seconds (30 by default), a cheaper description is returned with a
+        ``StructureTimeoutWarning``. Isomorphic groups can have different descriptions.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H8().automorphisms().structure()
+            '2^6:PSL(3,2)'
+        """
+        text, method = self._description(time_limit)
+        if method != "nice":
+            message = f"GAP passed its time limit, so this is the cheaper '{method}' description; raise time_limit"
+            warnings.warn(message, StructureTimeoutWarning, stacklevel=2)
+        return text
+
+    def small_group_id(self) -> tuple[int, int] | None:
+        """Return the identifier in GAP's library of small groups, or ``None`` if this order has none.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.D8A().automorphisms().small_group_id()
+            (32, 49)
+        """
+        return structure.small_group_id(self._found.generators)
+
+    def semidirect_check(self, normal: Any, complement: Any) -> SemidirectCheck:
+        """Check that the group is ``normal`` ⋊ ``complement``. Each is a Sage group, or a list of its generators.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> A = hadamard_matrices.F3().automorphisms()
+            >>> shifts = [([1, 2, 0], [0, 1, 2]), ([0, 1, 2], [1, 2, 0])]
+            >>> A.semidirect_check(shifts, A.stabiliser(0, 0))
+            Semidirect product of a normal subgroup of order 9 by a complement of order 2
+            >>> A.semidirect_check(A.stabiliser(0, 0), shifts)
+            Not a semidirect product: the subgroup is not normal
+        """
+        return check_semidirect(self._found.generators, self._subject.phases.n, normal, complement)
+
+    def _gap_record(self, name: str) -> str:
+        phases, generators = self._subject.phases, self._found.generators
+        fields: dict[str, Any] = {"proved": self.proved, "tolerance": self.tolerance}
+        if (roots := self._roots()) is not None:
+            fields |= export.butson_fields(*roots, generators)
+        else:
+            turns = np.angle(phases.unit) / (2 * np.pi) % 1
+            fields |= {"phases": turns.tolist(), "phaseTolerance": phases.precision.tolerance}
+        return export.record_code(name, phases.n, self.order(), generators, fields)
+
+    def to_gap(self, path: str | os.PathLike[str] | None = None, name: str = "H") -> str:
+        """Return the text of a file that plain GAP can ``Read``, and write it to ``path`` if one is given.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> print(hadamard_matrices.F2().automorphisms().to_gap(name="F2"))
+            # Complex Hadamard matrices and their automorphism groups, written by sage_chadamard.
+            CHadamardExport := rec(version := 1, matrices := [
+              rec(
+                name := "F2",
+                n := 2,
+                order := 4,
+            ...
+        """
+        text = "".join(export.export_chunks([self._gap_record(str(name))]))
+        if path is not None:
+            Path(path).write_text(text, encoding="ascii")
+        return text
+
+    def _libgap_(self) -> Any:
+        return session.gap_object(group_code(self._found.generators))
+
+    def _libgap_init_(self) -> str:
+        return str(group_code(self._found.generators))
+
+    def __repr__(self) -> str:
+        return f"Automorphism group of order {self.order()} ({self._strength()})"
+
+    def _latex_(self) -> str:
+        known = self._subject.cache.get(("structure", self.order()))
+        shape = rf"\mathrm{{Aut}}(H) \cong {latex_structure(known.text)},\quad " if known else ""
+        return rf"{shape}|\mathrm{{Aut}}(H)| = {self.order()}\quad {latex_text(f'({self._strength()})')}"
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_()}$"

@@ -1,0 +1,140 @@
+"""Certificates of equivalence. Checking one shares no code with the search."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._display import latex_array, latex_text
+from ..core.search import Transporter
+from ..exact.runtime import double_matrix, sage_matrix
+from ..exact.units import Undecided
+from ..groups.permutations import as_pair
+from .evidence import Evidence, Result
+from .operations import Operation
+from .solving import joined_entries
+from .subject import Subject
+
+# Two matrices rounded to the same roots of unity were each fitted at a pivot of its own, and moving one costs 4.
+_SLACK = 5
+
+
+def monomial_pair(source: Subject, target: Subject, found: Transporter) -> tuple[np.ndarray, np.ndarray]:
+    """Return monomial X and Y with source = X target Y†."""
+    rows, columns = as_pair(found.permutation)
+    a, b = found.pivot
+    ratios = source.phases.unit * target.phases.unit[np.ix_(rows, columns)].conj()
+    left, right = np.zeros_like(ratios), np.zeros_like(ratios)
+    left[range(len(rows)), rows] = ratios[:, b]
+    right[range(len(rows)), columns] = ratios[a].conj() * ratios[a, b]
+    return left, right
+
+
+def sage_monomial_pair(source: Subject, target: Subject, found: Transporter) -> tuple[Any, Any]:
+    """As ``monomial_pair``, in Sage: over an exact ring if both subjects are exact, and over CDF otherwise."""
+    try:
+        mine, theirs = joined_entries(source, target)
+    except Undecided:
+        left, right = monomial_pair(source, target, found)
+        return double_matrix(left.tolist()), double_matrix(right.tolist())
+    rows, columns = as_pair(found.permutation)
+    (a, b), units, n = found.pivot, mine.units, len(rows)
+    ratios = units.products(mine.numbers, units.powers(theirs.numbers[np.ix_(rows, columns)], -1))
+    scalars = ratios[:, b].tolist() + units.products(units.powers(ratios[a], -1), ratios[a, b, None]).tolist()
+    # The entries come along so that the ring holds the matrices too.
+    ring, values = units.in_sage(scalars + mine.distinct() + theirs.distinct())
+    left, right = (
+        sage_matrix(ring, [[value if j == image else 0 for j in range(n)] for value, image in zip(part, images)])
+        for part, images in ((values[:n], rows), (values[n:], columns))
+    )
+    return left, right
+
+
+def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray, evidence: Evidence) -> bool:
+    n = source.phases.n
+    permutation: list[int] = []
+    for factor in (np.asarray(left), np.asarray(right)):
+        if factor.shape != (n, n) or not (np.count_nonzero(factor, axis=0) == 1).all():
+            return False
+        if not (np.abs(np.abs(factor).sum(axis=1) - 1) < 1e-12).all():
+            return False
+        permutation += (np.abs(factor).argmax(axis=1) + len(permutation)).tolist()
+    allowed = _SLACK * source.phases.precision.coarser(target.phases.precision).tolerance + 1e-14
+    if not np.abs(source.phases.unit - left @ target.phases.unit @ right.conj().T).max() <= allowed:
+        return False
+    if evidence.question is not None or source.exact is None or target.exact is None:
+        return True
+    mine, theirs = source.phases.butson, target.phases.butson
+    if mine and theirs:
+        rows, columns = as_pair(permutation)
+        ratios = mine.exponents - theirs.exponents[np.ix_(rows, columns)]
+        return mine.q == theirs.q and not ((ratios - ratios[0] - ratios[:, :1] + ratios[0, 0]) % mine.q).any()
+    exact_source, exact_target = joined_entries(source, target)
+    return exact_source.maps_to(exact_target, permutation)
+
+
+class Certificate(Result):
+    """The proof that H is equivalent to K: ``H = left @ operation(K) @ right†``.
+
+    ``left`` and ``right`` are monomial numpy arrays, with their entries in the columns ``rows`` and ``columns``.
+
+    EXAMPLES::
+
+        >>> import numpy as np
+        >>> from sage_chadamard import hadamard_matrices
+        >>> H, K = hadamard_matrices.F6(), hadamard_matrices.F2xF3()
+        >>> _, c = H.is_equivalent(K, certificate=True)
+        >>> c.verify(), np.allclose(H.numpy(), c.left @ c.operation(K).numpy() @ c.right.conj().T)
+        (True, True)
+    """
+
+    def __init__(
+        self, source: Subject, target: Subject, operation: Operation, found: Transporter, evidence: Evidence
+    ) -> None:
+        self._source, self._target, self._found, self._evidence = source, target, found, evidence
+        self.operation = operation
+        self.rows, self.columns = as_pair(found.permutation)
+
+    @cached_property
+    def left(self) -> np.ndarray:
+        return monomial_pair(self._source, self.operation._on(self._target), self._found)[0]
+
+    @cached_property
+    def right(self) -> np.ndarray:
+        return monomial_pair(self._source, self.operation._on(self._target), self._found)[1]
+
+    def matrices(self) -> tuple[Any, Any]:
+        """Return ``left`` and ``right`` as Sage matrices, over an exact ring if both H and K are exact.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> H, K = hadamard_matrices.F6(), hadamard_matrices.F2xF3()
+            >>> X, Y = H.is_equivalent(K, certificate=True)[1].matrices()
+            >>> H.matrix() == X * K.matrix() * Y.conjugate_transpose(), X.base_ring()
+            (True, Cyclotomic Field of order 6 and degree 2)
+        """
+        return sage_monomial_pair(self._source, self.operation._on(self._target), self._found)
+
+    def verify(self) -> bool:
+        """Multiply out: exactly if the answer is proved, and otherwise to within five times the tolerance."""
+        return holds(self._source, self.operation._on(self._target), self.left, self.right, self._evidence)
+
+    def __repr__(self) -> str:
+        return (
+            f"Certificate of equivalence: {self.operation!r}, rows {self.rows}, "
+            f"columns {self.columns} ({self._strength()})"
+        )
+
+    def _latex_(self) -> str:
+        names = {"identity": "K", "conjugate": r"\overline{K}", "transpose": "K^{T}", "adjoint": r"K^{\dagger}"}
+        image = names.get(repr(self.operation), rf"K^{{\circ {self.operation.power}}}")
+        return (
+            rf"H = X\,{image}\,Y^{{\dagger}},\quad X = {latex_array(self.left)},\quad Y = {latex_array(self.right)}"
+            rf"\quad {latex_text(f'({self._strength()})')}"
+        )
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_()}$"

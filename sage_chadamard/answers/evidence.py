@@ -1,0 +1,111 @@
+"""The strength of an answer: a proof, or the tolerance that it rests on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ..core import butson
+from ..core.precision import Precision
+from ..core.stability import WIDEST_TOLERANCE, stable_range
+from ..exact.precise import MARGIN
+from .subject import Subject
+
+
+class Evidence(NamedTuple):
+    """No ``precision`` means a proof. ``question`` asks again, of ``subjects`` taken at another tolerance."""
+
+    precision: Precision | None = None
+    deviation: float = 0.0
+    question: Callable[..., object] | None = None
+    subjects: Sequence[Subject] = ()
+    answer: object = None
+
+    def tolerance_range(self) -> tuple[float, float] | None:
+        if self.precision is None:
+            return None
+        question = self.question
+        if question is None:
+            return self.precision.tolerance, self.precision.ceiling
+        roots = [subject.phases.butson for subject in self.subjects]
+        orders = {found.q for found in roots if found is not None}
+
+        def holds(tolerance: float) -> bool:
+            again = [subject.at(tolerance) for subject in self.subjects]
+            now = {subject.phases.butson.q if subject.phases.butson else None for subject in again}
+            return (None not in roots and len(orders) == 1 and now == orders) or question(*again) == self.answer
+
+        widest = min([WIDEST_TOLERANCE, *(butson.widest_tolerance(q) for q in orders if None not in roots)])
+        deviation = max([self.deviation, *(found.misfit for found in roots if found is not None)])
+        return stable_range(holds, self.precision, deviation, widest)
+
+
+PROVED = Evidence()
+
+
+def of_entries(tolerance: float | None) -> Evidence:
+    """Return the evidence of a computation on exact entries, or on high-precision ones with this tolerance."""
+    return PROVED if tolerance is None else Evidence(Precision(tolerance, tolerance * MARGIN))
+
+
+def of_exact_subjects(*subjects: Subject) -> Evidence | None:
+    tolerances = [subject.exact.tolerance or 0.0 for subject in subjects if subject.exact is not None]
+    return of_entries(max(tolerances) or None) if len(tolerances) == len(subjects) else None
+
+
+def weakest(parts: Sequence[Evidence]) -> Evidence:
+    numerical = [part for part in parts if part.precision is not None]
+    if not numerical:
+        return PROVED
+    coarsest = max(numerical, key=lambda part: part.precision or ())
+    return coarsest._replace(deviation=max(part.deviation for part in numerical))
+
+
+class Result:
+    """An answer that says whether it is proved or numerical."""
+
+    _evidence: Evidence
+
+    @property
+    def proved(self) -> bool:
+        """Whether the answer was established in exact arithmetic."""
+        return self._evidence.precision is None
+
+    @property
+    def tolerance(self) -> float | None:
+        """The angle in radians below which phases were taken as equal, or ``None`` for a proved answer."""
+        return None if self._evidence.precision is None else self._evidence.precision.tolerance
+
+    def tolerance_range(self) -> tuple[float, float] | None:
+        """Return tolerances between which the answer stays the same, or ``None`` for a proved answer.
+
+        The ends are found by asking again, which costs about ten times the answer itself.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> A = hadamard_families["F4_1"](1e-9).automorphisms()
+            >>> low, high = A.tolerance_range()
+            >>> A.order(), low < 1e-13 < 1e-9 < high < 1e-7
+            (16, True)
+        """
+        if "_range" not in vars(self):
+            self._range = self._evidence.tolerance_range()
+        return self._range
+
+    def _strength(self) -> str:
+        return "proved" if self.tolerance is None else f"numerical, tolerance {self.tolerance:.1e}"
+
+
+class Count(int, Result):
+    """An integer that also has ``proved`` and ``tolerance``."""
+
+
+class Values(tuple, Result):
+    """A tuple that also has ``proved`` and ``tolerance``."""
+
+
+def labelled(kind: type, value: Any, evidence: Evidence) -> Any:
+    result = kind(value)
+    result._evidence = evidence
+    return result

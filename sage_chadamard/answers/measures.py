@@ -1,0 +1,146 @@
+"""The invariants of a subject, each exact where its entries allow."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..core import butson
+from ..core._kernels import Orbits
+from ..core.limits import whole_number
+from ..core.precision import ROUNDED_EXACT, Precision
+from ..exact.units import Undecided
+from ..invariants import defect as defects
+from ..invariants import haagerup, minors
+from ..invariants.counting import check_cost, margin
+from . import evidence, solving
+from .evidence import Count, Evidence, Values, labelled
+from .subject import Subject
+
+
+def _numerical(subject: Subject) -> Evidence:
+    precision = subject.phases.precision
+    return Evidence(precision._replace(ceiling=precision.tolerance * margin(precision)))
+
+
+def _of_roots(subject: Subject) -> Evidence:
+    return evidence.of_exact_subjects(subject) or _numerical(subject)
+
+
+def _denoised(subject: Subject) -> tuple[np.ndarray, Precision]:
+    roots = subject.phases.butson
+    if roots is None:
+        return subject.phases.unit, subject.phases.precision
+    return butson.roots_of_unity(roots.q)[roots.exponents], ROUNDED_EXACT
+
+
+def entry_orbits(subject: Subject, generators: list[list[int]]) -> np.ndarray:
+    """Return, at each entry, the row-major position of the first entry of its orbit."""
+    n = subject.phases.n
+    orbits = Orbits(n)
+    for generator in generators:
+        orbits.add(generator)
+    return np.array(orbits.least_entries()).reshape(n, n)
+
+
+def haagerup_multiset(subject: Subject, max_cost: int) -> Values:
+    roots, n = subject.phases.butson, subject.phases.n
+    if roots is not None:
+        return labelled(Values, haagerup.butson_multiset(roots.exponents, roots.q), _of_roots(subject))
+    sizes = Counter(entry_orbits(subject, solving.group(subject)[0].generators).ravel().tolist())
+    check_cost("the Haagerup multiset", len(sizes) * n * n, max_cost)
+    return _multiset(subject, [(first // n, first % n, size) for first, size in sizes.items()])
+
+
+def entry_invariant(subject: Subject, row: Any, column: Any) -> Values:
+    a, b = checked_entry(subject.phases.n, row, column)
+    if (roots := subject.phases.butson) is None:
+        return _multiset(subject, [(a, b, 1)])
+    e = roots.exponents
+    products = haagerup.off_pivot((e - e[a] - e[:, b, None] + e[a, b]) % roots.q, a, b)
+    return labelled(Values, haagerup.root_multiset(np.bincount(products, minlength=roots.q)), _of_roots(subject))
+
+
+def checked_entry(n: int, row: Any, column: Any) -> tuple[int, int]:
+    entry = whole_number(row, "the row", 0), whole_number(column, "the column", 0)
+    if max(entry) >= n:
+        raise ValueError(f"entry {entry} is outside a matrix of order {n}, whose rows and columns count from 0")
+    return entry
+
+
+def _multiset(subject: Subject, pivots: haagerup.WeightedPivots) -> Values:
+    if (entries := subject.entries()) is not None:
+        with suppress(Undecided):
+            units = entries.units
+            counts: Counter[int] = Counter()
+            for a, b, weight in pivots:
+                for number in haagerup.off_pivot(entries.dephased(a, b).numbers, a, b).tolist():
+                    counts[number] += weight
+            pairs = (
+                (butson.root_of_unity(units.turns(units.values[x], 64), 1 << 64), counts[x])
+                for x in units.counter_clockwise(counts)
+            )
+            return labelled(Values, pairs, evidence.of_entries(units.tolerance))
+    multiset = haagerup.numerical_multiset(subject.phases.unit, pivots, subject.phases.precision)
+    return labelled(Values, multiset, _numerical(subject))
+
+
+def haagerup_set(subject: Subject, max_cost: int) -> Values:
+    multiset = haagerup_multiset(subject, max_cost)
+    values = [value for value, _ in multiset]
+    return labelled(Values, values if values[:1] == [1] else [1 + 0j, *values], multiset._evidence)
+
+
+def defect(subject: Subject, max_cost: int) -> Count:
+    roots, n = subject.phases.butson, subject.phases.n
+    if roots is not None and roots.q <= 2:
+        # The equations of a real matrix say that R H^T is symmetric, for R the entrywise product with the unknowns.
+        return labelled(Count, (n - 1) * (n - 2) // 2, _of_roots(subject))
+    check_cost("the defect", defects.cost(n), max_cost)
+    if roots is not None and roots.q <= defects.LARGEST_EXACT_Q and n <= defects.LARGEST_EXACT_ORDER:
+        return labelled(Count, defects.butson_defect(roots.exponents, roots.q), _of_roots(subject))
+    return labelled(Count, defects.numerical_defect(*_denoised(subject)), _numerical(subject))
+
+
+def _sizes(sizes: Iterable[Any], n: int) -> list[int]:
+    checked = [whole_number(size, "the size of a submatrix") for size in sizes]
+    if max(checked, default=0) > n:
+        raise ValueError(f"a matrix of order {n} has no submatrix of size {max(checked)}")
+    return checked
+
+
+def fingerprint(subject: Subject, sizes: Iterable[Any] | None, max_cost: int) -> dict[int, Values]:
+    n = subject.phases.n
+    chosen = _sizes(range(2, n // 2 + 1) if sizes is None else sizes, n)
+    check_cost("the fingerprint", sum(minors.submatrix_count(n, d, d) for d in chosen), max_cost)
+    unit, precision = _denoised(subject)
+    return {d: labelled(Values, minors.minor_moduli(unit, d, precision), _numerical(subject)) for d in chosen}
+
+
+def rank_profile(subject: Subject, shapes: Iterable[Any] | None, max_cost: int) -> dict[tuple[int, int], Values]:
+    n = subject.phases.n
+    if shapes is None:
+        shapes = [(j, k) for j in range(2, n - 1) for k in range(2, n - 1)]
+    chosen = [(j, k) for j, k in (_sizes(shape, n) for shape in shapes)]
+    check_cost("the rank profile", sum(rank_cost(n, *shape) for shape in chosen), max_cost)
+    unit, precision = _denoised(subject)
+    return {
+        shape: labelled(Values, minors.rank_counts(unit, *shape, precision), _numerical(subject)) for shape in chosen
+    }
+
+
+def rank_cost(n: int, height: int, width: int) -> int:
+    # A singular value decomposition takes about ten times as long as a determinant.
+    return 10 * minors.submatrix_count(n, height, width)
+
+
+def four_profile(subject: Subject, max_cost: int) -> Values:
+    real = subject.phases.butson is not None and subject.phases.butson.q <= 2
+    check_cost("the 4-profile", math.comb(subject.phases.n, 4) * (1 if real else 3), max_cost)
+    unit, precision = _denoised(subject)
+    return labelled(Values, minors.four_profile(unit, real, precision), _numerical(subject))

@@ -1,0 +1,117 @@
+"""The five flags, and symmetric and Hermitian forms."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core import involution
+from ..core.graph import Permutation
+from ..core.stability import ambiguity
+from ..exact.units import Undecided
+from ..groups import session
+from . import solving
+from .evidence import Evidence, Result, weakest
+from .operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation
+from .subject import Subject
+
+
+class _Flags(NamedTuple):
+    conjugate: bool
+    transpose: bool
+    adjoint: bool
+    symmetric: bool
+    hermitian: bool
+
+
+class Symmetries(_Flags, Result):
+    """Whether a matrix is equivalent to its conjugate, transpose and adjoint, and to a symmetric or Hermitian one.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_matrices
+        >>> flags = hadamard_matrices.S6().symmetries()
+        >>> str(flags), flags.symmetric, flags.hermitian, flags.proved
+        ('YYYYN', True, False, True)
+    """
+
+    def __str__(self) -> str:
+        return "".join("NY"[flag] for flag in self)
+
+    def __repr__(self) -> str:
+        return f"{_Flags.__repr__(self)} ({self._strength()})"
+
+
+def _equivalence(subject: Subject, operation: Operation, prove: bool | None) -> tuple[Permutation | None, Evidence]:
+    """Return a map of the matrix onto its image, in the names of its own rows and columns."""
+    key = "self", *operation, prove
+    if key not in subject.cache:
+        found, evidence = solving.equivalence(subject, operation._on(subject), prove)
+        n = subject.phases.n
+        shift = n if operation.transposes else 0
+        subject.cache[key] = found and [(v + shift) % (2 * n) for v in found.permutation], evidence
+    return subject.cache[key]
+
+
+def symmetries(subject: Subject, prove: bool | None = None) -> Symmetries:
+    maps, evidence = zip(*(_equivalence(subject, operation, prove) for operation in (CONJUGATE, TRANSPOSE, ADJOINT)))
+    forms = (self_paired_form(subject, operation, prove) for operation in (TRANSPOSE, ADJOINT))
+    flags = Symmetries(*(found is not None for found in (*maps, *forms)))
+    overall = weakest([*evidence, solving.group(subject, prove)[1]])
+    if overall.question is not None:
+        overall = overall._replace(question=_flags, subjects=(subject,), answer=str(flags))
+    flags._evidence = overall
+    return flags
+
+
+def _flags(subject: Subject) -> str:
+    return str(symmetries(subject))
+
+
+def is_fixed(subject: Subject, operation: Operation, prove: bool | None = None, slack: float = 1) -> bool:
+    image = operation._on(subject)
+    if np.abs(subject.phases.unit - image.phases.unit).max() > slack * subject.phases.precision.tolerance:
+        return False
+    try:
+        mine, theirs = solving.joined_entries(subject, image, prove)
+    except Undecided:
+        return True
+    return np.array_equal(mine.numbers, theirs.numbers)
+
+
+def self_paired_form(subject: Subject, operation: Operation, prove: bool | None = None) -> Subject | None:
+    """Return an equivalent matrix that equals its transpose or its adjoint, as ``operation`` says."""
+    swap = _equivalence(subject, operation, prove)[0]
+    if swap is None:
+        return None
+    n = subject.phases.n
+    group = solving.group(subject, prove)[0]
+    found = involution.random_involution(group, np.array(swap))
+    if found is None and involution.can_scan(group, n):
+        found = involution.scanned_involution(group, np.array(swap))
+    elif found is None and (images := session.swapping_involution(group.generators, group.order, swap)):
+        found = np.array(images)
+    if found is None:
+        return None
+    # With each row's partner on the diagonal, the matrix and its image differ by scaling alone.
+    form = subject.derived("permuted", list(range(n)), (found[:n].astype(int) - n).tolist()).derived("dephased")
+    if not is_fixed(form, operation, False, slack=2):
+        raise ambiguity(f"whether it has a form equal to its {operation!r}", [], subject.phases.precision.tolerance)
+    return form
+
+
+def extended_generators(subject: Subject, allowed: list[Operation]) -> tuple[list[Permutation], int]:
+    """Return generators and the degree of the automorphisms that may also use the operations.
+
+    After rows and columns come points 1, ..., m - 1 modulo m, which an element multiplies by its power.
+    """
+    size = 2 * subject.phases.n
+    powers = {operation.power for operation in allowed}
+    modulus = subject.phases.butson.q if len(powers) > 2 and subject.phases.butson else len(powers) + 1
+    elements = [(generator, 1) for generator in solving.group(subject)[0].generators]
+    for operation in allowed[1:]:
+        if (found := _equivalence(subject, operation, None)[0]) is not None:
+            elements.append((found, operation.power))
+    marks = range(1, modulus) if len(powers) > 1 else range(0)
+    return [g + [size + k * power % modulus - 1 for k in marks] for g, power in elements], size + len(marks)

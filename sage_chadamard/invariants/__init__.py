@@ -1,0 +1,1 @@
+"""Private. Invariants of equivalence classes: arrays in, values out."""

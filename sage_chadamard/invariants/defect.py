@@ -1,0 +1,112 @@
+"""The defect: the dimension of the first-order deformations that keep a dephased matrix Hadamard.
+
+The unknowns are the phases outside the first row and column, and each ordered pair of rows gives one equation.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from ..core._kernels import row_reduce
+from ..core.precision import Precision
+from ..core.stability import ambiguity
+from .counting import margin
+
+LARGEST_EXACT_Q = 512
+LARGEST_EXACT_ORDER = 128
+_PRIME_BOUND = 1 << 25
+
+
+def cost(n: int) -> int:
+    return n**3 * (n - 1)
+
+
+def _system(plus: np.ndarray, minus: np.ndarray, pairs: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    count, n = plus.shape
+    system = np.zeros((count, n, n), dtype=plus.dtype)
+    system[np.arange(count), pairs[0]] = plus
+    system[np.arange(count), pairs[1]] = minus
+    return np.ascontiguousarray(system[:, 1:, 1:].reshape(count, -1))
+
+
+def numerical_defect(unit: np.ndarray, precision: Precision) -> int:
+    n = len(unit)
+    pairs = np.triu_indices(n, 1)
+    products = unit[pairs[0]] * unit[pairs[1]].conj()
+    system = _system(products, -products, (pairs[0], pairs[1]))
+    singular = np.linalg.svd(np.vstack([system.real, system.imag]), compute_uv=False)
+    tolerances = precision.tolerance, precision.tolerance * margin(precision)
+    defects = [int((singular <= n * tolerance).sum()) for tolerance in tolerances]
+    if defects[0] != defects[1]:
+        raise ambiguity("the defect", list(zip(defects, tolerances)), precision.tolerance)
+    return defects[0]
+
+
+def butson_defect(exponents: np.ndarray, q: int) -> int:
+    """Return the defect exactly.
+
+    Modulo a prime the kernel can only grow, so its dimension is an upper bound. It is also a lower bound once the
+    kernel lifts to the cyclotomic integers: a lift that is small enough solves the equations modulo a number larger
+    than any conjugate of their values, and so solves them.
+    """
+    n = len(exponents)
+    units = [k for k in range(1, q + 1) if math.gcd(k, q) == 1]
+    rows, others = np.nonzero(~np.eye(n, dtype=bool))
+    ratios = (exponents[rows] - exponents[others]).astype(np.int64)
+    best: tuple[int, list[int]] | None = None
+    lift, modulus = np.zeros(0, dtype=object), 1
+    for prime, root in _primes_with_roots(q):
+        powers = np.array([pow(root, k, prime) for k in range(q)], dtype=np.uint64)
+        kernels = []
+        for k in units:
+            products = powers[ratios * k % q]
+            system = _system(products, prime - products, (rows, others))
+            pivots = row_reduce(system, prime)
+            if len(pivots) == system.shape[1]:
+                return 0
+            if best is None or (-len(pivots), pivots) < best:
+                # All earlier reductions were unlucky: they lost rank, or delayed a pivot.
+                best, modulus, kernels = (-len(pivots), pivots), 1, []
+            if pivots != best[1]:
+                break
+            kernels.append(np.delete(system[: len(pivots)], pivots, axis=1).ravel() % prime)
+        if len(kernels) < len(units):
+            continue
+        # From the values at the conjugates of the root to the coefficients of its powers.
+        vandermonde = powers[np.outer(units, range(len(units))) % q]
+        augmented = np.hstack([vandermonde, np.array(kernels, dtype=np.uint64)])
+        row_reduce(augmented, prime)
+        residues = (augmented[:, len(units) :] % prime).ravel().astype(object)
+        lift = residues if modulus == 1 else lift + modulus * ((residues - lift) * pow(modulus, -1, prime) % prime)
+        modulus *= prime
+        if best is not None and _has_small_multiple(lift, modulus, (modulus - 1) // (2 * n * len(units))):
+            return (n - 1) ** 2 + best[0]
+    raise ArithmeticError("ran out of primes")
+
+
+def _has_small_multiple(residues: np.ndarray, modulus: int, bound: int) -> bool:
+    """Look for a non-zero denominator up to ``bound`` that brings all the residues within ``bound`` of 0."""
+    denominator, limit = 1, math.isqrt(modulus // 2)
+    while denominator <= bound:
+        scaled = residues * denominator % modulus
+        large = np.flatnonzero(np.minimum(scaled, modulus - scaled) > bound)
+        if not len(large):
+            return True
+        factor = Fraction(scaled[large[0]], modulus).limit_denominator(limit).denominator
+        if factor == 1:
+            break
+        denominator *= factor
+    return False
+
+
+def _primes_with_roots(q: int) -> Iterator[tuple[int, int]]:
+    """Yield primes that are 1 modulo q, each with an element of order q."""
+    divisors = [d for d in range(1, q) if q % d == 0]
+    for prime in range((_PRIME_BOUND - 2) // q * q + 1, _PRIME_BOUND // 16, -q):
+        if all(prime % d for d in range(2, math.isqrt(prime) + 1)):
+            candidates = (pow(base, (prime - 1) // q, prime) for base in range(2, prime))
+            yield prime, next(root for root in candidates if all(pow(root, d, prime) != 1 for d in divisors))

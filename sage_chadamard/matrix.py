@@ -1,0 +1,505 @@
+"""The complex Hadamard matrix as users see it: immutable, and a thin front for the layers below."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+import numpy as np
+
+from . import _display
+from .answers import canonical, construction, measures, refinement, solving, symmetries
+from .answers.automorphisms import Automorphisms
+from .answers.certificates import Certificate
+from .answers.comparison import Comparison, compare
+from .answers.evidence import Count, Values
+from .answers.operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
+from .answers.subject import Subject
+from .answers.symmetries import Symmetries
+from .core.limits import MAX_ORDER, check_order, whole_number
+from .exact.runtime import double_matrix
+from .exact.units import Undecided
+from .groups.permutations import sage_group
+from .invariants.counting import MAX_COST
+
+if TYPE_CHECKING:
+    from .catalogue.identification import Identification
+
+__all__ = ["ComplexHadamardMatrix"]
+
+
+class ComplexHadamardMatrix:
+    """A square matrix with entries of modulus 1 and orthogonal rows.
+
+    ``entries`` is a list of rows, a numpy array, a Sage matrix or a GAP matrix, and may be scaled by 1/sqrt(n). Exact
+    entries give proved answers. ``tolerance`` is the angle in radians below which two dephased entries are equal; by
+    default it is inferred from the input. Orders above ``max_order`` are refused.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import ComplexHadamardMatrix
+        >>> ComplexHadamardMatrix([[1, 1], [1j, -1j]]).automorphisms()
+        Automorphism group of order 4 (proved)
+        >>> ComplexHadamardMatrix([[1, 1], [1, 1j]])
+        Traceback (most recent call last):
+        ...
+        sage_chadamard.NotHadamardError: rows 0 and 1 (counting from 0) are not orthogonal: their inner product has
+        modulus 1.41
+    """
+
+    _subject: Subject
+    _name: str | None = None
+    _status: str | None = None
+    _reference: str | None = None
+    _moved: float | None = None
+
+    def __init__(self, entries: Any, tolerance: float | None = None, *, max_order: int = MAX_ORDER) -> None:
+        if isinstance(entries, ComplexHadamardMatrix) and tolerance is None:
+            vars(self).update(vars(entries))
+        else:
+            self._subject = construction.of_entries(entries, tolerance, max_order)
+
+    @classmethod
+    def _of(cls, subject: Subject) -> ComplexHadamardMatrix:
+        matrix = cls.__new__(cls)
+        matrix._subject = subject
+        return matrix
+
+    def _named(self, name: str | None, status: str | None = None, reference: str | None = None) -> Any:
+        matrix = self._of(self._subject)
+        matrix._name, matrix._status, matrix._reference = name, status, reference
+        return matrix
+
+    @classmethod
+    def from_exponents(cls, rows: Any, q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
+        """Return the exact matrix with entries exp(2 pi i k / q), for the integers k in ``rows``.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix
+            >>> ComplexHadamardMatrix.from_exponents([[0, 0, 0], [0, 1, 2], [0, 2, 1]], 3)
+            Complex Hadamard matrix of order 3, Butson with q = 3 (exact)
+        """
+        return cls._of(construction.of_exponents(rows, q, max_order))
+
+    @classmethod
+    def from_phases(
+        cls, rows: Any, unit: str = "turns", tolerance: float | None = None, *, max_order: int = MAX_ORDER
+    ) -> ComplexHadamardMatrix:
+        """Return the matrix with these phases in ``"turns"``, ``"radians"`` or ``"degrees"``.
+
+        Rational turns or degrees, and symbolic phases, give an exact matrix.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix
+            >>> ComplexHadamardMatrix.from_phases([[0, 0], [90, 270]], unit="degrees").is_exact()
+            True
+        """
+        return cls._of(construction.of_phases(rows, unit, tolerance, max_order))
+
+    @property
+    def n(self) -> int:
+        """The order of the matrix."""
+        return self._subject.phases.n
+
+    @property
+    def name(self) -> str | None:
+        """The name in the catalogue or in the file that the matrix came from."""
+        return self._name
+
+    @property
+    def status(self) -> str | None:
+        """Any doubt on whether this catalogue matrix is the one that the literature means."""
+        return self._status
+
+    @property
+    def reference(self) -> str | None:
+        """The literature that a catalogue matrix comes from."""
+        return self._reference
+
+    @property
+    def tolerance(self) -> float | None:
+        """The tolerance in radians, given or inferred, or ``None`` if the entries are exact."""
+        subject = self._subject
+        return subject.phases.precision.tolerance if subject.exact is None else subject.exact.tolerance
+
+    @property
+    def distance_moved(self) -> float | None:
+        """For a result of ``refined``, the largest change in an entry."""
+        return self._moved
+
+    def is_exact(self) -> bool:
+        """Return whether the entries are known exactly."""
+        return self._subject.is_exact
+
+    def butson_order(self) -> int | None:
+        """Return the least q for which the dephased entries are q-th roots of unity, or ``None``.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S6().butson_order(), hadamard_matrices.C6().butson_order()
+            (3, None)
+        """
+        roots = self._subject.phases.butson
+        return None if roots is None else roots.q
+
+    def exponents(self) -> tuple[list[list[int]], int] | None:
+        """Return the arguments of ``from_exponents``, or ``None`` if the entries themselves are not roots of unity.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F2().exponents()
+            ([[0, 0], [0, 1]], 2)
+        """
+        found = self._subject.exponents()
+        return None if found is None else (found[0].tolist(), found[1])
+
+    def numpy(self) -> np.ndarray:
+        """Return the entries as a new complex array."""
+        return self._subject.phases.entries.copy()
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        return np.array(self._subject.phases.entries, dtype=dtype)
+
+    def __len__(self) -> int:
+        return self.n
+
+    def matrix(self) -> Any:
+        """Return a Sage matrix: over an exact ring if the entries are exact, and otherwise over a complex field.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S6().matrix().base_ring(), hadamard_matrices.C6().matrix().base_ring()
+            (Cyclotomic Field of order 3 and degree 2, Algebraic Field)
+        """
+        entries = self._subject.entries()
+        return double_matrix(self.numpy().tolist()) if entries is None else entries.matrix()
+
+    def _matrix_(self, ring: Any = None) -> Any:
+        return self.matrix() if ring is None else self.matrix().change_ring(ring)
+
+    def dephased(self) -> ComplexHadamardMatrix:
+        """Return the matrix rephased so that its first row and column are ones."""
+        return self._of(self._subject.derived("dephased"))
+
+    def conjugate(self) -> ComplexHadamardMatrix:
+        """Return the entrywise conjugate."""
+        return CONJUGATE(self)
+
+    def transpose(self) -> ComplexHadamardMatrix:
+        """Return the transpose."""
+        return TRANSPOSE(self)
+
+    def adjoint(self) -> ComplexHadamardMatrix:
+        """Return the conjugate transpose."""
+        return ADJOINT(self)
+
+    def galois_conjugate(self, k: int) -> ComplexHadamardMatrix:
+        """Return a Butson matrix with each entry raised to the power k, which must be coprime to q.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F5().galois_conjugate(4) == hadamard_matrices.F5().conjugate()
+            True
+        """
+        k, q = whole_number(k, "k"), self.butson_order()
+        if q is None or math.gcd(k, q) != 1:
+            raise ValueError(f"a Galois conjugate needs a Butson matrix and k coprime to its q, not k = {k}, q = {q}")
+        return Operation(k)(self)
+
+    def tensor_product(self, other: Any, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
+        """Return the Kronecker product.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F2().tensor_product(hadamard_matrices.F3()).is_equivalent(hadamard_matrices.F6())
+            True
+        """
+        other = ComplexHadamardMatrix(other)
+        check_order(self.n * other.n, max_order)
+        return self._of(self._subject.tensor_product(other._subject))
+
+    def refined(self) -> ComplexHadamardMatrix:
+        """Return a nearby matrix that is Hadamard to double precision and keeps the automorphisms.
+
+        Its ``distance_moved`` says how near.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+            >>> K = ComplexHadamardMatrix(hadamard_matrices.Q7().numpy().round(4)).refined()
+            >>> K.distance_moved < 2e-4, K.tolerance < 1e-12, K.automorphisms().order()
+            (True, True, 6)
+        """
+        subject, moved = refinement.refined(self._subject)
+        matrix = self._of(subject)
+        matrix._moved = moved
+        return matrix
+
+    def automorphisms(self, prove: bool | None = None) -> Automorphisms:
+        """Return the automorphism group, without starting GAP.
+
+        It is proved if the entries are exact and the arithmetic for them is installed. ``prove=True`` makes anything
+        less an error, and ``prove=False`` spares building a number field.
+        """
+        return Automorphisms(self._subject, *solving.group(self._subject, prove))
+
+    def automorphism_group(self, up_to: str = "monomial") -> Any:
+        """Return the automorphism group as a Sage permutation group on rows 1..n and columns n+1..2n.
+
+        With another ``up_to``, it is extended by the operations that map the matrix to an equivalent one. Points after
+        2n then record the power that an element raises the entries to: conjugation exchanges 2n+1 and 2n+2.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> H = hadamard_matrices.S6()
+            >>> H.automorphism_group().order(), H.automorphism_group("conjugation").structure_description()
+            (360, 'S6')
+        """
+        return sage_group(*symmetries.extended_generators(self._subject, operations(up_to, self._subject)))
+
+    def compare(self, other: Any, up_to: str = "monomial", prove: bool | None = None) -> Comparison:
+        """As ``is_equivalent``, but return the answer with its certificate, its strength and the reason for a No."""
+        other = ComplexHadamardMatrix(other)
+        result = compare(self._subject, other._subject, up_to, prove)
+        if not result and up_to == "galois" and self.n == other.n and not (self.butson_order() or other.butson_order()):
+            raise ValueError("Galois equivalence is defined here for Butson matrices only, and neither of these is one")
+        return result
+
+    @overload
+    def is_equivalent(self, other: Any, up_to: str = ..., certificate: Literal[False] = ...) -> bool: ...
+
+    @overload
+    def is_equivalent(
+        self, other: Any, up_to: str = ..., *, certificate: Literal[True]
+    ) -> tuple[bool, Certificate | None]: ...
+
+    def is_equivalent(self, other: Any, up_to: str = "monomial", certificate: bool = False) -> Any:
+        """Return whether permuting and rephasing rows and columns turns ``other`` into this matrix.
+
+        ``up_to`` may allow more: ``"conjugation"``; ``"galois"``, for Butson matrices; or ``"act"``, which is adjoint,
+        conjugate and transpose. With ``certificate=True``, return ``(False, None)`` or ``(True, certificate)``.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> H, K = hadamard_matrices.C7A(), hadamard_matrices.C7B()
+            >>> H.is_equivalent(K)
+            False
+            >>> equivalent, c = H.is_equivalent(K, up_to="conjugation", certificate=True)
+            >>> equivalent, c.verify(), c.proved
+            (True, True, True)
+        """
+        result = self.compare(other, up_to)
+        return (result.equivalent, result.certificate) if certificate else result.equivalent
+
+    def canonical_form(self, certificate: bool = False, *, up_to: str = "monomial") -> Any:
+        """Return the dephased matrix that stands for this class, and if asked the certificate that it is equivalent.
+
+        Equivalent Butson matrices get identical forms. Other forms agree only as well as the entries do, and two
+        borderline inputs may get different ones, so decide equivalence with ``is_equivalent``.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> form, c = hadamard_matrices.F6().canonical_form(certificate=True)
+            >>> form == hadamard_matrices.F2xF3().canonical_form(), c.verify()
+            (True, True)
+        """
+        form = self._of(canonical.canonical_form(self._subject, up_to))
+        return (form, self.compare(form, up_to).certificate) if certificate else form
+
+    def canonical_key(self, up_to: str = "monomial") -> str:
+        """Return a short string that is the same for exactly the equivalent Butson matrices.
+
+        It starts with the version of its scheme and of nauty, and only keys that start alike can be compared.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S6().canonical_key()
+            'ch1-nauty...:6:3:...'
+        """
+        return canonical.canonical_key(self._subject, up_to)
+
+    def symmetries(self, prove: bool | None = None) -> Symmetries:
+        """Return the paper's five flags. Ruling out a form of a matrix with a very large group needs GAP."""
+        return symmetries.symmetries(self._subject, prove)
+
+    def is_symmetric(self) -> bool:
+        """Return whether this very matrix equals its transpose."""
+        return symmetries.is_fixed(self._subject, TRANSPOSE, slack=2)
+
+    def is_hermitian(self) -> bool:
+        """Return whether this very matrix equals its adjoint."""
+        return symmetries.is_fixed(self._subject, ADJOINT, slack=2)
+
+    def symmetric_form(self) -> ComplexHadamardMatrix | None:
+        """Return an equivalent symmetric matrix, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.P7().symmetric_form().is_symmetric(), hadamard_matrices.S9().symmetric_form()
+            (True, None)
+        """
+        form = self._subject if self.is_symmetric() else symmetries.self_paired_form(self._subject, TRANSPOSE)
+        return None if form is None else self._of(form)
+
+    def hermitian_form(self) -> ComplexHadamardMatrix | None:
+        """Return an equivalent Hermitian matrix, or ``None`` if there is none.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> K = hadamard_matrices.G10().hermitian_form()
+            >>> K.is_hermitian(), K.is_equivalent(hadamard_matrices.G10()), hadamard_matrices.S6().hermitian_form()
+            (True, True, None)
+        """
+        form = self._subject if self.is_hermitian() else symmetries.self_paired_form(self._subject, ADJOINT)
+        return None if form is None else self._of(form)
+
+    def haagerup_set(self, max_cost: int = MAX_COST) -> Values:
+        """Return the distinct products h_ij conj(h_il) conj(h_kj) h_kl, counter-clockwise from 1, which is one of them.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> len(hadamard_matrices.C6().haagerup_set())
+            16
+        """
+        return measures.haagerup_set(self._subject, max_cost)
+
+    def haagerup_multiset(self, max_cost: int = MAX_COST) -> Values:
+        """Return pairs (product, multiplicity) over i ≠ k and j ≠ l. Unlike the set, it need not hold 1.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F2().haagerup_multiset()
+            (((-1+0j), 4),)
+        """
+        return measures.haagerup_multiset(self._subject, max_cost)
+
+    def entry_invariant(self, row: int, column: int) -> Values:
+        """Return the part of the Haagerup multiset with (i, j) at this 0-based entry."""
+        return measures.entry_invariant(self._subject, row, column)
+
+    def defect(self, max_cost: int = MAX_COST) -> Count:
+        """Return the dimension of the first-order deformations of the dephased matrix; 0 implies that it is isolated.
+
+        It is exact for Butson matrices with q up to 512, and otherwise numerical.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> defect = hadamard_matrices.F6().defect()
+            >>> defect, defect.proved
+            (4, True)
+        """
+        return measures.defect(self._subject, max_cost)
+
+    def fingerprint(self, sizes: Iterable[int] | None = None, max_cost: int = MAX_COST) -> dict[int, Values]:
+        """Return, for each size d (by default 2 to n/2), pairs (modulus, number of d x d minors that have it).
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H8().fingerprint()[4]
+            ((0.0, 1428), (8.0, 3136), (16.0, 336))
+        """
+        return measures.fingerprint(self._subject, sizes, max_cost)
+
+    def rank_profile(
+        self, shapes: Iterable[tuple[int, int]] | None = None, max_cost: int = MAX_COST
+    ) -> dict[tuple[int, int], Values]:
+        """Return, for each shape (by default with sides 2 to n - 2), pairs (rank, number of submatrices that have it).
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F4().rank_profile()
+            {(2, 2): ((1, 4), (2, 32))}
+        """
+        return measures.rank_profile(self._subject, shapes, max_cost)
+
+    def four_profile(self, max_cost: int = MAX_COST) -> Values:
+        """Return pairs (|sum_j h_aj conj(h_bj) h_cj conj(h_dj)|, count) over distinct rows.
+
+        Each split of four rows into two pairs counts once; for a real class, each set of four rows does.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H8().four_profile()
+            ((0.0, 56), (8.0, 14))
+        """
+        return measures.four_profile(self._subject, max_cost)
+
+    def identify(self) -> list[Identification]:
+        """Return the known matrices equivalent to this one, or to its conjugate, transpose or adjoint.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> found = hadamard_matrices.C7B().identify()
+            >>> [(match.name, match.certificate.operation) for match in found]
+            [('C7B', identity), ('C7A', conjugate)]
+        """
+        from .catalogue.identification import identify
+
+        return identify(self)
+
+    def plot(self, kind: str = "phases") -> Any:
+        """Return a matplotlib figure of the ``"phases"``, the ``"orbits"`` on entries or the ``"haagerup"`` multiset.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S6().plot().axes[0].get_title()
+            'Phases of S6'
+        """
+        from ._pictures import matrix_figure
+
+        return matrix_figure(self._subject, self._name, kind)
+
+    def __eq__(self, other: object) -> bool:
+        """Compare entry by entry. Two exact matrices are compared exactly, and two numerical ones as doubles."""
+        if not isinstance(other, ComplexHadamardMatrix):
+            return NotImplemented
+        if self.n != other.n or (self._subject.exact is None) != (other._subject.exact is None):
+            return False
+        try:
+            mine, theirs = solving.joined_entries(self._subject, other._subject)
+        except Undecided:
+            return np.array_equal(self._subject.phases.entries, other._subject.phases.entries)
+        return np.array_equal(mine.numbers, theirs.numbers)
+
+    def __hash__(self) -> int:
+        if self._subject.exact is None:
+            return hash((self._subject.phases.entries + 0.0).tobytes())
+        roots = self._subject.phases.butson
+        return hash(self.n if roots is None else roots.exponents.tobytes())
+
+    def __repr__(self) -> str:
+        name = f" {self._name}" if self._name else ""
+        q = f", Butson with q = {self.butson_order()}" if self.butson_order() else ""
+        notes = ["exact" if self.tolerance is None else f"numerical, tolerance {self.tolerance:.1e}"]
+        notes += [f"refined by moving {self._moved:.1e}"] if self._moved else []
+        notes += [self._status] if self._status else []
+        return f"Complex Hadamard matrix{name} of order {self.n}{q} ({'; '.join(notes)})"
+
+    def _latex_(self) -> str:
+        roots = self._subject.exponents() if self.n <= _display.LARGEST_DISPLAYED else None
+        return _display.latex_roots(*roots) if roots else _display.latex_array(self._subject.phases.entries)
+
+    def _repr_latex_(self) -> str:
+        return f"$\\begin{{array}}{{l}}{_display.latex_text(repr(self))} \\\\ {self._latex_()}\\end{{array}}$"
