@@ -1,0 +1,1 @@
+"""Private. Readers and writers. Input is parsed, and never executed or unpickled."""

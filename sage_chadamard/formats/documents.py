@@ -1,0 +1,110 @@
+"""This package's own JSON. ``docs/formats.md`` specifies it."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._errors import FormatError, LimitError, NotHadamardError
+from ..answers.subject import Subject
+from ..core.limits import check_order, positive_real
+from ..core.phases import Phases
+from ..matrix import ComplexHadamardMatrix
+from .numbers import MAX_DEPTH
+from .records import LineError, Options, Record
+from .text import MAX_LINE, Lines
+
+FORMAT = "sage_chadamard.matrix"
+VERSION = 1
+
+_MARK = re.compile(r'"(?:[^"\\]|\\.)*"?|[{}]')
+
+
+def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
+    result: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": matrix.name, "n": matrix.n}
+    if matrix.status:
+        result["status"] = matrix.status
+    if matrix.is_exact() and (roots := matrix.exponents()):
+        return result | {"q": roots[1], "exponents": roots[0]}
+    entries, precision = matrix.numpy(), matrix._subject.phases.precision
+    return result | {
+        "tolerance": precision.tolerance,
+        "ceiling": precision.ceiling,
+        "real": entries.real.tolist(),
+        "imaginary": entries.imag.tolist(),
+    }
+
+
+def json_records(lines: Lines) -> Iterator[Record]:
+    """Yield each outermost object, whether it fills one line or many."""
+    parts: list[str] = []
+    depth = start = size = 0
+    for number, line in lines:
+        if depth and line.startswith('{"') and len(parts) == 1:
+            yield Record("error", "the object is never closed", start)
+            depth = 0
+        begin = 0
+        for match in _MARK.finditer(line):
+            if match[0] == "{":
+                if not depth:
+                    parts, size, start, begin = [], 0, number, match.start()
+                depth += 1
+                if depth > MAX_DEPTH:
+                    raise LineError(number, f"objects are nested deeper than the limit of {MAX_DEPTH}")
+            elif match[0] == "}" and depth:
+                depth -= 1
+                if not depth:
+                    yield Record("json", "".join([*parts, line[begin : match.end()]]), start)
+        if depth:
+            parts.append(line[begin:])
+            if (size := size + len(line)) > 4 * MAX_LINE:
+                raise LineError(start, f"the object is longer than the limit of {4 * MAX_LINE:,} characters")
+        elif start != number and line.strip("[], ") and start and not line.rstrip("], ").endswith("}"):
+            yield Record("error", f"expected a JSON object, and found {line!r:.40}", number)
+    if depth:
+        yield Record("error", "the object is never closed", start)
+
+
+def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise FormatError(f"this is not valid JSON ({error})") from None
+    # The lines that classify and canon print hold a matrix too.
+    data = data.get("representative") or data.get("canonical_form") or data
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise FormatError(f'this JSON object is not a matrix: it lacks "format": "{FORMAT}"')
+    if data.get("version") != VERSION:
+        raise FormatError(f"version {data.get('version')!r:.20} of the JSON format is unknown here; upgrade to read it")
+    try:
+        matrix = _matrix(data, options)
+    except KeyError as error:
+        raise FormatError(f"the JSON object lacks {error}") from None
+    except (NotHadamardError, LimitError):
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        raise FormatError(str(error)) from None
+    name, status = (value if isinstance(value, str) else None for value in map(data.get, ("name", "status")))
+    return matrix._named(name, status)
+
+
+def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
+    if "exponents" in data:
+        return ComplexHadamardMatrix.from_exponents(data["exponents"], data["q"], max_order=options.max_order)
+    check_order(len(data["real"]), options.max_order)
+    real, imaginary = np.array(data["real"], dtype=float), np.array(data["imaginary"], dtype=float)
+    if real.shape != imaginary.shape:
+        raise FormatError("the real and imaginary parts differ in shape")
+    entries = real.astype(complex)
+    entries.imag = imaginary
+    matrix = ComplexHadamardMatrix(entries, options.tolerance or data.get("tolerance"), max_order=options.max_order)
+    if options.tolerance or "tolerance" not in data:
+        return matrix
+    phases = matrix._subject.phases
+    tolerance, ceiling = float(data["tolerance"]), positive_real(data.get("ceiling", data["tolerance"]), "ceiling", 1)
+    precision = phases.precision._replace(tolerance=tolerance, ceiling=max(tolerance, ceiling))
+    return ComplexHadamardMatrix._of(Subject(Phases.recognised(phases.entries, precision)))

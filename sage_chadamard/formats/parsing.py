@@ -1,0 +1,39 @@
+"""From a record to its matrix, with the file and the line in any error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .._errors import FormatError, LimitError, NotHadamardError
+from ..matrix import ComplexHadamardMatrix
+from . import documents, packed, readings
+from .records import Options, Record, located
+
+BAD_INPUT = (FormatError, NotHadamardError, LimitError)
+
+
+def _refuse(cause: str, options: Options) -> ComplexHadamardMatrix:
+    raise FormatError(cause)
+
+
+_PARSERS: dict[str, Callable[[Any, Options], ComplexHadamardMatrix]] = {
+    "grid": readings.of_grid,
+    "array": readings.of_array,
+    "butson": packed.of_butson_line,
+    "mckay": packed.of_mckay_line,
+    "json": documents.of_json,
+    "error": _refuse,
+}
+
+
+def parsed(record: Record, options: Options, number: int | None = None) -> ComplexHadamardMatrix:
+    """Return the matrix. One with no name of its own is named after its file and its ``number`` there, from 1."""
+    try:
+        matrix = _PARSERS[record.kind](record.payload, options)
+    except BAD_INPUT as error:
+        place = ", ".join(filter(None, [record.name and f"variable {record.name}", number and f"matrix {number}"]))
+        raise located(error, options.source, record.line, place) from None
+    if matrix._name is None and number is not None:
+        matrix._name = f"{options.source}#{number}"
+    return matrix

@@ -1,0 +1,127 @@
+"""Reading any supported file as a stream of matrices."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from typing import IO, Any
+
+from .._errors import FormatError
+from ..core.limits import MAX_ORDER, whole_number
+from ..core.precision import checked_tolerance
+from ..matrix import ComplexHadamardMatrix
+from . import detection, documents, nested, packed, rows, text, workspaces
+from .parsing import BAD_INPUT, parsed
+from .readings import UNITS
+from .records import Options, Record, located
+
+_LAYOUTS = {
+    **dict.fromkeys(["complex", "exponents", "phases"]),
+    **dict.fromkeys(["nested", "gap", "magma", "maple", "mathematica", "python"], "nested"),
+    **{name: name for name in ["butson", "mckay", "sloane", "octave", "json", "npy", "npz", "mat"]},
+    "csv": "table",
+}
+FORMATS = tuple(_LAYOUTS)
+
+_MAGIC = {b"\x93NUMPY": "npy", b"PK\x03\x04": "npz", b"MATLAB 5": "mat", b"MATLAB 7": "mat"}
+_BINARY: dict[str, Callable[[IO[bytes], Options], Iterator[Record]]] = {
+    "npy": workspaces.npy_records,
+    "npz": workspaces.npz_records,
+    "mat": workspaces.mat_records,
+}
+_DAMAGE = (EOFError, zlib.error, zipfile.BadZipFile, OSError, ValueError, RuntimeError)
+
+
+class MatrixReader(Iterator[ComplexHadamardMatrix]):
+    """The matrices of one file, read on demand. After a bad matrix has raised its error, reading can go on."""
+
+    def __init__(self, path: Any, options: Options) -> None:
+        self._options = options
+        self._identity = options.source if path == "-" or hasattr(path, "read") else os.path.realpath(path)
+        self._records = enumerate(_records(path, options), 1)
+
+    def __next__(self) -> ComplexHadamardMatrix:
+        number, record = next(self._records)
+        return parsed(record, self._options, number)
+
+
+def read_matrices(
+    path: str | os.PathLike[str] | IO[bytes],
+    format: str | None = None,
+    q: int | None = None,
+    unit: str | None = None,
+    variable: str | None = None,
+    tolerance: float | None = None,
+    *,
+    max_order: int = MAX_ORDER,
+) -> MatrixReader:
+    """Return a lazy iterator over the matrices in a file, a stream, or standard input for ``"-"``.
+
+    The format, the q of exponents and the unit of phases are detected by testing which reading is Hadamard. An argument
+    is needed only where an error asks for it. ``variable`` picks a matrix from a workspace, and ``"*"`` picks all.
+
+    EXAMPLES::
+
+        >>> from io import BytesIO
+        >>> from sage_chadamard import read_matrices
+        >>> [H.exponents() for H in read_matrices(BytesIO(b"H := [[1, 1], [E(4), -E(4)]];"))]
+        [([[0, 0], [1, 3]], 4)]
+    """
+    if format is not None and format not in _LAYOUTS:
+        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    if unit is not None and unit not in UNITS:
+        raise ValueError(f"unit must be one of {', '.join(UNITS)}, not {unit!r}")
+    if q is not None and unit is not None:
+        raise ValueError("give q for exponents or unit for phases, not both")
+    source = "<stdin>" if path == "-" else os.fsdecode(path) if isinstance(path, (str, os.PathLike)) else "<stream>"
+    q = None if q is None else whole_number(q, "q")
+    limit = whole_number(max_order, "max_order")
+    return MatrixReader(path, Options(source, format, q, unit, variable, checked_tolerance(tolerance), limit))
+
+
+def _records(path: Any, options: Options) -> Iterator[Record]:
+    with ExitStack() as stack:
+        if hasattr(path, "read") or path == "-":
+            stream = sys.stdin.buffer if path == "-" else getattr(path, "buffer", path)
+            if isinstance(stream, io.StringIO):
+                stream = io.BytesIO(stream.read().encode(errors="replace"))
+        else:
+            stream = stack.enter_context(open(path, "rb"))
+        line = None
+        try:
+            for record in _stream_records(stream, options):
+                line = record.line
+                yield record
+        except BAD_INPUT as error:
+            raise located(error, options.source, 0) from None
+        except _DAMAGE as error:
+            after = f" after line {line}" if line else ""
+            raise FormatError(f"{options.source}: the file is damaged or cut short{after} ({error})") from None
+    if line is None:
+        named = f" named {options.variable!r}" if options.variable else ""
+        raise FormatError(f"{options.source}: no matrix{named} was found")
+
+
+def _stream_records(raw: IO[bytes], options: Options) -> Iterator[Record]:
+    head, stream = text.decompressed(raw)
+    layout = _LAYOUTS.get(options.format or "") or next((_MAGIC[m] for m in _MAGIC if head.startswith(m)), None)
+    if layout in _BINARY:
+        return _BINARY[layout](stream, options)
+    lines = text.lines(head, stream)
+    if layout is None:
+        layout, lines = detection.detected(lines, options)
+    if layout == "octave":
+        return workspaces.octave_records(lines, options)
+    if layout == "json":
+        return documents.json_records(lines)
+    if layout == "nested":
+        return nested.nested_records(lines, options)
+    if layout in ("butson", "mckay"):
+        return packed.packed_records(lines, layout)
+    to_row = {"sloane": rows.sign_row, "digits": rows.digit_row}.get(layout, rows.number_row)
+    return rows.row_records(lines, to_row, options)

@@ -1,0 +1,157 @@
+"""From an array of numbers to a matrix, by testing which reading of them is Hadamard."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from .._errors import FormatError, NotHadamardError
+from ..core.limits import check_order
+from ..core.validation import square_array
+from ..matrix import ComplexHadamardMatrix
+from .numbers import Root, parse_number
+from .records import Grid, LineError, Options
+
+UNITS = ("turns", "radians", "degrees", "pi")
+
+_LARGEST_SPAN = 1 << 14
+
+Readings = dict[str, Callable[[], ComplexHadamardMatrix]]
+
+
+def of_grid(grid: Grid, options: Options) -> ComplexHadamardMatrix:
+    n = len(grid.rows)
+    check_order(n, options.max_order)
+    widths = [len(row) for row in grid.rows]
+    usual = max(widths, key=widths.count)
+    for line, width in zip(grid.lines, widths):
+        if width != usual:
+            raise LineError(line, f"this row has {width} entries, and others have {usual}")
+    if usual != n:
+        raise FormatError(f"not square: {n} row{'s' * (n != 1)} of {usual} entries")
+    values = []
+    for line, row in zip(grid.lines, grid.rows):
+        try:
+            values += map(parse_number, row)
+        except FormatError as error:
+            raise LineError(line, str(error)) from None
+    kinds = set(map(type, values))
+    if Root in kinds and all(type(value) is Root or value in (1, -1) for value in values):
+        turns = [value.turns if isinstance(value, Root) else Fraction(int(value != 1), 2) for value in values]
+        _check_no_angles(options)
+        return ComplexHadamardMatrix.from_phases(np.array(turns).reshape(n, n), max_order=n)
+    try:
+        if Root in kinds or complex in kinds:
+            array = np.array([complex(value) for value in values])
+        else:
+            array = np.array(values, dtype=float if float in kinds else object if Fraction in kinds else None)
+        array.astype(complex)
+    except OverflowError:
+        raise FormatError("an entry is too large") from None
+    return of_array(array.reshape(n, n), options, grid.q)
+
+
+def _check_no_angles(options: Options) -> None:
+    if options.q or options.unit or options.format in ("exponents", "phases"):
+        raise FormatError("exponents or phases were asked for, but the entries are complex")
+
+
+def of_array(array: np.ndarray, options: Options, suggested_q: int | None = None) -> ComplexHadamardMatrix:
+    n = len(square_array(array, options.max_order))
+    as_entries = partial(ComplexHadamardMatrix, array, options.tolerance, max_order=n)
+    if array.dtype.kind == "c":
+        _check_no_angles(options)
+    if array.dtype.kind == "c" or options.format == "complex" or not np.isfinite(array.astype(float)).all():
+        return as_entries()
+    if options.q:
+        return ComplexHadamardMatrix.from_exponents(array, options.q, max_order=n)
+    if options.unit:
+        return _of_phases(array, options.unit, options.tolerance)
+    reals = array.astype(float)
+    sizes = np.abs(reals)
+    # Read as exponents or as phases, signs of one size can only give the same class.
+    signs = 0 < sizes.max() < 1.5 * np.median(sizes) and (reals.min() < 0 or n == 1) and (n > 1 or not suggested_q)
+    complaint = None
+    if signs and options.format not in ("exponents", "phases"):
+        try:
+            return as_entries()
+        except NotHadamardError as error:
+            complaint = error
+    if options.format == "exponents" or (options.format != "phases" and (reals == np.rint(reals)).all()):
+        return _of_exponents(array, reals, suggested_q, complaint)
+    span = reals.max() - reals.min()
+    # Read as turns, F_3's phases in units of pi give its conjugate, so beyond one turn both are tried.
+    units = [unit for unit in UNITS if unit != "pi" or span > 1]
+    readings: Readings = {f"unit={unit}": partial(_of_phases, array, unit, options.tolerance) for unit in units}
+    if (found := _only_reading(readings, "unit= (--unit)")) is not None:
+        return found
+    likely = "turns" if span <= 1 else "radians" if span <= 7 else "degrees"
+    raise complaint or _no_reading("as phases in any unit", f"in {likely}", readings[f"unit={likely}"])
+
+
+def _of_phases(array: np.ndarray, unit: str, tolerance: float | None) -> ComplexHadamardMatrix:
+    if unit == "pi":
+        array, unit = array * Fraction(1, 2) if array.dtype.kind in "iuO" else array / 2, "turns"
+    return ComplexHadamardMatrix.from_phases(array, unit, tolerance, max_order=len(array))
+
+
+def _of_exponents(
+    array: np.ndarray, reals: np.ndarray, suggested_q: int | None, complaint: Exception | None
+) -> ComplexHadamardMatrix:
+    def readings(moduli: list[int]) -> Readings:
+        return {f"q={q}": partial(ComplexHadamardMatrix.from_exponents, array, q, max_order=len(array)) for q in moduli}
+
+    option = "q= (--q)"
+    if suggested_q and (found := _only_reading(readings([suggested_q]), option)) is not None:
+        return found
+    span = int(reals.max() - reals.min())
+    if span > _LARGEST_SPAN or (len(array) == 1 and reals.any()):
+        raise complaint or FormatError(f"q cannot be detected from these exponents; give it with {option}")
+    # Reduced exponents span less than q. Orthogonal rows have ratios half a turn apart, so q is at most 4 spans.
+    likely = []
+    for moduli in (np.arange(span + 1, 4 * span + 2), np.arange(2, span + 1)):
+        likely += _plausible_moduli(reals, moduli)
+        if (found := _only_reading(readings(likely), option)) is not None:
+            return found
+    q = suggested_q or (likely or [span + 1])[0]
+    raise complaint or _no_reading("as exponents for any q", f"for q = {q}", readings([q])[f"q={q}"])
+
+
+def _plausible_moduli(reals: np.ndarray, moduli: np.ndarray) -> list[int]:
+    for row in reals[1:4]:
+        if len(moduli) > 1:
+            ratios, counts = np.unique(row - reals[0], return_counts=True)
+            sums = sum(count * np.exp(1j * math.tau * ratio / moduli) for ratio, count in zip(ratios, counts))
+            moduli = moduli[np.abs(sums) < 1e-7]
+    return moduli.tolist()
+
+
+def _only_reading(readings: Readings, option: str) -> ComplexHadamardMatrix | None:
+    found = {}
+    for label, reading in readings.items():
+        try:
+            found[label] = reading()
+        except NotHadamardError:
+            continue
+    matrices = list(found.values())
+    for other in matrices[1:]:
+        if not same_dephased(matrices[0], other):
+            raise FormatError(f"different Hadamard matrices result from {' and '.join(found)}; choose with {option}")
+    return matrices[0] if matrices else None
+
+
+def same_dephased(left: ComplexHadamardMatrix, right: ComplexHadamardMatrix) -> bool:
+    tolerance = max(left.tolerance or 1e-13, right.tolerance or 1e-13)
+    return left.n == right.n and np.abs(left.dephased().numpy() - right.dephased().numpy()).max() <= tolerance
+
+
+def _no_reading(tried: str, example: str, reading: Callable[[], ComplexHadamardMatrix]) -> NotHadamardError:
+    try:
+        reading()
+    except NotHadamardError as error:
+        return NotHadamardError(f"the numbers are not Hadamard as entries, nor {tried}; {example}, {error}")
+    return NotHadamardError(f"the numbers are not Hadamard as entries, nor {tried}")

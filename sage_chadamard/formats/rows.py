@@ -1,0 +1,196 @@
+"""Formats with one row a line: complex text, CSV, exponents, phases, Sloane's signs and Sage's printed matrices."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import deque
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from ..core.limits import check_order
+from .records import Grid, Options, Record
+from .text import COMMENT_STARTS, Lines
+
+SIGNS = re.compile(r"[-+](?: ?[-+])*")
+DIGITS = re.compile(r"\d{2,}")
+
+_PAIR = re.compile(r"\([^()]*\)")
+_NUMBER_START = re.compile(r"[-+(]*(?:[\d.]|(?:i|j|nan|inf|pi)(?![a-z_ \d])|e[(^]|(?:exp|sqrt)[(\[]|zeta_?\d)", re.I)
+_SPACED_OPERATOR = re.compile(r"(?<=\S)\s+([-+*/])\s+(?=\S)")
+_SPACED_UNIT = re.compile(r"(?<=\d) (?=im\b)")
+_PLAIN_REAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
+
+Row = list[str] | None
+"""Tokens; none for a blank line; or ``None`` for a heading."""
+
+
+def split_cells(text: str, separator: str) -> list[str]:
+    """Split at the separators that stand outside all brackets."""
+    pieces = text.split(separator)
+    if "(" not in text and "[" not in text:
+        return pieces
+    cells: list[list[str]] = []
+    depth = 0
+    for piece in pieces:
+        if depth <= 0:
+            cells.append([])
+        cells[-1].append(piece)
+        depth += piece.count("(") + piece.count("[") - piece.count(")") - piece.count("]")
+    return [separator.join(cell) for cell in cells]
+
+
+def split_spaces(text: str) -> list[str]:
+    if text.replace(" ", "").replace("-", "").isdigit() and "- " not in text:
+        return text.split()
+    tokens = split_cells(
+        " ".join(_SPACED_UNIT.sub("", _SPACED_OPERATOR.sub(r"\1", " ".join(text.split()))).split()), " "
+    )
+    # numpy pads inside a number, as in "1. +0.j". As two entries, the parts would have equal moduli.
+    halves = [
+        k
+        for k in range(1, len(tokens))
+        if tokens[k][0] in "+-" and tokens[k][-1] in "ij"
+        and _PLAIN_REAL.fullmatch(tokens[k][:-1]) and _PLAIN_REAL.fullmatch(tokens[k - 1])
+    ]  # fmt: skip
+    if any(abs(abs(float(tokens[k][:-1])) - abs(float(tokens[k - 1]))) > 0.01 for k in halves):
+        for k in reversed(halves):
+            tokens[k - 1 : k + 1] = [tokens[k - 1] + tokens[k]]
+    return [token for token in tokens if token]
+
+
+def _cells(line: str) -> list[str]:
+    line = line.split("#")[0].strip()
+    if line[:1] + line[-1:] == "[]":
+        line = line[1:-1].strip()
+    line = line.strip(";, \t")
+    bare = _PAIR.sub("()", line) if "(" in line else line
+    if '"' in line:
+        separator = next((mark for mark in ";\t," if mark in re.sub('"[^"]*"', "", line)), " ")
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    elif ";" in bare or "|" in bare:
+        cells = split_cells(line, ";" if ";" in bare else "|")
+    elif "," in bare and not _has_decimal_commas(bare):
+        return list(filter(None, map(str.strip, split_cells(line, ","))))
+    else:
+        cells = line.split("\t") if "\t" in line and re.search(r"\d [-+]?\d*\.?\d*[iIj]", line) else split_spaces(line)
+    cells = list(filter(None, map(str.strip, cells)))
+    if "," in line:
+        # In "(a,b)" a single comma parts the real from the imaginary.
+        cells = [c if c[0] == "(" and c.count(",") == 1 and "j" not in c else _DECIMAL_COMMA.sub(".", c) for c in cells]
+    return cells
+
+
+def _has_decimal_commas(bare: str) -> bool:
+    """Commas are decimal if all stand between digits and white space parts the entries."""
+    return "," not in _DECIMAL_COMMA.sub("", bare) and len(_SPACED_OPERATOR.sub(r"\1", bare).split()) > 1
+
+
+def number_row(line: str) -> Row:
+    if line.startswith(COMMENT_STARTS):
+        return []
+    cells = _cells(line)
+    if len(cells) > 1 and "".join(cells).isdigit():
+        return cells
+    return cells if 2 * sum(1 for cell in cells if _NUMBER_START.match(cell)) > len(cells) or not cells else None
+
+
+def sign_row(line: str) -> Row:
+    line = line.strip('",; \t')
+    if line and not line.startswith(COMMENT_STARTS) and 2 * (line.count("+") + line.count("-")) >= len(line):
+        return [{"+": "1", "-": "-1"}.get(sign, sign) for sign in line if sign not in " \t"]
+    return None if line else []
+
+
+def digit_row(line: str) -> Row:
+    return list(line) if line.isdigit() else number_row(line)
+
+
+class _Ahead:
+    """Numbered rows, with a look at those to come."""
+
+    def __init__(self, lines: Lines, to_row: Callable[[str], Row], max_order: int) -> None:
+        self._source = ((number, to_row(line)) for number, line in lines)
+        self._queue: deque[tuple[int, Row]] = deque()
+        self._max_order = max_order
+
+    def __iter__(self) -> Iterator[tuple[int, Row]]:
+        while self._fill(1):
+            number, row = self._queue.popleft()
+            # One more is allowed for a column of labels.
+            if row and len(row) > self._max_order + 1:
+                check_order(len(row), self._max_order)
+            yield number, row
+
+    def _fill(self, count: int) -> bool:
+        self._queue.extend(islice(self._source, max(0, count - len(self._queue))))
+        return len(self._queue) >= count
+
+    def run(self, most: int) -> int:
+        """Return how many rows follow without a break, counting no further than ``most``."""
+        return next((k for k in range(most) if not (self._fill(k + 1) and self._queue[k][1])), most)
+
+    def next_width(self) -> int:
+        for k in range(3):
+            if self._fill(k + 1) and (row := self._queue[k][1]) != []:
+                return len(row or ())
+        return 0
+
+
+def _is_count(labels: list[str]) -> bool:
+    return labels[0] in ("0", "1") and labels == [str(k + int(labels[0])) for k in range(len(labels))]
+
+
+def _is_header(row: list[str], ahead: _Ahead) -> bool:
+    """Recognise a line "n q", numbered columns, and a title that happens to start with a number."""
+    width = ahead.next_width()
+    sizes = len(row) <= 3 and row[0] == str(width) and "".join(row).isdigit()
+    if len(row) == width:
+        return (sizes or (width > 1 and _is_count(row))) and ahead.run(width + 1) == width
+    return sizes or (len(row) == width - 1 and _is_count(row) and width > 2) or 1 < 2 * len(row) < width
+
+
+def _record(block: list[tuple[int, list[str]]], q: int | None) -> Record:
+    rows = [row for _, row in block]
+    labels = [row[0] for row in rows]
+    labelled = _is_count(labels) or not any(map(_NUMBER_START.match, labels))
+    if len(rows) > 1 and labelled and all(len(row) == len(rows) + 1 for row in rows):
+        rows = [row[1:] for row in rows]
+    return Record("grid", Grid([number for number, _ in block], rows, q), block[0][0])
+
+
+def row_records(lines: Lines, to_row: Callable[[str], Row], options: Options) -> Iterator[Record]:
+    """Gather rows into squares.
+
+    A blank line inside a square is ignored if the rows after it complete the square and then stop. Otherwise the rows
+    before it were a truncated matrix, and the next one starts there.
+    """
+    ahead = _Ahead(lines, to_row, options.max_order)
+    block: list[tuple[int, list[str]]] = []
+    q, gap = None, 0
+    for number, row in ahead:
+        if row == []:
+            gap = len(block)
+            continue
+        restarts = row is None or (block and len(row) <= 3 < len(block[0][1]) and row[0] == str(ahead.next_width()))
+        if block and (restarts or (gap == len(block) and row and len(row) != len(block[-1][1]))):
+            yield _record(block, q)
+            block, gap = [], 0
+        if row is None:
+            continue
+        if not block and _is_header(row, ahead):
+            is_sizes = len(row) == 2 and row[0] == str(ahead.next_width()) and row[1].isdecimal() and len(row[1]) < 100
+            q = int(row[1]) if is_sizes else None
+            continue
+        block.append((number, row))
+        widths = sorted(len(tokens) for _, tokens in block[:3])
+        if len(block) >= widths[len(widths) // 2]:
+            kept = gap if gap and ahead.run(1) else len(block)
+            yield _record(block[:kept], q)
+            block, gap = block[kept:], 0
+    if block:
+        yield _record(block, q)

@@ -1,0 +1,84 @@
+"""The one place where bytes become lines: decompression, encodings, line ends and typographic characters."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+from collections.abc import Iterator
+from typing import IO, Any
+
+from .records import LineError
+
+MAX_LINE = 1 << 26
+"""Characters. A whole matrix of order 1024 fits on such a line."""
+
+COMMENT_STARTS = ("#", "%", "//")
+
+Lines = Iterator[tuple[int, str]]
+
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
+    | dict.fromkeys("\u201c\u201d", '"')
+    | {"\u00b7": "*", "\u00d7": "*", "\u03c0": " pi"}
+)
+
+
+class _Replayed(io.RawIOBase):
+    """A stream whose first bytes were read to recognise it, since a pipe cannot be rewound."""
+
+    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
+        self._head, self._rest = head, rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        read = getattr(self._rest, "read1", self._rest.read)
+        data = self._head[: len(buffer)] or read(len(buffer))
+        self._head = self._head[len(data) :]
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def decompressed(stream: Any) -> tuple[bytes, IO[bytes]]:
+    """Return the first bytes of the content, and all of it as a stream."""
+    head, stream = _peeked(stream)
+    return _peeked(gzip.GzipFile(fileobj=stream), rewind=False) if head.startswith(b"\x1f\x8b") else (head, stream)
+
+
+def _peeked(stream: Any, rewind: bool = True) -> tuple[bytes, IO[bytes]]:
+    head = stream.read(128)
+    if rewind and head.startswith((b"PK", b"MATLAB")) and stream.seekable():
+        # These formats need to seek. Others are wrapped, so that closing the text reader spares the user's stream.
+        stream.seek(-len(head), io.SEEK_CUR)
+        return head, stream
+    return head, io.BufferedReader(_Replayed(head, stream), 1 << 16)
+
+
+def _encoding(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if 2 * zeros.count(0) > len(zeros):
+            return encoding
+    # Bytes of a legacy code page can do no harm in a title, and make a clear error in a number.
+    return "utf-8"
+
+
+def lines(head: bytes, stream: IO[bytes]) -> Lines:
+    reader = io.TextIOWrapper(stream, _encoding(head), errors="replace")
+    number = 0
+    while line := reader.readline(MAX_LINE + 1):
+        number += 1
+        if len(line) > MAX_LINE:
+            raise LineError(number, f"the line is longer than the limit of {MAX_LINE:,} characters")
+        if "\0" in line:
+            raise LineError(number, "this is not text, nor a binary format that can be read (.npy, .npz, .mat)")
+        if not line.isascii():
+            line = line.translate(_PLAIN)
+        yield number, line.strip(" \t\r\n\f\v\x1a")

@@ -1,0 +1,203 @@
+"""Files of named arrays: Octave's text workspaces, .npy, .npz and MATLAB's .mat."""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from typing import IO, Any
+
+import numpy as np
+
+from .._errors import FormatError, LimitError, MissingDependencyError, NotHadamardError
+from ..core.limits import check_order
+from .parsing import parsed
+from .records import Grid, LineError, Options, Record
+from .text import Lines
+
+Variables = dict[str, Callable[[], Iterator[Record]]]
+"""The variables that have the shape of a matrix, or of a stack of them."""
+
+OCTAVE_NAME = re.compile(r"# name: (.*)")
+_OCTAVE_FIELD = re.compile(r"# (\w+): (.*)")
+
+
+def _chosen(variables: Variables, options: Options) -> Iterator[Record]:
+    names = list(variables)
+    if options.variable not in (None, "*"):
+        if options.variable not in variables:
+            raise FormatError(
+                f"no square matrix is named {options.variable!r}; there are: {', '.join(names) or 'none'}"
+            )
+        names = [options.variable]
+    elif options.variable is None and len(names) > 1:
+        names = [name for name in names if _may_be_hadamard(variables[name], options)] or names[:1]
+        if len(names) > 1:
+            raise FormatError(
+                f"the variables {', '.join(names)} all hold Hadamard matrices; "
+                "choose one with variable= (--variable), or '*' for all"
+            )
+    for name in names:
+        yield from variables[name]()
+
+
+def _may_be_hadamard(records: Callable[[], Iterator[Record]], options: Options) -> bool:
+    try:
+        return any(parsed(record, options) for record in islice(records(), 1))
+    except NotHadamardError:
+        return False
+    except (FormatError, LimitError):
+        return True
+
+
+def _stack_axis(shape: tuple[int, ...], prefer_last: bool) -> int | None:
+    """Return the axis along which square matrices are stacked."""
+    fitting = [axis for axis, sides in ((0, shape[1:]), (2, shape[:2])) if len(shape) == 3 and sides[0] == sides[1]]
+    return fitting[-1 if prefer_last else 0] if fitting else None
+
+
+def _is_candidate(shape: tuple[int, ...]) -> bool:
+    return (len(shape) == 2 and shape[0] == shape[1] > 1) or _stack_axis(shape, False) is not None
+
+
+def octave_records(lines: Lines, options: Options) -> Iterator[Record]:
+    found: dict[str, list[Record]] = {}
+    fields: dict[str, str] = {}
+    rows: list[tuple[int, list[str]]] = []
+    start = 0
+
+    def finish() -> None:
+        if rows and (records := list(_octave_variable(fields, start, rows))):
+            found.setdefault(fields["name"], []).extend(records)
+
+    for number, line in lines:
+        if match := _OCTAVE_FIELD.fullmatch(line):
+            if match[1] == "name":
+                finish()
+                fields, rows, start = {}, [], number
+            fields[match[1]] = match[2].strip()
+        elif line and not line.startswith("#") and "name" in fields and _is_wanted(fields, options):
+            rows.append((number, line.split()))
+            if "rows" in fields or len(rows) == 1:
+                side = fields.get("rows") or rows[0][1][0]
+                check_order(int(side) if side.isdecimal() and len(side) < 20 else 0, options.max_order)
+    finish()
+    yield from _chosen({name: partial(iter, records) for name, records in found.items()}, options)
+
+
+def _is_wanted(fields: dict[str, str], options: Options) -> bool:
+    kind = fields.get("type", "")
+    square = "ndims" in fields or fields.get("rows", "0") == fields.get("columns") != "1"
+    plain = kind.endswith("matrix") and not re.search("sparse|diagonal|permutation|null", kind)
+    return plain and square and options.variable in (None, "*", fields["name"])
+
+
+def _octave_variable(fields: dict[str, str], start: int, rows: list[tuple[int, list[str]]]) -> Iterator[Record]:
+    name = fields["name"]
+    if "ndims" not in fields:
+        if str(len(rows)) != fields["rows"]:
+            yield Record("error", f"{name} should have {fields['rows']:.20} rows, and has {len(rows)}", start, name)
+        else:
+            yield Record("grid", Grid([number for number, _ in rows], [row for _, row in rows]), start, name)
+        return
+    (line, sides), *rest = rows
+    values = [token for _, row in rest for token in row]
+    shape = tuple(int(side) if side.isdecimal() and len(side) < 20 else 0 for side in sides)
+    if math.prod(shape) != len(values):
+        raise LineError(line, f"{name} should have the shape {' x '.join(sides):.40}, and has {len(values)} entries")
+    if len(shape) in (2, 3) and shape[0] == shape[1] > 1:
+        n = shape[0]
+        for k in range(0, len(values), n * n):
+            yield Record("grid", Grid([line] * n, [values[k + i : k + n * n : n] for i in range(n)]), start, name)
+
+
+def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+    version = np.lib.format.read_magic(stream)
+    read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return read(stream)
+    except Exception as error:  # noqa: BLE001 - numpy lets the errors of Python's tokenizer and parser through
+        raise FormatError(f"the .npy header is damaged ({type(error).__name__})") from None
+
+
+def npy_records(stream: IO[bytes], options: Options, name: str | None = None) -> Iterator[Record]:
+    shape, fortran, dtype = _npy_header(stream)
+    if dtype.kind not in "biufc":
+        raise FormatError(f"the array holds {dtype} and not numbers; pickled objects are never loaded")
+    axis = _stack_axis(shape, False)
+    if min(shape, default=0) < 1 or (axis is None and not (len(shape) == 2 and shape[0] == shape[1])):
+        raise FormatError(f"not square, nor a stack of square matrices: the shape is {shape}")
+    n = shape[1]
+    check_order(n, options.max_order)
+
+    def take(count: int) -> np.ndarray:
+        size, data = count * dtype.itemsize, bytearray()
+        while len(data) < size and (chunk := stream.read(min(size - len(data), 1 << 24))):
+            data += chunk
+        if len(data) < size:
+            raise FormatError("the file ends before the array does")
+        return np.frombuffer(data, dtype=dtype)
+
+    if axis == 0 and not fortran:
+        for _ in range(shape[0]):
+            yield Record("array", take(n * n).reshape(n, n), 0, name)
+    else:
+        yield from _array_records(take(math.prod(shape)).reshape(shape, order="F" if fortran else "C"), axis, name)
+
+
+def _array_records(array: np.ndarray, axis: int | None, name: str | None) -> Iterator[Record]:
+    for matrix in [array] if axis is None else np.moveaxis(array, axis, 0):
+        yield Record("array", matrix, 0, name)
+
+
+def npz_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
+    def member_records(member: str) -> Iterator[Record]:
+        with archive.open(member) as opened:
+            yield from npy_records(opened, options, member.removesuffix(".npy"))
+
+    with zipfile.ZipFile(stream if stream.seekable() else io.BytesIO(stream.read())) as archive:
+        members = [member for member in archive.namelist() if member.endswith(".npy")]
+        if not members:
+            raise FormatError("this zip archive holds no .npy arrays; save a spreadsheet as CSV")
+        variables: Variables = {}
+        for member in members:
+            with archive.open(member) as opened:
+                if _is_candidate(_npy_header(opened)[0]) or len(members) == 1:
+                    variables[member.removesuffix(".npy")] = partial(member_records, member)
+        yield from _chosen(variables, options)
+
+
+def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
+    try:
+        from scipy.io import loadmat, whosmat
+    except ImportError:
+        raise MissingDependencyError("reading .mat files needs scipy: pip install scipy") from None
+    file = stream if stream.seekable() else io.BytesIO(stream.read())
+
+    def attempt(function: Callable[..., Any], **arguments: Any) -> Any:
+        try:
+            file.seek(0)
+            return function(file, **arguments)
+        except NotImplementedError:
+            raise FormatError("version 7.3 of .mat cannot be read; save with -v7") from None
+        except Exception as error:  # noqa: BLE001 - scipy raises many kinds on a damaged file
+            raise FormatError(f"the .mat file is damaged ({error})") from None
+
+    def variable_records(name: str, shape: tuple[int, ...]) -> Iterator[Record]:
+        check_order(shape[1], options.max_order)
+        array = attempt(lambda opened: np.asarray(loadmat(opened, variable_names=[name])[name]))
+        yield from _array_records(array, _stack_axis(shape, True), name)
+
+    variables: Variables = {
+        name: partial(variable_records, name, shape)
+        for name, shape, kind in attempt(whosmat)
+        if _is_candidate(shape) and re.match("double|single|u?int|logical", kind)
+    }
+    yield from _chosen(variables, options)

@@ -1,0 +1,152 @@
+"""Writing matrices as text. Every format but LaTeX reads back."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._display import latex_number, latex_roots, latex_rows
+from .._errors import FormatError
+from ..core import butson
+from ..groups.syntax import literal, root_code
+from ..matrix import ComplexHadamardMatrix
+from .documents import document
+from .packed import LARGEST_PACKED
+
+
+def _exponents(matrix: ComplexHadamardMatrix, number: int) -> tuple[list[list[int]], int]:
+    if (roots := matrix.exponents()) is None:
+        hint = "; its dephased form has (--dephase)" if matrix.butson_order() else ""
+        raise FormatError(f"{matrix.name or f'matrix {number}'} has no exponents, as not all entries are roots{hint}")
+    return roots
+
+
+def _faithful_roots(matrix: ComplexHadamardMatrix) -> tuple[list[list[int]], int] | None:
+    """Return the exponents only if writing them changes nothing that a double shows."""
+    roots = matrix.exponents()
+    if roots is None or roots[1] > butson.LARGEST_Q:
+        return None
+    return roots if np.abs(butson.roots_of_unity(roots[1])[roots[0]] - matrix.numpy()).max() < 1e-14 else None
+
+
+def _cells(
+    matrix: ComplexHadamardMatrix, root: Callable[[int, int], str], real: Callable[[float], str], unit: str
+) -> list[list[str]]:
+    if roots := _faithful_roots(matrix):
+        return [[root(k, roots[1]) for k in row] for row in roots[0]]
+    return [[_sum(z, real, unit) for z in row] for row in matrix.numpy().tolist()]
+
+
+def _sum(z: complex, real: Callable[[float], str], unit: str) -> str:
+    return f"{real(z.real + 0.0)}{'-' if z.imag < 0 else '+'}{real(abs(z.imag))}{unit}"
+
+
+def _nested(rows: Iterable[Iterable[str]], brackets: str = "[]") -> str:
+    left, right = brackets
+    return left + "\n" + ",\n".join(f"  {left}{', '.join(row)}{right}" for row in rows) + right
+
+
+def _complex(matrix: ComplexHadamardMatrix, number: int) -> str:
+    lines = (" ".join(_sum(z, repr, "j") for z in row) + "\n" for row in matrix.numpy().tolist())
+    return "\n" * (number > 1) + "".join(lines)
+
+
+def _exponent_block(matrix: ComplexHadamardMatrix, number: int) -> str:
+    rows, q = _exponents(matrix, number)
+    return "\n" * (number > 1) + "".join(" ".join(map(str, row)) + "\n" for row in [[matrix.n, q], *rows])
+
+
+def _butson(matrix: ComplexHadamardMatrix, number: int) -> str:
+    rows, q = _exponents(matrix, number)
+    if max(matrix.n, q) > LARGEST_PACKED:
+        raise FormatError(f"the Butson Home format holds n and q up to {LARGEST_PACKED}, not {matrix.n} and {q}")
+    return "BH1" + "".join(chr(48 + k) for row in [[matrix.n, matrix.n, q], *rows] for k in row) + "\n"
+
+
+def _gap(matrix: ComplexHadamardMatrix, number: int) -> str:
+    if roots := _faithful_roots(matrix):
+        return f"H{number} := {_nested([root_code(k, roots[1]) for k in row] for row in roots[0])};\n"
+    turns = (np.angle(matrix.numpy()) / (2 * np.pi) % 1).tolist()
+    return (
+        f"# Phases in turns, as GAP has no complex floats.\nH{number} := {_nested(map(literal, r) for r in turns)};\n"
+    )
+
+
+def _magma(matrix: ComplexHadamardMatrix, number: int) -> str:
+    roots = _faithful_roots(matrix)
+    ring = f"R := CyclotomicField({roots[1]});" if roots else "R<i> := ComplexField(17);"
+    cells = _cells(matrix, lambda k, q: root_code(k, q).replace("E", "RootOfUnity"), literal, "*i")
+    return f"{ring}\nH{number} := Matrix(R, {_nested(cells)});\n"
+
+
+def _mathematica(matrix: ComplexHadamardMatrix, number: int) -> str:
+    def root(k: int, q: int) -> str:
+        return f"Exp[2*Pi*I*{k}/{q}]" if 2 * k % q else root_code(k, q)
+
+    return f"H{number} = {_nested(_cells(matrix, root, lambda x: literal(x).replace('e', '*^'), '*I'), '{}')};\n"
+
+
+def _latex(matrix: ComplexHadamardMatrix, number: int) -> str:
+    if roots := _faithful_roots(matrix):
+        return f"\\[\n{latex_roots(np.array(roots[0]), roots[1])}\n\\]\n"
+    return f"\\[\n{latex_rows([latex_number(z) for z in row] for row in matrix.numpy().tolist())}\n\\]\n"
+
+
+WRITERS: dict[str, Callable[[ComplexHadamardMatrix, int], str]] = {
+    "json": lambda matrix, _: json.dumps(document(matrix)) + "\n",
+    "complex": _complex,
+    "exponents": _exponent_block,
+    "butson": _butson,
+    "gap": _gap,
+    "magma": _magma,
+    "mathematica": _mathematica,
+    "latex": _latex,
+}
+
+
+def text_chunks(matrices: Iterable[Any], format: str) -> Iterator[str]:
+    if format not in WRITERS:
+        raise ValueError(f"format must be one of {', '.join(WRITERS)}, not {format!r}")
+    return (WRITERS[format](ComplexHadamardMatrix(matrix), number) for number, matrix in enumerate(matrices, 1))
+
+
+def save_chunks(chunks: Iterable[str], path: str | os.PathLike[str]) -> None:
+    """Write the file whole or not at all, so that an error, or reading from the same file, loses nothing."""
+    target = Path(os.path.realpath(path))
+    if Path(path).exists() and not Path(path).is_file():
+        with open(path, "w", encoding="utf-8") as device:
+            device.writelines(chunks)
+        return
+    if not target.parent.is_dir():
+        raise FileNotFoundError(2, "No such directory", str(Path(path).parent))
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".chadamard-") as folder:
+        draft = Path(folder) / "draft"
+        with open(draft, "w", encoding="utf-8") as file:
+            file.writelines(chunks)
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+
+
+def write_matrices(matrices: Any, path: str | os.PathLike[str], format: str = "json") -> None:
+    """Write one ``ComplexHadamardMatrix``, or any number of matrices, to a file.
+
+    The formats are json, complex, exponents, butson, gap, magma, mathematica and latex.
+
+    EXAMPLES::
+
+        >>> from tempfile import TemporaryDirectory
+        >>> from sage_chadamard import hadamard_matrices, read_matrices, write_matrices
+        >>> with TemporaryDirectory() as folder:
+        ...     write_matrices(hadamard_matrices.S6(), f"{folder}/S6.m", "mathematica")
+        ...     list(read_matrices(f"{folder}/S6.m")) == [hadamard_matrices.S6()]
+        True
+    """
+    save_chunks(text_chunks([matrices] if isinstance(matrices, ComplexHadamardMatrix) else matrices, format), path)
