@@ -1,0 +1,1 @@
+"""Private. Named matrices and families, the complete lists of classes, and the tables of the paper."""

@@ -1,0 +1,248 @@
+"""Families of complex Hadamard matrices, and their generic automorphisms."""
+
+from __future__ import annotations
+
+import cmath
+import random
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from .._display import latex_text
+from .._errors import AmbiguousToleranceError, NotHadamardError
+from ..answers import solving
+from ..answers.automorphisms import Automorphisms
+from ..answers.evidence import PROVED, Evidence
+from ..core.graph import Permutation
+from ..core.limits import whole_number
+from ..exact.runtime import is_sage_object
+from ..matrix import ComplexHadamardMatrix
+from . import members
+from .members import OutsideDomain
+
+_DRAWS = 500
+_CANDIDATES = 8
+_SAMPLES = 6
+
+
+class GenericAutomorphisms(Automorphisms):
+    """The automorphisms that all members of a family share. Its monomial matrices are those of ``member``.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_families
+        >>> hadamard_families["D6_1"].generic_automorphisms()
+        Generic automorphism group of order 12 (proved)
+    """
+
+    member: ComplexHadamardMatrix
+
+    def _strength(self) -> str:
+        if self.tolerance is None:
+            return "proved"
+        return f"sampled at {_SAMPLES + 1} members with tolerance {self.tolerance:.1e}, not proved"
+
+    def __repr__(self) -> str:
+        return f"Generic automorphism group of order {self.order()} ({self._strength()})"
+
+
+class HadamardFamily:
+    """A family of complex Hadamard matrices. Call it on its parameters, in turns, to get a member.
+
+    Take one from ``hadamard_families``, or define one with ``affine``, ``from_matrix`` or ``from_function``.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_families
+        >>> F = hadamard_families["F6_2"]
+        >>> F.parameters, F(0.123, 0.3141).automorphisms().order(), F(0, 0).automorphisms().order()
+        (('a', 'b'), 6, 72)
+    """
+
+    name: str | None
+    parameters: tuple[str, ...]
+    domain: str
+    status: str | None = None
+    reference: str | None = None
+    _member: Callable[..., Any]
+    _proves: Callable[[Permutation], bool] | None
+    _draw: Callable[[random.Random], Sequence[Any]]
+    _radius: float | None
+
+    def __init__(self) -> None:
+        raise TypeError("define a family with HadamardFamily.affine, from_matrix or from_function")
+
+    @classmethod
+    def _of(
+        cls,
+        parameters: Iterable[str],
+        member: Callable[..., Any],
+        proves: Callable[[Permutation], bool] | None,
+        domain: str = "any real values",
+        *,
+        name: str | None = None,
+        draw: Callable[[random.Random], Sequence[Any]] | None = None,
+        radius: float | None = None,
+    ) -> HadamardFamily:
+        """A ``radius`` says that the one parameter is complex, and bounds its real and imaginary parts."""
+        family = cls.__new__(cls)
+        family.name, family.parameters, family.domain = name, tuple(parameters), domain
+        family._member, family._proves, family._radius = member, proves, radius
+        family._draw = draw or partial(members.draw, len(family.parameters), radius)
+        return family
+
+    @classmethod
+    def affine(cls, base: Any, directions: Iterable[Any], name: str | None = None) -> HadamardFamily:
+        """Return the family whose member t multiplies ``base`` entrywise by exp(2 pi i sum_k t_k directions[k]).
+
+        Its generic group is proved if ``base`` is exact, and rational parameters then give exact members.
+
+        EXAMPLES::
+
+            >>> import numpy as np
+            >>> from sage_chadamard import HadamardFamily, hadamard_matrices
+            >>> odd = np.arange(4) % 2
+            >>> HadamardFamily.affine(hadamard_matrices.F4(), [np.outer(odd, odd)]).generic_automorphisms()
+            Generic automorphism group of order 16 (proved)
+        """
+        affine = members.Affine(ComplexHadamardMatrix(base), directions)
+        family = cls._of(members.numbered(len(affine.directions)), affine, affine.holds, name=name)
+        family.random_member(seed=0)
+        return family
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, relations: Iterable[Any] = (), name: str | None = None) -> HadamardFamily:
+        """Return the family of a Sage matrix of rational functions in variables of modulus 1.
+
+        Each of the ``relations`` is a function that must vanish. The parameters are the phases of the variables.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import HadamardFamily, hadamard_matrices
+            >>> H = hadamard_matrices.F4().matrix()
+            >>> R = H.base_ring()["a, b"]
+            >>> (a, b), M = R.gens(), H.change_ring(R)
+            >>> M[1, 1], M[1, 3], M[3, 1], M[3, 3] = a, b, b, a
+            >>> HadamardFamily.from_matrix(M, relations=[a + b]).generic_automorphisms()
+            Generic automorphism group of order 16 (proved)
+        """
+        if not (is_sage_object(matrix) and hasattr(matrix, "nrows") and matrix.nrows() == matrix.ncols() > 0):
+            raise ValueError("from_matrix needs a square Sage matrix")
+        rational = members.Rational(matrix, list(relations))
+        family = cls._of(rational.names, rational, rational.holds, rational.domain, name=name, draw=rational.draw)
+        family.random_member(seed=0)
+        return family
+
+    @classmethod
+    def from_function(
+        cls, function: Callable[..., Any], parameters: int | Sequence[str], name: str | None = None
+    ) -> HadamardFamily:
+        """Return the family of a function from real parameters to matrices, given their number or their names.
+
+        The function raises ``ValueError`` outside its domain, and is sampled on [0, 1). Nothing about it is proved.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import HadamardFamily, hadamard_families
+            >>> HadamardFamily.from_function(lambda t: hadamard_families["F6_2"](t, 0), 1).generic_automorphisms()
+            Generic automorphism group of order 12 (sampled at 7 members with tolerance ..., not proved)
+        """
+        names = parameters if isinstance(parameters, Sequence) else members.numbered(whole_number(parameters, "count"))
+        return cls._of(names, members.Function(function), None, "wherever its function is defined", name=name)
+
+    def __call__(self, *values: Any) -> ComplexHadamardMatrix:
+        if len(values) != len(self.parameters):
+            raise ValueError(f"{self._title()} takes the parameters ({', '.join(self.parameters)}), not {len(values)}")
+        try:
+            numbers = [complex(value) for value in values]
+        except (TypeError, ValueError):
+            numbers = [cmath.nan]
+        try:
+            if any(isinstance(value, str) for value in values) or not all(map(cmath.isfinite, numbers)):
+                raise OutsideDomain("they must be finite numbers")
+            if self._radius is None and any(number.imag for number in numbers):
+                raise OutsideDomain("they are real phases, in turns")
+            member = ComplexHadamardMatrix(self._member(*values))
+        except OutsideDomain as error:
+            cause = f" ({error})" if error.args else ""
+            raise OutsideDomain(
+                f"({', '.join(map(str, values))}) is outside the domain of {self._title()}{cause}. "
+                f"The domain of ({', '.join(self.parameters)}) is: {self.domain}"
+            ) from None
+        name = self.name and f"{self.name}({', '.join(f'{value}'[:24] for value in values)})"
+        return member._named(name, self.status, self.reference)
+
+    def random_member(self, seed: int | None = None) -> ComplexHadamardMatrix:
+        """Return the member at random parameters in the domain; a ``seed`` makes it repeatable.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> hadamard_families["K6_3"].random_member(seed=1).automorphisms().order()
+            1
+        """
+        return self._drawn(random.Random(None if seed is None else whole_number(seed, "the seed", 0)))
+
+    def _drawn(self, source: random.Random) -> ComplexHadamardMatrix:
+        failure: ValueError | None = None
+        for _ in range(_DRAWS):
+            try:
+                return self(*self._draw(source))
+            except OutsideDomain as error:
+                failure = error
+            except NotHadamardError as error:
+                raise NotHadamardError(f"a random member of {self._title()} is not Hadamard: {error}") from None
+        raise ValueError(f"no member of {self._title()} was found in {_DRAWS} draws; the last said: {failure}")
+
+    def generic_automorphisms(self, seed: int = 0) -> GenericAutomorphisms:
+        """Return the group that all members share.
+
+        The group of one member contains it, and equals it once each generator is proved for the whole family. A member
+        with extra symmetry is replaced. Where no proof can be had, the result says that it is only sampled.
+        """
+        source = random.Random(whole_number(seed, "the seed", 0))
+        unproved = []
+        for _ in range(_CANDIDATES):
+            member = self._drawn(source)
+            try:
+                found, _ = solving.group(member._subject, prove=False)
+            except AmbiguousToleranceError:
+                continue
+            proved = self._proves is not None and all(map(self._proves, found.generators))
+            precision = member._subject.phases.precision
+            group = GenericAutomorphisms(member._subject, found, PROVED if proved else Evidence(precision))
+            group.member = member
+            if proved:
+                return group
+            unproved.append(group)
+        samples = [self._drawn(source) for _ in range(_SAMPLES)]
+        for group in sorted(unproved, key=Automorphisms.order):
+            if all(members.has_automorphisms(sample, group._found) for sample in samples):
+                return group
+        raise ValueError(
+            f"no sampled member of {self._title()} has only automorphisms that the others share; "
+            "if the family has several branches, define each as a family of its own"
+        )
+
+    def plot(self, resolution: int | None = None, **fixed: Any) -> Any:
+        """Return a matplotlib map of the group order over one or two parameters; give values for any others.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> hadamard_families["F6_2"].plot(resolution=12, b=0).axes[0].get_xlabel()
+            'a (turns)'
+        """
+        from .surveys import survey_figure
+
+        return survey_figure(self, resolution, fixed)
+
+    def _title(self) -> str:
+        return self.name or "the family"
+
+    def __repr__(self) -> str:
+        name, status = f" {self.name}" if self.name else "", f" ({self.status})" if self.status else ""
+        return f"Family{name} of complex Hadamard matrices in ({', '.join(self.parameters)}){status}"
+
+    def _latex_(self) -> str:
+        return latex_text(repr(self))

@@ -1,0 +1,79 @@
+"""The sources of the catalogue, and the rows of the paper's tables, which are stored only to be compared."""
+
+from __future__ import annotations
+
+import csv
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+DATA = Path(__file__).with_name("data")
+
+REFERENCES = {
+    "Be06": "Beauchamp and Nicoară, arXiv:math/0609076 (2006)",
+    "Bj91": "Björck and Fröberg, J. Symbolic Comput. 12, 329 (1991)",
+    "Bk88": "Brock, J. Combin. Theory A 49, 233 (1988)",
+    "Br18": "Bruzda, Math. Comput. Sci. 12, 459 (2018)",
+    "Br23": "Bruzda, J. Math. Phys. 64, 052201 (2023)",
+    "Bu62": "Butson, Proc. AMS 13, 894 (1962)",
+    "BZ24": "Bruzda and Życzkowski, arXiv:2401.01671 (2024)",
+    "Di04": "Diţă, J. Phys. A 37, 5355 (2004)",
+    "Di10": "Diţă, J. Math. Phys. 51, 072202 (2010)",
+    "El11": "Elser, unpublished (2011)",
+    "Ha1893": "Hadamard, Bull. Sci. Math. 17, 240 (1893)",
+    "Hg96": "Haagerup, Orthogonal maximal abelian *-subalgebras of the n x n matrices and cyclic n-roots (1996)",
+    "Ka09": "Karlsson, J. Math. Phys. 50, 082104 (2009)",
+    "Ka11": "Karlsson, Linear Algebra Appl. 434, 247 (2011)",
+    "Ka16": "Karlsson, Linear Algebra Appl. 504, 309 (2016)",
+    "La13": "Lampio, Szöllősi and Östergård, Discrete Math. 313, 189 (2013)",
+    "La17": "Lampio, Östergård and Szöllősi, arXiv:1707.02287 (2017)",
+    "Ma07": "Matolcsi, Réffy and Szöllősi, Open Syst. Inf. Dyn. 14, 247 (2007)",
+    "Ma08": "Matolcsi and Szöllősi, Open Syst. Inf. Dyn. 15, 93 (2008)",
+    "Mc12": "McNulty and Weigert, J. Math. Phys. 53, 122202 (2012)",
+    "Mo01": "Moorhouse, The 2-transitive complex Hadamard matrices, preprint (2001)",
+    "Ni04": "Nicoară, arXiv:math/0404301 (2004)",
+    "OV26": "Östergård and Valtonen, J. Algebraic Combin. 64, 20 (2026)",
+    "Pe97": "Petrescu, PhD thesis, UCLA (1997)",
+    "Sz08": "Szöllősi, European J. Combin. 29, 1219 (2008)",
+    "Sz10": "Szöllősi, Proc. AMS 138, 921 (2010)",
+    "Sz10g": "Szöllősi, arXiv:1008.0632 (2010)",
+    "Sz11": "Szöllősi, PhD thesis, arXiv:1110.5590 (2011)",
+    "Ta04": "Tao, Math. Res. Lett. 11, 251 (2004)",
+    "TZ06": "Tadej and Życzkowski, Open Syst. Inf. Dyn. 13, 133 (2006)",
+    "Va25": "found independently; compare Valtonen, arXiv:2505.22947 (2025)",
+}
+
+
+class PaperRow(NamedTuple):
+    name: str
+    printed_as: str
+    table: int
+    order: int
+    structure: str
+    flags: str | None
+    milliseconds: float
+    reference: str
+    status: str | None
+
+
+@cache
+def paper_rows() -> dict[str, PaperRow]:
+    with open(DATA / "paper.tsv", encoding="utf-8", newline="") as file:
+        return {
+            row["name"]: PaperRow(
+                row["name"],
+                row["printed_as"],
+                int(row["table"]),
+                int(row["order"]),
+                row["structure"],
+                row["flags"] or None,
+                float(row["paper_ms"]),
+                "; ".join(REFERENCES[key] for key in row["references"].split()),
+                row["status"] or None,
+            )
+            for row in csv.DictReader(file, delimiter="\t")
+        }
+
+
+def table_names(table: int) -> list[str]:
+    return [row.name for row in paper_rows().values() if row.table == table]

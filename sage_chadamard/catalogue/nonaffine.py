@@ -1,0 +1,229 @@
+"""The families of the catalogue whose entries are monomials in numbers given by closed formulas.
+
+Their generic automorphisms hold as identities in those numbers, so the proof needs none of the formulas.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core.graph import Permutation
+from ..exact.patterns import Pattern
+from .family import HadamardFamily
+from .layouts import circ, two_circulants
+from .members import OutsideDomain, solved
+
+_NEAR_ZERO = 1e-9
+
+
+def turn(t: Any) -> complex:
+    return cmath.rect(1, math.tau * (complex(t).real % 1))
+
+
+def _split(total: complex) -> tuple[complex, complex]:
+    """Return the two numbers of modulus 1 with this sum."""
+    if not _NEAR_ZERO < abs(total) <= 2 + 1e-14:
+        raise OutsideDomain
+    offset = 1j * math.sqrt(max(0, 1 / abs(total) ** 2 - 0.25))
+    return total * (0.5 + offset), total * (0.5 - offset)
+
+
+def _quotient(numerator: complex, denominator: complex) -> complex:
+    if abs(denominator) < _NEAR_ZERO:
+        raise OutsideDomain
+    return numerator / denominator
+
+
+def is_identity(permutation: Permutation) -> bool:
+    """The one automorphism that needs no proof."""
+    return permutation == sorted(permutation)
+
+
+def _evaluate(pattern: Pattern, letters: Callable[..., Sequence[complex]], *parameters: Any) -> np.ndarray:
+    return pattern.doubles(letters(*parameters))
+
+
+def of_letters(
+    parameters: str, pattern: Pattern, letters: Callable[..., Sequence[complex]], domain: str, **options: Any
+) -> HadamardFamily:
+    return HadamardFamily._of(
+        parameters.split(), partial(_evaluate, pattern, letters), pattern.holds, domain, **options
+    )
+
+
+B6 = """
+    1  1    1      1       1       1
+    1 -1   -x'    -y       y       x'
+    1 -x    1      y       z'     -1/xyz
+    1 -y'   y'    -1      -1/xyz   1/xyz
+    1  y'   z     -xyz     1      -x'
+    1  x   -xyz    xyz    -x      -1
+"""
+
+
+def _b6(t: Any) -> list[complex]:
+    y = turn(t)
+    radicand = 1 - 2 * y.real - 2 * y.real**2
+    if radicand < -1e-14:
+        raise OutsideDomain
+    denominator = 1 - 1j * y.imag
+    x = (1 + y.real + 1j * math.sqrt(max(radicand, 0))) / denominator
+    return [x, y, denominator / denominator.conjugate() / y]
+
+
+M6 = """
+    1  1 1 1  1  1
+    1 -1 a a -a -a
+    1  a b c  d  f
+    1  a c b  f  d
+    1 -a d f  g  h
+    1 -a f d  h  g
+"""
+
+
+def _m6(t: Any) -> list[complex]:
+    a = turn(t)
+    return [a, *_split((a * a - 2 * a - 1) / 2), *_split(-(a * a + 1) / 2), *_split((a * a + 2 * a - 1) / 2)]
+
+
+def _x6(parameter: Any) -> list[complex]:
+    letters = []
+    for alpha in (complex(parameter), -complex(parameter)):
+        if abs(alpha) ** 4 + 18 * abs(alpha) ** 2 - 8 * (alpha**3).real - 27 > 1e-12:
+            raise OutsideDomain
+        roots = np.roots([1, -alpha, alpha.conjugate(), -1])
+        start = np.sort((np.angle(roots) / math.tau + 1e-12) % 1)[:2]
+        # The three roots have product 1 and sum alpha. Solving for that restores digits lost near a double root.
+        polished = solved(partial(_cubic_error, alpha), start)
+        letters += [turn(t) for t in (start if polished is None else polished)]
+    return letters
+
+
+def _cubic_error(alpha: complex, turns: np.ndarray) -> np.ndarray:
+    return np.array([turn(turns[0]) + turn(turns[1]) + turn(-turns.sum()) - alpha])
+
+
+K6 = """
+    1  1  1     1     1     1
+    1 -1  a    -a     a    -a
+    1  b -p    -bq   -r'   -b/s
+    1 -b -a/q   ab/p -as    abr
+    1  b -r'   -b/s  -p    -bq
+    1 -b -as    abr  -a/q   ab/p
+"""
+
+
+def _k6(t1: Any, t2: Any) -> list[complex]:
+    a, b = turn(t1), turn(t2)
+    pairs = (a, b), (a, 1 / b), (1 / a, 1 / b), (1 / a, b)
+    return [a, b, *(_split((1 + x + y - x * y) / 2)[0] for x, y in pairs)]
+
+
+def _karlsson(t1: Any, t2: Any, t3: Any) -> np.ndarray:
+    cosine, sine = turn(t1).real, turn(t1).imag
+    p = -0.5 + 1j * math.sqrt(0.75) * (cosine + sine / turn(t2))
+    q = -0.5 + 1j * math.sqrt(0.75) * (-cosine + sine * turn(t2))
+    fourier = np.array([[1, 1], [1, -1]])
+    a = np.array([[p, q], [q.conjugate(), -p.conjugate()]])
+    b = -fourier - a
+    (n_a, m_a), (n_b, m_b) = a[0] ** 2, b[0] ** 2
+    if min(abs(abs(m_a) - abs(n_a)), abs(abs(m_b) - abs(n_b))) < _NEAR_ZERO:
+        raise OutsideDomain
+    z1 = turn(t3)
+    z3, z4 = (
+        cmath.sqrt((m * z1**2 - n) / (n.conjugate() * z1**2 - m.conjugate())) for m, n in ((m_a, n_a), (m_b, n_b))
+    )
+    z2 = cmath.sqrt((m_b.conjugate() * z3**2 - n_b) / (n_b.conjugate() * z3**2 - m_b))
+    u1, u2, l3, l4 = (np.array([[1, 1], [z, -z]]) for z in (z1, z2, z3, z4))
+    l3, l4 = l3.T, l4.T
+    return np.block([[fourier, u1, u2], [l3, l3 @ a @ u1 / 2, l3 @ b @ u2 / 2], [l4, l4 @ b @ u1 / 2, l4 @ a @ u2 / 2]])
+
+
+T8B = """
+    1  1    1    1    1    1    1    1
+    1 -1    c   -c    d   -d    cd  -cd
+    1  a   -a   -1    ad   d   -d   -ad
+    1 -a   -ac   c    a   -1   -c    ac
+    1  b   -c   -bc  -1   -b    c    bc
+    1 -b   -1    b   -d    bd   d   -bd
+    1  ab   ac   bc  -ad  -bd  -cd  -abcd
+    1 -ab   a   -b   -a    b   -1    ab
+"""
+
+
+def _t8b(*turns: Any) -> list[complex]:
+    a, b, c = map(turn, turns)
+    return [a, b, c, _quotient(1 + a * b + b * c + c * a, a + b + c + a * b * c)]
+
+
+L178 = """
+    1  1     1     1      1     1    1   1
+    1  ac    af   -acf   -cf   -c    a  -f
+    1 -e    -bf   -bef    bef   e   -1   bf
+    1  ae/c  ab    abe/c -be/c  e/c -a   b
+    1 -cd    bd    bcd    bc    c    d  -b
+    1 -ade  -ad    ade    e    -e    ad -1
+    1 -de/c  df   -def/c  ef/c -e/c -d   f
+    1  ad    abdf -abdf   bf   -1   -ad -bf
+"""
+
+
+def _l178(*turns: Any) -> list[complex]:
+    b, c, f = map(turn, turns)
+    a = _quotient(c * f + c + f - 1, c + f + 1 - c * f)
+    d = _quotient(b - b * c - c - 1, b * c + b - c + 1)
+    return [a, b, c, d, _quotient(-c * (b * c + b * f - c * f + 1), b * c * f - b + c + f), f]
+
+
+def _k9_table() -> np.ndarray:
+    a, b, c = circ("1 x x"), circ("y u w"), circ("y w u")
+    return np.block([[a, b, c], [c, a, b], [b, c, a]])
+
+
+K9 = Pattern.parse("xyuw", _k9_table())
+
+
+def _k9(zeta: Any) -> list[complex]:
+    return [*_split((1 + complex(zeta)) / 2), *_split((1 - complex(zeta)) / 2)]
+
+
+DEFINITIONS: dict[str, Callable[[], HadamardFamily]] = {
+    "B6_1": lambda: of_letters(
+        "t", Pattern.parse("xyz", B6), _b6, "cos(2 pi t) <= (sqrt(3) - 1)/2, which is about 0.19036 <= t <= 0.80964"
+    ),
+    "M6_1": lambda: of_letters("t", Pattern.parse("abcdfgh", M6), _m6, "any real t but 1/4 and 3/4 modulo 1"),
+    "X6_2": lambda: of_letters(
+        "alpha",
+        Pattern.parse("xyuv", two_circulants("1 x' x'y'", "1 u' u'v'")),
+        _x6,
+        "complex numbers with |alpha|^4 + 18 |alpha|^2 + 8 |Re alpha^3| <= 27, among them the unit disc",
+        radius=1.8,
+    ),
+    "K6_2": lambda: of_letters(
+        "t1 t2", Pattern.parse("abpqrs", K6), _k6, "any real values, unless both are 1/4 or 3/4 modulo 1"
+    ),
+    "K6_3": lambda: HadamardFamily._of(
+        ["t1", "t2", "t3"],
+        _karlsson,
+        is_identity,
+        "any real values off the curves in (t1, t2), such as sin(2 pi t1) = 0, where a Möbius map degenerates",
+    ),
+    "T8B_3": lambda: of_letters(
+        "a b c", Pattern.parse("abcd", T8B), _t8b, "phases of numbers with a + b + c + abc != 0"
+    ),
+    "T8_L178": lambda: of_letters(
+        "b c f",
+        Pattern.parse("abcdef", L178),
+        _l178,
+        "phases of numbers for which none of c + f + 1 - cf, bc + b - c + 1 and bcf - b + c + f is 0",
+    ),
+    "K9_2": lambda: of_letters(
+        "zeta", K9, _k9, "complex numbers with 0 < |1 + zeta| <= 4 and 0 < |1 - zeta| <= 4", radius=4
+    ),
+}

@@ -1,0 +1,123 @@
+"""The tables of Östergård and Valtonen, computed afresh and compared with the printed ones."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from .._display import aligned, html_table, latex_escape, latex_structure
+from ..core.limits import whole_number
+from ..exact.runtime import require_sage
+from ..groups.semidirect import SemidirectCheck
+from .catalogues import family_named, matrix_named
+from .constructions import fourier
+from .literature import paper_rows, table_names
+
+# The slowest row takes a fraction of this, and a cheaper description would not match the paper.
+_TIME_LIMIT = 600
+
+
+class TableRow(NamedTuple):
+    """One computed row. ``tolerance`` is ``None`` if it is proved, and ``flags`` is ``None`` for a family."""
+
+    name: str
+    n: int
+    order: int
+    structure: str
+    flags: str | None
+    proved: bool
+    tolerance: float | None
+    matches_paper: bool
+    status: str | None
+    reference: str
+
+
+def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
+    if prove and number == 1:
+        require_sage("proving the table")
+    for name in table_names(number):
+        computed: tuple[int, str, str | None]
+        if number == 1:
+            matrix = matrix_named(name)
+            group, flags, status = matrix.automorphisms(prove), matrix.symmetries(prove), matrix.status
+            tolerance = group.tolerance or flags.tolerance
+            computed = group.order(), group._description(_TIME_LIMIT).text, str(flags)
+        else:
+            generic = family_named(name).generic_automorphisms()
+            matrix, status, tolerance = generic.member, family_named(name).status, generic.tolerance
+            computed = generic.order(), generic._description(_TIME_LIMIT).text, None
+        printed = paper_rows()[name]
+        matches = computed == (printed.order, printed.structure, printed.flags)
+        yield TableRow(name, matrix.n, *computed, tolerance is None, tolerance, matches, status, printed.reference)
+
+
+class Table(tuple[TableRow, ...]):
+    """The rows of a table, which print as text, LaTeX or HTML."""
+
+    @property
+    def matches_paper(self) -> bool:
+        """Whether every order, structure and flag equals the printed one."""
+        return all(row.matches_paper for row in self)
+
+    def _cells(self) -> list[list[str]]:
+        lines = [["Name", "n", "|Aut|", "Structure", "Flags", "Result", "Paper", "Status"]]
+        for row in self:
+            result = "proved" if row.proved else f"numerical, {row.tolerance:.0e}"
+            verdict = "agrees" if row.matches_paper else "DIFFERS"
+            lines.append([row.name, str(row.n), str(row.order), row.structure, row.flags or "", result, verdict])
+            lines[-1].append(row.status or "")
+        used = [k for k in range(len(lines[0])) if any(line[k] for line in lines[1:])]
+        return [[line[k] for k in used] for line in lines]
+
+    def __repr__(self) -> str:
+        return aligned(self._cells())
+
+    def _latex_(self) -> str:
+        head, *body = self._cells()
+        lines = [["$|\\mathrm{Aut}|$" if cell == "|Aut|" else cell for cell in head]] + [
+            [f"${latex_structure(cell)}$" if k == 3 else latex_escape(cell) for k, cell in enumerate(line)]
+            for line in body
+        ]
+        rows = [" & ".join(line) + " \\\\" for line in lines]
+        return "\n".join([f"\\begin{{tabular}}{{lrr{'l' * (len(head) - 3)}}}", rows[0], "\\hline", *rows[1:]]) + (
+            "\n\\end{tabular}"
+        )
+
+    def _repr_html_(self) -> str:
+        return html_table(self._cells())
+
+
+def paper_table(number: int, prove: bool = False) -> Table:
+    """Compute Table 1 (matrices) or Table 2 (families) of the paper.
+
+    The Butson rows and all of Table 2 are always proved. ``prove=True`` proves the other rows in their number fields.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import paper_table
+        >>> table = paper_table(2)
+        >>> len(table), table.matches_paper, table[0].structure
+        (25, True, '2xD8')
+    """
+    if whole_number(number, "the number of the table") > 2:
+        raise ValueError(f"the paper has Tables 1 and 2, not {number}")
+    return Table(computed_rows(int(number), bool(prove)))
+
+
+def verify_fourier_theorem(n: Any) -> SemidirectCheck:
+    """Check that Aut(F_n) is (C_n x C_n) ⋊ (Z/nZ)^×, with the paper's generators: shifts, and multipliers (j, 1/j).
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import verify_fourier_theorem
+        >>> verify_fourier_theorem(12)
+        Semidirect product of a normal subgroup of order 144 by a complement of order 4
+    """
+    n = whole_number(n, "n")
+    group = fourier(n).automorphisms()
+    identity = list(range(n))
+    shift = identity[1:] + identity[:1]
+    units = [j for j in range(1, n + 1) if math.gcd(j, n) == 1]
+    multipliers = [([j * k % n for k in identity], [pow(j, -1, n) * k % n for k in identity]) for j in units]
+    return group.semidirect_check([(shift, identity), (identity, shift)], multipliers)
