@@ -1,0 +1,108 @@
+"""What a worker does with a batch of matrices. It never touches Sage, GAP or the store."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._errors import AmbiguousToleranceError
+from ..answers.canonical import KEY_SCHEME
+from ..answers.subject import Subject
+from ..formats.parsing import BAD_INPUT, parsed
+from ..formats.records import Options, Record, located
+from ..matrix import ComplexHadamardMatrix
+
+Item = tuple[int, str, Any, int, str | None]
+"""A position in its source, from 1, and the fields of a record. Plain tuples are the cheapest to send."""
+
+
+class Batch(NamedTuple):
+    options: Options
+    items: list[Item]
+
+
+class Group(NamedTuple):
+    """Items of one batch known to be equivalent, by their places in it. A numerical matrix stands alone."""
+
+    key: str | None
+    order: int
+    tolerance: float | None
+    places: list[int]
+    matrix: ComplexHadamardMatrix | None
+
+
+class Summary(NamedTuple):
+    scheme: str
+    groups: list[Any]
+    errors: list[Exception]
+
+
+def portable(entries: Any) -> tuple[str, Any]:
+    """Return a record's kind and payload for a matrix given in Python, with nothing in it that needs Sage."""
+    if isinstance(entries, np.ndarray) and entries.dtype != object:
+        return "entries", entries.copy()
+    matrix = ComplexHadamardMatrix(entries)
+    subject = matrix._subject
+    if subject.exact is not None and subject.exact.needs_sage:
+        if matrix.is_exact() and (roots := subject.phases.butson):
+            exponents = subject.exponents() or (roots.exponents, roots.q)
+            subject = ComplexHadamardMatrix.from_exponents(*exponents, max_order=matrix.n)._subject
+        else:
+            subject = Subject(subject.phases)
+    return "matrix", ComplexHadamardMatrix._of(subject)._named(matrix.name, matrix.status)
+
+
+def matrix_of(item: Item, options: Options) -> ComplexHadamardMatrix:
+    number, kind, payload, line, name = item
+    if kind == "matrix":
+        return payload
+    if kind != "entries":
+        return parsed(Record(kind, payload, line, name), options, number)
+    try:
+        return ComplexHadamardMatrix(payload)
+    except BAD_INPUT as error:
+        raise located(error, options.source, 0, f"matrix {number}") from None
+
+
+def digest(source: bytes, item: Item) -> bytes:
+    """Return a hash of a source's name and a matrix as it stands there, wherever in the source that is.
+
+    Stores hold these hashes, so a change here needs a new schema version.
+    """
+    _, kind, payload, _, _ = item
+    if kind == "matrix":
+        payload = payload.numpy() if not payload.is_exact() or payload.exponents() is None else payload.exponents()
+    if isinstance(payload, np.ndarray):
+        data = payload.astype("<c16").tobytes()
+    else:
+        data = (payload if isinstance(payload, str) else ascii(payload.rows if kind == "grid" else payload)).encode()
+    return hashlib.blake2b(source + b"\0" + data, digest_size=16).digest()
+
+
+def summarise(batch: Batch, up_to: str) -> Summary:
+    groups: dict[Any, Group] = {}
+    errors: list[Exception] = []
+    for place, item in enumerate(batch.items):
+        try:
+            matrix = matrix_of(item, batch.options)
+            key = matrix.canonical_key(up_to) if matrix.butson_order() else None
+            if key in groups and matrix.tolerance is None:
+                groups[key].places.append(place)
+                continue
+            automorphisms = matrix.automorphisms()
+        except BAD_INPUT as error:
+            errors.append(error)
+        except AmbiguousToleranceError as error:
+            errors.append(located(error, batch.options.source, item[3], f"matrix {item[0]}"))
+        else:
+            tolerance = matrix.tolerance if key else matrix._subject.phases.precision.tolerance
+            known = groups.get(key) or Group(key, automorphisms.order(), None, [], None if key else matrix)
+            known.places.append(place)
+            groups[key or place] = known._replace(tolerance=max(tolerance or 0, known.tolerance or 0) or None)
+    return Summary(KEY_SCHEME, [tuple(group) for group in groups.values()], errors)
+
+
+Work = Callable[[Batch], Summary]

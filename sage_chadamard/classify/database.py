@@ -1,0 +1,98 @@
+"""The SQLite file behind a class store: its schema, and opening it safely. ``docs/classification.md`` specifies it."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .._errors import StoreError
+
+APPLICATION_ID = 0x43486164
+SCHEMA_VERSION = 1
+
+_LOCK_WAIT = 2.0
+
+_SCHEMA = (
+    "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    """CREATE TABLE classes (
+        id INTEGER PRIMARY KEY, n INTEGER NOT NULL, size INTEGER NOT NULL, group_order TEXT NOT NULL,
+        tolerance REAL, key TEXT, reach REAL NOT NULL, signature REAL NOT NULL, moments BLOB NOT NULL
+    )""",
+    "CREATE TABLE matrices (class INTEGER PRIMARY KEY, document TEXT NOT NULL)",
+    "CREATE TABLE members (class INTEGER NOT NULL, source TEXT NOT NULL, position INTEGER NOT NULL, line INTEGER)",
+    "CREATE TABLE counted (digest BLOB PRIMARY KEY, times INTEGER NOT NULL) WITHOUT ROWID",
+    "CREATE INDEX classes_by_key ON classes (key, n, signature)",
+    "CREATE INDEX classes_by_signature ON classes (n, signature)",
+    "CREATE INDEX classes_by_reach ON classes (n, reach)",
+    "CREATE INDEX members_by_class ON members (class)",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {SCHEMA_VERSION}",
+)
+
+
+@contextmanager
+def explained(name: str) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        text = str(error)
+        causes = {
+            "locked": "is locked: another run is using it",
+            "not a database": "is not a class store",
+            "full": "cannot be written: the disk is full. Free some space and run again to resume",
+            "I/O": "cannot be written: the disk is full or failing. Run again to resume",
+            "readonly": "is read-only",
+            "unable to open": "cannot be opened: check that its folder exists and may be written",
+        }
+        cause = next((cause for word, cause in causes.items() if word in text), f"is damaged ({text})")
+        raise StoreError(f"the store {name} {cause}") from None
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    connection.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        connection.execute("COMMIT")
+    finally:
+        if connection.in_transaction:
+            connection.execute("ROLLBACK")
+
+
+def connect(path: str | os.PathLike[str] | None, settings: dict[str, str] | None) -> sqlite3.Connection:
+    """Open a store to write it alone, creating it with ``settings`` if need be, or with ``None`` only to read it.
+
+    Without a path, the store lives in SQLite's cache, which spills into a temporary file.
+    """
+    if path is not None and settings is None and not os.path.exists(path):
+        raise StoreError(f"the store {path} does not exist")
+    location = "" if path is None else str(Path(path).absolute())
+    connection = sqlite3.connect(location, timeout=_LOCK_WAIT, isolation_level=None)
+    try:
+        if settings is not None:
+            connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+        empty = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0
+        identity, version = (
+            connection.execute(f"PRAGMA {p}").fetchone()[0] for p in ("application_id", "user_version")
+        )
+        # SQLite takes a file of one byte for an empty database.
+        fresh = empty and identity == version == 0 and (path is None or os.path.getsize(path) == 0)
+        if identity != APPLICATION_ID and not (fresh and settings is not None):
+            raise StoreError(f"{path} is not a class store, and was left as it is")
+        if version > SCHEMA_VERSION:
+            raise StoreError(
+                f"the store {path} has schema version {version}, newer than this release's {SCHEMA_VERSION}; upgrade"
+            )
+        if settings is not None:
+            with transaction(connection):
+                if fresh:
+                    for statement in _SCHEMA:
+                        connection.execute(statement)
+                    connection.executemany("INSERT INTO settings VALUES (?, ?)", settings.items())
+    except BaseException:
+        connection.close()
+        raise
+    return connection

@@ -1,0 +1,85 @@
+"""What a classification returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from .._display import aligned, html_table
+from ..formats.documents import of_json
+from ..formats.records import Options
+from ..matrix import ComplexHadamardMatrix
+
+_SHOWN = 20
+
+
+class Member(NamedTuple):
+    """Where a matrix stood: its file (empty for a Python iterable), its position there from 1, and its line."""
+
+    source: str
+    position: int
+    line: int | None
+
+
+class EquivalenceClass:
+    """A class with its ``size``, the ``order`` of its group, and its first matrix as ``representative``.
+
+    ``tolerance`` is the widest that any member rests on, or ``None`` if all are exact Butson matrices. ``key`` is the
+    canonical key of a Butson class, and ``members`` is a list only if they were asked for.
+    """
+
+    def __init__(
+        self,
+        number: int,
+        n: int,
+        size: int,
+        order: int,
+        tolerance: float | None,
+        key: str | None,
+        members: list[Member] | None,
+        document: str,
+    ) -> None:
+        self.number, self.n, self.size, self.order = number, n, size, order
+        self.tolerance, self.key, self.members, self._document = tolerance, key, members, document
+
+    @cached_property
+    def representative(self) -> ComplexHadamardMatrix:
+        return of_json(self._document, Options(max_order=self.n))
+
+    @property
+    def proved(self) -> bool:
+        """Whether all members are exact Butson matrices, so that their equivalence rests on no tolerance."""
+        return self.tolerance is None
+
+    def _strength(self) -> str:
+        return "proved" if self.tolerance is None else f"numerical, tolerance {self.tolerance:.1e}"
+
+    def __repr__(self) -> str:
+        return f"Class {self.number}: order {self.n}, size {self.size}, |Aut| = {self.order} ({self._strength()})"
+
+
+class Classification(tuple[EquivalenceClass, ...]):
+    """The classes in order of first appearance. ``errors`` lists the matrices that were passed over, and why."""
+
+    errors: list[Exception]
+
+    @classmethod
+    def _of(cls, classes: Iterable[EquivalenceClass], errors: list[Exception]) -> Classification:
+        result = cls(classes)
+        result.errors = errors
+        return result
+
+    def _summary(self) -> str:
+        skipped = f", {len(self.errors)} passed over" if self.errors else ""
+        return f"{len(self)} class{'es' * (len(self) != 1)} of {sum(c.size for c in self)} matrices{skipped}"
+
+    def _cells(self) -> list[list[str]]:
+        lines = [[str(c.number), str(c.n), str(c.size), str(c.order), c._strength()] for c in self[:_SHOWN]]
+        return [["Class", "n", "Size", "|Aut|", "Result"], *lines, *[["..."] * 5] * (len(self) > _SHOWN)]
+
+    def __repr__(self) -> str:
+        return f"{self._summary()}\n{aligned(self._cells())}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._summary()}</p>\n{html_table(self._cells())}"

@@ -1,0 +1,183 @@
+"""One run of a classification: cutting the input into batches, and merging their summaries into the store."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._errors import AmbiguousToleranceError, WorkerError
+from ..answers.canonical import KEY_SCHEME
+from ..answers.operations import check_notion
+from ..core.limits import whole_number
+from ..formats.parsing import BAD_INPUT
+from ..formats.reading import MatrixReader, read_matrices
+from ..formats.records import Options, located
+from ..matrix import ComplexHadamardMatrix
+from . import database, workers
+from .batches import Batch, Group, Item, Summary, digest, matrix_of, portable, summarise
+from .results import Classification
+from .store import Store, opened
+
+# A batch is closed at this many entries, about a quarter of a second's work. Early ones are smaller, to share out
+# a short input too.
+_BATCH_ENTRIES = 600_000
+_FIRST_BATCH_ENTRIES = 2_000
+
+Report = Callable[[Exception], None]
+
+
+def classify(
+    matrices: Any,
+    up_to: str = "monomial",
+    jobs: int = 1,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    *,
+    members: bool = False,
+) -> Classification:
+    """Sort matrices into equivalence classes. The result is the same however the work is shared out.
+
+    ``matrices`` is a path, a result of ``read_matrices``, or an iterable of matrices and of those. ``jobs`` is a number
+    of processes; ``executor`` is a ``concurrent.futures`` executor or a Dask client. With ``store``, classes are kept
+    in that file, all of its classes are returned, and what it has counted before is not counted again. Bad matrices are
+    passed over with a warning, and listed in the result's ``errors``.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import classify, hadamard_matrices
+        >>> classes = classify(hadamard_matrices[name] for name in ("F6", "S6", "F2xF3", "C6"))
+        >>> len(classes), [(c.representative.name, c.size, c.order) for c in classes]
+        (3, [('F6', 2, 72), ('S6', 1, 360), ('C6', 1, 12)])
+    """
+    errors: list[Exception] = []
+    with classified(matrices, up_to, jobs, executor, store, bool(members), errors.append) as found:
+        result = Classification._of(found.classes(bool(members)), errors)
+    if errors:
+        warnings.warn(f"{len(errors)} bad input(s) passed over; see .errors. The first: {errors[0]}", stacklevel=2)
+    return result
+
+
+@contextmanager
+def classified(
+    matrices: Any,
+    up_to: str,
+    jobs: int,
+    executor: Any,
+    path: str | os.PathLike[str] | None,
+    members: bool,
+    report: Report,
+    progress: Callable[[int], object] = lambda count: None,
+) -> Iterator[Store]:
+    """Run the classification, and give the open store."""
+    check_notion(up_to)
+    jobs = whole_number(jobs, "jobs")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError("executor must be a concurrent.futures executor or a Dask client")
+    with opened(path, up_to) as store:
+        batches = _batches(matrices, report)
+        fresh = _uncounted(store, batches) if path is not None else ((batch, None) for batch, _ in batches)
+        with closing(workers.summaries(partial(summarise, up_to=up_to), fresh, jobs, executor)) as results:
+            for batch, digests, summary in results:
+                with database.transaction(store.db):
+                    _merge(store, batch, digests, summary, members, report)
+                progress(len(batch.items))
+        yield store
+
+
+def _sources(matrices: Any, report: Report) -> Iterator[tuple[Options, str, Item]]:
+    """Yield each item with the options and the identity of its source."""
+    if isinstance(matrices, ComplexHadamardMatrix) or (isinstance(matrices, np.ndarray) and matrices.ndim == 2):
+        raise ValueError("classify takes many matrices; put a single one in a list")
+    plain, position = Options(), 0
+    for given in [matrices] if isinstance(matrices, (str, os.PathLike, MatrixReader)) else matrices:
+        if isinstance(given, (str, os.PathLike, MatrixReader)):
+            reader = given if isinstance(given, MatrixReader) else read_matrices(given)
+            try:
+                for number, record in reader._records:
+                    yield reader._options, reader._identity, (number, *record)
+            except BAD_INPUT as error:
+                report(error)
+            continue
+        position += 1
+        try:
+            yield plain, "", (position, *portable(given), 0, None)
+        except BAD_INPUT as error:
+            report(located(error, "", 0, f"matrix {position}"))
+
+
+def _entries(item: Item) -> int:
+    payload = item[2]
+    return len(payload) if isinstance(payload, str) else len(payload.rows if item[1] == "grid" else payload) ** 2
+
+
+def _batches(matrices: Any, report: Report) -> Iterator[tuple[Batch, str]]:
+    current: tuple[Batch, str] | None = None
+    size, limit = 0, _FIRST_BATCH_ENTRIES
+    for options, identity, item in _sources(matrices, report):
+        if current is None or size >= limit or options is not current[0].options:
+            if current is not None:
+                yield current
+            current, size, limit = (Batch(options, []), identity), 0, min(limit * 3 // 2, _BATCH_ENTRIES)
+        current[0].items.append(item)
+        size += _entries(item) + 50
+    if current is not None:
+        yield current
+
+
+def _uncounted(store: Store, batches: Iterable[tuple[Batch, str]]) -> Iterator[tuple[Batch, list[bytes] | None]]:
+    """Leave out the k-th copy of a matrix in a source if the store has already counted k copies from there."""
+    db = store.db
+    db.execute("CREATE TEMP TABLE met (digest BLOB PRIMARY KEY, times INTEGER NOT NULL) WITHOUT ROWID")
+    for batch, identity in batches:
+        source = os.fsencode(identity)
+        items, digests = [], []
+        with database.transaction(db):
+            for item in batch.items:
+                own = digest(source, item)
+                db.execute("INSERT INTO met VALUES (?, 1) ON CONFLICT (digest) DO UPDATE SET times = times + 1", (own,))
+                query = "SELECT 1 FROM met JOIN counted USING (digest) WHERE digest = ? AND met.times <= counted.times"
+                if not db.execute(query, (own,)).fetchone():
+                    items.append(item)
+                    digests.append(own)
+        if items:
+            yield Batch(batch.options, items), digests
+
+
+def _merge(
+    store: Store, batch: Batch, digests: list[bytes] | None, summary: Summary, members: bool, report: Report
+) -> None:
+    if summary.scheme != KEY_SCHEME:
+        raise WorkerError(f"a worker makes keys of the scheme {summary.scheme}, not {KEY_SCHEME}; install alike")
+    for error in summary.errors:
+        report(error)
+    source = batch.options.source.encode(errors="backslashreplace").decode()
+    placed: list[tuple[int, int]] = []
+    for group in map(Group._make, summary.groups):
+        number, tolerance = store.with_key(group.key), None
+        if number is None:
+            first = batch.items[group.places[0]]
+            matrix = group.matrix or matrix_of(first, batch.options)
+            try:
+                number, tolerance = store.search(matrix, group.key)
+            except AmbiguousToleranceError as error:
+                for position, _, _, line, _ in (batch.items[place] for place in group.places):
+                    report(located(error, source, line, f"matrix {position}"))
+                continue
+            number = number or store.add_class(matrix, group.key, group.order)
+        store.grow(number, len(group.places), max(tolerance or 0, group.tolerance or 0) or None)
+        if members or digests:
+            placed += ((place, number) for place in group.places)
+    if members:
+        rows = ((number, source, batch.items[k][0], batch.items[k][3] or None) for k, number in sorted(placed))
+        store.db.executemany("INSERT INTO members VALUES (?, ?, ?, ?)", rows)
+    if digests:
+        store.db.executemany(
+            "INSERT INTO counted VALUES (?, 1) ON CONFLICT (digest) DO UPDATE SET times = times + 1",
+            ((digests[place],) for place, _ in placed),
+        )

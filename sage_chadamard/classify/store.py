@@ -1,0 +1,189 @@
+"""The classes met so far, and finding the one that a matrix belongs to."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._errors import AmbiguousToleranceError, StoreError
+from ..answers.canonical import KEY_SCHEME
+from ..answers.comparison import compare
+from ..formats.documents import document, of_json
+from ..formats.parsing import BAD_INPUT
+from ..formats.records import Options
+from ..invariants.haagerup import MOMENTS, moments
+from ..matrix import ComplexHadamardMatrix
+from . import database
+from .results import EquivalenceClass, Member
+
+# A fixed mixture of the moments, with weights that sum to 1, is the one number that the index is sorted by.
+_WEIGHTS = np.sqrt(np.arange(2, 2 + len(MOMENTS))) / np.sqrt(np.arange(2, 2 + len(MOMENTS))).sum()
+_CACHED_MATRICES = 4096
+_CACHED_ORDER = 32
+
+
+class Store:
+    """Butson classes are found by key. Others are found by their Haagerup moments, and then tested one by one.
+
+    Equivalent matrices have moments within the sum of their ``reach``, so a range of the index holds every candidate.
+    """
+
+    def __init__(self, path: str | os.PathLike[str] | None, up_to: str | None) -> None:
+        """Open the store to write under the notion ``up_to``, or with ``None`` to read it."""
+        self.name = os.fspath(path) if path is not None else "in memory"
+        self.db = database.connect(path, None if up_to is None else {"up_to": up_to, "key_scheme": KEY_SCHEME})
+        self._small_matrix = lru_cache(_CACHED_MATRICES)(self._read_matrix)
+        try:
+            settings = dict(self.db.execute("SELECT name, value FROM settings"))
+            self.up_to = settings.get("up_to", "")
+            if up_to not in (None, self.up_to):
+                raise StoreError(f"the store {self.name} holds classes up to {self.up_to}, not {up_to}")
+            if settings.get("key_scheme") != KEY_SCHEME:
+                self._recompute_keys()
+        except BaseException:
+            self.db.close()
+            raise
+
+    def _recompute_keys(self) -> None:
+        with database.transaction(self.db):
+            for number, n in self.db.execute("SELECT id, n FROM classes WHERE key IS NOT NULL").fetchall():
+                matrix = self._read_matrix(number, n)
+                key = matrix.canonical_key(self.up_to) if matrix.butson_order() else None
+                self.db.execute("UPDATE classes SET key = ? WHERE id = ?", (key, number))
+            self.db.execute("REPLACE INTO settings VALUES ('key_scheme', ?)", (KEY_SCHEME,))
+
+    def _read_matrix(self, number: int, n: int) -> ComplexHadamardMatrix:
+        row = self.db.execute("SELECT document FROM matrices WHERE class = ?", (number,)).fetchone()
+        try:
+            return of_json(row[0] if row else "", Options(max_order=n))
+        except BAD_INPUT as error:
+            raise StoreError(f"the store {self.name} is damaged at class {number} ({error})") from None
+
+    def matrix(self, number: int, n: int) -> ComplexHadamardMatrix:
+        return (self._small_matrix if n <= _CACHED_ORDER else self._read_matrix)(number, n)
+
+    def with_key(self, key: str | None) -> int | None:
+        row = self.db.execute("SELECT id FROM classes WHERE key = ?", (key,)).fetchone()
+        return row[0] if row else None
+
+    def search(self, matrix: ComplexHadamardMatrix, key: str | None) -> tuple[int | None, float | None]:
+        """Return the class of a matrix that no key places, and the tolerance that this rests on.
+
+        A Butson matrix is tried only against classes with no key: too noisy to be rounded, they may still be its own.
+        """
+        keyless = "key IS NULL AND" if key else ""
+        if key and not self.db.execute("SELECT 1 FROM classes WHERE key IS NULL AND n = ?", (matrix.n,)).fetchone():
+            return None, None
+        own, reach = _moments(matrix), _reach(matrix)
+        width = reach + (self.db.execute("SELECT max(reach) FROM classes WHERE n = ?", (matrix.n,)).fetchone()[0] or 0)
+        signature = float(own @ _WEIGHTS)
+        rows = self.db.execute(
+            f"SELECT id, reach, moments FROM classes WHERE {keyless} n = ? AND signature BETWEEN ? AND ?",
+            (matrix.n, signature - width, signature + width),
+        ).fetchall()
+        matches = []
+        for number, other_reach, other in sorted(rows):
+            if np.abs(own - np.frombuffer(other, dtype="<f8")).max() <= reach + other_reach:
+                result = compare(matrix._subject, self.matrix(number, matrix.n)._subject, self.up_to)
+                if result:
+                    matches.append((number, result.tolerance))
+        if len(matches) > 1:
+            raise AmbiguousToleranceError(
+                f"the matrix is too imprecise to choose between the classes {matches[0][0]} and {matches[1][0]}",
+                [(f"class {number}", tolerance or 0.0) for number, tolerance in matches],
+            )
+        return matches[0] if matches else (None, None)
+
+    def add_class(self, matrix: ComplexHadamardMatrix, key: str | None, order: int) -> int:
+        own = _moments(matrix)
+        cursor = self.db.execute(
+            "INSERT INTO classes VALUES (NULL, ?, 0, ?, NULL, ?, ?, ?, ?)",
+            (matrix.n, str(order), key, _reach(matrix), float(own @ _WEIGHTS), own.astype("<f8").tobytes()),
+        )
+        assert cursor.lastrowid is not None
+        self.db.execute("INSERT INTO matrices VALUES (?, ?)", (cursor.lastrowid, json.dumps(document(matrix))))
+        return cursor.lastrowid
+
+    def grow(self, number: int, count: int, tolerance: float | None) -> None:
+        if tolerance is None:
+            self.db.execute("UPDATE classes SET size = size + ? WHERE id = ?", (count, number))
+        else:
+            self.db.execute(
+                "UPDATE classes SET size = size + ?, tolerance = max(coalesce(tolerance, 0), ?) WHERE id = ?",
+                (count, tolerance, number),
+            )
+
+    def classes(self, members: bool, only: int | None = None) -> Iterator[EquivalenceClass]:
+        query = "SELECT id, n, size, group_order, tolerance, key, document FROM classes JOIN matrices ON class = id"
+        rows = self.db.execute(f"{query} WHERE id = ?", (only,)) if only else self.db.execute(f"{query} ORDER BY id")
+        for number, n, size, order, tolerance, key, text in rows:
+            listed: Any = None
+            if members:
+                found = "SELECT source, position, line FROM members WHERE class = ? ORDER BY rowid"
+                listed = [Member(*row) for row in self.db.execute(found, (number,))]
+            yield EquivalenceClass(number, n, size, int(order), tolerance, key, listed, text)
+
+
+def _moments(matrix: ComplexHadamardMatrix) -> np.ndarray:
+    cache = matrix._subject.cache
+    if "moments" not in cache:
+        cache["moments"] = moments(matrix._subject.phases.unit)
+    return cache["moments"]
+
+
+def _reach(matrix: ComplexHadamardMatrix) -> float:
+    # Agreement at one pivot gives agreement of all Haagerup products to within four times as much.
+    return 4 * matrix._subject.phases.precision.tolerance + 1e-13
+
+
+class ClassStore:
+    """The classes in a file written by ``classify``, to iterate over and to look matrices up in.
+
+    EXAMPLES::
+
+        >>> from tempfile import TemporaryDirectory
+        >>> from sage_chadamard import ClassStore, classify, hadamard_matrices
+        >>> with TemporaryDirectory() as folder:
+        ...     _ = classify([hadamard_matrices.F6(), hadamard_matrices.C6()], store=f"{folder}/classes.db")
+        ...     store = ClassStore(f"{folder}/classes.db")
+        ...     len(store), store.lookup(hadamard_matrices.F2xF3()).order, store.lookup(hadamard_matrices.S6())
+        (2, 72, None)
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path = path
+        with opened(path, None) as store:
+            self.up_to = store.up_to
+
+    def __len__(self) -> int:
+        with opened(self._path, None) as store:
+            return store.db.execute("SELECT count(*) FROM classes").fetchone()[0]
+
+    def __iter__(self) -> Iterator[EquivalenceClass]:
+        with opened(self._path, None) as store:
+            return iter(list(store.classes(members=True)))
+
+    def lookup(self, matrix: Any) -> EquivalenceClass | None:
+        """Return the class of a matrix, or ``None`` if it is new. Its representative gives a certificate."""
+        matrix = ComplexHadamardMatrix(matrix)
+        with opened(self._path, None) as store:
+            key = matrix.canonical_key(store.up_to) if matrix.butson_order() else None
+            number = store.with_key(key) or store.search(matrix, key)[0]
+            return None if number is None else list(store.classes(members=False, only=number))[0]
+
+    def __repr__(self) -> str:
+        return f"Store of {len(self)} classes up to {self.up_to} in {self._path}"
+
+
+@contextmanager
+def opened(path: str | os.PathLike[str] | None, up_to: str | None) -> Iterator[Store]:
+    with database.explained("in memory" if path is None else os.fspath(path)):
+        store = Store(path, up_to)
+        with closing(store.db):
+            yield store

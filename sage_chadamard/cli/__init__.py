@@ -1,0 +1,48 @@
+"""The ``chadamard`` command: thin commands over the public interface."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from .._version import VERSION
+from . import catalogue, files, many, questions
+from .common import USER_ERRORS, complain
+
+__all__ = ["main"]
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+            return result
+        except (click.exceptions.Exit, click.Abort):
+            raise
+        except KeyboardInterrupt:
+            ctx.exit(130)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(141)
+        except USER_ERRORS as error:
+            complain(error)
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="chadamard")
+def main() -> None:
+    """Equivalence and automorphism groups of complex Hadamard matrices.
+
+    A SOURCE is a file, - for standard input, a catalogue name such as S6, or a member of a family such as
+    'F6_2(0.1,1/3)'. The exit status is 2 after any error.
+    """
+
+
+for _module in (questions, catalogue, many, files):
+    for _command in _module.COMMANDS:
+        main.add_command(_command)

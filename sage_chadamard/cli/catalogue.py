@@ -1,0 +1,67 @@
+"""Commands on the catalogue and the paper's tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from .._display import aligned
+from ..catalogue.catalogues import hadamard_families, hadamard_matrices
+from ..catalogue.lists import NUMBERING, butson_classes, butson_lists
+from ..catalogue.literature import table_names
+from ..catalogue.tables import Table, computed_rows
+from .common import json_option, progress_bar, say, say_json
+
+
+@click.command()
+@click.argument("number", type=click.Choice(["1", "2"]))
+@click.option("--prove", is_flag=True, help="Prove every row of Table 1 in exact arithmetic. Table 2 always is.")
+@click.option("--latex", is_flag=True, help="Print a LaTeX tabular.")
+@json_option
+def table(number: str, prove: bool, latex: bool, as_json: bool) -> None:
+    """Compute a table of the paper. The exit status is 1 if a row differs from the printed one."""
+    if latex and as_json:
+        raise click.UsageError("give --latex or --json, not both")
+    result = Table(progress_bar(computed_rows(int(number), prove), len(table_names(int(number)))))
+    if as_json:
+        for row in result:
+            say_json(row._asdict())
+    elif latex:
+        say(result._latex_())
+    else:
+        agreeing, proved = sum(row.matches_paper for row in result), sum(row.proved for row in result)
+        say(f"{result!r}\n\n{agreeing} of {len(result)} rows agree with the paper; {proved} are proved.")
+    raise click.exceptions.Exit(0 if result.matches_paper else 1)
+
+
+@click.command("list")
+@json_option
+def list_names(as_json: bool) -> None:
+    """List the catalogue's matrices, families and complete lists of classes."""
+    entries: list[dict[str, Any]] = []
+    for name in hadamard_matrices:
+        matrix = hadamard_matrices[name]
+        entries.append({"name": name, "kind": "matrix", "n": matrix.n, "status": matrix.status})
+        entries[-1]["reference"] = matrix.reference
+    for name in hadamard_families:
+        family = hadamard_families[name]
+        entries.append({"name": name, "kind": "family", "n": family.random_member(0).n, "status": family.status})
+        entries[-1] |= {"reference": family.reference, "parameters": family.parameters, "domain": family.domain}
+    for n, q in butson_lists():
+        entries.append({"name": f"BH({n},{q})", "kind": "list", "n": n, "status": NUMBERING, "reference": None})
+        entries[-1]["classes"] = len(butson_classes(n, q))
+    if as_json:
+        for entry in entries:
+            say_json(entry)
+        return
+    lines = [["Name", "n", "Kind", "Source"]]
+    for entry in entries:
+        kind = f"list of {entry['classes']}" if "classes" in entry else entry["kind"]
+        name = entry["name"] + (f"({','.join(entry['parameters'])})" if "parameters" in entry else "")
+        source = " ".join(filter(None, [entry["status"] and f"[{entry['status']}]", entry["reference"]]))
+        lines.append([name, str(entry["n"]), kind, source])
+    say(aligned(lines))
+
+
+COMMANDS = (table, list_names)

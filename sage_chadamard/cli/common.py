@@ -1,0 +1,178 @@
+"""What the commands share: reading sources, reporting errors, and printing."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import click
+from tqdm import tqdm
+
+from .._errors import MissingDependencyError, StoreError, WorkerError
+from ..answers.certificates import Certificate
+from ..answers.evidence import Result
+from ..answers.operations import NOTIONS
+from ..catalogue.catalogues import hadamard_families, is_matrix_name, matrix_named
+from ..catalogue.lists import butson_classes
+from ..core.limits import MAX_ORDER
+from ..formats.numbers import Root, parse_number
+from ..formats.reading import FORMATS, MatrixReader, read_matrices
+from ..formats.readings import UNITS
+from ..matrix import ComplexHadamardMatrix
+
+USER_ERRORS = (ValueError, OSError, MemoryError, MissingDependencyError, StoreError, WorkerError)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+up_to_option = click.option(
+    "--up-to", type=click.Choice(NOTIONS), default="monomial", show_default=True, help="The notion of equivalence."
+)
+sources_argument = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+output_option = click.option("-o", "--output", type=click.Path(dir_okay=False), help="Write here, not to the screen.")
+
+
+def reading_options(format_flags: tuple[str, ...] = ("--format", "--from")) -> Callable[[Any], Any]:
+    """Add the arguments of ``read_matrices``, which the command receives as ``**reading``."""
+    options = [
+        click.option(*format_flags, "format", type=click.Choice(FORMATS), metavar="FORMAT", help="The input's format."),
+        click.option("--q", "-q", "q", type=click.IntRange(1), help="Read integers as exponents modulo Q."),
+        click.option("--unit", type=click.Choice(UNITS), help="Read real numbers as phases in this unit."),
+        click.option("--variable", help="The matrix to take from a workspace, or * for all."),
+        click.option("--tolerance", type=float, help="In radians; inferred from the input by default."),
+        click.option("--max-order", type=click.IntRange(1), default=MAX_ORDER, show_default=True, help="Refuse above."),
+    ]
+
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def parameter(text: str) -> Any:
+    value = parse_number(text.strip())
+    return complex(value) if isinstance(value, Root) else Fraction(value) if isinstance(value, int) else value
+
+
+def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[ComplexHadamardMatrix]:
+    """A file of the same name goes before the catalogue."""
+    if source == "-" or (os.path.exists(source) and not (os.path.isdir(source) and is_matrix_name(source))):
+        return read_matrices(source, **reading)
+    if is_matrix_name(source):
+        return [matrix_named(source, reading["max_order"])]
+    if match := re.fullmatch(r"BH\((\d{1,4}), ?(\d{1,4})\)(?:#(\d{1,9}))?", source):
+        classes = butson_classes(int(match[1]), int(match[2]))
+        if match[3] and not 1 <= int(match[3]) <= len(classes):
+            raise ValueError(f"{source}: the list has the numbers 1 to {len(classes)}")
+        return [classes[int(match[3]) - 1]] if match[3] else classes
+    name, _, rest = source.partition("(")
+    if name in hadamard_families:
+        family = hadamard_families[name]
+        if not rest.endswith(")"):
+            raise ValueError(f"{name} is a family; name a member, as in '{name}({','.join(family.parameters)})'")
+        member = family(*map(parameter, rest[:-1].split(",")))
+        if reading["tolerance"] is not None and not member.is_exact():
+            member = ComplexHadamardMatrix(member, reading["tolerance"])._named(member.name, member.status)
+        return [member]
+    raise ValueError(f"{source}: no such file, and no such name in the catalogue (see 'chadamard list')")
+
+
+def all_matrices(sources: Iterable[str], reading: dict[str, Any]) -> Iterator[ComplexHadamardMatrix]:
+    for source in sources:
+        yield from opened_source(source, reading)
+
+
+def one_matrix(source: str, reading: dict[str, Any]) -> ComplexHadamardMatrix:
+    matrices = iter(opened_source(source, reading))
+    first = next(matrices)
+    if next(matrices, None) is not None:
+        raise ValueError(f"{source} holds more than one matrix, and this command takes one; see 'chadamard classify'")
+    return first
+
+
+def for_each_matrix(
+    sources: Iterable[str], reading: dict[str, Any], action: Callable[[ComplexHadamardMatrix], object]
+) -> None:
+    """Apply ``action`` to every matrix. A bad one is reported and passed over, and makes the exit status 2."""
+    failed = False
+    with progress_bar() as bar:
+        for source in sources:
+            matrices: Iterator[ComplexHadamardMatrix] | None = None
+            while True:
+                matrix = None
+                try:
+                    matrices = matrices or iter(opened_source(source, reading))
+                    if (matrix := next(matrices, None)) is None:
+                        break
+                    action(matrix)
+                    bar.update()
+                except (BrokenPipeError, StoreError):
+                    raise
+                except USER_ERRORS as error:
+                    complain(error, matrix.name if matrix else None)
+                    failed = True
+                    if matrices is None:
+                        break
+    if failed:
+        raise click.exceptions.Exit(2)
+
+
+def progress_bar(items: Iterable[Any] | None = None, total: int | None = None) -> Any:
+    """Return a bar that shows only on a terminal, and only once the work has taken a second."""
+    return tqdm(items, total=total, unit=" matrices", delay=1, leave=False, disable=None)
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def say(text: str, stream: Any = None) -> None:
+    stream = stream or sys.stdout
+    text = text if text.isprintable() and text.isascii() else _printable(text)
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    text = text.encode(encoding, "backslashreplace").decode(encoding)
+    if stream.isatty():
+        tqdm.write(text, file=stream)
+    else:
+        stream.write(text + "\n")
+
+
+def note(text: str) -> None:
+    say(f"chadamard: {text}", sys.stderr)
+
+
+def complain(error: BaseException, name: str | None = None) -> None:
+    text = str(error) or type(error).__name__
+    if isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    note(f"error: {name + ': ' if name else ''}{text}")
+
+
+def say_json(data: dict[str, Any]) -> None:
+    say(json.dumps(data))
+
+
+def strength_fields(result: Result) -> dict[str, Any]:
+    return {"proved": result.proved, "tolerance": result.tolerance, "tolerance_range": result.tolerance_range()}
+
+
+def strength_text(result: Result) -> str:
+    span = result.tolerance_range()
+    return result._strength() + (f", the same from {span[0]:.1e} to {span[1]:.1e}" if span else "")
+
+
+def certificate_fields(certificate: Certificate) -> dict[str, Any]:
+    """Give each monomial matrix as the column and the value, [real, imaginary], of the entry in each row."""
+    fields: dict[str, Any] = {"operation": repr(certificate.operation), **certificate.operation._asdict()}
+    for side, images, factor in (
+        ("row", certificate.rows, certificate.left),
+        ("column", certificate.columns, certificate.right),
+    ):
+        fields[f"{side}_permutation"] = images
+        fields[f"{side}_scalars"] = [[z.real, z.imag] for z in factor.sum(axis=1).tolist()]
+    return fields | {"verified": certificate.verify()}

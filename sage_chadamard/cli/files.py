@@ -1,0 +1,69 @@
+"""Commands that write files."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from .._pictures import KINDS
+from ..catalogue.catalogues import hadamard_families
+from ..catalogue.surveys import survey_figure
+from ..formats.exporting import gap_chunks
+from ..formats.writing import WRITERS, save_chunks, text_chunks
+from . import common
+from .common import output_option, reading_options, sources_argument
+
+
+def _deliver(chunks: Iterable[str], output: str | None) -> None:
+    if output in (None, "-"):
+        sys.stdout.writelines(chunks)
+    else:
+        save_chunks(chunks, str(output))
+
+
+@click.command()
+@sources_argument
+@click.option("--to", "--format", "target", type=click.Choice(list(WRITERS)), default="json", show_default=True)
+@click.option("--dephase", is_flag=True, help="Write the dephased matrices.")
+@output_option
+@reading_options(("--from",))
+def convert(sources: list[str], target: str, dephase: bool, output: str | None, **reading: Any) -> None:
+    """Write the matrices in another format. An output file is written whole or not at all."""
+    matrices = common.progress_bar(common.all_matrices(sources, reading))
+    chosen = (matrix.dephased()._named(matrix.name, matrix.status) if dephase else matrix for matrix in matrices)
+    _deliver(text_chunks(chosen, target), output)
+
+
+@click.command()
+@sources_argument
+@click.option("--format", "--to", "target", type=click.Choice(["gap"]), default="gap", show_default=True)
+@output_option
+@reading_options(("--from",))
+def export(sources: list[str], target: str, output: str | None, **reading: Any) -> None:
+    """Write the matrices with their automorphism groups, as a file that plain GAP can Read."""
+    _deliver(gap_chunks(common.progress_bar(common.all_matrices(sources, reading))), output)
+
+
+@click.command()
+@click.argument("source")
+@click.option("-o", "--output", required=True, type=click.Path(dir_okay=False), help="A .png, .pdf or .svg file.")
+@click.option("--kind", type=click.Choice(KINDS), default="phases", show_default=True, help="For a matrix.")
+@click.option("--fix", multiple=True, metavar="NAME=VALUE", help="For a family: hold a parameter at a value.")
+@click.option("--resolution", type=click.IntRange(2), help="For a family: grid steps along each parameter.")
+@reading_options()
+def plot(source: str, output: str, kind: str, fix: list[str], resolution: int | None, **reading: Any) -> None:
+    """Save a picture of a matrix, or for the name of a family a map of the group order over it."""
+    if source in hadamard_families:
+        if not all("=" in setting for setting in fix):
+            raise click.UsageError("--fix takes NAME=VALUE")
+        fixed = {name: common.parameter(value) for name, _, value in (setting.partition("=") for setting in fix)}
+        figure = survey_figure(hadamard_families[source], resolution, fixed)
+    else:
+        figure = common.one_matrix(source, reading).plot(kind)
+    figure.savefig(output, dpi=130)
+
+
+COMMANDS = (convert, export, plot)

@@ -1,0 +1,83 @@
+"""The command that classifies."""
+
+from __future__ import annotations
+
+import json
+from contextlib import ExitStack
+from typing import Any
+
+import click
+
+from .._errors import MissingDependencyError, WorkerError
+from ..classify.results import EquivalenceClass
+from ..classify.run import classified
+from . import common
+from .common import json_option, reading_options, say, say_json, sources_argument, up_to_option
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise MissingDependencyError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
+    try:
+        return Client(address, timeout=10)
+    except OSError:
+        raise WorkerError(f"no Dask scheduler answers at {address}") from None
+
+
+def _print(found: EquivalenceClass, as_json: bool) -> None:
+    representative = json.loads(found._document)
+    if as_json:
+        fields = {"class": found.number, "n": found.n, "size": found.size, "order": found.order, "key": found.key}
+        fields |= {"proved": found.proved, "tolerance": found.tolerance, "representative": representative}
+        say_json(fields | ({} if found.members is None else {"members": [m._asdict() for m in found.members]}))
+        return
+    say(f"{found!r}, first {representative['name']}")
+    for member in found.members or ():
+        say(f"  {member.source}#{member.position}" + (f" (line {member.line})" if member.line else ""))
+
+
+@click.command()
+@sources_argument
+@up_to_option
+@click.option("--jobs", "-j", type=click.IntRange(1), default=1, show_default=True, help="Worker processes.")
+@click.option("--store", type=click.Path(dir_okay=False), help="Keep the classes in this file, and resume from it.")
+@click.option("--scheduler", metavar="ADDRESS", help="Share the work out on this Dask cluster.")
+@click.option("--members", is_flag=True, help="List the members of each class.")
+@reading_options()
+@json_option
+def classify(
+    sources: list[str],
+    up_to: str,
+    jobs: int,
+    store: str | None,
+    scheduler: str | None,
+    members: bool,
+    as_json: bool,
+    **reading: Any,
+) -> None:
+    """Sort matrices into classes. A bad matrix is reported and passed over, and makes the exit status 2."""
+    opened = [common.opened_source(source, reading) for source in sources]
+    inputs = [item for source in opened for item in (source if isinstance(source, list) else [source])]
+    errors = classes = matrices = 0
+
+    def report(error: Exception) -> None:
+        nonlocal errors
+        errors += 1
+        common.complain(error)
+
+    with ExitStack() as stack:
+        client = None if scheduler is None else stack.enter_context(_dask_client(scheduler))
+        with common.progress_bar() as bar:
+            result = stack.enter_context(classified(inputs, up_to, jobs, client, store, members, report, bar.update))
+        for found in result.classes(members):
+            classes, matrices = classes + 1, matrices + found.size
+            _print(found, as_json)
+    if not as_json:
+        say(f"{classes} class{'es' * (classes != 1)} of {matrices} matrices" + f", {errors} passed over" * (errors > 0))
+    if errors:
+        raise click.exceptions.Exit(2)
+
+
+COMMANDS = (classify,)
