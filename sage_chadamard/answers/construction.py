@@ -64,7 +64,7 @@ def of_exact(entries: Entries, doubles: np.ndarray | None = None) -> Subject:
     """Prove that unimodular entries are Hadamard, and decide exactly whether their class is Butson."""
     if entries.source is None and (roots := entries.exponents()) and roots[1] <= butson.LARGEST_Q:
         return of_exponents(roots[0].astype(int), roots[1], len(roots[0]))
-    phases = Phases.recognised(entries.numpy() if doubles is None else doubles, ROUNDED_EXACT)
+    phases = Phases.recognised(entries.numpy() if doubles is None else doubles, ROUNDED_EXACT, butson.LARGEST_Q)
     try:
         if phases.butson is None or not entries.is_butson(phases.butson.q):
             entries.check_orthogonal()

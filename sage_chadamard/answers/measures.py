@@ -17,15 +17,14 @@ from ..core.precision import ROUNDED_EXACT, Precision
 from ..exact.units import Undecided
 from ..invariants import defect as defects
 from ..invariants import haagerup, minors
-from ..invariants.counting import check_cost, margin
+from ..invariants.counting import check_cost, narrowed
 from . import evidence, solving
 from .evidence import Count, Evidence, Values, labelled
 from .subject import Subject
 
 
 def _numerical(subject: Subject) -> Evidence:
-    precision = subject.phases.precision
-    return Evidence(precision._replace(ceiling=precision.tolerance * margin(precision)))
+    return Evidence(narrowed(subject.phases.precision))
 
 
 def _of_roots(subject: Subject) -> Evidence:
@@ -35,8 +34,8 @@ def _of_roots(subject: Subject) -> Evidence:
 def _denoised(subject: Subject) -> tuple[np.ndarray, Precision]:
     roots = subject.phases.butson
     if roots is None:
-        return subject.phases.unit, subject.phases.precision
-    return butson.roots_of_unity(roots.q)[roots.exponents], ROUNDED_EXACT
+        return subject.phases.unit, narrowed(subject.phases.precision)
+    return butson.roots_of_unity(roots.q)[roots.exponents], narrowed(ROUNDED_EXACT)
 
 
 def entry_orbits(subject: Subject, generators: list[list[int]]) -> np.ndarray:
@@ -86,7 +85,7 @@ def _multiset(subject: Subject, pivots: haagerup.WeightedPivots) -> Values:
                 for x in units.counter_clockwise(counts)
             )
             return labelled(Values, pairs, evidence.of_entries(units.tolerance))
-    multiset = haagerup.numerical_multiset(subject.phases.unit, pivots, subject.phases.precision)
+    multiset = haagerup.numerical_multiset(subject.phases.unit, pivots, narrowed(subject.phases.precision))
     return labelled(Values, multiset, _numerical(subject))
 
 

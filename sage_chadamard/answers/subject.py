@@ -82,7 +82,7 @@ class Subject:
             return None
         # A border of ones makes dephasing change nothing.
         turns = np.pad(self.phases.polar()[1], (1, 0))
-        found = butson.nearest_roots(turns, self.phases.precision)
+        found = butson.nearest_roots(turns, self.phases.precision, butson.LARGEST_Q if self.is_exact else None)
         return None if found is None else (found.exponents[1:, 1:], found.q)
 
     def at(self, tolerance: float) -> Subject:

@@ -31,7 +31,7 @@ def _through_fourier(n: int, letters: str, tile: str) -> HadamardFamily:
 
 
 def _with_blocks(exponents: np.ndarray, q: int, **blocks: str) -> HadamardFamily:
-    """Each parameter is added to or subtracted from blocks written ``+rows:columns``, a hexadecimal digit to an index."""
+    """Each parameter is added to blocks written ``+rows:columns``, in hexadecimal digits, or subtracted with ``-``."""
     directions = {}
     for parameter, text in blocks.items():
         direction = directions[parameter] = np.zeros(exponents.shape, dtype=int)

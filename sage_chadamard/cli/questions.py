@@ -16,7 +16,7 @@ from ..exact.runtime import INSTALL_HINT
 from ..formats.documents import document
 from ..formats.writing import text_chunks
 from ..groups import session, structure
-from ..invariants.counting import MAX_COST
+from ..invariants.counting import MAX_COST, narrowed
 from ..invariants.minors import submatrix_count
 from ..matrix import ComplexHadamardMatrix
 from . import common
@@ -207,7 +207,7 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
         except (LimitError, AmbiguousToleranceError) as error:
             found[name], omitted[name] = None, str(error)
     proved = found["defect"] is not None and found["defect"].proved
-    tolerance = matrix._subject.phases.precision.tolerance
+    tolerance = narrowed(matrix._subject.phases.precision).tolerance
     return found | {"defect_proved": proved, "tolerance": tolerance, "omitted": omitted}
 
 

@@ -15,7 +15,8 @@ from .precision import Precision
 LARGEST_Q = 1 << 16
 """Above this, roots of unity are treated like other exact numbers: the tables of the search grow with q."""
 
-_LARGEST_RECOGNISED_Q = 4096
+# Any phase typed with three decimals is a root of unity, but nobody means it as one.
+_LARGEST_RECOGNISED_Q = 360
 
 
 class Butson(NamedTuple):
@@ -43,15 +44,15 @@ def largest_q(n: int, precision: Precision) -> int:
     return int(min(max(significant, 2 * n, 24), max(_LARGEST_RECOGNISED_Q, 2 * n), math.pi / (2 * precision.ceiling)))
 
 
-def nearest_roots(turns: np.ndarray, precision: Precision) -> Butson | None:
+def nearest_roots(turns: np.ndarray, precision: Precision, limit: int | None = None) -> Butson | None:
     exponents = np.empty(turns.shape, dtype=np.intc)
-    q, misfit = _kernels.nearest_roots(turns, precision.tolerance, largest_q(len(turns), precision), exponents)
+    q, misfit = _kernels.nearest_roots(turns, precision.tolerance, limit or largest_q(len(turns), precision), exponents)
     return Butson(exponents, q, misfit) if q else None
 
 
-def recognise(turns: np.ndarray, precision: Precision, residual: float) -> Butson | None:
+def recognise(turns: np.ndarray, precision: Precision, residual: float, limit: int | None = None) -> Butson | None:
     """Round the dephased matrix to roots of unity, if they fit and are exactly orthogonal."""
-    found = nearest_roots(turns, precision)
+    found = nearest_roots(turns, precision, limit)
     # For these q the inner products lie in a lattice whose shortest vector has length 1.
     if found is None or (found.q in (2, 3, 4, 6) and residual + 2 * len(turns) * found.misfit < 0.5):
         return found

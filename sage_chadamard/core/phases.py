@@ -35,10 +35,10 @@ class Phases:
         return cls(butson.roots_of_unity(q)[exponents], ROUNDED_EXACT, butson.dephased(exponents, q))
 
     @classmethod
-    def recognised(cls, entries: np.ndarray, precision: Precision) -> Phases:
+    def recognised(cls, entries: np.ndarray, precision: Precision, largest_q: int | None = None) -> Phases:
         """Wrap entries known to be Hadamard, and look for roots of unity in them."""
         phases = cls(np.ascontiguousarray(entries), precision, None)
-        phases.butson = butson.recognise(phases.polar()[1], precision, math.inf)
+        phases.butson = butson.recognise(phases.polar()[1], precision, math.inf, largest_q)
         return phases
 
     def polar(self) -> tuple[np.ndarray, np.ndarray]:

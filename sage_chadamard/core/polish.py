@@ -62,7 +62,8 @@ def newton(unit: np.ndarray, orbit: np.ndarray) -> np.ndarray:
 def _newton_step(unit: np.ndarray, orbit: np.ndarray) -> np.ndarray:
     """Solve the damped normal equations by conjugate gradients, which needs no Jacobian of n^4 entries."""
     n, sizes = len(unit), np.bincount(orbit.ravel())
-    error = unit @ unit.conj().T - n * np.eye(n)
+    upper = np.triu(unit @ unit.conj().T, 1)
+    error = upper + upper.conj().T
 
     def pull_back(gram: np.ndarray) -> np.ndarray:
         gradient = 2 * (unit.conj() * (gram @ unit)).imag
@@ -73,7 +74,7 @@ def _newton_step(unit: np.ndarray, orbit: np.ndarray) -> np.ndarray:
         return half + half.conj().T
 
     # Damping by the error keeps the step short along a family, where the Jacobian is singular.
-    damping = float(np.abs(error).max()) * 1e-2
+    damping = max(float(np.abs(error).max()) * 1e-2, 1e-13)
     step, rest = np.zeros((n, n)), -pull_back(error)
     direction, size = rest, float((rest**2).sum())
     goal = size * 1e-12

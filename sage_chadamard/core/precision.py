@@ -12,6 +12,8 @@ from .limits import positive_real
 # A comparison of two dephased entries involves eight entries of the matrix.
 _ENTRIES_COMPARED = 8
 _DOUBLE_NOISE = 2e-15
+# A solver's phases are worse than its residual by a condition number, which is often in the tens.
+_FINEST_INFERRED = 2e-13
 # Errors beyond these are taken for a mistake, not for noise, unless the user gives a tolerance.
 _LARGEST_ROUNDING = 1e-2
 _LARGEST_NOISE = 2e-3
@@ -75,7 +77,7 @@ def inferred(n: int, modulus_error: float, residual: float, rounding: float) -> 
     tolerance = _ENTRIES_COMPARED * noise
     # Errors along a family of Hadamard matrices leave no residual, so precise input gets a wide margin.
     ceiling = min(1000 * tolerance, max(margin * tolerance, 1e-4), max(2 * tolerance, 0.1))
-    return Precision(tolerance, ceiling, max(modulus_error, residual / n))
+    return Precision(max(tolerance, _FINEST_INFERRED), ceiling, max(modulus_error, residual / n))
 
 
 def rounding_step(values: np.ndarray) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -148,18 +149,21 @@ def _common_units(matrices: Sequence[Entries]) -> tuple[Units, list[list[Any]]]:
 
 def _common_field_units(kinds: list[Units], values: list[list[Any]], q: int) -> tuple[Units, list[list[Any]]]:
     own = [units for units in kinds if isinstance(units, FieldUnits)]
-    first = own[0]
-    if q <= 2 and all(_same_field(units, first) for units in own):
-        common, root = FieldUnits(first.embedded, first.ring), first.embedded.field(-1)
-        generators = {id(units): first.embedded.field.gen() for units in own}
+    images: dict[int, list[Any]] = {}
+    if q <= 2 and all(_same_field(units, own[0]) for units in own):
+        common, root = FieldUnits(own[0].embedded, own[0].ring), own[0].embedded.field(-1)
     else:
-        numbers = [(units.embedded.field.polynomial(), units.embedded.generator) for units in own]
-        embedded, (*images, root) = fields.common_field([*numbers, fields.root_of_unity(q)])
-        common, generators = FieldUnits(embedded), dict(zip(map(id, own), images))
-    return common, [
-        [root ** int(x * q) if isinstance(units, Roots) else fields.carried(x, generators[id(units)]) for x in given]
-        for units, given in zip(kinds, values)
-    ]
+        generators = {id(units): units.embedded.generators() for units in own}
+        embedded, elements = fields.common_field([*chain(*generators.values()), fields.root_of_unity(q)])
+        common, root, rest = FieldUnits(embedded), elements[-1], iter(elements)
+        images = {key: list(islice(rest, len(numbers))) for key, numbers in generators.items()}
+
+    def moved(units: Units, x: Any) -> Any:
+        if not isinstance(units, FieldUnits):
+            return root ** int(x * q)
+        return units.embedded.image(x, images[id(units)]) if images else x
+
+    return common, [[moved(units, x) for x in given] for units, given in zip(kinds, values)]
 
 
 def _same_field(left: FieldUnits, right: FieldUnits) -> bool:

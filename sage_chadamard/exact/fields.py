@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from .runtime import require_sage
@@ -25,6 +26,10 @@ class EmbeddedField:
 
     def __init__(self, field: Any, generator: Any) -> None:
         self.field, self.generator = field, generator
+        self._factors: dict[Any, list[Any]] = {}
+
+    def _coefficients(self, x: Any, bits: int) -> list[Any]:
+        return x.list()
 
     def interval(self, x: Any, bits: int) -> Any:
         """Return a complex interval round ``x`` whose sides are shorter than 2^-bits."""
@@ -34,38 +39,43 @@ class EmbeddedField:
         while True:
             intervals = ComplexIntervalField(precision)
             value, generator = intervals(0), self.generator.interval(intervals)
-            for coefficient in reversed(x.list()):
-                value = value * generator + coefficient
+            for coefficient in reversed(self._coefficients(x, precision)):
+                value = value * generator + intervals(coefficient)
             if max(value.real().absolute_diameter(), value.imag().absolute_diameter()) << bits < 1:
                 return value
             precision *= 2
 
     def is_unimodular(self, x: Any) -> bool:
-        """Decide whether the conjugate of ``x`` is 1/x, by Mahler's bound on the distance between two roots."""
+        """Decide whether the conjugate of ``x`` is 1/x, when both are roots of one polynomial."""
         if x == 0:
             return False
         polynomial = x.minpoly()
-        coefficients = (polynomial * polynomial.denominator()).list()
-        if coefficients not in (coefficients[::-1], [-c for c in coefficients[::-1]]):
+        if polynomial.reverse().monic() != polynomial:
             return False
-        degree = len(coefficients) - 1
-        height = int(sum(abs(c) for c in coefficients)).bit_length()
-        bits = math.ceil((degree + 2) / 2 * math.log2(degree)) + (degree - 1) * height + 4
+        bits = _separating_bits(polynomial)
         return bool(self.interval(x, bits).conjugate().overlaps(self.interval(1 / x, bits)))
+
+    def generators(self) -> list[Algebraic]:
+        return [(self.field.polynomial(), self.generator)]
+
+    def image(self, x: Any, generators: Sequence[Any]) -> Any:
+        """Return ``x`` in another field, given there the images of ``generators()``."""
+        return carried(x, generators[0])
 
     def adjoin(self, number: Algebraic) -> tuple[EmbeddedField, Any, Any]:
         """Return the field with ``number`` adjoined, and in it the old generator and the number."""
-        from sage.libs.pari import pari
         from sage.rings.number_field.number_field import NumberField
 
         polynomial, root = number
-        ring = self.field.polynomial().parent()
+        if polynomial.degree() == 1:
+            return self, self.field.gen(), self.field(-polynomial[0] / polynomial[1])
         # PARI wants an algebraic integer.
-        scale = ring(polynomial).monic().denominator()
-        integral = ring(polynomial)(ring.gen() / scale).monic()
-        base = pari(self.field.polynomial().list()).Polrev("y")
-        factors = list(base.nffactor(pari(integral.list()).Polrev("x"))[0])
-        bits = 64
+        scale = _integral_scale(polynomial.monic())
+        base = _in_pari(self.field.polynomial())
+        if polynomial not in self._factors:
+            scaled = [self.field(c * scale**k) for k, c in enumerate(reversed(polynomial.monic().list()))]
+            self._factors[polynomial] = list(base.nffactor(_polynomial_in_pari(scaled))[0])
+        factors, bits = self._factors[polynomial], 64
         while len(factors) > 1:
             factors = [factor for factor in factors if self._may_vanish(factor, scale * root, bits)]
             bits *= 2
@@ -74,9 +84,14 @@ class EmbeddedField:
             constant, leading = (_element(self.field, c) for c in factor.Vecrev())
             return self, self.field.gen(), -constant / leading / scale
         absolute, old, k = base.rnfequation(factor, 1)
-        field = NumberField(ring([ring.base_ring()(c) for c in absolute.Vecrev()]), "a", check=False)
+        field = NumberField(_rational_polynomial(absolute), "a", check=False)
         old, k = _element(field, old), int(k)
         return EmbeddedField(field, scale * root + k * self.generator), old, (field.gen() - k * old) / scale
+
+    def square_root(self, x: Any) -> Any:
+        """Return a square root of ``x`` in the field, or ``None``."""
+        roots = _in_pari(self.field.polynomial()).nfroots(_polynomial_in_pari([self.field(1), self.field(0), -x]))
+        return _element(self.field, roots[0]) if len(roots) else None
 
     def _may_vanish(self, factor: Any, root: Any, bits: int) -> bool:
         coefficients = [self.interval(_element(self.field, c), bits) for c in factor.Vec()]
@@ -86,9 +101,44 @@ class EmbeddedField:
         return bool(value.contains_zero())
 
 
+def _integral_scale(monic: Any) -> int:
+    """Return a number whose product with each root is an algebraic integer; the least, as far as small primes go."""
+    scale = 1
+    for k, coefficient in enumerate(reversed(monic.list())):
+        for p in (2, 3, 5, 7):
+            while (coefficient * scale**k).denominator() % p == 0:
+                scale *= p
+        scale *= int((coefficient * scale**k).denominator())
+    return scale
+
+
+def _in_pari(element: Any) -> Any:
+    from sage.libs.pari import pari
+
+    return pari(element.list()).Polrev("y")
+
+
+def _polynomial_in_pari(coefficients: list[Any]) -> Any:
+    """The coefficients are field elements, from the highest degree down."""
+    from sage.libs.pari import pari
+
+    return pari([_in_pari(c) for c in coefficients]).Pol("x")
+
+
+def _separating_bits(polynomial: Any) -> int:
+    """Return b such that distinct roots are more than 2^(2 - b) apart, by Mahler's bound."""
+    degree = int(polynomial.degree())
+    height = int(sum(map(abs, (polynomial * polynomial.denominator()).list()))).bit_length()
+    return math.ceil((degree + 2) / 2 * math.log2(degree)) + (degree - 1) * height + 4
+
+
+def _rational_polynomial(value: Any) -> Any:
+    ring = rational_polynomials()
+    return ring([ring.base_ring()(c) for c in value.lift().Vecrev()])
+
+
 def _element(field: Any, value: Any) -> Any:
-    ring = field.polynomial().parent()
-    return field(ring([ring.base_ring()(c) for c in value.lift().Vecrev()]))
+    return field(_rational_polynomial(value))
 
 
 def rational_polynomials() -> Any:
@@ -121,10 +171,14 @@ def carried(element: Any, generator: Any) -> Any:
 
 
 def root_near(polynomial: Any, approximation: complex) -> Algebraic:
+    return polynomial, min(_roots(polynomial), key=lambda root: abs(complex(root) - approximation))
+
+
+@lru_cache(maxsize=8)
+def _roots(polynomial: Any) -> list[Any]:
     from sage.rings.qqbar import QQbar
 
-    roots = polynomial.roots(QQbar, multiplicities=False)
-    return polynomial, min(roots, key=lambda root: abs(complex(root) - approximation))
+    return polynomial.roots(QQbar, multiplicities=False)
 
 
 def root_of_unity(q: int) -> Algebraic:
@@ -163,5 +217,6 @@ class FieldUnits(Units):
         from sage.rings.qqbar import QQbar
 
         if self.ring is None:
-            return QQbar, [carried(self.values[x], self.embedded.generator) for x in numbers]
+            roots = [root for _, root in self.embedded.generators()]
+            return QQbar, [self.embedded.image(self.values[x], roots) for x in numbers]
         return self.ring, [self.ring(self.values[x]) for x in numbers]

@@ -15,6 +15,7 @@ from ..core.graph import Permutation
 from . import fields
 from .entries import Entries
 from .fields import FieldUnits
+from .quadratic import quadratic_field
 
 
 def is_invariant(exponents: np.ndarray, permutation: Permutation, modulus: int | None = None) -> bool:
@@ -42,6 +43,13 @@ class AlgebraicPhase(NamedTuple):
                 value, slope = value * u + coefficient, slope * u + value
             u = Fraction(round((u - value / slope) * 2**120), 2**120)
         return complex(u / 2, math.copysign(math.sqrt(1 - u * u / 4), 0.5 - self.turns))
+
+    def trace(self) -> fields.Algebraic:
+        polynomial, u = fields.root_near(fields.rational_polynomials()(self.polynomial[::-1]), 2 * self.double().real)
+        # This is what makes the modulus exactly 1.
+        if u.imag() != 0 or not abs(u.real()) < 2:
+            raise ArithmeticError("the trace of an algebraic phase must be real and between -2 and 2")
+        return polynomial, u
 
     def exact(self) -> fields.Algebraic:
         x = fields.rational_polynomials().gen()
@@ -78,17 +86,21 @@ class Pattern(NamedTuple):
 
     def exact(self, values: Sequence[AlgebraicPhase]) -> Entries:
         """Return the entries, having proved that they form a Hadamard matrix."""
-        embedded, elements = fields.common_field([*(value.exact() for value in values), fields.root_of_unity(self.q)])
+        constants, traces = [z.exact() for z in values], [z.trace() for z in values]
+        if self.q == 2 and (found := quadratic_field(constants, traces)):
+            embedded, elements = found[0], [*found[1], found[0].field(-1)]
+        else:
+            embedded, elements = fields.common_field([*constants, fields.root_of_unity(self.q)])
         units = FieldUnits(embedded)
         numbers = np.zeros_like(self.roots)
         for element, exponents in zip(elements, [*self.powers, self.roots]):
-            if not embedded.is_unimodular(element):
-                raise ArithmeticError("a constant of the catalogue is not unimodular")
             base = units.number(element)
             powers = [[units.power(base, k) for k in row] for row in exponents.tolist()]
             numbers = units.products(numbers, np.array(powers))
         entries = Entries(units, numbers)
         entries.check_orthogonal()
+        if np.abs(entries.numpy() - self.doubles([value.double() for value in values])).max() > 1e-14:
+            raise ArithmeticError("the exact and the numerical constants of the catalogue differ")
         return entries
 
     def holds(self, permutation: Permutation) -> bool:

@@ -22,8 +22,9 @@ def check_cost(what: str, cost: int, max_cost: int) -> None:
         )
 
 
-def margin(precision: Precision) -> float:
-    return min(precision.ceiling / precision.tolerance, _MARGIN)
+def narrowed(precision: Precision) -> Precision:
+    """Return the top of the search's window of tolerances, which is what the counts here must be stable over."""
+    return precision._replace(tolerance=max(precision.tolerance, precision.ceiling / _MARGIN))
 
 
 def tally(
@@ -35,9 +36,9 @@ def tally(
     gaps, radius = np.diff(ordered), precision.tolerance * scale
     starts = np.flatnonzero(np.concatenate([[True], gaps > radius]))
     ends = np.append(starts[1:], len(ordered)) - 1
-    fewest = int((gaps > radius * margin(precision)).sum()) + 1
+    fewest = int((gaps > precision.ceiling * scale).sum()) + 1
     if fewest != len(starts):
-        answers = [(len(starts), precision.tolerance), (fewest, precision.tolerance * margin(precision))]
+        answers = [(len(starts), precision.tolerance), (fewest, precision.ceiling)]
         raise ambiguity(f"the number of {what}", [(f"{count} values", at) for count, at in answers], radius)
     if (ordered[ends] - ordered[starts]).max() > 2 * radius:
         raise ambiguity(f"the number of {what}", [], precision.tolerance)

@@ -14,7 +14,6 @@ import numpy as np
 from ..core._kernels import row_reduce
 from ..core.precision import Precision
 from ..core.stability import ambiguity
-from .counting import margin
 
 LARGEST_EXACT_Q = 512
 LARGEST_EXACT_ORDER = 128
@@ -39,7 +38,7 @@ def numerical_defect(unit: np.ndarray, precision: Precision) -> int:
     products = unit[pairs[0]] * unit[pairs[1]].conj()
     system = _system(products, -products, (pairs[0], pairs[1]))
     singular = np.linalg.svd(np.vstack([system.real, system.imag]), compute_uv=False)
-    tolerances = precision.tolerance, precision.tolerance * margin(precision)
+    tolerances = precision.tolerance, precision.ceiling
     defects = [int((singular <= n * tolerance).sum()) for tolerance in tolerances]
     if defects[0] != defects[1]:
         raise ambiguity("the defect", list(zip(defects, tolerances)), precision.tolerance)

@@ -1,6 +1,6 @@
 """The Haagerup products h_ij conj(h_il) conj(h_kj) h_kl.
 
-Those with i = a and j = b are the entries of the matrix dephased at (a, b), so one pivot from each orbit gives them all.
+Those with i = a and j = b are the entries of the matrix dephased at (a, b), so one pivot per orbit gives them all.
 """
 
 from __future__ import annotations

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.precision import Precision
 from ..core.stability import ambiguity
-from .counting import margin, tally_moduli
+from .counting import tally_moduli
 
 Moduli = tuple[tuple[float, int], ...]
 """Distinct moduli in increasing order, each with its multiplicity."""
@@ -35,13 +35,13 @@ def minor_moduli(unit: np.ndarray, size: int, precision: Precision) -> Moduli:
 
 
 def rank_counts(unit: np.ndarray, height: int, width: int, precision: Precision) -> tuple[tuple[int, int], ...]:
-    threshold = precision.tolerance * math.sqrt(height * width)
+    thresholds = [tolerance * math.sqrt(height * width) for tolerance in (precision.tolerance, precision.ceiling)]
     counts: Counter[int] = Counter()
     for stack in _submatrices(unit, height, width):
         singular = np.linalg.svd(stack, compute_uv=False)
-        ranks, least = ((singular > threshold * factor).sum(axis=1) for factor in (1, margin(precision)))
+        ranks, least = ((singular > threshold).sum(axis=1) for threshold in thresholds)
         for k in np.flatnonzero(ranks != least)[:1]:
-            answers = [(ranks[k], precision.tolerance), (least[k], precision.tolerance * margin(precision))]
+            answers = [(ranks[k], precision.tolerance), (least[k], precision.ceiling)]
             question = f"the rank of a {height} x {width} submatrix"
             raise ambiguity(question, [(int(rank), at) for rank, at in answers], precision.tolerance)
         counts.update(ranks.tolist())
