@@ -15,6 +15,10 @@ cdef void sort_by_hash(int *order, int size, const uint64_t *hashes) noexcept:
         gap //= 3
 
 
+cdef int by_value(const void *left, const void *right) noexcept nogil:
+    return (<const int *>left)[0] - (<const int *>right)[0]
+
+
 cdef class Dephased:
     cdef readonly int n, row, column
     cdef readonly uint64_t trace
@@ -84,66 +88,82 @@ cdef class Dephased:
     cdef inline bint starts_cell(self, int k) noexcept:
         return k % self.n == 0 or self.hashes[self.order[k]] != self.hashes[self.order[k - 1]]
 
-    cdef list cells(self, int offset):
-        cdef list cells = [], cell = []
-        cdef int k
-        for k in range(2 * self.n):
+    cdef int rank_block(self, int top, int bottom, int left, int right, int *ranks, int *present) noexcept:
+        # Number the colours between a cell of rows and a cell of columns from 1, and list them in ``present``.
+        cdef int n = self.n, count = 0, i, j, colour
+        cdef const int *line
+        for i in range(top, bottom):
+            line = self.colours + <size_t>self.order[i] * n - n
+            for j in range(left, right):
+                colour = line[self.order[j]]
+                if not ranks[colour]:
+                    ranks[colour] = 1
+                    present[count] = colour
+                    count += 1
+        qsort(present, count, sizeof(int), by_value)
+        for i in range(count):
+            ranks[present[i]] = i + 1
+        return count
+
+    def graph(self, int layers):
+        cdef int n = self.n, size = 2 * n, cell_count = 0, row_cells = 0
+        cdef int r, c, i, j, k, layer, count, height, code, used, first
+        cdef int *starts = self.scratch
+        cdef const int *line
+        cdef bint faithful = True
+        cdef list cells = [], cell = [], lists
+        cdef dict adjacency = {}
+        for k in range(2 * n):
             if self.starts_cell(k):
+                starts[cell_count] = k
+                cell_count += 1
+                row_cells += k < n
                 cell = []
                 cells.append(cell)
-            cell.append(offset + self.order[k])
-        return cells
-
-    def sketch(self):
-        cdef int n = self.n, k, rows = 0, size = 0, i, j, rank = 0
-        cdef int *loose = self.scratch
-        cdef const int *line
-        cdef dict adjacency = {}
-        cdef list neighbours
-        # A vertex alone in its cell has said all it can during refinement, so its edges are left out.
-        for k in range(2 * n):
-            if not (self.starts_cell(k) and self.starts_cell(k + 1)):
-                loose[size] = self.order[k]
-                size += 1
-                rows += k < n
-        cdef char *drawn = <char *>zeros(self.colour_count, 1)
+            cell.append(self.order[k])
+        starts[cell_count] = 2 * n
+        cdef int *ranks = <int *>zeros(2 * self.colour_count, sizeof(int))
+        cdef int *present = ranks + self.colour_count
         try:
-            for i in range(rows):
-                line = self.colours + <size_t>loose[i] * n - n
-                for j in range(rows, size):
-                    drawn[line[loose[j]]] = 1
-            # An irregular choice: every other colour would be a subgroup of the roots of unity, and say too little.
-            for k in range(self.colour_count):
-                if drawn[k]:
-                    drawn[k] = rank == 1 or (rank > 3 and mix(rank) % 3 == 0)
-                    rank += 1
-            for i in range(rows):
-                line, neighbours = self.colours + <size_t>loose[i] * n - n, []
-                for j in range(rows, size):
-                    if drawn[line[loose[j]]]:
-                        neighbours.append(loose[j])
-                adjacency[loose[i]] = neighbours
+            for r in range(row_cells):
+                height, lists = starts[r + 1] - starts[r], []
+                for c in range(row_cells, cell_count):
+                    if height == 1 == starts[c + 1] - starts[c]:
+                        continue
+                    count = self.rank_block(starts[r], starts[r + 1], starts[c], starts[c + 1], ranks, present)
+                    used = 0
+                    while used < layers and (1 << used) < count:
+                        used += 1
+                    while len(lists) < used * height:
+                        lists.append([])
+                    # Colours beyond what the layers can spell share codes, in an irregular way: any regular choice
+                    # would be a subgroup of the roots of unity, and say too little.
+                    faithful = faithful and count <= 1 << used
+                    for k in range(count):
+                        ranks[present[k]] = k if k < 1 << used else 0 if k == 2 else mix(k) % (1 << used)
+                    for i in range(height if used else 0):
+                        line = self.colours + <size_t>self.order[starts[r] + i] * n - n
+                        for j in range(starts[c], starts[c + 1]):
+                            code = ranks[line[self.order[j]]]
+                            for layer in range(used):
+                                if code >> layer & 1:
+                                    (<list>lists[layer * height + i]).append(self.order[j])
+                    for k in range(count):
+                        ranks[present[k]] = 0
+                # The rows themselves carry the first bit, and a copy tied to each row carries each further one.
+                first = size - height
+                for k in range(len(lists)):
+                    if k < height:
+                        adjacency[self.order[starts[r] + k]] = lists[k]
+                    else:
+                        (<list>lists[k]).append(self.order[starts[r] + k % height])
+                        adjacency[first + k] = lists[k]
+                        size += 1
+                        if k % height == 0:
+                            cells.append(list(range(first + k, first + k + height)))
         finally:
-            PyMem_Free(drawn)
-        return 2 * n, adjacency, self.cells(0)
-
-    def layered(self):
-        cdef int n = self.n, layers = 1, layer, i, j, offset
-        cdef dict adjacency = {}
-        cdef list cells = [], neighbours
-        while (1 << layers) < self.colour_count:
-            layers += 1
-        for layer in range(layers):
-            offset = 2 * n * layer
-            cells += self.cells(offset)
-            for i in range(2 * n):
-                neighbours = [offset + i - 2 * n] if layer else []
-                if i < n:
-                    for j in range(n):
-                        if self.colours[<size_t>i * n + j] >> layer & 1:
-                            neighbours.append(offset + n + j)
-                adjacency[offset + i] = neighbours
-        return 2 * n * layers, adjacency, cells
+            PyMem_Free(ranks)
+        return size, adjacency, cells, faithful
 
     cdef int *load(self, list vertices, int slot) except NULL:
         cdef int n = self.n, k, v

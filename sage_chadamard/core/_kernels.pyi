@@ -3,8 +3,6 @@ from typing import Any
 
 import numpy as np
 
-_GraphParts = tuple[int, dict[int, list[int]], list[list[int]]]
-
 def polar(entries: np.ndarray, unit: np.ndarray, turns: np.ndarray) -> tuple[float, float, bool]:
     """Fill ``unit`` and ``turns``; return the extreme moduli (0 if one is not finite) and whether all lie on axes."""
 
@@ -26,10 +24,11 @@ class Dephased:
     palette: Any
     @staticmethod
     def from_colours(colours: np.ndarray, row: int, column: int, palette: Sized) -> Dephased: ...
-    def sketch(self) -> _GraphParts:
-        """Return a graph of one layer, which may have more automorphisms than the colouring."""
-    def layered(self) -> _GraphParts:
-        """Return a graph with a layer for each bit of the colours, which has exactly the colouring's automorphisms."""
+    def graph(self, layers: int) -> tuple[int, dict[int, list[int]], list[list[int]], bool]:
+        """Return the size, edges and cells of a graph that spells each colour with at most this many bits.
+
+        The last item says whether these were enough. If not, the graph may have more automorphisms than the colouring.
+        """
     def compare(self, labelling: list[int], other: Dephased, other_labelling: list[int]) -> int:
         """Compare the two relabelled colourings lexicographically."""
     def deviation(self, other: Dephased, permutation: list[int]) -> float:

@@ -9,6 +9,7 @@ special case. Nothing here keeps global state.
 from cpython.mem cimport PyMem_Free
 from libc.math cimport M_PI, atan2, fabs, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 cdef extern from "Python.h":

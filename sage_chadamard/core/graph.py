@@ -11,6 +11,10 @@ Permutation = list[int]
 
 NAUTY_VERSION: str = pynauty.__version__
 
+_LAYERS = (1, 2, 3, 30)
+# On so few vertices, one layer nearly always has a reflection that the colouring lacks.
+_SMALL_ORDER = 14
+
 
 class _Graph(pynauty.Graph):
     # Plain attributes in place of pynauty's properties, whose validation costs more than nauty does on small graphs.
@@ -18,32 +22,28 @@ class _Graph(pynauty.Graph):
     adjacency_dict: dict[int, list[int]] = {}
     vertex_coloring: list[list[int]] = []
 
-    def __init__(self, parts: tuple[int, dict[int, list[int]], list[list[int]]]) -> None:
-        self.number_of_vertices, self.adjacency_dict, self.vertex_coloring = parts
+    def __init__(self, size: int, adjacency: dict[int, list[int]], cells: list[list[int]], faithful: bool) -> None:
+        self.number_of_vertices, self.adjacency_dict, self.vertex_coloring = size, adjacency, cells
+        self.faithful = faithful
 
 
 class Reference:
     """A pivot with its stabiliser, against which other pivots are matched."""
 
-    __slots__ = ("dephased", "generators", "_layered", "_graph", "_group", "_labelling")
+    __slots__ = ("dephased", "generators", "_layers", "_graph", "_group", "_labelling")
 
     def __init__(self, dephased: Dephased) -> None:
         self.dephased = dephased
         self._labelling: Permutation | None = None
-        self._find_stabiliser(layered=False)
-        # If the sketch has no automorphism beyond those of the colouring, its labelling is canonical for both.
-        identity = list(range(2 * dephased.n))
-        for generator in self.generators:
-            if dephased.compare(identity, dephased, generator):
-                self._find_stabiliser(layered=True)
+        size = 2 * dephased.n
+        # nauty is much faster on few layers. If such a graph has no automorphism beyond those of the colouring, its
+        # labelling is canonical for the colouring too.
+        for layers in _LAYERS if dephased.n > _SMALL_ORDER else _LAYERS[1:]:
+            self._layers, self._graph = layers, _Graph(*dephased.graph(layers))
+            self._group = pynauty.autgrp(self._graph)
+            self.generators: list[Permutation] = [generator[:size] for generator in self._group[0]]
+            if self._graph.faithful or not any(dephased.compare([*range(size)], dephased, g) for g in self.generators):
                 break
-
-    def _find_stabiliser(self, layered: bool) -> None:
-        self._layered = layered
-        self._graph = _Graph(self.dephased.layered() if layered else self.dephased.sketch())
-        self._group = pynauty.autgrp(self._graph)
-        size = 2 * self.dephased.n
-        self.generators: list[Permutation] = [generator[:size] for generator in self._group[0]]
 
     def labelling(self) -> Permutation:
         """Return the old vertex at each canonical position."""
@@ -55,7 +55,7 @@ class Reference:
         """Return a colour-preserving map from this pivot to ``other``, or ``None`` if there is none."""
         if other.trace != self.dephased.trace:
             return None
-        theirs = pynauty.canon_label(_Graph(other.layered() if self._layered else other.sketch()))
+        theirs = pynauty.canon_label(_Graph(*other.graph(self._layers)))
         mine = self.labelling()
         if self.dephased.compare(mine, other, theirs):
             return None
@@ -75,6 +75,6 @@ class Reference:
             fixed = next(least for vertex, least in enumerate(orbits) if least != vertex)
             index *= orbits.count(fixed)
             cells = [[fixed], *filter(None, ([vertex for vertex in cell if vertex != fixed] for cell in cells))]
-            graph = _Graph((self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
+            graph = _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells, self._graph.faithful)
             _, size, power_of_ten, orbits, _ = pynauty.autgrp(graph)
         return index * round(size)

@@ -1,0 +1,176 @@
+"""The benchmarks of docs/performance.md. Run ``python benchmarks/run.py --help``."""
+
+from __future__ import annotations
+
+import os
+
+os.environ.update(dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"))
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from statistics import median
+
+import click
+import numpy as np
+import peers
+from timing import RANDOM, best_time, canonical_key, group_order, scrambled
+
+from sage_chadamard import (
+    ComplexHadamardMatrix,
+    classify,
+    hadamard_families,
+    hadamard_matrices,
+    read_matrices,
+    write_matrices,
+)
+from sage_chadamard.catalogue.literature import paper_rows, table_names
+
+peer_option = click.option("--peer", help="A program that reads n and the phases in turns, and prints order and ms.")
+cap_option = click.option("--cap", default=60.0, show_default=True, help="Seconds for Traces on each matrix; 0 skips it.")
+
+
+@click.group()
+def main() -> None:
+    """Time from a complex array to the answer, on one thread, on scrambled copies."""
+
+
+def _agree(order: int, timing: peers.Timing, name: str) -> float:
+    if timing[0] not in (None, order):
+        raise click.ClickException(f"{name}: the order is {order} here, and {timing[0]} by the peer")
+    return timing[1]
+
+
+def _traces(matrix: ComplexHadamardMatrix, order: int, canonical: bool, cap: float) -> float:
+    if not (cap and peers.DREADNAUT and matrix.butson_order() == 2):
+        return np.nan
+    signs = np.rint(scrambled(matrix.dephased(), 2).real)
+    return _agree(order, peers.traces(signs, canonical, cap), str(matrix.name))
+
+
+def _compare(matrix: ComplexHadamardMatrix, peer: str | None, copies: int, cap: float) -> tuple[int, list[float]]:
+    """Return the order, and the median seconds of this package, the peer and Traces."""
+    ours, theirs = [], []
+    for _ in range(copies):
+        entries = scrambled(matrix)
+        order, seconds = best_time(group_order, entries)
+        ours.append(seconds)
+        theirs.append(_agree(order, peers.peer(peer, entries), str(matrix.name)) if peer else np.nan)
+    return order, [median(ours), median(theirs), _traces(matrix, order, False, cap)]
+
+
+def _line(name: str, seconds: list[float], note: object = "") -> None:
+    print(f"{name[-28:]:<28}" + "".join(f"{'-' if np.isnan(t) else f'{1000 * t:.3f}':>13}" for t in seconds), note, flush=True)
+
+
+def _peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+@main.command()
+@peer_option
+@cap_option
+def table(peer: str | None, cap: float) -> None:
+    """The rows of Table 1, beside the paper's times."""
+    print(f"{'ms':<28}{'ours':>13}{'peer':>13}{'Traces':>13}{'paper':>13}")
+    rows = []
+    for name in table_names(1):
+        order, seconds = _compare(hadamard_matrices[name], peer, 5, cap)
+        assert order == paper_rows()[name].order
+        rows.append([*seconds, paper_rows()[name].milliseconds / 1000])
+        _line(name, rows[-1])
+    totals = np.sum(rows, axis=0).tolist()
+    _line("total", totals)
+    if peer:
+        excess = max(1000 * (row[0] - 2 * row[1]) for row in rows)
+        print(f"peer / ours = {totals[1] / totals[0]:.1f}; the worst row is {excess:.3f} ms above twice the peer")
+
+
+@main.command()
+@click.argument("n", type=int)
+@click.argument("q", type=int)
+@peer_option
+@cap_option
+def keys(n: int, q: int, peer: str | None, cap: float) -> None:
+    """Canonical keys over the complete list BH(N, Q)."""
+    matrices = hadamard_matrices.butson_classes(n, q)
+    copies = [scrambled(matrix) for matrix in matrices]
+    start = time.perf_counter()
+    found = {canonical_key(entries) for entries in copies}
+    ours = time.perf_counter() - start
+    assert len(found) == len(matrices)
+    theirs = sum(peers.peer(peer, entries)[1] for entries in copies) if peer else np.nan
+    traces = sum(_traces(matrix, matrix.automorphisms().order(), True, cap) for matrix in matrices)
+    print(f"{'ms':<28}{'ours':>13}{'peer (group)':>13}{'Traces':>13}")
+    _line(f"{len(found)} classes", [ours, theirs, traces], f"{len(found) / ours:.0f} keys a second")
+
+
+def _named(source: str) -> Iterator[ComplexHadamardMatrix]:
+    if source == "Dita256":
+        fourier = hadamard_matrices.Fourier(16)
+        yield hadamard_matrices.Dita(fourier, fourier, RANDOM.random((16, 16)))
+    else:
+        yield from read_matrices(source) if os.path.exists(source) else [hadamard_matrices[source]]
+
+
+@main.command()
+@click.argument("sources", nargs=-1, required=True)
+@peer_option
+@cap_option
+def single(sources: list[str], peer: str | None, cap: float) -> None:
+    """Each matrix of the SOURCES: files, catalogue names, or Dita256 for a random Diţă matrix."""
+    print(f"{'ms':<28}{'ours':>13}{'peer':>13}{'Traces':>13} order")
+    rows = []
+    for source in sources:
+        for matrix in _named(source):
+            order, seconds = _compare(matrix, peer, 1, cap)
+            rows.append(seconds)
+            _line(f"{os.path.basename(source)} ({matrix.n})", seconds, order)
+    _line("total", np.sum(rows, axis=0).tolist(), f"peak memory {_peak_megabytes():.0f} MB")
+
+
+@main.command()
+@click.option("--calls", default=200_000, show_default=True)
+def footprint(calls: int) -> None:
+    """The time to import the package, and memory over many calls."""
+    script = "import time; t = time.perf_counter(); import sage_chadamard; print(time.perf_counter() - t)"
+    print(f"import: {median(float(subprocess.check_output([sys.executable, '-c', script])) for _ in range(7)):.3f} s")
+    copies = [scrambled(hadamard_matrices[name]) for name in ("S6", "C7A", "H8", "L14A", "BH12_2")]
+    for call in range(1, calls + 1):
+        entries = copies[call % len(copies)]
+        ComplexHadamardMatrix(entries).canonical_form() if call % 2 else group_order(entries)
+        if call % (calls // 4) == 0 or call == calls // 20:
+            print(f"peak memory after {call} calls: {_peak_megabytes():.1f} MB")
+
+
+@main.command("classify")
+@click.option("--count", default=200_000, show_default=True)
+def classification(count: int) -> None:
+    """Scrambled copies of the BH(14,4) list from a file, and of random members of F8_5."""
+    tables = [np.array(matrix.numpy()) for matrix in hadamard_matrices.butson_classes(14, 4)]
+    with tempfile.TemporaryDirectory() as folder:
+        for size, jobs, store in ((count // 10, 1, None), (count, 1, None), (count, 2, None), (count, 2, "db")):
+            path = f"{folder}/{size}.txt"
+            if not os.path.exists(path):
+                write_matrices((scrambled(tables[k % 752], 4) for k in range(size)), path, "butson")
+            start = time.perf_counter()
+            classes = classify(path, jobs=jobs, store=store and f"{folder}/{store}")
+            print(
+                f"{size} matrices, {jobs} job(s){', with a store' * bool(store)}: {len(classes)} classes in "
+                f"{time.perf_counter() - start:.1f} s; peak memory {_peak_megabytes():.0f} MB"
+            )
+    members = [hadamard_families["F8_5"].random_member(seed) for seed in range(2000)]
+    origins = RANDOM.permutation(10_000) % 2000
+    copies = [scrambled(members[origin]) for origin in origins]
+    start = time.perf_counter()
+    classes = classify(copies, members=True)
+    seconds = time.perf_counter() - start
+    assert all(len({origins[m.position - 1] for m in found.members or ()}) == 1 for found in classes)
+    print(f"10000 numerical matrices: {len(classes)} classes, each of one origin, in {seconds:.1f} s")
+
+
+if __name__ == "__main__":
+    main()
