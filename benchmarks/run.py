@@ -30,7 +30,9 @@ from sage_chadamard import (
 from sage_chadamard.catalogue.literature import paper_rows, table_names
 
 peer_option = click.option("--peer", help="A program that reads n and the phases in turns, and prints order and ms.")
-cap_option = click.option("--cap", default=60.0, show_default=True, help="Seconds for Traces on each matrix; 0 skips it.")
+cap_option = click.option(
+    "--cap", default=60.0, show_default=True, help="Seconds for Traces on each matrix; 0 skips it."
+)
 
 
 @click.group()
@@ -63,7 +65,11 @@ def _compare(matrix: ComplexHadamardMatrix, peer: str | None, copies: int, cap: 
 
 
 def _line(name: str, seconds: list[float], note: object = "") -> None:
-    print(f"{name[-28:]:<28}" + "".join(f"{'-' if np.isnan(t) else f'{1000 * t:.3f}':>13}" for t in seconds), note, flush=True)
+    print(
+        f"{name[-28:]:<28}" + "".join(f"{'-' if np.isnan(t) else f'{1000 * t:.3f}':>13}" for t in seconds),
+        note,
+        flush=True,
+    )
 
 
 def _peak_megabytes() -> float:

@@ -17,10 +17,10 @@ from .._errors import AmbiguousToleranceError
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.precision import ROUNDED_EXACT
-from ..core.search import Found, Pivots, Transporter, Unsettled, search, transporter
+from ..core.search import Found, Levels, Transporter, Unsettled, search, transporter
 from ..core.stability import settle
 from ..exact.entries import Entries, joined
-from ..exact.pivots import ExactPivots
+from ..exact.pivots import exact_levels
 from ..exact.units import Undecided
 from . import evidence
 from .evidence import PROVED, Evidence
@@ -86,7 +86,7 @@ def _exact_group(subject: Subject, entries: Entries, canonical: bool) -> tuple[F
             if not all(entries.maps_to(entries, generator) for generator in found.generators):
                 raise Unsettled
         except Unsettled:
-            pivots = ExactPivots(entries, pivots)
+            pivots = exact_levels(entries, pivots)
             found = search(pivots)
         if canonical:
             found = found._replace(labelling=search(pivots, canonical=True).labelling)
@@ -95,7 +95,7 @@ def _exact_group(subject: Subject, entries: Entries, canonical: bool) -> tuple[F
     return found, evidence.of_entries(entries.units.tolerance)
 
 
-def _rounded_pivots(subject: Subject) -> Pivots:
+def _rounded_pivots(subject: Subject) -> Levels:
     return subject.phases.numerical_pivots(ROUNDED_EXACT.ceiling)
 
 
@@ -173,7 +173,9 @@ def _exact_transporter(source: Subject, target: Subject, prove: bool | None) -> 
     left, right = joined_entries(source, target, prove)
     if found is not None and left.maps_to(right, found.permutation):
         return found
-    return transporter(ExactPivots(left, pivots[0]), ExactPivots(right, pivots[1]), _known_automorphisms(target, prove))
+    return transporter(
+        exact_levels(left, pivots[0]), exact_levels(right, pivots[1]), _known_automorphisms(target, prove)
+    )
 
 
 def joined_entries(source: Subject, target: Subject, prove: bool | None = None) -> list[Entries]:

@@ -9,6 +9,7 @@ cdef class Table:
     cdef readonly double slack, tolerance
     cdef double *keys
     cdef char *known
+    cdef object profile
 
     cdef int allocate(self, int n) except -1:
         self.n = n
@@ -52,10 +53,10 @@ cdef class ButsonTable(Table):
     cdef int *ratios
     cdef int *counts
 
-    def __cinit__(self, const int[:, ::1] exponents, int q):
+    def __cinit__(self, const int[:, ::1] exponents, int q, profile=None):
         cdef size_t n = exponents.shape[0]
         self.allocate(n)
-        self.exponents, self.q = exponents, q
+        self.exponents, self.q, self.profile = exponents, q, profile
         self.seeds = <uint64_t *>zeros(n * n + n + q, sizeof(uint64_t))
         self.sums = self.seeds + n * n
         self.ratios = <int *>zeros(n * n + 2 * q + n, sizeof(int))
@@ -82,8 +83,11 @@ cdef class ButsonTable(Table):
             self.haagerup_hashes(sums)
             for j in range(n):
                 flat = flat and sums[j] == sums[0]
+            if self.profile is not None:
+                for i, seed in enumerate(self.profile(row)):
+                    seeds[i] = seed
             # With larger q, fixing one more row all but determines the matrix, and nauty needs no help.
-            if flat and 3 * q <= n:
+            elif flat and 3 * q <= n:
                 self.repeated_row_profile(seeds)
         for i in range(n):
             order[i] = i
@@ -236,13 +240,14 @@ cdef class PhaseTable(Table):
     cdef object sorted_copy
     cdef double weights[6]
 
-    def __cinit__(self, const double complex[:, ::1] unit, const uint64_t[:, ::1] turns, double tolerance, sorted_copy):
+    def __cinit__(self, const double complex[:, ::1] unit, const uint64_t[:, ::1] turns, double tolerance, sorted_copy,
+                  profile=None):
         # The moments 2, 3 and n. The last sees through a Fourier factor, whose low moments all vanish.
         cdef size_t n = turns.shape[0], size = n * n, k, e
         cdef const double *z = <const double *>&unit[0, 0]
         cdef double x, y, a, b
         self.allocate(n)
-        self.turns, self.tolerance, self.sorted_copy = turns, tolerance, sorted_copy
+        self.turns, self.tolerance, self.sorted_copy, self.profile = turns, tolerance, sorted_copy, profile
         self.powers = <double *>zeros(6 * size, sizeof(double))
         for k in range(size):
             x, y = z[2 * k], z[2 * k + 1]
@@ -257,7 +262,7 @@ cdef class PhaseTable(Table):
             self.powers[4 * size + k], self.powers[5 * size + k] = a, b
         # Moment m moves by at most m times the tolerance, and has a weight of modulus 1 / m.
         self.weights = [0.6 / 2, 0.8 / 2, 0.28 / 3, -0.96 / 3, 0.8 / n, 0.6 / n]
-        self.slack = 3 * tolerance + 1e-14 + n * 1e-15
+        self.slack = (3 if profile is None else 4) * tolerance + 1e-14 + n * 1e-15
 
     def __dealloc__(self):
         PyMem_Free(self.powers)
@@ -268,7 +273,9 @@ cdef class PhaseTable(Table):
         cdef const double *im
         cdef const double *pivot_re
         cdef const double *pivot_im
-        cdef double x, y, a, b
+        cdef double x = 0 if self.profile is None else self.profile(row), y, a, b
+        for j in range(n):
+            keys[j] = x
         for m in range(3):
             pivot_re = self.powers + 2 * m * size + row * n
             pivot_im = pivot_re + size

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from . import _kernels, butson
+from . import _kernels, butson, profiles
 from .butson import Butson
 from .precision import ROUNDED_EXACT, Precision
-from .search import Pivots
+from .search import Levels
 
 
 class Phases:
@@ -56,12 +57,24 @@ class Phases:
         """Return the phases as they would be had the user chosen ``tolerance``."""
         return Phases.recognised(self.entries, Precision(tolerance, tolerance, self.precision.floor))
 
-    def numerical_pivots(self, tolerance: float) -> Pivots:
-        return _kernels.PhaseTable(*self.polar(), tolerance, _sorted_phases)
+    def numerical_pivots(self, tolerance: float) -> Levels:
+        table = partial(_kernels.PhaseTable, *self.polar(), tolerance, _sorted_phases)
+        if not profiles.LEAST_ORDER <= self.n <= profiles.GREATEST_ORDER:
+            return Levels(table())
+        return Levels(table(), partial(table, partial(profiles.numerical_profile, self.unit)))
 
-    def butson_pivots(self) -> Pivots:
+    def butson_pivots(self) -> Levels:
         assert self.butson is not None
-        return _kernels.ButsonTable(self.butson.exponents, self.butson.q)
+        exponents, q, _ = self.butson
+        table = _kernels.ButsonTable(exponents, q)
+        if self.n < profiles.LEAST_ORDER:
+            return Levels(table)
+        if q == 2:
+            # The profile is already in, but a search that may move its reference finds rows where it says more.
+            return Levels(table, lambda: table)
+        if self.n > profiles.GREATEST_ORDER or q > profiles.LARGEST_Q:
+            return Levels(table)
+        return Levels(table, partial(_kernels.ButsonTable, exponents, q, partial(profiles.exact_profile, exponents, q)))
 
     def _with(self, entries: np.ndarray, exponents: np.ndarray | None) -> Phases:
         known = None

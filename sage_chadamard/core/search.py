@@ -35,6 +35,17 @@ class Pivots(Protocol):
         """Order two pivots that have different values."""
 
 
+class Levels(NamedTuple):
+    """Pivots with cheap keys, and a way to get them with costly keys that tell more apart."""
+
+    cheap: Pivots
+    costly: Callable[[], Pivots] | None = None
+
+
+class _Tie(Exception):
+    """Two inequivalent pivots have the same key and the same refinement, so that only nauty told them apart."""
+
+
 class Unsettled(Exception):
     """Values merged by the tolerance form a chain whose ends are not within it, so closeness defines no group."""
 
@@ -59,11 +70,27 @@ class Transporter(NamedTuple):
     deviation: float
 
 
-def search(pivots: Pivots, canonical: bool = False) -> Found:
+def search(levels: Levels, canonical: bool = False) -> Found:
     """Find the automorphism group and, if asked, a canonical labelling.
 
-    For the labelling, the reference moves to each lesser pivot that turns up. No pivot equivalent to the last reference
-    can have come before it, so its orbit is complete either way.
+    Costly keys are used only after a tie. Whether one is met depends on the order of the rows, so the labelling comes
+    from the costly keys only if the least pivot itself is tied, which does not.
+    """
+    try:
+        return _search(levels.cheap, canonical, stop_at_tie=levels.costly is not None)
+    except _Tie:
+        assert levels.costly is not None
+        costly = levels.costly()
+    found = _search(costly, canonical or not costly.slack)
+    if canonical and costly is not levels.cheap and (labelling := _untied_labelling(levels.cheap, found.generators)):
+        return found._replace(labelling=labelling)
+    return found if canonical else found._replace(labelling=None)
+
+
+def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False) -> Found:
+    """For the labelling, the reference moves to each lesser pivot that turns up.
+
+    No pivot equivalent to the last reference can have come before it, so its orbit is complete either way.
     """
     n = pivots.n
     orbits = Orbits(n)
@@ -86,6 +113,8 @@ def search(pivots: Pivots, canonical: bool = False) -> Found:
                     orbits.add(found.permutation)
                     deviation = max(deviation, found.deviation)
                     continue
+                if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
+                    raise _Tie
                 if not (canonical and _is_lesser(pivots, row, column, other, reference)):
                     continue
             reference, spread = _reference(pivots, row, column)
@@ -101,11 +130,38 @@ def search(pivots: Pivots, canonical: bool = False) -> Found:
     return Found(order, generators, pivot, len(reference.generators), stabiliser, deviation, labelling)
 
 
-def transporter(source: Pivots, target: Pivots, automorphisms: Callable[[], list[Permutation]]) -> Transporter | None:
+def _untied_labelling(pivots: Pivots, group: list[Permutation]) -> Permutation | None:
+    """Return the labelling of the least pivot, unless another orbit of the whole group ties with it."""
+    orbits = Orbits(pivots.n)
+    for generator in group:
+        orbits.add(generator)
+    rows = [row for row in range(pivots.n) if orbits.visit_row(row)]
+    key = min(map(pivots.least_key, rows))
+    least, tied = None, False
+    for row, column in ((r, c) for r in rows for c in pivots.columns_with_key(r, key) if orbits.visit(r, c)):
+        other = pivots.dephased(row, column, least)
+        if least is not None and other is not None and other.trace >= least.trace:
+            tied = tied or other.trace == least.trace
+        elif least is None or other is not None or pivots.precedes(row, column, least):
+            least, tied = pivots.dephased(row, column), False
+    return None if tied or least is None else Reference(least).labelling()
+
+
+def transporter(source: Levels, target: Levels, automorphisms: Callable[[], list[Permutation]]) -> Transporter | None:
     """Find an equivalence from ``source`` to ``target``.
 
     ``automorphisms`` gives some of those of the target. It is called only once a pivot has failed.
     """
+    try:
+        return _transporter(source.cheap, target.cheap, automorphisms, stop_at_tie=source.costly is not None)
+    except _Tie:
+        assert source.costly is not None and target.costly is not None
+        return _transporter(source.costly(), target.costly(), automorphisms, stop_at_tie=False)
+
+
+def _transporter(
+    source: Pivots, target: Pivots, automorphisms: Callable[[], list[Permutation]], stop_at_tie: bool
+) -> Transporter | None:
     key = source.least_key(0)
     reference: Reference | None = None
     orbits = Orbits(target.n)
@@ -121,6 +177,8 @@ def transporter(source: Pivots, target: Pivots, automorphisms: Callable[[], list
             other = target.dephased(row, column, reference.dephased)
             if other is not None and (found := _match(reference, other, source.tolerance)):
                 return found
+            if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
+                raise _Tie
             if not pruning:
                 pruning = True
                 for generator in automorphisms():

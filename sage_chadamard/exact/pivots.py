@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._kernels import Dephased
-from ..core.search import Pivots
+from ..core.search import Levels, Pivots
 from .entries import Entries
 
 
@@ -35,3 +35,8 @@ class ExactPivots:
     def precedes(self, row: int, column: int, other: Dephased) -> bool:
         mine = set(self._entries.dephased(row, column).distinct())
         return self._entries.units.counter_clockwise(mine ^ set(other.palette))[0] in mine
+
+
+def exact_levels(entries: Entries, numerical: Levels) -> Levels:
+    costly = numerical.costly
+    return Levels(ExactPivots(entries, numerical.cheap), (lambda: ExactPivots(entries, costly())) if costly else None)

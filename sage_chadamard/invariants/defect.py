@@ -6,13 +6,13 @@ The unknowns are the phases outside the first row and column, and each ordered p
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from ..core._kernels import row_reduce
 from ..core.precision import Precision
+from ..core.profiles import primes_with_roots
 from ..core.stability import ambiguity
 
 LARGEST_EXACT_Q = 512
@@ -58,7 +58,7 @@ def butson_defect(exponents: np.ndarray, q: int) -> int:
     ratios = (exponents[rows] - exponents[others]).astype(np.int64)
     best: tuple[int, list[int]] | None = None
     lift, modulus = np.zeros(0, dtype=object), 1
-    for prime, root in _primes_with_roots(q):
+    for prime, root in primes_with_roots(q, _PRIME_BOUND):
         powers = np.array([pow(root, k, prime) for k in range(q)], dtype=np.uint64)
         kernels = []
         for k in units:
@@ -100,12 +100,3 @@ def _has_small_multiple(residues: np.ndarray, modulus: int, bound: int) -> bool:
             break
         denominator *= factor
     return False
-
-
-def _primes_with_roots(q: int) -> Iterator[tuple[int, int]]:
-    """Yield primes that are 1 modulo q, each with an element of order q."""
-    divisors = [d for d in range(1, q) if q % d == 0]
-    for prime in range((_PRIME_BOUND - 2) // q * q + 1, _PRIME_BOUND // 16, -q):
-        if all(prime % d for d in range(2, math.isqrt(prime) + 1)):
-            candidates = (pow(base, (prime - 1) // q, prime) for base in range(2, prime))
-            yield prime, next(root for root in candidates if all(pow(root, d, prime) != 1 for d in divisors))
