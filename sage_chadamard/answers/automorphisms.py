@@ -130,7 +130,7 @@ class Automorphisms(Result):
         """
         n = self._subject.phases.n
         i, j = measures.checked_entry(n, row, column)
-        return self.permutation_group().stabilizer((i + 1, n + j + 1), "OnTuples")
+        return self.permutation_group().stabilizer(i + 1).stabilizer(n + j + 1)
 
     def monomial_group(self, q: int | None = None) -> Any:
         """Return the usual group of a Butson matrix, of pairs of monomial matrices over the q-th roots of unity.

@@ -17,8 +17,9 @@ from .operations import Operation
 from .solving import joined_entries
 from .subject import Subject
 
-# Two matrices rounded to the same roots of unity were each fitted at a pivot of its own, and moving one costs 4.
-_SLACK = 5
+# Two matrices rounded to the same roots of unity were each fitted to half the tolerance at a pivot of its own,
+# and moving a pivot can lose a factor of 4.
+_SLACK = 3
 
 
 def monomial_pair(source: Subject, target: Subject, found: Transporter) -> tuple[np.ndarray, np.ndarray]:
@@ -119,7 +120,7 @@ class Certificate(Result):
         return sage_monomial_pair(self._source, self.operation._on(self._target), self._found)
 
     def verify(self) -> bool:
-        """Multiply out: exactly if the answer is proved, and otherwise to within five times the tolerance."""
+        """Multiply out: exactly if the answer is proved, and otherwise to within three times the tolerance."""
         return holds(self._source, self.operation._on(self._target), self.left, self.right, self._evidence)
 
     def __repr__(self) -> str:

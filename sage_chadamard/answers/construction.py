@@ -120,7 +120,7 @@ def of_phases(rows: Any, unit: str, tolerance: Any, max_order: int) -> Subject:
         if (entries := intake.of_angles(matrix, unit)) is not None:
             return _of_sage(entries, tolerance)
         array = np.empty(matrix.dimensions(), dtype=object)
-        array.flat = matrix.list()
+        array.flat[:] = matrix.list()
     assert array is not None
     if unit != "radians" and tolerance is None and array.dtype.kind in "iuO":
         fractions = [intake.as_fraction(angle) for angle in array.ravel().tolist()]

@@ -41,7 +41,7 @@ def _side_blocks(a: complex, b: complex, c: complex, d: complex) -> Iterator[np.
     top, bottom = _second_row(a, b, c, d, e)
     usable = np.abs(bottom) > _LOOSE
     for columns in combinations(zip(e[usable], top[usable] / bottom[usable]), 3):
-        rows = np.hstack([[[1, 1, 1], [1, a, b], [1, c, d]], np.vstack([np.ones(3), np.transpose(columns)])])
+        rows = np.array([(1, 1, 1), (1, a, c), (1, b, d), *((1, *column) for column in columns)]).T
         if np.abs(rows @ rows.conj().T - 6 * np.eye(3)).max() < _LOOSE:
             yield rows[:, 3:]
 

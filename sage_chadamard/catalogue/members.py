@@ -84,7 +84,7 @@ class Affine:
         if len(fractions) == len(values) and (entries := self.base._subject.entries()) is not None:
             turns = sum(value * direction for value, direction in zip(fractions, self.directions))
             q = math.lcm(*(angle.denominator for angle in np.ravel(turns)))
-            exponents = np.frompyfunc(int, 1, 1)(turns * q)
+            exponents = np.asarray(np.frompyfunc(int, 1, 1)(turns * q))
             with suppress(Undecided):
                 product = entries.times(Entries.of_exponents(exponents, q))
                 return ComplexHadamardMatrix._of(construction.of_exact(product))

@@ -49,7 +49,8 @@ def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
             computed = generic.order(), generic._description(_TIME_LIMIT).text, None
         printed = paper_rows()[name]
         matches = computed == (printed.order, printed.structure, printed.flags)
-        yield TableRow(name, matrix.n, *computed, tolerance is None, tolerance, matches, status, printed.reference)
+        strength = tolerance is None, tolerance
+        yield TableRow._make((name, matrix.n, *computed, *strength, matches, status, printed.reference))
 
 
 class Table(tuple[TableRow, ...]):

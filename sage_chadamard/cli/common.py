@@ -20,6 +20,7 @@ from ..answers.operations import NOTIONS
 from ..catalogue.catalogues import hadamard_families, is_matrix_name, matrix_named
 from ..catalogue.lists import butson_classes
 from ..core.limits import MAX_ORDER
+from ..core.precision import checked_tolerance
 from ..formats.numbers import Root, parse_number
 from ..formats.reading import FORMATS, MatrixReader, read_matrices
 from ..formats.readings import UNITS
@@ -61,6 +62,7 @@ def parameter(text: str) -> Any:
 
 def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[ComplexHadamardMatrix]:
     """A file of the same name goes before the catalogue."""
+    checked_tolerance(reading["tolerance"])
     if source == "-" or (os.path.exists(source) and not (os.path.isdir(source) and is_matrix_name(source))):
         return read_matrices(source, **reading)
     if is_matrix_name(source):

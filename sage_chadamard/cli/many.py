@@ -29,7 +29,13 @@ def _dask_client(address: str) -> Any:
 def _print(found: EquivalenceClass, as_json: bool) -> None:
     representative = json.loads(found._document)
     if as_json:
-        fields = {"class": found.number, "n": found.n, "size": found.size, "order": found.order, "key": found.key}
+        fields: dict[str, Any] = {
+            "class": found.number,
+            "n": found.n,
+            "size": found.size,
+            "order": found.order,
+            "key": found.key,
+        }
         fields |= {"proved": found.proved, "tolerance": found.tolerance, "representative": representative}
         say_json(fields | ({} if found.members is None else {"members": [m._asdict() for m in found.members]}))
         return

@@ -70,7 +70,7 @@ def aut(
         except (MissingDependencyError, AmbiguousToleranceError) as error:
             common.note(f"{matrix.name}: no flags, because {error}")
         if as_json:
-            fields = {"order": group.order(), "structure": text, "structure_method": method}
+            fields: dict[str, Any] = {"order": group.order(), "structure": text, "structure_method": method}
             fields |= {"flags": flags and str(flags), "flags_tolerance_range": flags and flags.tolerance_range()}
             say_json(_identity(matrix) | fields | common.strength_fields(group) | {"generators": group.generators()})
             return

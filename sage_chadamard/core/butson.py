@@ -46,7 +46,10 @@ def largest_q(n: int, precision: Precision) -> int:
 
 def nearest_roots(turns: np.ndarray, precision: Precision, limit: int | None = None) -> Butson | None:
     exponents = np.empty(turns.shape, dtype=np.intc)
-    q, misfit = _kernels.nearest_roots(turns, precision.tolerance, limit or largest_q(len(turns), precision), exponents)
+    # Two entries that round to the same root are then within the tolerance of each other.
+    q, misfit = _kernels.nearest_roots(
+        turns, precision.tolerance / 2, limit or largest_q(len(turns), precision), exponents
+    )
     return Butson(exponents, q, misfit) if q else None
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,18 +58,20 @@ def is_double_precision(n: int, modulus_error: float, residual: float) -> bool:
     return max(modulus_error, residual / n) <= 2 * _DOUBLE_NOISE
 
 
-def inferred(n: int, modulus_error: float, residual: float, rounding: float) -> Precision | None:
+def inferred(n: int, modulus_error: float, residual: float, roundings: Sequence[float]) -> Precision | None:
     """Return the precision of an input, or ``None`` if it is too far from Hadamard.
 
-    ``rounding`` is the largest error in one entry that its digits or its type explain.
+    ``roundings`` are the errors in one entry that its digits or type could explain. The least that is enough counts.
     """
-    if rounding > _LARGEST_ROUNDING:
-        rounding = 0.0
     if residual > _LARGEST_RESIDUAL:
         return None
-    if rounding and modulus_error <= rounding and residual <= rounding * min(2 * n, 8 * math.sqrt(n)):
-        noise, margin = max(rounding, _DOUBLE_NOISE), 2
+    roundings = sorted(rounding for rounding in roundings if rounding <= _LARGEST_ROUNDING)
+    for rounding in roundings:
+        if modulus_error <= rounding and residual <= rounding * min(2 * n, 8 * math.sqrt(n)):
+            noise, margin = max(rounding, _DOUBLE_NOISE), 2
+            break
     else:
+        rounding = max(roundings, default=0.0)
         allowed = max(_LARGEST_NOISE, 16 * rounding)
         if modulus_error > max(_LARGEST_NOISE, rounding) or residual > allowed * math.sqrt(n):
             return None
@@ -80,24 +83,26 @@ def inferred(n: int, modulus_error: float, residual: float, rounding: float) -> 
     return Precision(max(tolerance, _FINEST_INFERRED), ceiling, max(modulus_error, residual / n))
 
 
-def rounding_step(values: np.ndarray) -> float:
-    """Return the grid that real ``values`` were rounded to, in decimal or in single or half precision, or 0.
+def rounding_steps(values: np.ndarray) -> list[float]:
+    """Return the grids that real ``values`` may have been rounded to, as they are for the largest values.
 
-    Only the leading decade is examined, so that a fixed number of significant digits is recognised too.
+    These come from a number of decimals, a number of significant digits, and single or half precision.
     """
-    sizes = np.abs(values.ravel())
-    largest = float(sizes.max())
-    if largest == 0:
-        return 0.0
-    decade = 10.0 ** math.floor(math.log10(0.999 * largest))
-    leading = sizes[sizes >= decade]
-    if np.all(sizes * 10 == np.rint(sizes * 10)):
-        return 0.0
-    for decimals in range(2, 15):
-        scaled = leading * 10.0**decimals
-        if np.abs(scaled - np.rint(scaled)).max() <= 1e-15 * 10.0**decimals * largest:
-            return 10.0**-decimals
+    sizes = np.unique(np.abs(values))
+    sizes = sizes[sizes > 1e-100]
+    if _whole(sizes * 10):
+        return []
+    # A value of 1 itself is not rounded, so it does not set the decade.
+    top = 0.999 * float(sizes[-1])
+    steps = [10.0**-decimals for decimals in range(2, 15) if _whole(sizes * 10.0**decimals)][:1]
+    mantissas = sizes / 10.0 ** np.floor(np.log10(sizes))
+    decade = 10.0 ** math.floor(math.log10(top))
+    steps += [decade * 10.0**-digits for digits in range(14) if _whole(mantissas * 10.0**digits)][:1]
     for dtype in (np.float16, np.float32):
-        if largest < 6e4 and np.array_equal(sizes.astype(dtype), sizes):
-            return float(np.spacing(dtype(0.999 * largest)))
-    return 0.0
+        if top < 6e4 and np.array_equal(sizes.astype(dtype), sizes):
+            steps.append(float(np.spacing(dtype(top))))
+    return steps
+
+
+def _whole(values: np.ndarray) -> bool:
+    return bool((np.abs(values - np.rint(values)) <= 2e-15 * values).all())

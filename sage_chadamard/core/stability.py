@@ -37,9 +37,11 @@ def settle(
         results.append((tolerance, result))
         if deviation(result) <= low:
             break
-    answers = {answer(result): tolerance for tolerance, result in results}
-    if len(answers) == 1 and deviation(results[-1][1]) <= low:
-        return results[-1][1]
+    answers = {answer(result): tolerance for tolerance, result in reversed(results)}
+    if results and deviation(results[-1][1]) <= low:
+        if len(answers) == 1:
+            return results[-1][1]
+        answers[answer(results[-1][1])] = low
     for tolerance in (low / 4, low / 16, high * 4, high * 16):
         if len(answers) < 2 and precision.floor <= tolerance <= WIDEST_TOLERANCE:
             try:
@@ -50,7 +52,7 @@ def settle(
 
 
 def ambiguity(question: str, answers: list[tuple[object, float]], tolerance: float) -> AmbiguousToleranceError:
-    choices = "; ".join(f"{answer} at tolerance {selecting:.3g}" for answer, selecting in answers)
+    choices = "; ".join(f"{answer} at tolerance {selecting:.4g}" for answer, selecting in answers)
     if len(answers) < 2:
         crowded = f"at tolerance {tolerance:.3g} its phases run into one another"
         choices = f"{crowded}; {choices}" if choices else crowded

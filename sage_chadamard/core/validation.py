@@ -54,7 +54,7 @@ def _kept_as_given(rows: Any) -> Any:
 def _converted(array: np.ndarray, kind: type, noun: str) -> np.ndarray:
     if array.dtype.kind in ("biufc" if kind is complex else "biuf"):
         return np.array(array, dtype=kind, order="C")
-    result = np.empty(array.shape, dtype=kind)
+    result: np.ndarray = np.empty(array.shape, dtype=kind)
     for place, entry in np.ndenumerate(array):
         try:
             if isinstance(entry, (str, bytes)) or (kind is float and isinstance(entry, (complex, np.complexfloating))):
@@ -74,7 +74,9 @@ def is_unitary_scaling(modulus: float, n: int) -> bool:
     return abs(modulus * math.sqrt(n) - 1) < abs(modulus - 1)
 
 
-def complex_phases(array: np.ndarray, tolerance: float | None, rounding: float | None = None) -> tuple[Phases, bool]:
+def complex_phases(
+    array: np.ndarray, tolerance: float | None, roundings: list[float] | None = None
+) -> tuple[Phases, bool]:
     """Validate entries of modulus 1 or 1/sqrt(n); also say whether they are exactly 1, i, -1 or -i."""
     entries = _converted(array, complex, "a number")
     n = len(entries)
@@ -91,10 +93,11 @@ def complex_phases(array: np.ndarray, tolerance: float | None, rounding: float |
     else:
         # Digits say nothing when the matrix is Hadamard to full precision: 0.6 + 0.8i may well be meant exactly.
         if precision.is_double_precision(n, modulus_error, residual):
-            rounding = 0.0
-        elif rounding is None:
-            rounding = precision.rounding_step(entries.view(float)) * scale * math.sqrt(0.5)
-        trusted = precision.inferred(n, modulus_error, residual, rounding)
+            roundings = []
+        elif roundings is None:
+            steps = precision.rounding_steps(entries.view(float)) if modulus_error < 1 else []
+            roundings = [step * scale * math.sqrt(0.5) for step in steps]
+        trusted = precision.inferred(n, modulus_error, residual, roundings)
     if trusted is None:
         if modulus_error >= residual / n:
             raise _not_unimodular(entries)
@@ -114,8 +117,8 @@ def angle_phases(array: np.ndarray, unit: str, tolerance: float | None) -> Phase
     _check_finite(angles)
     factor = RADIANS_PER_UNIT[unit]
     reduced = angles if unit == "radians" else np.fmod(angles, round(2 * math.pi / factor))
-    rounding = max(precision.rounding_step(angles), float(np.spacing(np.abs(angles).max()))) * factor / 2
-    return complex_phases(np.exp(1j * factor * reduced), tolerance, rounding)[0]
+    steps = precision.rounding_steps(angles) if np.abs(angles).max() < 1e15 else []
+    return complex_phases(np.exp(1j * factor * reduced), tolerance, [step * factor / 2 for step in steps])[0]
 
 
 def reduced_exponents(array: np.ndarray, q: int) -> np.ndarray:

@@ -39,7 +39,7 @@ class Entries:
         return np.unique(self.numbers).tolist()
 
     def _mapped(self, images: Sequence[Any], dtype: type) -> np.ndarray:
-        table = np.empty(len(images), dtype=dtype)
+        table: np.ndarray = np.empty(len(images), dtype=dtype)
         for k, image in enumerate(images):
             table[k] = image
         return table[np.searchsorted(self.distinct(), self.numbers)]

@@ -32,7 +32,7 @@ def parsed(record: Record, options: Options, number: int | None = None) -> Compl
     try:
         matrix = _PARSERS[record.kind](record.payload, options)
     except BAD_INPUT as error:
-        place = ", ".join(filter(None, [record.name and f"variable {record.name}", number and f"matrix {number}"]))
+        place = ", ".join(f"{word} {value}" for word, value in (("variable", record.name), ("matrix", number)) if value)
         raise located(error, options.source, record.line, place) from None
     if matrix._name is None and number is not None:
         matrix._name = f"{options.source}#{number}"

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def of_grid(grid: Grid, options: Options) -> ComplexHadamardMatrix:
             raise LineError(line, f"this row has {width} entries, and others have {usual}")
     if usual != n:
         raise FormatError(f"not square: {n} row{'s' * (n != 1)} of {usual} entries")
-    values = []
+    values: list[Any] = []
     for line, row in zip(grid.lines, grid.rows):
         try:
             values += map(parse_number, row)

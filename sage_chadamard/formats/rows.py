@@ -20,6 +20,9 @@ _NUMBER_START = re.compile(r"[-+(]*(?:[\d.]|(?:i|j|nan|inf|pi)(?![a-z_ \d])|e[(^
 _SPACED_OPERATOR = re.compile(r"(?<=\S)\s+([-+*/])\s+(?=\S)")
 _SPACED_UNIT = re.compile(r"(?<=\d) (?=im\b)")
 _PLAIN_REAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_PLAIN_NUMBER = re.compile(
+    rf"\(?{_PLAIN_REAL.pattern}(?:,?{_PLAIN_REAL.pattern}[ij]|,{_PLAIN_REAL.pattern})?\)?|-?[ij]"
+)
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 
 Row = list[str] | None
@@ -130,15 +133,24 @@ class _Ahead:
         self._queue.extend(islice(self._source, max(0, count - len(self._queue))))
         return len(self._queue) >= count
 
-    def run(self, most: int) -> int:
-        """Return how many rows follow without a break, counting no further than ``most``."""
-        return next((k for k in range(most) if not (self._fill(k + 1) and self._queue[k][1])), most)
+    def widths(self, most: int, across_blanks: bool = True) -> list[int]:
+        """Return the widths of at most this many rows to come, up to a heading or the end."""
+        widths: list[int] = []
+        for k in range(4 * most):
+            if len(widths) == most or not self._fill(k + 1):
+                break
+            if row := self._queue[k][1]:
+                widths.append(len(row))
+            elif row is None or not across_blanks:
+                break
+        return widths
 
-    def next_width(self) -> int:
-        for k in range(3):
-            if self._fill(k + 1) and (row := self._queue[k][1]) != []:
-                return len(row or ())
-        return 0
+    def has_size(self, row: list[str]) -> bool:
+        """Say whether a row such as "n" or "n q" gives the width of those to come."""
+        if len(row) > 3 or not "".join(row).isdecimal():
+            return False
+        # The first row may be the damaged one.
+        return row[0] in map(str, self.widths(1) + self.widths(2, across_blanks=False))
 
 
 def _is_count(labels: list[str]) -> bool:
@@ -147,11 +159,12 @@ def _is_count(labels: list[str]) -> bool:
 
 def _is_header(row: list[str], ahead: _Ahead) -> bool:
     """Recognise a line "n q", numbered columns, and a title that happens to start with a number."""
-    width = ahead.next_width()
-    sizes = len(row) <= 3 and row[0] == str(width) and "".join(row).isdigit()
+    width = max(ahead.widths(1), default=0)
     if len(row) == width:
-        return (sizes or (width > 1 and _is_count(row))) and ahead.run(width + 1) == width
-    return sizes or (len(row) == width - 1 and _is_count(row) and width > 2) or 1 < 2 * len(row) < width
+        suspect = ahead.has_size(row) or (width > 1 and _is_count(row))
+        return suspect and width in (len(ahead.widths(width + 1, across)) for across in (False, True))
+    is_title = 2 * len(row) < width and not all(map(_PLAIN_NUMBER.fullmatch, row))
+    return ahead.has_size(row) or (len(row) == width - 1 > 1 and _is_count(row)) or is_title
 
 
 def _record(block: list[tuple[int, list[str]]], q: int | None) -> Record:
@@ -171,25 +184,26 @@ def row_records(lines: Lines, to_row: Callable[[str], Row], options: Options) ->
     """
     ahead = _Ahead(lines, to_row, options.max_order)
     block: list[tuple[int, list[str]]] = []
-    q, gap = None, 0
+    q, gap, sized = None, 0, False
     for number, row in ahead:
         if row == []:
             gap = len(block)
             continue
-        restarts = row is None or (block and len(row) <= 3 < len(block[0][1]) and row[0] == str(ahead.next_width()))
+        restarts = row is None or (block and len(row) < len(block[0][1]) and ahead.has_size(row))
         if block and (restarts or (gap == len(block) and row and len(row) != len(block[-1][1]))):
             yield _record(block, q)
             block, gap = [], 0
         if row is None:
             continue
-        if not block and _is_header(row, ahead):
-            is_sizes = len(row) == 2 and row[0] == str(ahead.next_width()) and row[1].isdecimal() and len(row[1]) < 100
-            q = int(row[1]) if is_sizes else None
+        if not block and not (sized and len(row) == 1) and _is_header(row, ahead):
+            sized = ahead.has_size(row)
+            q = int(row[1]) if sized and len(row) == 2 and len(row[1]) < 100 else None
             continue
+        sized = False
         block.append((number, row))
         widths = sorted(len(tokens) for _, tokens in block[:3])
         if len(block) >= widths[len(widths) // 2]:
-            kept = gap if gap and ahead.run(1) else len(block)
+            kept = gap if gap and ahead.widths(1, across_blanks=False) else len(block)
             yield _record(block[:kept], q)
             block, gap = block[kept:], 0
     if block:

@@ -49,7 +49,7 @@ def _sum(z: complex, real: Callable[[float], str], unit: str) -> str:
 
 
 def _nested(rows: Iterable[Iterable[str]], brackets: str = "[]") -> str:
-    left, right = brackets
+    left, right = brackets[0], brackets[1]
     return left + "\n" + ",\n".join(f"  {left}{', '.join(row)}{right}" for row in rows) + right
 
 

@@ -62,7 +62,7 @@ def _system_gap_root() -> str | None:
 
 
 def gap_object(code: str) -> Any:
-    return _evaluator()(code)
+    return _evaluator()(str(code))
 
 
 def call(function: str, *arguments: Any) -> Any:

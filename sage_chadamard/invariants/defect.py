@@ -60,7 +60,7 @@ def butson_defect(exponents: np.ndarray, q: int) -> int:
     lift, modulus = np.zeros(0, dtype=object), 1
     for prime, root in primes_with_roots(q, _PRIME_BOUND):
         powers = np.array([pow(root, k, prime) for k in range(q)], dtype=np.uint64)
-        kernels = []
+        kernels: list[np.ndarray] = []
         for k in units:
             products = powers[ratios * k % q]
             system = _system(products, prime - products, (rows, others))

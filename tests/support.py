@@ -1,0 +1,89 @@
+"""Scrambling, and checks that share nothing with the package."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from sage_chadamard import hadamard_families, hadamard_matrices
+from sage_chadamard.catalogue.literature import paper_rows, table_names
+from sage_chadamard.cli import main
+from sage_chadamard.exact import runtime
+from sage_chadamard.groups import session
+
+ROOT = Path(__file__).resolve().parents[1]
+PAPER = paper_rows()
+TABLE_1, TABLE_2 = table_names(1), table_names(2)
+COMMAND = [sys.executable, "-m", "sage_chadamard"]
+GAP = shutil.which("gap") or shutil.which("gap", path=os.path.dirname(sys.executable))
+
+needs_sage = pytest.mark.skipif(not runtime.has_sage(runtime.GROUPS), reason="needs Sage")
+needs_gap = pytest.mark.skipif(session.backend() is None, reason="needs libgap or gappy")
+needs_plain_gap = pytest.mark.skipif(GAP is None, reason="needs the gap program")
+
+
+def scramble(matrix, rng, q=None):
+    entries = np.asarray(matrix, dtype=complex)
+    n = len(entries)
+    turns = rng.random((2, n)) if q is None else rng.integers(q, size=(2, n)) / q
+    return entries[rng.permutation(n)][:, rng.permutation(n)] * np.outer(*np.exp(2j * np.pi * turns))
+
+
+def instance(name):
+    """A row of either table as a complex array."""
+    return (hadamard_matrices[name] if name in TABLE_1 else hadamard_families[name].random_member(seed=3)).numpy()
+
+
+def dephase(entries, a=0, b=0):
+    entries = np.asarray(entries)
+    return entries * entries[a, b] / entries[a] / entries[:, b, None]
+
+
+def closure(pairs, n):
+    elements = {(tuple(range(n)), tuple(range(n)))}
+    queue = list(elements)
+    for p, q in queue:
+        for r, s in pairs:
+            product = tuple(p[i] for i in r), tuple(q[j] for j in s)
+            if product not in elements:
+                elements.add(product)
+                queue.append(product)
+    return elements
+
+
+def assert_certifies(certificate, H, K, error=1e-9):
+    assert certificate.verify()
+    product = certificate.left @ certificate.operation(K).numpy() @ certificate.right.conj().T
+    assert np.abs(product - H.numpy()).max() < error
+
+
+def run(*arguments, input=None):
+    """Run the command in this process, letting any traceback fail the test."""
+    options = {"mix_stderr": False} if "mix_stderr" in CliRunner.__init__.__code__.co_varnames else {}
+    return CliRunner(**options).invoke(main, list(map(str, arguments)), input=input, catch_exceptions=False)
+
+
+def run_json(*arguments, status=0, input=None):
+    result = run(*arguments, "--json", input=input)
+    assert result.exit_code == status, result.stderr
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def plain_gap(code, package=False):
+    if package:
+        code = f'SetPackagePath("CHadamard", "{session.package_directory()}");; LoadPackage("CHadamard");;\n{code}'
+    done = subprocess.run(
+        [GAP, "-q", "-A", "--quitonbreak"],
+        input=f"SizeScreen([4096, 24]);;\n{code}\nQUIT;\n",
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout

@@ -1,0 +1,201 @@
+import multiprocessing
+import os
+import shutil
+import signal
+import sqlite3
+import subprocess
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
+
+import numpy as np
+import pytest
+from support import COMMAND, ROOT, instance, run, run_json, scramble
+
+from sage_chadamard import (
+    ClassStore,
+    ComplexHadamardMatrix,
+    StoreError,
+    classify,
+    hadamard_families,
+    hadamard_matrices,
+    write_matrices,
+)
+from sage_chadamard.classify import database, store
+
+COPIES = 12
+
+
+def digest(classes):
+    return [(c.size, c.order, c.representative.numpy().tolist(), c.members) for c in classes]
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    rng = np.random.default_rng(5)
+    origins = [instance(name) for name in ("F6", "S6", "C6", "C7A", "C7B", "S8", "S8_4", "F8_5", "L14A")]
+    origins += [origins[-1].T, origins[-2].conj(), hadamard_families["F4_1"](0.05), hadamard_families["F4_1"](0.15)]
+    labels = rng.permutation(len(origins) * COPIES) % len(origins)
+    return [scramble(origins[label], rng).round(rng.choice([5, 9, 15])) for label in labels], labels
+
+
+@pytest.fixture(scope="module")
+def long_file(tmp_path_factory):
+    rng = np.random.default_rng(6)
+    classes = hadamard_matrices.butson_classes(12, 4)
+    path = tmp_path_factory.mktemp("lists") / "long.txt"
+    write_matrices((scramble(classes[k % len(classes)], rng, 4) for k in range(319 * 40)), path, "butson")
+    return path
+
+
+@pytest.mark.parametrize("up_to, count", [("monomial", 13), ("conjugation", 11), ("galois", 10), ("act", 10)])
+def test_mixed_input_under_each_notion(mixed, up_to, count):
+    matrices, labels = mixed
+    classes = classify(matrices, up_to, members=True)
+    assert len(classes) == count and sum(c.size for c in classes) == len(matrices)
+    groups = [{labels[member.position - 1] for member in c.members} for c in classes]
+    assert sum(map(len, groups)) == 13
+    for c in classes:
+        assert np.array_equal(c.representative.numpy(), matrices[c.members[0].position - 1])
+        assert c.order == c.representative.automorphisms().order() and not c.proved
+
+
+def test_the_same_on_any_executor(mixed):
+    expected = digest(classify(mixed[0], members=True))
+    assert digest(classify(mixed[0], jobs=2, members=True)) == expected
+    for executor in (ThreadPoolExecutor(3), ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))):
+        with executor:
+            assert digest(classify(mixed[0], executor=executor, members=True)) == expected
+
+
+def test_a_dask_cluster_on_loopback(mixed, long_file):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        assert digest(classify(mixed[0], executor=client, members=True)) == digest(classify(mixed[0], members=True))
+        rows = run_json("classify", long_file, "--scheduler", cluster.scheduler_address)
+    assert [row["size"] for row in rows] == [40] * 319
+
+
+def test_numerical_classes_take_few_pairwise_tests(rng, monkeypatch):
+    members = [hadamard_families["F8_5"].random_member(seed) for seed in range(200)]
+    calls, compare = [], store.compare
+    monkeypatch.setattr(store, "compare", lambda *arguments: calls.append(1) or compare(*arguments))
+    assert [c.size for c in classify(scramble(members[k % 200], rng) for k in range(600))] == [3] * 200
+    assert len(calls) == 400
+
+
+def test_a_noisy_copy_joins_its_butson_class_in_either_order(rng):
+    fine = hadamard_families["F4_1"](17 / 360)
+    rough = scramble(fine, rng).round(4)
+    assert [c.size for c in classify([fine, rough, fine])] == [c.size for c in classify([rough, fine, fine])] == [3]
+
+
+def test_bad_matrices_lose_nothing_else(tmp_path):
+    path = tmp_path / "list.txt"
+    path.write_text("BH1333000012021\nBH1333000012012\nBH133300\nBH1333000021012\n")
+    result = run("classify", path, "--members")
+    assert result.exit_code == 2 and "line 2: rows 1 and 2" in result.stderr and "line 3" in result.stderr
+    assert "size 2" in result.stdout and "(line 4)" in result.stdout
+    with pytest.warns(UserWarning, match="2 bad input"):
+        classes = classify([instance("F2"), np.ones((2, 2)), [[1, 2]], instance("F2")])
+    assert [c.size for c in classes] == [2] and {str(e)[:8] for e in classes.errors} == {"matrix 2", "matrix 3"}
+
+
+def test_later_runs_add_and_nothing_counts_twice(tmp_path, rng):
+    db, path = tmp_path / "classes.db", tmp_path / "list.txt"
+
+    def sizes(source):
+        return [c.size for c in classify(source, store=db)]
+
+    path.write_text("BH1333000012021\n" * 3)
+    assert sizes(path) == sizes(path) == [3]
+    path.write_text("BH12220001\n" + "BH1333000012021\n" * 4)
+    assert sizes(path) == [4, 1]
+    assert sizes(shutil.copy(path, tmp_path / "other.txt")) == [8, 2]
+    arrays = [scramble(instance("C6"), rng) for _ in range(3)]
+    assert sizes(arrays[:2]) == [8, 2, 2] and sizes(arrays) == [8, 2, 3]
+    assert ClassStore(db).lookup(scramble(instance("C6"), rng).round(5)).number == 3
+    assert ClassStore(db).lookup(instance("S6")) is None
+    assert run_json("identify", "F3", "--store", db)[0]["store"]["size"] == 8
+
+
+def test_keys_are_recomputed_when_the_scheme_changes(tmp_path):
+    db = tmp_path / "classes.db"
+    classify(hadamard_matrices.butson_classes(8, 4), store=db)
+    with closing(sqlite3.connect(db)) as connection, connection:
+        connection.execute("UPDATE classes SET key = 'old' || id")
+        connection.execute("UPDATE settings SET value = 'old' WHERE name = 'key_scheme'")
+    transposes = [H.transpose() for H in hadamard_matrices.butson_classes(8, 4)]
+    classes = classify([ComplexHadamardMatrix(H.numpy() * 1j) for H in transposes], store=db)
+    assert [c.size for c in classes] == [2] * 15 and classes[0].key == classes[0].representative.canonical_key()
+
+
+def test_a_store_of_version_1_still_opens(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+        connection.executescript((ROOT / "tests/stored/store-1.sql").read_text())
+    old = ClassStore(tmp_path / "old.db")
+    assert [old.lookup(instance(name)).size for name in ("S6", "C6")] == [2, 1]
+    # These were counted when the store was made, so the hashes must still be the same.
+    assert [c.size for c in classify([hadamard_matrices.S6()] * 3, store=tmp_path / "old.db")] == [3, 1]
+
+
+def test_wrong_stores_are_left_intact(tmp_path):
+    def sqlite(name, statement):
+        with closing(sqlite3.connect(tmp_path / name)) as connection, connection:
+            connection.execute(statement)
+
+    for name in ("newer", "act", "locked"):
+        classify([instance("F2")], "act" if name == "act" else "monomial", store=tmp_path / name)
+    sqlite("newer", "PRAGMA user_version = 99")
+    sqlite("foreign", "CREATE TABLE mine (x)")
+    (tmp_path / "text").write_text("my notes\n" * 50)
+    (tmp_path / "byte").write_text("x")
+    causes = {"newer": "newer", "act": "up to act", "locked": "locked"}
+    for name in ("newer", "act", "locked", "foreign", "text", "byte"):
+        before = (tmp_path / name).read_bytes()
+        with closing(sqlite3.connect(tmp_path / "locked", isolation_level=None)) as holder:
+            holder.execute("BEGIN EXCLUSIVE")
+            result = run("classify", "F3", "--store", tmp_path / name)
+        assert result.exit_code == 2 and causes.get(name, "not a class store") in result.stderr
+        assert (tmp_path / name).read_bytes() == before
+
+
+def test_a_full_disk(tmp_path, long_file, monkeypatch):
+    def small(path, settings, connect=database.connect):
+        connection = connect(path, settings)
+        connection.execute("PRAGMA max_page_count = 110")
+        return connection
+
+    db = tmp_path / "classes.db"
+    with monkeypatch.context() as patch, pytest.raises(StoreError, match="disk is full"):
+        patch.setattr(database, "connect", small)
+        classify(long_file, store=db)
+    assert 0 < sum(c.size for c in ClassStore(db)) < 319 * 40
+    assert [c.size for c in classify(long_file, store=db)] == [40] * 319
+
+
+def test_a_killed_run_resumes(tmp_path, long_file, rng):
+    db = tmp_path / "classes.db"
+    for jobs in (1, 2, 1, 2, 1):
+        size = db.stat().st_size if db.exists() else 0
+        command = [*COMMAND, "classify", long_file, "--store", db, "--members", "--jobs", str(jobs)]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            while process.poll() is None and not (db.exists() and db.stat().st_size > size):
+                time.sleep(0.005)
+            time.sleep(0.3 * rng.random())
+            process.kill()
+    assert digest(classify(long_file, store=db, members=True)) == digest(classify(long_file, members=True))
+
+
+def test_a_lost_worker_is_replaced(mixed):
+    killed = []
+
+    def stream():
+        for k, matrix in enumerate(mixed[0] * 4):
+            if k == 300:
+                killed.append(multiprocessing.active_children()[0].pid)
+                os.kill(killed[0], signal.SIGKILL)
+            yield matrix
+
+    assert [c.size for c in classify(stream(), jobs=2)] == [4 * COPIES] * 13 and killed

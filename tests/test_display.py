@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from support import instance, run
+
+from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
+from sage_chadamard._display import html_table, latex_structure
+
+pytest.importorskip("matplotlib")
+
+
+def test_names_stay_text():
+    H = hadamard_matrices.F2()._named(r"$\input{x}$ <b>&")
+    assert r"\$\textbackslash{}input\{x\}\$ <b>\&" in H._repr_latex_()
+    assert "<td>&lt;b&gt;</td>" in html_table([["Name"], ["<b>"]])
+    assert H.plot()._repr_png_().startswith(b"\x89PNG")
+    assert latex_structure("2^10:PSL(5,2)xD8") == r"2^{10}:\mathrm{PSL}(5,2) \times \mathrm{D}_{8}"
+
+
+def test_pictures_show_the_data():
+    H = ComplexHadamardMatrix(instance("D6"))
+    assert np.allclose(np.exp(2j * np.pi * H.plot().axes[0].images[0].get_array()), H.numpy())
+    assert len(H.plot("orbits").axes[0].get_legend().get_texts()) == 2
+    assert H.plot("haagerup").axes[0].collections[0].get_array().sum() == 30 * 30
+    axes = hadamard_families["F4_1"].plot(resolution=16).axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["16", "32", "96"]
+    assert axes.lines[1].get_xdata().tolist() == [0, 0.25, 0.5, 0.75, 1]
+    with pytest.raises(ValueError, match="fix all but one or two"):
+        hadamard_families["F8_5"].plot()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["F1", "--kind", "haagerup"], ["L14A", "--kind", "orbits"], ["K9_2", "--resolution", 8],
+     ["D10_3", "--fix", "a=0", "--resolution", 4]],
+)  # fmt: skip
+def test_the_command_saves_pictures(arguments, tmp_path):
+    assert run("plot", *arguments, "-o", tmp_path / "picture.png").exit_code == 0
+    assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,82 @@
+"""Plain GAP, run as a program, on the package and on exports."""
+
+import subprocess
+
+import pytest
+from support import GAP, PAPER, ROOT, TABLE_1, needs_plain_gap, plain_gap, run
+
+from sage_chadamard import ComplexHadamardMatrix, export_to_gap, hadamard_matrices, read_matrices
+from sage_chadamard.groups.session import package_directory
+
+pytestmark = needs_plain_gap
+
+
+@pytest.fixture(scope="module")
+def export(tmp_path_factory):
+    path = tmp_path_factory.mktemp("gap") / "table.g"
+    assert run("export", *TABLE_1, "--format", "gap", "-o", path).exit_code == 0
+    return path
+
+
+def test_the_package_passes_its_own_tests():
+    code = f'SetPackagePath("CHadamard", "{package_directory()}");; Read("{package_directory()}/tst/testall.g");'
+    done = subprocess.run([GAP, "-q", "-A"], input=code, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0 and "No errors detected" in done.stdout and "#E" not in done.stdout, done.stdout
+
+
+def test_plain_gap_computes_the_orders(export):
+    code = 'for m in CHadamardExport.matrices do Print(m.name, " ", Size(m.group), "\\n"); od;'
+    assert plain_gap(f'Read("{export}");\n{code}').splitlines() == [f"{n} {PAPER[n].order}" for n in TABLE_1]
+
+
+def test_the_check_accepts_the_export_and_rejects_any_change(export):
+    code = f"""
+        Read("{export}");
+        Print(CHadamardCheck(CHadamardExport), "\\n");
+        for m in Filtered(CHadamardExport.matrices, m -> m.n in [5 .. 14] and m.order > 1) do
+          entry := StructuralCopy(m);; generator := ShallowCopy(m);; order := ShallowCopy(m);;
+          if IsBound(m.matrix) then entry.matrix[2][3] := E(m.q) * m.matrix[2][3];
+          else entry.phases[2][3] := m.phases[2][3] + 1.e-6; fi;
+          generators := ShallowCopy(GeneratorsOfGroup(m.group));;
+          generators[1] := generators[1] * (1,2);;
+          generator.group := Group(generators);;
+          order.order := 2 * m.order;;
+          Print(ForAny([entry, generator, order], CHadamardCheck), "\\n");
+        od;
+    """
+    first, *rest = plain_gap(code, package=True).split()
+    assert first == "true" and set(rest) == {"false"} and len(rest) > 30
+
+
+def test_monomial_generators_give_q_times_the_order(tmp_path):
+    hadamard_matrices.S6().automorphisms().to_gap(tmp_path / "S6.g")
+    code = """m := CHadamardExport.matrices[1];;
+        Print(Size(Group(List(m.monomials, pair -> pair[1]))), " ",
+              ForAll(m.monomials, pair -> pair[1] * m.matrix * pair[2]^-1 = m.matrix));"""
+    assert plain_gap(f'Read("{tmp_path}/S6.g");\n{code}').split() == ["1080", "true"]
+
+
+def test_a_name_stays_a_string(tmp_path):
+    name = 'a"); Print("broken"); #\\\n\\" Diţă \x01'
+    hadamard_matrices.F2().automorphisms().to_gap(tmp_path / "name.g", name)
+    output = plain_gap(f'Read("{tmp_path}/name.g"); Print(List(CHadamardExport.matrices[1].name, IntChar));')
+    assert output.split("[")[0].strip() == "" and [int(k) for k in output.strip("[] \n").split(",")] == list(
+        name.encode()
+    )
+
+
+def test_noisy_and_converted_matrices_load(tmp_path, rng):
+    from support import scramble
+
+    matrices = [ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng).round(4)) for name in ("S6", "V8", "F1")]
+    export_to_gap(matrices, tmp_path / "noisy.g")
+    assert run("convert", "F5", "C6", "--to", "gap", "-o", tmp_path / "plain.g").exit_code == 0
+    code = f'Read("{tmp_path}/noisy.g"); Read("{tmp_path}/plain.g");'
+    code += 'Print(CHadamardCheck(CHadamardExport), " ", CHadamardIsHadamard(H1), " ", Length(H2));'
+    assert plain_gap(code, package=True).split() == ["true", "true", "6"]
+    assert all(H.is_equivalent(K) for H, K in zip(matrices, read_matrices(tmp_path / "noisy.g")))
+
+
+def test_an_export_of_version_1_still_passes():
+    code = f'Read("{ROOT}/tests/stored/export-1.g"); Print(CHadamardCheck(CHadamardExport));'
+    assert plain_gap(code, package=True).strip() == "true"

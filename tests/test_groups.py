@@ -1,0 +1,113 @@
+"""Everything that goes through GAP. It runs on libgap, and on gappy where there is no Sage."""
+
+import math
+
+import numpy as np
+import pytest
+from support import PAPER, TABLE_1, TABLE_2, needs_gap, needs_sage, run_json
+
+from sage_chadamard import (
+    ComplexHadamardMatrix,
+    NotHadamardError,
+    StructureTimeoutWarning,
+    hadamard_matrices,
+    verify_fourier_theorem,
+)
+from sage_chadamard.groups import session
+from sage_chadamard.groups.syntax import group_code
+
+pytestmark = needs_gap
+
+
+@pytest.mark.parametrize("number, names", [(1, TABLE_1), (2, TABLE_2)])
+def test_tables_equal_the_paper(number, names):
+    rows = run_json("table", number)
+    assert [(r["name"], r["order"], r["structure"], r["flags"]) for r in rows] == [
+        (name, PAPER[name].order, PAPER[name].structure, PAPER[name].flags) for name in names
+    ]
+    assert all(row["matches_paper"] and bool(row["status"]) == bool(PAPER[row["name"]].status) for row in rows)
+
+
+@pytest.mark.parametrize("name", [*TABLE_1, "H128"])
+def test_gap_finds_the_same_order(name):
+    group = hadamard_matrices[name].automorphisms(prove=False)
+    assert session.call("Size", group_code(group._found.generators)) == group.order()
+
+
+def test_the_time_limit_leaves_the_session_usable():
+    with pytest.warns(StructureTimeoutWarning, match="cheaper"):
+        description = hadamard_matrices["F4xF4"].automorphisms().structure(time_limit=0.01)
+    assert description
+    assert hadamard_matrices["F3xF5"].automorphisms().small_group_id()[0] == 1800
+    assert ComplexHadamardMatrix(hadamard_matrices.S6().numpy()).automorphisms().structure() == "A6"
+
+
+def test_small_group_ids():
+    assert hadamard_matrices.L14A().automorphisms().small_group_id() == (1, 1)
+    assert hadamard_matrices.S6().automorphisms().small_group_id() == (360, 118)
+    assert hadamard_matrices.H8().automorphisms().small_group_id() is None
+
+
+@pytest.mark.parametrize("n", range(2, 33))
+def test_fourier_theorem(n):
+    check = verify_fourier_theorem(n)
+    units = [j for j in range(1, n) if math.gcd(j, n) == 1]
+    assert check and (check.normal_order, check.complement_order) == (n * n, len(units))
+    assert math.lcm(*check.normal_invariants) == n and math.prod(check.complement_invariants) == len(units)
+    # The multiplier j turns the two shifts into shifts by j and by 1/j.
+    for j, (rows, columns) in zip(units, check.action):
+        assert (rows[0][0], rows[1][0], columns[0][0], columns[1][0]) == (j, 0, 0, pow(j, -1, n))
+
+
+def test_semidirect_check_fails_when_it_must():
+    group, good = hadamard_matrices.F5().automorphisms(), verify_fourier_theorem(5)
+    N, K = good.normal_generators, good.complement_generators
+    swap = ([1, 0, 2, 3, 4], [0, 1, 2, 3, 4])
+    for normal, complement, reason in [
+        (N, [K[3]], "do not multiply"),
+        (N, [], "do not multiply"),
+        (K, N, "not normal"),
+        (N, [swap], "does not lie"),
+        ([*N, K[3]], [K[3]], "meets"),
+    ]:
+        check = group.semidirect_check(normal, complement)
+        assert not check and reason in check.reason and check.action == ()
+    with pytest.raises(ValueError, match="expected a permutation"):
+        group.semidirect_check([([0, 0, 1, 2, 3], [0, 1, 2, 3, 4])], K)
+
+
+def test_gap_matrices_are_accepted():
+    fourier = session.gap_object("List([0..8], j -> List([0..8], k -> E(9)^(j*k)))")
+    assert ComplexHadamardMatrix(fourier) == hadamard_matrices.F9()
+    circulant = "List([0..6], j -> List([0..6], k -> ((-3 + Sqrt(-7))/4)^Number([1,2,4], s -> s = (k-j) mod 7)))"
+    assert np.allclose(ComplexHadamardMatrix(session.gap_object(circulant)), hadamard_matrices.C7A())
+    for code in ("[[1, 1], [1, 1]]", "[[1, 0], [0, 1]]", "[[Z(3)]]", "[[1, 1]]"):
+        with pytest.raises(NotHadamardError):
+            ComplexHadamardMatrix(session.gap_object(code))
+
+
+@needs_sage
+@pytest.mark.parametrize("name", ["F1", "F2", "F4", "S6", "P7", "D10", "L14A"])
+def test_sage_groups(name):
+    H = hadamard_matrices[name]
+    A, G = H.automorphisms(), H.automorphism_group()
+    assert G.order() == A.order() == A.permutation_group("entries").order()
+    assert list(G.domain()) == list(range(1, 2 * H.n + 1))
+    assert A.monomial_group().order() == H.exponents()[1] * A.order()
+    assert A.monomial_group(q=12).order() == 12 * A.order()
+    for orbit in A.entry_orbits():
+        assert len(orbit) * A.stabiliser(*orbit[-1]).order() == A.order()
+    flags = H.symmetries()
+    assert H.automorphism_group("conjugation").order() == A.order() * (1 + flags.conjugate)
+    assert H.automorphism_group("act").order() == A.order() * (1 + sum(flags[:3]))
+    assert A.permutation_group("rows").degree() == A.permutation_group("columns").degree() == H.n
+
+
+@needs_sage
+def test_galois_group_and_libgap():
+    assert hadamard_matrices.F7().automorphism_group("galois").order() == 294 * 6
+    from sage.libs.gap.libgap import libgap
+
+    assert libgap(hadamard_matrices.S6().automorphisms()).Size() == 360
+    with pytest.raises(ValueError, match="not an automorphism"):
+        hadamard_matrices.F5().automorphisms().monomial_pair(([1, 0, 2, 3, 4], range(5)))
