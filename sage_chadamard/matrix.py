@@ -168,6 +168,9 @@ class ComplexHadamardMatrix:
     def __len__(self) -> int:
         return self.n
 
+    def __getitem__(self, index: Any) -> Any:
+        return self._subject.phases.entries[index].copy()
+
     def matrix(self) -> Any:
         """Return a Sage matrix: over an exact ring if the entries are exact, and otherwise over a complex field.
 

@@ -1,7 +1,6 @@
 """Scrambling, and checks that share nothing with the package."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -21,7 +20,19 @@ ROOT = Path(__file__).resolve().parents[1]
 PAPER = paper_rows()
 TABLE_1, TABLE_2 = table_names(1), table_names(2)
 COMMAND = [sys.executable, "-m", "sage_chadamard"]
-GAP = shutil.which("gap") or shutil.which("gap", path=os.path.dirname(sys.executable))
+
+
+def _gap_command():
+    """Return the system's GAP, or failing that the program inside passagemath."""
+    if program := shutil.which("gap"):
+        return [program]
+    for folder in map(Path, sys.path):
+        if (folder / "gap/gap").is_file():
+            return [str(folder / "gap/gap"), "-l", str(folder / "gap")]
+    return None
+
+
+GAP = _gap_command()
 
 needs_sage = pytest.mark.skipif(not runtime.has_sage(runtime.GROUPS), reason="needs Sage")
 needs_gap = pytest.mark.skipif(session.backend() is None, reason="needs libgap or gappy")
@@ -79,7 +90,7 @@ def plain_gap(code, package=False):
     if package:
         code = f'SetPackagePath("CHadamard", "{session.package_directory()}");; LoadPackage("CHadamard");;\n{code}'
     done = subprocess.run(
-        [GAP, "-q", "-A", "--quitonbreak"],
+        [*GAP, "-q", "-A", "--quitonbreak"],
         input=f"SizeScreen([4096, 24]);;\n{code}\nQUIT;\n",
         capture_output=True,
         text=True,

@@ -1,7 +1,6 @@
+import math
 import multiprocessing
-import os
 import shutil
-import signal
 import sqlite3
 import subprocess
 import time
@@ -16,6 +15,7 @@ from sage_chadamard import (
     ClassStore,
     ComplexHadamardMatrix,
     StoreError,
+    WorkerError,
     classify,
     hadamard_families,
     hadamard_matrices,
@@ -188,14 +188,20 @@ def test_a_killed_run_resumes(tmp_path, long_file, rng):
     assert digest(classify(long_file, store=db, members=True)) == digest(classify(long_file, members=True))
 
 
-def test_a_lost_worker_is_replaced(mixed):
-    killed = []
+@pytest.mark.parametrize("losses", [1, math.inf])
+def test_a_lost_worker_is_replaced(mixed, losses, monkeypatch):
+    started, start = [], subprocess.Popen
 
-    def stream():
-        for k, matrix in enumerate(mixed[0] * 4):
-            if k == 300:
-                killed.append(multiprocessing.active_children()[0].pid)
-                os.kill(killed[0], signal.SIGKILL)
-            yield matrix
+    def doomed(*arguments, **options):
+        started.append(start(*arguments, **options))
+        if len(started) <= losses:
+            started[-1].kill()
+        return started[-1]
 
-    assert [c.size for c in classify(stream(), jobs=2)] == [4 * COPIES] * 13 and killed
+    monkeypatch.setattr(subprocess, "Popen", doomed)
+    if losses == 1:
+        assert [c.size for c in classify(mixed[0], jobs=2)] == [COPIES] * 13 and len(started) == 3
+    else:
+        with pytest.raises(WorkerError, match="worker was lost"):
+            classify(mixed[0], jobs=2)
+    assert all(process.poll() is not None for process in started)

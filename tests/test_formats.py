@@ -178,6 +178,14 @@ def test_matlab_files(tmp_path):
     savemat = pytest.importorskip("scipy.io").savemat
     savemat(tmp_path / "a.mat", {"H": np.stack([F4, H4], axis=2), "note": "text", "x": 3})
     assert np.array_equal(list(read_matrices(tmp_path / "a.mat")), [F4, H4])
+    with pytest.raises(LimitError):
+        next(read_matrices(tmp_path / "a.mat", max_order=3))
+    # An unknown type of data makes scipy itself crash.
+    savemat(tmp_path / "b.mat", {"H": F4})
+    damaged = bytearray((tmp_path / "b.mat").read_bytes())
+    damaged[176] = 0
+    with pytest.raises(FormatError, match="damaged"):
+        read(bytes(damaged))
 
 
 def test_nothing_is_executed(tmp_path):
@@ -200,6 +208,8 @@ def test_nothing_is_executed(tmp_path):
         ("1 1 1\n1 x1 1\n1 1 1", FormatError, "line 2: cannot read 'x1'"),
         ("1 1 1 1\n1 -1 1\n1 1 -1 -1\n1 -1 -1 1", FormatError, "line 2: this row has 3 entries"),
         ("1 1 1\n1 -1 1", FormatError, "line 1: not square"),
+        ("0 0 0\n0 1 2\n0 2 1\n1 1 1\n2 2 2", FormatError, "line 1: not square: 5 rows of 3"),
+        ("1,1,1\n1,#N/A,1\n1,1,1", FormatError, "line 2: cannot read '#N/A'"),
         ("\n\n1 1\n1 nan", NotHadamardError, "line 3: .*NaN"),
         ("0 0 0\n0 1 2\n0 1 1", NotHadamardError, "for q = 3, rows"),
         ("BH133300001202", FormatError, "has 9 exponents, and this line has 8"),
@@ -255,6 +265,7 @@ class Endless(io.RawIOBase):
     "start, unit",
     [
         (b"", b"1 " * 2000 + b"\n"),
+        (b"", b"1 " * 1025 + b"\n"),
         (b"", b"+-" * 1000 + b"\n"),
         (b"[", b"[" + b"1, " * 2000 + b"],\n"),
         (b"# name: H\n# type: matrix\n# rows: 2000\n# columns: 2000\n", b"1 " * 2000 + b"\n"),
@@ -265,7 +276,7 @@ class Endless(io.RawIOBase):
             b"0",
         ),
     ],
-    ids=["rows", "signs", "nested", "octave", "npy"],
+    ids=["rows", "just above", "signs", "nested", "octave", "npy"],
 )
 def test_large_orders_are_refused_early(start, unit):
     with pytest.raises(LimitError, match="--max-order"):

@@ -20,7 +20,7 @@ def export(tmp_path_factory):
 
 def test_the_package_passes_its_own_tests():
     code = f'SetPackagePath("CHadamard", "{package_directory()}");; Read("{package_directory()}/tst/testall.g");'
-    done = subprocess.run([GAP, "-q", "-A"], input=code, capture_output=True, text=True, timeout=600)
+    done = subprocess.run([*GAP, "-q", "-A"], input=code, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0 and "No errors detected" in done.stdout and "#E" not in done.stdout, done.stdout
 
 

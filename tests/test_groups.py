@@ -38,7 +38,7 @@ def test_the_time_limit_leaves_the_session_usable():
     with pytest.warns(StructureTimeoutWarning, match="cheaper"):
         description = hadamard_matrices["F4xF4"].automorphisms().structure(time_limit=0.01)
     assert description
-    assert hadamard_matrices["F3xF5"].automorphisms().small_group_id()[0] == 1800
+    assert hadamard_matrices["F5"].automorphisms().small_group_id()[0] == 100
     assert ComplexHadamardMatrix(hadamard_matrices.S6().numpy()).automorphisms().structure() == "A6"
 
 

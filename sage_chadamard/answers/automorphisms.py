@@ -246,9 +246,6 @@ class Automorphisms(Result):
     def _libgap_(self) -> Any:
         return session.gap_object(group_code(self._found.generators))
 
-    def _libgap_init_(self) -> str:
-        return str(group_code(self._found.generators))
-
     def __repr__(self) -> str:
         return f"Automorphism group of order {self.order()} ({self._strength()})"
 

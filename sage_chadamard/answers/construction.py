@@ -75,6 +75,7 @@ def of_exact(entries: Entries, doubles: np.ndarray | None = None) -> Subject:
 
 
 def _of_gap(matrix: Any, max_order: int) -> Subject:
+    check_order(int(matrix.Length()) if matrix.IsList() else 0, max_order)
     terms = session.cyclotomic_terms(matrix)
     if terms is None:
         raise NotHadamardError("a GAP matrix must be a list of rows of cyclotomics")

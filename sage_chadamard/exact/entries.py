@@ -28,12 +28,13 @@ class Entries:
     def __init__(self, units: Units, numbers: np.ndarray, source: Any = None) -> None:
         self.units, self.numbers, self.source = units, numbers, source
 
-    @classmethod
-    def of_exponents(cls, exponents: np.ndarray, q: int) -> Entries:
+    # Not a class method, since Sage 9 cannot pickle one.
+    @staticmethod
+    def of_exponents(exponents: np.ndarray, q: int) -> Entries:
         units = Roots()
         distinct, places = np.unique(exponents.ravel(), return_inverse=True)
         numbers = np.array([units.number(Fraction(k % q, q)) for k in distinct.tolist()])
-        return cls(units, numbers[places].reshape(exponents.shape))
+        return Entries(units, numbers[places].reshape(exponents.shape))
 
     def distinct(self) -> list[int]:
         return np.unique(self.numbers).tolist()

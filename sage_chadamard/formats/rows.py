@@ -64,7 +64,7 @@ def split_spaces(text: str) -> list[str]:
 
 
 def _cells(line: str) -> list[str]:
-    line = line.split("#")[0].strip()
+    line = line.split(" # ")[0].strip()
     if line[:1] + line[-1:] == "[]":
         line = line[1:-1].strip()
     line = line.strip(";, \t")
@@ -116,18 +116,13 @@ def digit_row(line: str) -> Row:
 class _Ahead:
     """Numbered rows, with a look at those to come."""
 
-    def __init__(self, lines: Lines, to_row: Callable[[str], Row], max_order: int) -> None:
+    def __init__(self, lines: Lines, to_row: Callable[[str], Row]) -> None:
         self._source = ((number, to_row(line)) for number, line in lines)
         self._queue: deque[tuple[int, Row]] = deque()
-        self._max_order = max_order
 
     def __iter__(self) -> Iterator[tuple[int, Row]]:
         while self._fill(1):
-            number, row = self._queue.popleft()
-            # One more is allowed for a column of labels.
-            if row and len(row) > self._max_order + 1:
-                check_order(len(row), self._max_order)
-            yield number, row
+            yield self._queue.popleft()
 
     def _fill(self, count: int) -> bool:
         self._queue.extend(islice(self._source, max(0, count - len(self._queue))))
@@ -144,6 +139,11 @@ class _Ahead:
             elif row is None or not across_blanks:
                 break
         return widths
+
+    def ends_within(self, most: int, width: int) -> bool:
+        """Say whether the paragraph has between 1 and ``most`` more rows, all of this width."""
+        widths = self.widths(most + 1, across_blanks=False)
+        return 0 < len(widths) <= most and set(widths) == {width}
 
     def has_size(self, row: list[str]) -> bool:
         """Say whether a row such as "n" or "n q" gives the width of those to come."""
@@ -167,11 +167,14 @@ def _is_header(row: list[str], ahead: _Ahead) -> bool:
     return ahead.has_size(row) or (len(row) == width - 1 > 1 and _is_count(row)) or is_title
 
 
+def _has_labels(block: list[tuple[int, list[str]]]) -> bool:
+    labels = [row[0] for _, row in block]
+    return _is_count(labels) or not any(map(_NUMBER_START.match, labels))
+
+
 def _record(block: list[tuple[int, list[str]]], q: int | None) -> Record:
     rows = [row for _, row in block]
-    labels = [row[0] for row in rows]
-    labelled = _is_count(labels) or not any(map(_NUMBER_START.match, labels))
-    if len(rows) > 1 and labelled and all(len(row) == len(rows) + 1 for row in rows):
+    if len(rows) > 1 and all(len(row) == len(rows) + 1 for row in rows) and _has_labels(block):
         rows = [row[1:] for row in rows]
     return Record("grid", Grid([number for number, _ in block], rows, q), block[0][0])
 
@@ -182,27 +185,38 @@ def row_records(lines: Lines, to_row: Callable[[str], Row], options: Options) ->
     A blank line inside a square is ignored if the rows after it complete the square and then stop. Otherwise the rows
     before it were a truncated matrix, and the next one starts there.
     """
-    ahead = _Ahead(lines, to_row, options.max_order)
+    ahead = _Ahead(lines, to_row)
     block: list[tuple[int, list[str]]] = []
     q, gap, sized = None, 0, False
+    last_row, opens_paragraph = -1, True
     for number, row in ahead:
-        if row == []:
+        if row == [] and (not block or len(block) < len(block[0][1])):
             gap = len(block)
             continue
-        restarts = row is None or (block and len(row) < len(block[0][1]) and ahead.has_size(row))
+        restarts = not row or (block and len(row) < len(block[0][1]) and ahead.has_size(row))
         if block and (restarts or (gap == len(block) and row and len(row) != len(block[-1][1]))):
             yield _record(block, q)
             block, gap = [], 0
-        if row is None:
+        if not row:
             continue
+        # A column of labels may make the rows one entry too wide.
+        if len(row) > options.max_order + (len(block) < 2 or _has_labels(block[:2])):
+            check_order(len(row), options.max_order)
         if not block and not (sized and len(row) == 1) and _is_header(row, ahead):
             sized = ahead.has_size(row)
             q = int(row[1]) if sized and len(row) == 2 and len(row[1]) < 100 else None
             continue
         sized = False
+        if not block:
+            opens_paragraph = number != last_row + 1
+        last_row = number
         block.append((number, row))
         widths = sorted(len(tokens) for _, tokens in block[:3])
-        if len(block) >= widths[len(widths) // 2]:
+        width = widths[len(widths) // 2]
+        if len(block) >= width:
+            # A few rows too many make the whole paragraph a rectangle, and no square with a remainder.
+            if opens_paragraph and not gap and ahead.ends_within(2 * width - 1 - len(block), width):
+                continue
             kept = gap if gap and ahead.widths(1, across_blanks=False) else len(block)
             yield _record(block[:kept], q)
             block, gap = block[kept:], 0

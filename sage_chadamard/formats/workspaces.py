@@ -5,12 +5,18 @@ from __future__ import annotations
 import io
 import math
 import re
+import shutil
+import subprocess
+import sys
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib.util import find_spec
 from itertools import islice
-from typing import IO, Any
+from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -55,14 +61,14 @@ def _may_be_hadamard(records: Callable[[], Iterator[Record]], options: Options) 
         return True
 
 
-def _stack_axis(shape: tuple[int, ...], prefer_last: bool) -> int | None:
+def _stack_axis(shape: tuple[int, ...]) -> int | None:
     """Return the axis along which square matrices are stacked."""
     fitting = [axis for axis, sides in ((0, shape[1:]), (2, shape[:2])) if len(shape) == 3 and sides[0] == sides[1]]
-    return fitting[-1 if prefer_last else 0] if fitting else None
+    return fitting[0] if fitting else None
 
 
 def _is_candidate(shape: tuple[int, ...]) -> bool:
-    return (len(shape) == 2 and shape[0] == shape[1] > 1) or _stack_axis(shape, False) is not None
+    return (len(shape) == 2 and shape[0] == shape[1] > 1) or _stack_axis(shape) is not None
 
 
 def octave_records(lines: Lines, options: Options) -> Iterator[Record]:
@@ -123,7 +129,7 @@ def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return read(stream)
-    except Exception as error:  # noqa: BLE001 - numpy lets the errors of Python's tokenizer and parser through
+    except Exception as error:  # numpy lets the errors of Python's tokenizer and parser through
         raise FormatError(f"the .npy header is damaged ({type(error).__name__})") from None
 
 
@@ -131,7 +137,7 @@ def npy_records(stream: IO[bytes], options: Options, name: str | None = None) ->
     shape, fortran, dtype = _npy_header(stream)
     if dtype.kind not in "biufc":
         raise FormatError(f"the array holds {dtype} and not numbers; pickled objects are never loaded")
-    axis = _stack_axis(shape, False)
+    axis = _stack_axis(shape)
     if min(shape, default=0) < 1 or (axis is None and not (len(shape) == 2 and shape[0] == shape[1])):
         raise FormatError(f"not square, nor a stack of square matrices: the shape is {shape}")
     n = shape[1]
@@ -175,29 +181,16 @@ def npz_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
 
 
 def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
-    try:
-        from scipy.io import loadmat, whosmat
-    except ImportError:
-        raise MissingDependencyError("reading .mat files needs scipy: pip install scipy") from None
-    file = stream if stream.seekable() else io.BytesIO(stream.read())
-
-    def attempt(function: Callable[..., Any], **arguments: Any) -> Any:
-        try:
-            file.seek(0)
-            return function(file, **arguments)
-        except NotImplementedError:
-            raise FormatError("version 7.3 of .mat cannot be read; save with -v7") from None
-        except Exception as error:  # noqa: BLE001 - scipy raises many kinds on a damaged file
-            raise FormatError(f"the .mat file is damaged ({error})") from None
-
-    def variable_records(name: str, shape: tuple[int, ...]) -> Iterator[Record]:
-        check_order(shape[1], options.max_order)
-        array = attempt(lambda opened: np.asarray(loadmat(opened, variable_names=[name])[name]))
-        yield from _array_records(array, _stack_axis(shape, True), name)
-
-    variables: Variables = {
-        name: partial(variable_records, name, shape)
-        for name, shape, kind in attempt(whosmat)
-        if _is_candidate(shape) and re.match("double|single|u?int|logical", kind)
-    }
-    yield from _chosen(variables, options)
+    if find_spec("scipy") is None:
+        raise MissingDependencyError("reading .mat files needs scipy: pip install scipy")
+    # scipy's reader can crash on a damaged file, so it runs in a process of its own.
+    script = Path(__file__).with_name("mat_to_npz.py").read_text(encoding="utf-8")
+    command = [sys.executable, "-c", script, str(options.max_order), *map(str, sys.path)]
+    with tempfile.TemporaryFile() as original, tempfile.TemporaryFile() as converted:
+        shutil.copyfileobj(stream, original)
+        original.seek(0)
+        done = subprocess.run(command, stdin=original, stdout=converted, stderr=subprocess.PIPE, text=True)
+        if done.returncode:
+            raise FormatError((done.stderr.strip() or "the .mat file is damaged").splitlines()[-1])
+        converted.seek(0)
+        yield from npz_records(converted, options)

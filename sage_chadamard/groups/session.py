@@ -10,6 +10,7 @@ import signal
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -96,8 +97,10 @@ def call_within(seconds: float, function: str, *arguments: Any) -> Any:
         answer = _read_until(reader, time.monotonic() + seconds)
     finally:
         os.close(reader)
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+        # GAP or the user may have a handler that reaps children first.
+        with suppress(ProcessLookupError, ChildProcessError):
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
     if not answer:
         raise TimeoutError("GAP gave up")
     return json.loads(answer)
