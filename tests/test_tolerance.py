@@ -64,6 +64,24 @@ def test_digits_are_read_off_all_entries(style, t):
         assert H.tolerance < 1e-5 and H.automorphisms().order() == 16
 
 
+@pytest.mark.parametrize("name", ["F4", "H4", "H8"])
+def test_rounded_phases_that_stay_hadamard_by_chance(name, rng):
+    for _ in range(300):
+        turns = np.angle(scramble(instance(name), rng)) / (2 * np.pi)
+        for unit, angles in (("turns", turns.round(6)), ("degrees", (360 * turns).round(4))):
+            assert ComplexHadamardMatrix.from_phases(angles, unit).automorphisms().order() == PAPER[name].order
+    # Here the error is one unit in the last place, along the family.
+    scaling = np.array([0.123457, 0.654321, 0.777777, 0.314159])
+    turns = np.outer(range(4), range(4)) / 4 % 1 + 1e-6 * np.outer([0, 1, 0, 1], [0, 1, 0, 1])
+    assert ComplexHadamardMatrix.from_phases((turns + scaling).round(6)).automorphisms().order() == 32
+
+
+@pytest.mark.parametrize("t", [1e-3, 1e-6, 1e-9])
+def test_typed_phases_are_meant_exactly(t):
+    turns = np.outer(range(4), range(4)) / 4 % 1 + t * np.outer([0, 1, 0, 1], [0, 1, 0, 1])
+    assert ComplexHadamardMatrix.from_phases(turns).automorphisms().order() == 16
+
+
 def test_borderline_equivalence_is_ambiguous():
     with pytest.raises(AmbiguousToleranceError, match="inequivalent at .* equivalent at"):
         ComplexHadamardMatrix(F4(0.123456).numpy().round(6)).is_equivalent(F4(0.123461))

@@ -118,7 +118,20 @@ def angle_phases(array: np.ndarray, unit: str, tolerance: float | None) -> Phase
     factor = RADIANS_PER_UNIT[unit]
     reduced = angles if unit == "radians" else np.fmod(angles, round(2 * math.pi / factor))
     steps = precision.rounding_steps(angles) if np.abs(angles).max() < 1e15 else []
-    return complex_phases(np.exp(1j * factor * reduced), tolerance, [step * factor / 2 for step in steps])[0]
+    phases = complex_phases(np.exp(1j * factor * reduced), tolerance, [step * factor / 2 for step in steps])[0]
+    if tolerance is not None or not steps:
+        return phases
+    # Rounded phases can be exactly Hadamard by chance, when the errors run along a family, and unlike rounded entries
+    # they have no modulus to betray it. They are taken for rounded if most of them use their last digit.
+    step = max(min(steps), 1e-14)
+    uses_last_digit = np.rint(angles / step) % 10 != 0
+    rounded = precision.inferred(len(angles), 0.0, 0.0, [step * factor / 2])
+    if rounded is None or rounded.tolerance <= phases.precision.tolerance or uses_last_digit.mean() < 0.5:
+        return phases
+    if not (uses_last_digit[0].any() or uses_last_digit[:, 0].any()):
+        # A dephased matrix may as well have been typed exactly, so the answer must hold for both readings.
+        rounded = rounded._replace(tolerance=phases.precision.tolerance)
+    return Phases.recognised(phases.entries, rounded._replace(floor=phases.precision.floor))
 
 
 def reduced_exponents(array: np.ndarray, q: int) -> np.ndarray:
