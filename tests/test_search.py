@@ -164,6 +164,18 @@ def test_ties_lead_to_the_same_labelling_from_any_start(noise, rng):
     assert all(np.allclose(K.canonical_form(), copies[0].canonical_form()) and K.is_equivalent(factor) for K in copies)
 
 
+@pytest.mark.parametrize("outer, inner, q", [("A8", "F3", 4), ("C6", "F5", 3), ("F5", "A8", 8), ("F4", "S6", 997)])
+def test_canonical_forms_of_dita_matrices(outer, inner, q, rng):
+    # Their pivots often share a key while the phases of one are a proper subset of the other's.
+    A, B = instance(outer), ComplexHadamardMatrix(instance(inner))
+    for _ in range(40):
+        twists = rng.choice(rng.integers(q, size=2), (len(A), B.n)) / q * (rng.random((len(A), B.n)) < rng.random())
+        entries = hadamard_matrices.Dita(A, B, twists).numpy()
+        for M in (entries, entries.T):
+            forms = [ComplexHadamardMatrix(scramble(M, rng)).canonical_form() for _ in range(3)]
+            assert np.allclose(forms[1:], forms[0])
+
+
 def test_product_with_a_real_matrix_of_small_group(rng):
     real = min(hadamard_matrices.butson_classes(24, 2), key=lambda H: H.automorphisms().order())
     copies = [ComplexHadamardMatrix(scramble(real.tensor_product(hadamard_matrices.F3()), rng)) for _ in range(2)]

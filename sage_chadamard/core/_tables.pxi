@@ -193,6 +193,7 @@ cdef class Palette:
     cdef uint64_t *starts
     cdef uint64_t *ends
     cdef int *buckets
+    cdef uint64_t census
 
     def __dealloc__(self):
         PyMem_Free(self.starts)
@@ -293,14 +294,15 @@ cdef class PhaseTable(Table):
         return 0
 
     cdef double spread(self, int row, int column) noexcept:
-        # A continuous function of the dephased phases, to order pivots whose phases differ.
+        # A continuous function of the dephased phases, to order pivots whose phases differ. A polynomial would give
+        # ties, by its identities over cosets of roots of unity.
         cdef int i, j
         cdef double total = 0, x
         for i in range(self.n):
             for j in range(self.n):
                 x = arc(self.turns[i, j] - self.turns[row, j] - self.turns[i, column] + self.turns[row, column]
                         - 0x2545F4914F6CDD1DULL)
-                total += x * x
+                total += x * x * sqrt(x)
         return total
 
     def precedes(self, int row, int column, Dephased other):
@@ -311,7 +313,7 @@ cdef class PhaseTable(Table):
         cdef Dephased result = Dephased(n, row, column)
         cdef Palette palette = Palette() if like is None else like.palette
         cdef uint64_t *phases = <uint64_t *>zeros(n * n, sizeof(uint64_t))
-        cdef uint64_t shift
+        cdef uint64_t shift, census = 0
         result.phases, result.palette = phases, palette
         for i in range(n):
             shift = self.turns[row, column] - self.turns[i, column]
@@ -325,6 +327,12 @@ cdef class PhaseTable(Table):
             result.colours[i] = palette.colour(phases[i])
             if result.colours[i] < 0:
                 return None
+            census += mix(result.colours[i])
+        # A pivot with other counts on the arcs might well be cut differently by a palette of its own.
+        if like is None:
+            palette.census = census
+        elif census != palette.census:
+            return None
         result.colour_count = palette.size
         result.refine(NULL)
         return result
