@@ -142,8 +142,10 @@ def single(sources: list[str], peer: str | None, cap: float) -> None:
 @click.option("--calls", default=200_000, show_default=True)
 def footprint(calls: int) -> None:
     """The time to import the package, and memory over many calls."""
-    script = "import time; t = time.perf_counter(); import sage_chadamard; print(time.perf_counter() - t)"
-    print(f"import: {median(float(subprocess.check_output([sys.executable, '-c', script])) for _ in range(7)):.3f} s")
+    for statement in ("import sage_chadamard", "from sage_chadamard import *"):
+        script = f"import time; t = time.perf_counter(); {statement}; print(time.perf_counter() - t)"
+        times = [float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(7)]
+        print(f"{statement}: {median(times):.3f} s")
     copies = [scrambled(hadamard_matrices[name]) for name in ("S6", "C7A", "H8", "L14A", "BH12_2")]
     for call in range(1, calls + 1):
         entries = copies[call % len(copies)]

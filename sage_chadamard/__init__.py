@@ -10,6 +10,9 @@ EXAMPLES::
     Automorphism group of order 360 (proved)
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from ._errors import (
     AmbiguousToleranceError,
     FormatError,
@@ -20,18 +23,20 @@ from ._errors import (
     StructureTimeoutWarning,
     WorkerError,
 )
-from ._version import VERSION
-from .catalogue.catalogues import hadamard_families, hadamard_matrices
-from .catalogue.family import HadamardFamily
-from .catalogue.tables import paper_table, verify_fourier_theorem
-from .classify.run import classify
-from .classify.store import ClassStore
-from .formats.exporting import export_to_gap
-from .formats.reading import read_matrices
-from .formats.writing import write_matrices
-from .matrix import ComplexHadamardMatrix
+from ._version import VERSION as _VERSION
 
-__version__ = VERSION
+if TYPE_CHECKING:
+    from .catalogue.catalogues import hadamard_families, hadamard_matrices
+    from .catalogue.family import HadamardFamily
+    from .catalogue.tables import paper_table, verify_fourier_theorem
+    from .classify.run import classify
+    from .classify.store import ClassStore
+    from .formats.exporting import export_to_gap
+    from .formats.reading import read_matrices
+    from .formats.writing import write_matrices
+    from .matrix import ComplexHadamardMatrix
+
+__version__ = _VERSION
 
 __all__ = [
     "AmbiguousToleranceError",
@@ -54,3 +59,33 @@ __all__ = [
     "verify_fourier_theorem",
     "write_matrices",
 ]
+
+_HOMES = {
+    "ClassStore": ".classify.store",
+    "ComplexHadamardMatrix": ".matrix",
+    "HadamardFamily": ".catalogue.family",
+    "classify": ".classify.run",
+    "export_to_gap": ".formats.exporting",
+    "hadamard_families": ".catalogue.catalogues",
+    "hadamard_matrices": ".catalogue.catalogues",
+    "paper_table": ".catalogue.tables",
+    "read_matrices": ".formats.reading",
+    "verify_fourier_theorem": ".catalogue.tables",
+    "write_matrices": ".formats.writing",
+}
+
+# Python binds a subpackage to its name only on first import, so doing that now leaves the name to the function.
+_import_module(".classify", __name__)
+globals().pop("classify", None)
+
+
+def __getattr__(name: str) -> object:
+    """Load each part on first use, so that a short script pays only for what it calls."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(_import_module(_HOMES[name], __name__), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -131,7 +131,15 @@ class ComplexHadamardMatrix:
         return self._moved
 
     def is_exact(self) -> bool:
-        """Return whether the entries are known exactly."""
+        """Return whether the entries are known exactly.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+            >>> H = hadamard_matrices.C6()
+            >>> H.is_exact(), ComplexHadamardMatrix(H.numpy()).is_exact()
+            (True, False)
+        """
         return self._subject.is_exact
 
     def butson_order(self) -> int | None:
@@ -159,7 +167,14 @@ class ComplexHadamardMatrix:
         return None if found is None else (found[0].tolist(), found[1])
 
     def numpy(self) -> np.ndarray:
-        """Return the entries as a new complex array."""
+        """Return the entries as a new complex array.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F2().numpy().real.tolist()
+            [[1.0, 1.0], [1.0, -1.0]]
+        """
         return self._subject.phases.entries.copy()
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
@@ -187,19 +202,47 @@ class ComplexHadamardMatrix:
         return self.matrix() if ring is None else self.matrix().change_ring(ring)
 
     def dephased(self) -> ComplexHadamardMatrix:
-        """Return the matrix rephased so that its first row and column are ones."""
+        """Return the matrix rephased so that its first row and column are ones.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+            >>> ComplexHadamardMatrix([[1, 1j], [1j, 1]]).dephased() == hadamard_matrices.F2()
+            True
+        """
         return self._of(self._subject.derived("dephased"))
 
     def conjugate(self) -> ComplexHadamardMatrix:
-        """Return the entrywise conjugate."""
+        """Return the entrywise conjugate.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.C7A().conjugate() == hadamard_matrices.C7B()
+            True
+        """
         return CONJUGATE(self)
 
     def transpose(self) -> ComplexHadamardMatrix:
-        """Return the transpose."""
+        """Return the transpose.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S8().transpose().is_equivalent(hadamard_matrices.S8())
+            False
+        """
         return TRANSPOSE(self)
 
     def adjoint(self) -> ComplexHadamardMatrix:
-        """Return the conjugate transpose."""
+        """Return the conjugate transpose.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S9().adjoint().is_equivalent(hadamard_matrices.S9())
+            True
+        """
         return ADJOINT(self)
 
     def galois_conjugate(self, k: int) -> ComplexHadamardMatrix:
@@ -251,6 +294,12 @@ class ComplexHadamardMatrix:
 
         It is proved if the entries are exact and the arithmetic for them is installed. ``prove=True`` makes anything
         less an error, and ``prove=False`` spares building a number field.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.C6().automorphisms(prove=True)
+            Automorphism group of order 12 (proved)
         """
         return Automorphisms(self._subject, *solving.group(self._subject, prove))
 
@@ -270,7 +319,14 @@ class ComplexHadamardMatrix:
         return sage_group(*symmetries.extended_generators(self._subject, operations(up_to, self._subject)))
 
     def compare(self, other: Any, up_to: str = "monomial", prove: bool | None = None) -> Comparison:
-        """As ``is_equivalent``, but return the answer with its certificate, its strength and the reason for a No."""
+        """As ``is_equivalent``, but return the answer with its certificate, its strength and the reason for a No.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.C6().compare(hadamard_matrices.S6()).reason()
+            'their automorphism groups have orders 12 and 360'
+        """
         other = ComplexHadamardMatrix(other)
         result = compare(self._subject, other._subject, up_to, prove)
         if not result and up_to == "galois" and self.n == other.n and not (self.butson_order() or other.butson_order()):
@@ -334,15 +390,36 @@ class ComplexHadamardMatrix:
         return canonical.canonical_key(self._subject, up_to)
 
     def symmetries(self, prove: bool | None = None) -> Symmetries:
-        """Return the paper's five flags. Ruling out a form of a matrix with a very large group needs GAP."""
+        """Return the paper's five flags. Ruling out a form of a matrix with a very large group needs GAP.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> print(hadamard_matrices.S9().symmetries())
+            NNYNN
+        """
         return symmetries.symmetries(self._subject, prove)
 
     def is_symmetric(self) -> bool:
-        """Return whether this very matrix equals its transpose."""
+        """Return whether this very matrix equals its transpose.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F3().is_symmetric(), hadamard_matrices.C7A().is_symmetric()
+            (True, False)
+        """
         return symmetries.is_fixed(self._subject, TRANSPOSE, slack=2)
 
     def is_hermitian(self) -> bool:
-        """Return whether this very matrix equals its adjoint."""
+        """Return whether this very matrix equals its adjoint.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H4().is_hermitian(), hadamard_matrices.F3().is_hermitian()
+            (True, False)
+        """
         return symmetries.is_fixed(self._subject, ADJOINT, slack=2)
 
     def symmetric_form(self) -> ComplexHadamardMatrix | None:
@@ -393,7 +470,14 @@ class ComplexHadamardMatrix:
         return measures.haagerup_multiset(self._subject, max_cost)
 
     def entry_invariant(self, row: int, column: int) -> Values:
-        """Return the part of the Haagerup multiset with (i, j) at this 0-based entry."""
+        """Return the part of the Haagerup multiset with (i, j) at this 0-based entry.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H4().entry_invariant(0, 0)
+            (((1+0j), 3), ((-1+0j), 6))
+        """
         return measures.entry_invariant(self._subject, row, column)
 
     def defect(self, max_cost: int = MAX_COST) -> Count:

@@ -24,7 +24,7 @@ def test_aut_without_gap(monkeypatch):
     monkeypatch.setattr(session, "backend", lambda: None)
     result = run("aut", "S6")
     assert result.exit_code == 0 and "360" in result.stdout and "YYYYN" in result.stdout
-    assert "passagemath" in result.stderr
+    assert "passagemath" in result.stdout
 
 
 def test_aut_goes_on_after_an_error(tmp_path):

@@ -244,6 +244,10 @@ def test_options_settle_a_reading():
     content = f3("0", "0.6666666666666666", "1.3333333333333333")
     assert np.allclose(read(content, unit="pi")[0], F3) and np.allclose(read(content, unit="turns")[0], F3.conj())
     assert np.allclose(read(f3("0", "2", "4"), q=3)[0], F3.conj())
+    both = "0 5 3 6\n3 7 4 6\n2 5 5 6\n1 7 6 6"
+    with pytest.raises(FormatError, match="--format"):
+        read(both)
+    assert read(both, format="exponents")[0].is_equivalent(F4)
 
 
 class Endless(io.RawIOBase):

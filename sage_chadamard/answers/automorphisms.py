@@ -40,7 +40,14 @@ class Automorphisms(Result):
         self._subject, self._found, self._evidence = subject, found, evidence
 
     def order(self) -> int:
-        """Return the exact order."""
+        """Return the exact order.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H32().automorphisms().order()
+            10239344640
+        """
         return self._found.order
 
     def generators(self) -> list[Pair]:
@@ -57,7 +64,14 @@ class Automorphisms(Result):
         return [permutations.as_pair(generator) for generator in self._found.generators]
 
     def verify(self) -> bool:
-        """Check each generator by multiplying out its monomial matrices, as ``Certificate.verify`` does."""
+        """Check each generator by multiplying out its monomial matrices, as ``Certificate.verify`` does.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.C7A().automorphisms().verify()
+            True
+        """
         return all(self._holds(generator) for generator in self._found.generators)
 
     def _holds(self, permutation: list[int]) -> bool:
@@ -88,7 +102,16 @@ class Automorphisms(Result):
         return certificates.monomial_pair(self._subject, self._subject, self._element(element))
 
     def monomial_matrices(self, element: Any) -> tuple[Any, Any]:
-        """Return the same pair as Sage matrices, over an exact ring if the entries are exact."""
+        """Return the same pair as Sage matrices, over an exact ring if the entries are exact.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> H = hadamard_matrices.S6()
+            >>> X, Y = H.automorphisms().monomial_matrices(H.automorphisms().generators()[0])
+            >>> X * H.matrix() == H.matrix() * Y
+            True
+        """
         return certificates.sage_monomial_pair(self._subject, self._subject, self._element(element))
 
     def entry_orbits(self) -> list[list[tuple[int, int]]]:

@@ -120,7 +120,18 @@ class Certificate(Result):
         return sage_monomial_pair(self._source, self.operation._on(self._target), self._found)
 
     def verify(self) -> bool:
-        """Multiply out: exactly if the answer is proved, and otherwise to within three times the tolerance."""
+        """Multiply out: exactly if the answer is proved, and otherwise to within three times the tolerance.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> c = hadamard_matrices.F6().compare(hadamard_matrices.F2xF3()).certificate
+            >>> c.verify()
+            True
+            >>> c.left = -c.left
+            >>> c.verify()
+            False
+        """
         return holds(self._source, self.operation._on(self._target), self.left, self.right, self._evidence)
 
     def __repr__(self) -> str:

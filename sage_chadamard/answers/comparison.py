@@ -40,7 +40,14 @@ class Comparison(Result):
         return f"{'Equivalent' if self else 'Inequivalent'} up to {self.up_to} ({self._strength()})"
 
     def reason(self) -> str | None:
-        """Name an invariant that separates the matrices, or return ``None`` if they are equivalent."""
+        """Name an invariant that separates the matrices, or return ``None`` if they are equivalent.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.C13A().compare(hadamard_matrices.C13B()).reason()
+            'their Haagerup multisets differ'
+        """
         return None if self else _separation(self._source, self._target, self.up_to)
 
 

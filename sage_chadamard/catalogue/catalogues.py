@@ -12,7 +12,7 @@ from ..core.limits import MAX_ORDER, check_order
 from ..matrix import ComplexHadamardMatrix
 from . import affine, constructions, implicit, lists, named, nonaffine
 from .family import HadamardFamily
-from .literature import paper_rows, table_names
+from .literature import BEYOND_THE_TABLES, REFERENCES, paper_rows, table_names
 
 _GENERAL = re.compile(r"(F|H)([1-9]\d{0,8})|Paley(II?)\(([1-9]\d{0,8})\)")
 
@@ -38,8 +38,9 @@ def matrix_named(name: str, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix
 
 @cache
 def _listed(name: str) -> ComplexHadamardMatrix:
-    row = paper_rows()[name.removesuffix("_second")]
-    return _built(name, MAX_ORDER)._named(name, row.status, row.reference)
+    row = paper_rows().get(name)
+    status, reference = (row.status, row.reference) if row else (None, REFERENCES[BEYOND_THE_TABLES[name]])
+    return _built(name, MAX_ORDER)._named(name, status, reference)
 
 
 def _built(name: str, max_order: int) -> ComplexHadamardMatrix:

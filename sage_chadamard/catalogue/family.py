@@ -199,6 +199,13 @@ class HadamardFamily:
 
         The group of one member contains it, and equals it once each generator is proved for the whole family. A member
         with extra symmetry is replaced. Where no proof can be had, the result says that it is only sampled.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> A = hadamard_families["K9_2"].generic_automorphisms()
+            >>> A.order(), A.proved
+            (18, True)
         """
         source = random.Random(whole_number(seed, "the seed", 0))
         unproved = []

@@ -43,6 +43,9 @@ REFERENCES = {
     "Va25": "found independently; compare Valtonen, arXiv:2505.22947 (2025)",
 }
 
+BEYOND_THE_TABLES = {"Q11_second": "Sz11"}
+"""The source of each named matrix that is not a row of Table 1."""
+
 
 class PaperRow(NamedTuple):
     name: str

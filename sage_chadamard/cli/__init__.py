@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from .._version import VERSION
-from . import catalogue, files, many, questions
+from . import catalogue, files, invariants, many, questions
 from .common import USER_ERRORS, complain
 
 __all__ = ["main"]
@@ -43,6 +43,6 @@ def main() -> None:
     """
 
 
-for _module in (questions, catalogue, many, files):
+for _module in (questions, invariants, catalogue, many, files):
     for _command in _module.COMMANDS:
         main.add_command(_command)

@@ -159,6 +159,15 @@ def say_json(data: dict[str, Any]) -> None:
     say(json.dumps(data))
 
 
+def heading(matrix: ComplexHadamardMatrix) -> str:
+    q = f", Butson with q = {matrix.butson_order()}" if matrix.butson_order() else ""
+    return f"{matrix.name}: n = {matrix.n}{q}" + (f" ({matrix.status})" if matrix.status else "")
+
+
+def identity_fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
+    return {"name": matrix.name, "n": matrix.n, "q": matrix.butson_order(), "status": matrix.status}
+
+
 def strength_fields(result: Result) -> dict[str, Any]:
     return {"proved": result.proved, "tolerance": result.tolerance, "tolerance_range": result.tolerance_range()}
 

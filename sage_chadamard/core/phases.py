@@ -11,7 +11,7 @@ import numpy as np
 from . import _kernels, butson, profiles
 from .butson import Butson
 from .precision import ROUNDED_EXACT, Precision
-from .search import Levels
+from .search import SMALL_ORDER, Levels
 
 
 class Phases:
@@ -70,8 +70,9 @@ class Phases:
         if self.n < profiles.LEAST_ORDER:
             return Levels(table)
         if q == 2:
-            # The profile is already in, but a search that may move its reference finds rows where it says more.
-            return Levels(table, lambda: table)
+            # The profile is already in, but in a small matrix it may say nothing from one row and much from another,
+            # which a search that moves its reference finds.
+            return Levels(table, (lambda: table) if self.n <= SMALL_ORDER else None)
         if self.n > profiles.GREATEST_ORDER or q > profiles.LARGEST_Q:
             return Levels(table)
         return Levels(table, partial(_kernels.ButsonTable, exponents, q, partial(profiles.exact_profile, exponents, q)))

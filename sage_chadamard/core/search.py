@@ -14,7 +14,7 @@ from ._kernels import Dephased, Orbits
 from .graph import Permutation, Reference
 
 # Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
-_SMALL_ORDER = 40
+SMALL_ORDER = 40
 
 
 class Pivots(Protocol):
@@ -97,7 +97,7 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False) -> Found
     generators: list[Permutation] = []
     reference: Reference | None = None
     key = deviation = 0.0
-    rows: Iterable[int] = sorted(range(n), key=pivots.least_key) if canonical and n <= _SMALL_ORDER else range(n)
+    rows: Iterable[int] = sorted(range(n), key=pivots.least_key) if canonical and n <= SMALL_ORDER else range(n)
     for row in rows:
         if not orbits.visit_row(row):
             continue

@@ -10,7 +10,9 @@ from typing import Any
 
 from .._errors import MissingDependencyError
 
-INSTALL_HINT = "run it inside SageMath, or install the extra from the source folder: pip install '.[passagemath]'"
+INSTALL_HINT = (
+    "run it inside SageMath, or install the passagemath extra from the source folder: pip install '.[passagemath]'"
+)
 
 # Each passagemath distribution must be initialised through its own module, as it has no sage.all.
 ARITHMETIC = ("passagemath_modules", "passagemath_flint", "passagemath_pari")

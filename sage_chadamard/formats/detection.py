@@ -56,7 +56,7 @@ def _layout(sample: list[str], options: Options) -> str:
 
 def _is_mckay(lines: list[str], options: Options) -> bool:
     fitting = [line for line in lines if packed.is_mckay(line)]
-    if not fitting or options.q or options.unit:
+    if not fitting or options.format or options.q or options.unit:
         return False
     if any(re.search("[A-Fa-f]", line) for line in fitting):
         return True

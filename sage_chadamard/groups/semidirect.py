@@ -49,11 +49,25 @@ class SemidirectCheck:
         )
 
     def normal_subgroup(self) -> Any:
-        """Return N as a Sage permutation group on rows and columns."""
+        """Return N as a Sage permutation group on rows and columns.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import verify_fourier_theorem
+            >>> verify_fourier_theorem(5).normal_subgroup().is_abelian()
+            True
+        """
         return sage_group((as_permutation(pair, self.n) for pair in self.normal_generators), 2 * self.n)
 
     def complement(self) -> Any:
-        """Return K as a Sage permutation group on rows and columns."""
+        """Return K as a Sage permutation group on rows and columns.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import verify_fourier_theorem
+            >>> verify_fourier_theorem(8).complement().is_cyclic()
+            False
+        """
         return sage_group((as_permutation(pair, self.n) for pair in self.complement_generators), 2 * self.n)
 
 
