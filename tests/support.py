@@ -74,10 +74,12 @@ def assert_certifies(certificate, H, K, error=1e-9):
     assert np.abs(product - H.numpy()).max() < error
 
 
-def run(*arguments, input=None):
-    """Run the command in this process, letting any traceback fail the test."""
+def run(*arguments, input=None, crashes=False):
+    """Run the command in this process, letting any unforeseen exception fail the test."""
     options = {"mix_stderr": False} if "mix_stderr" in CliRunner.__init__.__code__.co_varnames else {}
-    return CliRunner(**options).invoke(main, list(map(str, arguments)), input=input, catch_exceptions=False)
+    result = CliRunner(**options).invoke(main, list(map(str, arguments)), input=input, catch_exceptions=False)
+    assert ("internal error" in result.stderr) == crashes, result.stderr
+    return result
 
 
 def run_json(*arguments, status=0, input=None):

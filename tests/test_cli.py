@@ -101,3 +101,9 @@ def test_a_row_that_differs_shows_in_the_exit_status(monkeypatch):
 def test_errors_have_no_traceback(arguments, message, tmp_path):
     done = subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 2 and message in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_crash_is_not_taken_for_a_no(monkeypatch):
+    monkeypatch.setattr("sage_chadamard.matrix.compare", lambda *arguments: 1 // 0)
+    result = run("equiv", "F4", "H4", crashes=True)
+    assert result.exit_code == 2 and "ZeroDivisionError" in result.stderr and not result.stdout

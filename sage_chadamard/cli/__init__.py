@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import sys
+import traceback
 from typing import Any
 
 import click
 
 from .._version import VERSION
 from . import catalogue, files, invariants, many, questions
-from .common import USER_ERRORS, complain
+from .common import USER_ERRORS, complain, note
 
 __all__ = ["main"]
 
@@ -21,7 +22,7 @@ class _Commands(click.Group):
             result = super().invoke(ctx)
             sys.stdout.flush()
             return result
-        except (click.exceptions.Exit, click.Abort):
+        except (click.exceptions.Exit, click.Abort, click.ClickException):
             raise
         except KeyboardInterrupt:
             ctx.exit(130)
@@ -30,6 +31,11 @@ class _Commands(click.Group):
             ctx.exit(141)
         except USER_ERRORS as error:
             complain(error)
+            ctx.exit(2)
+        except Exception as error:
+            # Python's own status for an exception is 1, which a script would read as "not equivalent".
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            note(f"internal error: {error!r}, in {place.name} at {place.filename}:{place.lineno}")
             ctx.exit(2)
 
 
