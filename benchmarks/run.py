@@ -53,15 +53,12 @@ def _traces(matrix: ComplexHadamardMatrix, order: int, canonical: bool, cap: flo
     return _agree(order, peers.traces(signs, canonical, cap), str(matrix.name))
 
 
-def _compare(matrix: ComplexHadamardMatrix, peer: str | None, copies: int, cap: float) -> tuple[int, list[float]]:
-    """Return the order, and the median seconds of this package, the peer and Traces."""
-    ours, theirs = [], []
-    for _ in range(copies):
-        entries = scrambled(matrix)
-        order, seconds = best_time(group_order, entries)
-        ours.append(seconds)
-        theirs.append(_agree(order, peers.peer(peer, entries), str(matrix.name)) if peer else np.nan)
-    return order, [median(ours), median(theirs), _traces(matrix, order, False, cap)]
+def _compare(matrix: ComplexHadamardMatrix, peer: str | None, cap: float) -> tuple[int, list[float]]:
+    """Return the order, and the seconds of this package, the peer and Traces on a scrambled copy."""
+    entries = scrambled(matrix)
+    order, ours = best_time(group_order, entries)
+    theirs = _agree(order, peers.peer(peer, entries), str(matrix.name)) if peer else np.nan
+    return order, [ours, theirs, _traces(matrix, order, False, cap)]
 
 
 def _line(name: str, seconds: list[float], note: object = "") -> None:
@@ -82,11 +79,13 @@ def _peak_megabytes() -> float:
 def table(peer: str | None, cap: float) -> None:
     """The rows of Table 1, beside the paper's times."""
     print(f"{'ms':<28}{'ours':>13}{'peer':>13}{'Traces':>13}{'paper':>13}")
+    # Five passes, so that a slow spell of the machine does not fall on all the copies of one row.
+    passes = [{name: _compare(hadamard_matrices[name], peer, cap) for name in table_names(1)} for _ in range(5)]
     rows = []
     for name in table_names(1):
-        order, seconds = _compare(hadamard_matrices[name], peer, 5, cap)
-        assert order == paper_rows()[name].order
-        rows.append([*seconds, paper_rows()[name].milliseconds / 1000])
+        orders, seconds = zip(*(measured[name] for measured in passes))
+        assert set(orders) == {paper_rows()[name].order}
+        rows.append([*np.median(seconds, axis=0), paper_rows()[name].milliseconds / 1000])
         _line(name, rows[-1])
     totals = np.sum(rows, axis=0).tolist()
     _line("total", totals)
@@ -132,7 +131,7 @@ def single(sources: list[str], peer: str | None, cap: float) -> None:
     rows = []
     for source in sources:
         for matrix in _named(source):
-            order, seconds = _compare(matrix, peer, 1, cap)
+            order, seconds = _compare(matrix, peer, cap)
             rows.append(seconds)
             _line(f"{os.path.basename(source)} ({matrix.n})", seconds, order)
     _line("total", np.sum(rows, axis=0).tolist(), f"peak memory {_peak_megabytes():.0f} MB")

@@ -177,7 +177,16 @@ cdef class Dephased:
             target[k] = v
         return target
 
-    def compare(self, list labelling, Dephased other, list other_labelling):
+    def map_to(self, list labelling, Dephased other, list other_labelling):
+        if self.compare(labelling, other, other_labelling):
+            return None
+        cdef list permutation = [0] * (2 * self.n)
+        cdef int k
+        for k in range(2 * self.n):
+            permutation[<int>labelling[k]] = other_labelling[k]
+        return permutation
+
+    cpdef int compare(self, list labelling, Dephased other, list other_labelling) except -2:
         cdef int n = self.n, i, j
         cdef int *mine = self.load(labelling, 0)
         cdef int *theirs = self.load(other_labelling, 1)

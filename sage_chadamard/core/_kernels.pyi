@@ -6,7 +6,9 @@ import numpy as np
 def polar(entries: np.ndarray, unit: np.ndarray, turns: np.ndarray) -> tuple[float, float, bool]:
     """Fill ``unit`` and ``turns``; return the extreme moduli (0 if one is not finite) and whether all lie on axes."""
 
-def largest_off_diagonal(gram: np.ndarray) -> float: ...
+def largest_inner_product(unit: np.ndarray) -> float:
+    """Return the largest modulus of the inner product of two different rows."""
+
 def nearest_roots(turns: np.ndarray, tolerance: float, limit: int, exponents: np.ndarray) -> tuple[int, float]:
     """Return the least q (or 0) whose roots fit the dephased matrix, and the misfit; fill ``exponents``."""
 
@@ -29,6 +31,8 @@ class Dephased:
 
         The last item says whether these were enough. If not, the graph may have more automorphisms than the colouring.
         """
+    def map_to(self, labelling: list[int], other: Dephased, other_labelling: list[int]) -> list[int] | None:
+        """Return the map that takes one labelling to the other, if it keeps the colours."""
     def compare(self, labelling: list[int], other: Dephased, other_labelling: list[int]) -> int:
         """Compare the two relabelled colourings lexicographically."""
     def deviation(self, other: Dephased, permutation: list[int]) -> float:

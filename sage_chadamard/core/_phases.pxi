@@ -20,12 +20,21 @@ def polar(const double complex[:, ::1] entries, double complex[:, ::1] unit, uin
     return least, greatest, on_axes
 
 
-def largest_off_diagonal(const double complex[:, ::1] gram):
-    cdef Py_ssize_t i, j
-    cdef double largest = 0
-    for i in range(gram.shape[0]):
+def largest_inner_product(unit):
+    cdef Py_ssize_t n = len(unit), i, j, k
+    cdef bint by_blas = n > 16  # on fewer rows, calling it costs more than the sums do
+    cdef const double complex[:, ::1] values = unit.dot(unit.conj().T) if by_blas else unit
+    cdef double x, y, largest = 0
+    for i in range(n):
         for j in range(i):
-            largest = max(largest, gram[i, j].real * gram[i, j].real + gram[i, j].imag * gram[i, j].imag)
+            if by_blas:
+                x, y = values[i, j].real, values[i, j].imag
+            else:
+                x = y = 0
+                for k in range(n):
+                    x += values[i, k].real * values[j, k].real + values[i, k].imag * values[j, k].imag
+                    y += values[i, k].imag * values[j, k].real - values[i, k].real * values[j, k].imag
+            largest = max(largest, x * x + y * y)
     return sqrt(largest)
 
 

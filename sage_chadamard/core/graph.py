@@ -56,13 +56,7 @@ class Reference:
         if other.trace != self.dephased.trace:
             return None
         theirs = pynauty.canon_label(_Graph(*other.graph(self._layers)))
-        mine = self.labelling()
-        if self.dephased.compare(mine, other, theirs):
-            return None
-        permutation = mine[:]
-        for source, target in zip(mine, theirs):
-            permutation[source] = target
-        return permutation
+        return self.dephased.map_to(self.labelling(), other, theirs)
 
     def stabiliser_order(self) -> int:
         """Return the exact order.

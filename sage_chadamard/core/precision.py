@@ -65,13 +65,15 @@ def inferred(n: int, modulus_error: float, residual: float, roundings: Sequence[
     """
     if residual > _LARGEST_RESIDUAL:
         return None
-    roundings = sorted(rounding for rounding in roundings if rounding <= _LARGEST_ROUNDING)
-    for rounding in roundings:
+    rounding = 0.0
+    for candidate in sorted(roundings):
+        if candidate > _LARGEST_ROUNDING:
+            continue
+        rounding = candidate
         if modulus_error <= rounding and residual <= rounding * min(2 * n, 8 * math.sqrt(n)):
             noise, margin = max(rounding, _DOUBLE_NOISE), 2
             break
     else:
-        rounding = max(roundings, default=0.0)
         allowed = max(_LARGEST_NOISE, 16 * rounding)
         if modulus_error > max(_LARGEST_NOISE, rounding) or residual > allowed * math.sqrt(n):
             return None

@@ -87,7 +87,7 @@ def complex_phases(
         raise _not_unimodular(entries)
     scale = math.sqrt(n) if is_unitary_scaling(greatest, n) else 1.0
     modulus_error = max(greatest * scale - 1, 1 - least * scale)
-    residual = _kernels.largest_off_diagonal(unit.dot(unit.conj().T))
+    residual = _kernels.largest_inner_product(unit)
     if tolerance is not None:
         trusted = precision.chosen(tolerance, n, modulus_error, residual)
     else:
