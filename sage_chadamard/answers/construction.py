@@ -36,15 +36,11 @@ def _given(rows: Any, max_order: int) -> tuple[np.ndarray | None, Any]:
 
 def of_entries(entries: Any, tolerance: Any, max_order: int) -> Subject:
     tolerance = checked_tolerance(tolerance)
-    array: np.ndarray | None
-    if type(entries) is np.ndarray and entries.dtype.kind != "O":
-        array = validation.square_array(entries, max_order)
-    elif session.is_gap_object(entries):
+    if session.is_gap_object(entries):
         return _of_gap(entries, max_order)
-    else:
-        array, matrix = _given(entries, max_order)
-        if matrix is not None:
-            return _of_sage(matrix, tolerance)
+    array, matrix = _given(entries, max_order)
+    if matrix is not None:
+        return _of_sage(matrix, tolerance)
     assert array is not None
     phases, on_axes = validation.complex_phases(array, tolerance)
     # Numbers finer than doubles may only have been rounded onto the axes.

@@ -163,7 +163,7 @@ cdef class Dephased:
                             cells.append(list(range(first + k, first + k + height)))
         finally:
             PyMem_Free(ranks)
-        return size, adjacency, cells, faithful
+        return (size, adjacency, cells), faithful
 
     cdef int *load(self, list vertices, int slot) except NULL:
         cdef int n = self.n, k, v

@@ -26,10 +26,10 @@ class Dephased:
     palette: Any
     @staticmethod
     def from_colours(colours: np.ndarray, row: int, column: int, palette: Sized) -> Dephased: ...
-    def graph(self, layers: int) -> tuple[int, dict[int, list[int]], list[list[int]], bool]:
+    def graph(self, layers: int) -> tuple[tuple[int, dict[int, list[int]], list[list[int]]], bool]:
         """Return the size, edges and cells of a graph that spells each colour with at most this many bits.
 
-        The last item says whether these were enough. If not, the graph may have more automorphisms than the colouring.
+        The flag says whether these were enough. If not, the graph may have more automorphisms than the colouring.
         """
     def map_to(self, labelling: list[int], other: Dephased, other_labelling: list[int]) -> list[int] | None:
         """Return the map that takes one labelling to the other, if it keeps the colours."""

@@ -22,9 +22,8 @@ class _Graph(pynauty.Graph):
     adjacency_dict: dict[int, list[int]] = {}
     vertex_coloring: list[list[int]] = []
 
-    def __init__(self, size: int, adjacency: dict[int, list[int]], cells: list[list[int]], faithful: bool) -> None:
+    def __init__(self, size: int, adjacency: dict[int, list[int]], cells: list[list[int]]) -> None:
         self.number_of_vertices, self.adjacency_dict, self.vertex_coloring = size, adjacency, cells
-        self.faithful = faithful
 
 
 class Reference:
@@ -39,10 +38,11 @@ class Reference:
         # nauty is much faster on few layers. If such a graph has no automorphism beyond those of the colouring, its
         # labelling is canonical for the colouring too.
         for layers in _LAYERS if dephased.n > _SMALL_ORDER else _LAYERS[1:]:
-            self._layers, self._graph = layers, _Graph(*dephased.graph(layers))
+            parts, faithful = dephased.graph(layers)
+            self._layers, self._graph = layers, _Graph(*parts)
             self._group = pynauty.autgrp(self._graph)
             self.generators: list[Permutation] = [generator[:size] for generator in self._group[0]]
-            if self._graph.faithful or not any(dephased.compare([*range(size)], dephased, g) for g in self.generators):
+            if faithful or not any(dephased.compare([*range(size)], dephased, g) for g in self.generators):
                 break
 
     def labelling(self) -> Permutation:
@@ -55,7 +55,7 @@ class Reference:
         """Return a colour-preserving map from this pivot to ``other``, or ``None`` if there is none."""
         if other.trace != self.dephased.trace:
             return None
-        theirs = pynauty.canon_label(_Graph(*other.graph(self._layers)))
+        theirs = pynauty.canon_label(_Graph(*other.graph(self._layers)[0]))
         return self.dephased.map_to(self.labelling(), other, theirs)
 
     def stabiliser_order(self) -> int:
@@ -69,6 +69,6 @@ class Reference:
             fixed = next(least for vertex, least in enumerate(orbits) if least != vertex)
             index *= orbits.count(fixed)
             cells = [[fixed], *filter(None, ([vertex for vertex in cell if vertex != fixed] for cell in cells))]
-            graph = _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells, self._graph.faithful)
+            graph = _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells)
             _, size, power_of_ten, orbits, _ = pynauty.autgrp(graph)
         return index * round(size)

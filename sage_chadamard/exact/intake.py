@@ -36,7 +36,7 @@ def as_fraction(value: Any) -> Fraction | None:
 
 def as_sage_matrix(array: np.ndarray) -> Any:
     """Return an array that holds Sage numbers as one Sage matrix, or ``None`` if it holds none."""
-    if array.dtype != object or not any(map(is_sage_object, array.flat)):
+    if array.dtype.kind != "O" or not any(map(is_sage_object, array.flat)):
         return None
     require_sage("a matrix of Sage numbers")
     from sage.matrix.constructor import matrix

@@ -155,12 +155,9 @@ def npy_records(stream: IO[bytes], options: Options, name: str | None = None) ->
         for _ in range(shape[0]):
             yield Record("array", take(n * n).reshape(n, n), 0, name)
     else:
-        yield from _array_records(take(math.prod(shape)).reshape(shape, order="F" if fortran else "C"), axis, name)
-
-
-def _array_records(array: np.ndarray, axis: int | None, name: str | None) -> Iterator[Record]:
-    for matrix in [array] if axis is None else np.moveaxis(array, axis, 0):
-        yield Record("array", matrix, 0, name)
+        array = take(math.prod(shape)).reshape(shape, order="F" if fortran else "C")
+        for matrix in [array] if axis is None else np.moveaxis(array, axis, 0):
+            yield Record("array", matrix, 0, name)
 
 
 def npz_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
