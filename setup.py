@@ -16,7 +16,7 @@ kernels = Extension(
 setup(
     packages=[
         *find_packages(include=["sage_chadamard*"]),
-        "sage_chadamard.catalogue.data",
+        "sage_chadamard.definitions.data",
         "sage_chadamard._gap",
         "sage_chadamard._gap.src",
         "sage_chadamard._gap.tst",

@@ -27,7 +27,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.catalogue.literature import paper_rows, table_names
+from sage_chadamard.definitions.literature import paper_rows, table_names
 
 peer_option = click.option("--peer", help="A program that reads n and the phases in turns, and prints order and ms.")
 cap_option = click.option(

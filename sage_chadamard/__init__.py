@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 from ._errors import (
     AmbiguousToleranceError,
     FormatError,
+    GapError,
     LimitError,
     MissingDependencyError,
     NotHadamardError,
@@ -26,7 +27,7 @@ from ._errors import (
 from ._version import VERSION as _VERSION
 
 if TYPE_CHECKING:
-    from .catalogue.catalogues import hadamard_families, hadamard_matrices
+    from .catalogue.entries import hadamard_families, hadamard_matrices
     from .catalogue.family import HadamardFamily
     from .catalogue.tables import paper_table, verify_fourier_theorem
     from .classify.run import classify
@@ -43,6 +44,7 @@ __all__ = [
     "ClassStore",
     "ComplexHadamardMatrix",
     "FormatError",
+    "GapError",
     "HadamardFamily",
     "LimitError",
     "MissingDependencyError",
@@ -66,8 +68,8 @@ _HOMES = {
     "HadamardFamily": ".catalogue.family",
     "classify": ".classify.run",
     "export_to_gap": ".formats.exporting",
-    "hadamard_families": ".catalogue.catalogues",
-    "hadamard_matrices": ".catalogue.catalogues",
+    "hadamard_families": ".catalogue.entries",
+    "hadamard_matrices": ".catalogue.entries",
     "paper_table": ".catalogue.tables",
     "read_matrices": ".formats.reading",
     "verify_fourier_theorem": ".catalogue.tables",

@@ -13,6 +13,15 @@ LARGEST_DISPLAYED = 32
 _ESCAPES = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
 
 
+def strength(tolerance: float | None, distance: float | None = None, certain: str = "proved") -> str:
+    """The one wording of how strong an answer is."""
+    if tolerance is None:
+        return certain
+    return f"numerical, tolerance {tolerance:.1e}" + (
+        f", for a Hadamard matrix {distance:.1e} away" if distance else ""
+    )
+
+
 def latex_escape(text: str) -> str:
     return re.sub(r"[\\^~{}$&#%_]", lambda match: _ESCAPES.get(match[0], "\\" + match[0]), " ".join(text.split()))
 

@@ -40,8 +40,12 @@ class StructureTimeoutWarning(UserWarning):
     """GAP passed its time limit, and a cheaper description of the group was returned."""
 
 
+class GapError(RuntimeError):
+    """GAP raised an error or crashed. The message has what it said."""
+
+
 class WorkerError(RuntimeError):
-    """A worker of a classification was lost or does not fit, and its work could not be redone."""
+    """A worker process was lost or does not fit, and its work could not be redone."""
 
 
 # Tracebacks and pickles name the errors where users import them from.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -13,6 +14,7 @@ from .answers import canonical, construction, measures, refinement, solving, sym
 from .answers.automorphisms import Automorphisms
 from .answers.certificates import Certificate
 from .answers.comparison import Comparison, compare
+from .answers.conditioning import examined, judged
 from .answers.evidence import Count, Values
 from .answers.operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
 from .answers.subject import Subject
@@ -122,7 +124,7 @@ class ComplexHadamardMatrix:
     @property
     def tolerance(self) -> float | None:
         """The tolerance in radians, given or inferred, or ``None`` if the entries are exact."""
-        subject = self._subject
+        subject = examined(self._subject)
         return subject.phases.precision.tolerance if subject.exact is None else subject.exact.tolerance
 
     @property
@@ -151,7 +153,7 @@ class ComplexHadamardMatrix:
             >>> hadamard_matrices.S6().butson_order(), hadamard_matrices.C6().butson_order()
             (3, None)
         """
-        roots = self._subject.phases.butson
+        roots = judged(self._subject).phases.butson
         return None if roots is None else roots.q
 
     def exponents(self) -> tuple[list[list[int]], int] | None:
@@ -163,7 +165,7 @@ class ComplexHadamardMatrix:
             >>> hadamard_matrices.F2().exponents()
             ([[0, 0], [0, 1]], 2)
         """
-        found = self._subject.exponents()
+        found = judged(self._subject).exponents()
         return None if found is None else (found[0].tolist(), found[1])
 
     def numpy(self) -> np.ndarray:
@@ -195,8 +197,10 @@ class ComplexHadamardMatrix:
             >>> hadamard_matrices.S6().matrix().base_ring(), hadamard_matrices.C6().matrix().base_ring()
             (Cyclotomic Field of order 3 and degree 2, Algebraic Field)
         """
-        entries = self._subject.entries()
-        return double_matrix(self.numpy().tolist()) if entries is None else entries.matrix()
+        if exact := self._subject.provable():
+            with suppress(Undecided):
+                return exact.source.opened().__copy__() if exact.source else exact.entries().matrix()
+        return double_matrix(self.numpy().tolist())
 
     def _matrix_(self, ring: Any = None) -> Any:
         return self.matrix() if ring is None else self.matrix().change_ring(ring)
@@ -301,7 +305,7 @@ class ComplexHadamardMatrix:
             >>> hadamard_matrices.C6().automorphisms(prove=True)
             Automorphism group of order 12 (proved)
         """
-        return Automorphisms(self._subject, *solving.group(self._subject, prove))
+        return Automorphisms(judged(self._subject), *solving.group(self._subject, prove))
 
     def automorphism_group(self, up_to: str = "monomial") -> Any:
         """Return the automorphism group as a Sage permutation group on rows 1..n and columns n+1..2n.
@@ -564,11 +568,8 @@ class ComplexHadamardMatrix:
             return NotImplemented
         if self.n != other.n or (self._subject.exact is None) != (other._subject.exact is None):
             return False
-        try:
-            mine, theirs = solving.joined_entries(self._subject, other._subject)
-        except Undecided:
-            return np.array_equal(self._subject.phases.entries, other._subject.phases.entries)
-        return np.array_equal(mine.numbers, theirs.numbers)
+        equal = solving.are_equal(self._subject, other._subject)
+        return np.array_equal(self._subject.phases.entries, other._subject.phases.entries) if equal is None else equal
 
     def __hash__(self) -> int:
         if self._subject.exact is None:
@@ -579,7 +580,7 @@ class ComplexHadamardMatrix:
     def __repr__(self) -> str:
         name = f" {self._name}" if self._name else ""
         q = f", Butson with q = {self.butson_order()}" if self.butson_order() else ""
-        notes = ["exact" if self.tolerance is None else f"numerical, tolerance {self.tolerance:.1e}"]
+        notes = [_display.strength(self.tolerance, examined(self._subject).phases.precision.distance, "exact")]
         notes += [f"refined by moving {self._moved:.1e}"] if self._moved else []
         notes += [self._status] if self._status else []
         return f"Complex Hadamard matrix{name} of order {self.n}{q} ({'; '.join(notes)})"

@@ -11,8 +11,8 @@ import pytest
 from click.testing import CliRunner
 
 from sage_chadamard import hadamard_families, hadamard_matrices
-from sage_chadamard.catalogue.literature import paper_rows, table_names
 from sage_chadamard.cli import main
+from sage_chadamard.definitions.literature import paper_rows, table_names
 from sage_chadamard.exact import runtime
 from sage_chadamard.groups import session
 

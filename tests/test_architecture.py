@@ -14,6 +14,8 @@ LAYERS = [
     {"invariants"},
     {"exact", "groups"},
     {"answers"},
+    {"definitions"},
+    {"recognition"},
     {"_pictures"},
     {"matrix"},
     {"formats"},

@@ -4,7 +4,7 @@ import shutil
 import sqlite3
 import subprocess
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
 
 import numpy as np
@@ -19,9 +19,10 @@ from sage_chadamard import (
     classify,
     hadamard_families,
     hadamard_matrices,
+    read_matrices,
     write_matrices,
 )
-from sage_chadamard.classify import database, store
+from sage_chadamard.classify import database, store, workers
 
 COPIES = 12
 
@@ -205,3 +206,97 @@ def test_a_lost_worker_is_replaced(mixed, losses, monkeypatch):
         with pytest.raises(WorkerError, match="worker was lost"):
             classify(mixed[0], jobs=2)
     assert all(process.poll() is not None for process in started)
+
+
+def test_a_store_refuses_another_reading_of_what_it_has_counted(tmp_path):
+    members = [hadamard_families["F4_1"](0.1 + k * 1e-5).numpy() for k in range(2)]
+    np.save(tmp_path / "two.npy", members)
+    (tmp_path / "exponents").write_text("0 0 0\n0 2 4\n0 4 2\n")
+    for k, (first, second, word) in enumerate([
+        (lambda: read_matrices(tmp_path / "two.npy", tolerance=1e-3), lambda: tmp_path / "two.npy", "tolerance"),
+        (lambda: [ComplexHadamardMatrix(H, 1e-3) for H in members], lambda: members, "tolerance"),
+        (lambda: read_matrices(tmp_path / "exponents", q=3), lambda: read_matrices(tmp_path / "exponents", q=6), "q 6"),
+    ]):  # fmt: skip
+        assert (
+            len(classify(first(), store=tmp_path / f"{k}.db"))
+            == len(classify(first(), store=tmp_path / f"{k}.db"))
+            == 1
+        )
+        with pytest.raises(StoreError, match=word):
+            classify(second(), store=tmp_path / f"{k}.db")
+    exact = read_matrices(tmp_path / "exponents", q=3, tolerance=1e-4)
+    assert [c.size for c in classify(exact, store=tmp_path / "2.db")] == [1]
+
+
+def test_the_users_database_error_is_their_own(tmp_path):
+    def matrices():
+        yield instance("F2")
+        with closing(sqlite3.connect(":memory:")) as connection:
+            connection.execute("SELECT * FROM mine")
+
+    for path in (None, tmp_path / "classes.db"):
+        with pytest.raises(sqlite3.OperationalError, match="mine"):
+            classify(matrices(), store=path)
+
+
+def test_a_store_is_read_during_a_run_and_has_one_writer(tmp_path, rng):
+    db, seen = tmp_path / "classes.db", []
+
+    def matrices():
+        for _ in range(3):
+            yield from (scramble(instance("S6"), rng) for _ in range(150))
+            seen.append(ClassStore(db).lookup(instance("S6")).size)
+        with pytest.raises(StoreError, match="another run"):
+            classify([instance("F2")], store=db)
+
+    assert [c.size for c in classify(matrices(), store=db)] == [450]
+    assert 0 < seen[0] < seen[2] < 450 and list(tmp_path.iterdir()) == [db]
+
+
+@pytest.mark.parametrize("state", ["version 1", "version 2", "old keys", "killed"])
+def test_reading_never_changes_a_store(state, tmp_path):
+    db = tmp_path / "a store?.db"
+    with closing(sqlite3.connect(db)) as connection:
+        connection.executescript((ROOT / f"tests/stored/store-{1 if state == 'version 1' else 2}.sql").read_text())
+        if state == "old keys":
+            connection.executescript("UPDATE classes SET key = 'old' WHERE id = 1")
+            connection.executescript("UPDATE settings SET value = 'old' WHERE name = 'key_scheme'")
+    if state == "killed":
+        code = (
+            "c = sqlite3.connect(sys.argv[1]); c.execute('PRAGMA cache_size = 1'); c.execute('DELETE FROM classes')\n"
+        )
+        code += "c.executemany('INSERT INTO members VALUES (1, ?, 1, 1)', [('x' * 999,)] * 999); os._exit(0)"
+        subprocess.run([COMMAND[0], "-c", f"import os, sqlite3, sys\n{code}", db], check=True)
+        assert len(list(tmp_path.iterdir())) == 2
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    db.chmod(0o444)
+    tmp_path.chmod(0o555)
+    try:
+        assert [c.size for c in ClassStore(db)] == [2, 1] and ClassStore(db).lookup(instance("S6")).number == 1
+    finally:
+        tmp_path.chmod(0o755)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_batches_in_flight_follow_a_growing_cluster():
+    pytest.importorskip("distributed")
+
+    class Cluster:
+        threads, futures = 1, []
+
+        def nthreads(self):
+            self.threads += 1
+            return {"worker": min(self.threads // 4, 5)}
+
+        def get_executor(self, pure):
+            return self
+
+        def submit(self, work, batch):
+            self.futures.append(Future())
+            if len(self.futures) >= 15:
+                for future in self.futures:
+                    future.done() or future.set_result(batch)
+            return self.futures[-1]
+
+    # No batch finishes before fifteen are in flight, which the first size of the cluster would not allow.
+    assert len(list(workers.summaries(None, ((k, None) for k in range(20)), 1, Cluster()))) == 20

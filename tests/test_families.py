@@ -69,7 +69,7 @@ def test_known_members():
 def test_an_unlucky_member_is_replaced():
     family = HadamardFamily.affine(hadamard_matrices.F4(), [ODD])
     draws = iter([[0.0], [0.25], [0.125], [0.377]])
-    family._draw = lambda source: next(draws)
+    family._family.draw = lambda source: next(draws)
     group = family.generic_automorphisms()
     assert (group.order(), group.proved) == (16, True)
 
@@ -113,7 +113,7 @@ def test_families_from_sage_matrices():
 
 @needs_sage
 def test_a_family_bound_by_a_relation():
-    from sage_chadamard.catalogue.nonaffine import T8B
+    from sage_chadamard.definitions.nonaffine import T8B
     from sage_chadamard.exact.patterns import Pattern
 
     identity = hadamard_matrices.H8().matrix()
@@ -126,6 +126,6 @@ def test_a_family_bound_by_a_relation():
     family = HadamardFamily.from_matrix(M, [d * (a + b + c + a * b * c) - (1 + a * b + b * c + c * a)])
     group = family.generic_automorphisms()
     assert (group.order(), group.proved) == (8, True)
-    assert not family._proves([1, 0, *range(2, 16)])
+    assert not family._family.holds([1, 0, *range(2, 16)])
     with pytest.raises(ValueError, match="a relation fails"):
         family(0.1, 0.2, 0.3, 0.4)

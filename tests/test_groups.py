@@ -1,6 +1,8 @@
 """Everything that goes through GAP. It runs on libgap, and on gappy where there is no Sage."""
 
 import math
+import os
+import signal
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from support import PAPER, TABLE_1, TABLE_2, needs_gap, needs_sage, run_json
 
 from sage_chadamard import (
     ComplexHadamardMatrix,
+    GapError,
     NotHadamardError,
     StructureTimeoutWarning,
     hadamard_matrices,
@@ -111,3 +114,12 @@ def test_galois_group_and_libgap():
     assert libgap(hadamard_matrices.S6().automorphisms()).Size() == 360
     with pytest.raises(ValueError, match="not an automorphism"):
         hadamard_matrices.F5().automorphisms().monomial_pair(([1, 0, 2, 3, 4], range(5)))
+
+
+def test_errors_and_crashes_in_gap_are_not_timeouts(monkeypatch):
+    for call in (session.call, lambda *arguments: session.call_within(30, *arguments)):
+        with pytest.raises(GapError, match="the method must be"):
+            call("CHadamardStructure", group_code([[1, 0]]), "unknown")
+    monkeypatch.setattr(session, "call", lambda *arguments: os.kill(os.getpid(), signal.SIGKILL))
+    with pytest.raises(GapError, match="crashed"):
+        ComplexHadamardMatrix(hadamard_matrices.S6().numpy()).automorphisms().structure(time_limit=30)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -184,13 +185,8 @@ class Automorphisms(Result):
 
     def _description(self, time_limit: float | None) -> structure.Description:
         seconds = structure.TIME_LIMIT if time_limit is None else positive_real(time_limit, "the time limit")
-        key = "structure", self.order()
-        if key in self._subject.cache:
-            return self._subject.cache[key]
-        description = structure.describe(self._found.generators, self.order(), seconds)
-        if description.method == "nice":
-            self._subject.cache[key] = description
-        return description
+        describe = partial(structure.describe, self._found.generators, self.order(), seconds)
+        return self._subject.description(self.order(), "nice", describe) or describe()
 
     def structure(self, time_limit: float | None = None) -> str:
         """Return GAP's short description, as in the paper's tables: cyclic groups appear as their orders.
@@ -273,7 +269,7 @@ class Automorphisms(Result):
         return f"Automorphism group of order {self.order()} ({self._strength()})"
 
     def _latex_(self) -> str:
-        known = self._subject.cache.get(("structure", self.order()))
+        known = self._subject.description(self.order(), "nice")
         shape = rf"\mathrm{{Aut}}(H) \cong {latex_structure(known.text)},\quad " if known else ""
         return rf"{shape}|\mathrm{{Aut}}(H)| = {self.order()}\quad {latex_text(f'({self._strength()})')}"
 

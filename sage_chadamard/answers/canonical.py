@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.graph import NAUTY_VERSION
 from . import solving
+from .conditioning import judged
 from .construction import of_checked_exponents
 from .operations import operations
 from .subject import Subject
@@ -27,7 +28,7 @@ def _digits(exponents: np.ndarray) -> bytes:
 
 
 def canonical_key(subject: Subject, up_to: str) -> str:
-    if subject.phases.butson is None:
+    if (subject := judged(subject)).phases.butson is None:
         raise ValueError(
             "only Butson classes have a canonical key, since rounding other phases has boundaries; "
             "use is_equivalent or classify"
@@ -38,7 +39,7 @@ def canonical_key(subject: Subject, up_to: str) -> str:
 
 
 def canonical_form(subject: Subject, up_to: str) -> Subject:
-    if subject.phases.butson is not None:
+    if (subject := judged(subject)).phases.butson is not None:
         return of_checked_exponents(_least_exponents(subject, up_to), subject.phases.butson.q)
     least, *others = (_relabelled(operation._on(subject)) for operation in operations(up_to, subject))
     for form in others:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +10,13 @@ import numpy as np
 
 from .._display import latex_array, latex_text
 from ..core.search import Transporter
+from ..exact import proofs
+from ..exact.entries import Entries, joined
 from ..exact.runtime import double_matrix, sage_matrix
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
 from .evidence import Evidence, Result
 from .operations import Operation
-from .solving import joined_entries
 from .subject import Subject
 
 # Two matrices rounded to the same roots of unity were each fitted to half the tolerance at a pivot of its own,
@@ -35,11 +37,16 @@ def monomial_pair(source: Subject, target: Subject, found: Transporter) -> tuple
 
 def sage_monomial_pair(source: Subject, target: Subject, found: Transporter) -> tuple[Any, Any]:
     """As ``monomial_pair``, in Sage: over an exact ring if both subjects are exact, and over CDF otherwise."""
-    try:
-        mine, theirs = joined_entries(source, target)
-    except Undecided:
-        left, right = monomial_pair(source, target, found)
-        return double_matrix(left.tolist()), double_matrix(right.tolist())
+    exact = source.provable(), target.provable()
+    if exact[0] and exact[1]:
+        with suppress(Undecided):
+            mine, theirs = joined([exact[0].entries(), exact[1].entries()])
+            return _exact_monomial_pair(mine, theirs, found)
+    left, right = monomial_pair(source, target, found)
+    return double_matrix(left.tolist()), double_matrix(right.tolist())
+
+
+def _exact_monomial_pair(mine: Entries, theirs: Entries, found: Transporter) -> tuple[Any, Any]:
     rows, columns = as_pair(found.permutation)
     (a, b), units, n = found.pivot, mine.units, len(rows)
     ratios = units.products(mine.numbers, units.powers(theirs.numbers[np.ix_(rows, columns)], -1))
@@ -62,7 +69,8 @@ def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray,
         if not (np.abs(np.abs(factor).sum(axis=1) - 1) < 1e-12).all():
             return False
         permutation += (np.abs(factor).argmax(axis=1) + len(permutation)).tolist()
-    allowed = _SLACK * source.phases.precision.coarser(target.phases.precision).tolerance + 1e-14
+    precisions = source.phases.precision, target.phases.precision, evidence.precision
+    allowed = _SLACK * max(precision.tolerance for precision in precisions if precision) + 1e-14
     if not np.abs(source.phases.unit - left @ target.phases.unit @ right.conj().T).max() <= allowed:
         return False
     if evidence.question is not None or source.exact is None or target.exact is None:
@@ -72,8 +80,12 @@ def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray,
         rows, columns = as_pair(permutation)
         ratios = mine.exponents - theirs.exponents[np.ix_(rows, columns)]
         return mine.q == theirs.q and not ((ratios - ratios[0] - ratios[:, :1] + ratios[0, 0]) % mine.q).any()
-    exact_source, exact_target = joined_entries(source, target)
-    return exact_source.maps_to(exact_target, permutation)
+    if evidence.precision is not None and not (source.provable() and target.provable()):
+        return True
+    try:
+        return proofs.maps_to(source.exact, target.exact, permutation)
+    except Undecided:
+        return evidence.precision is not None
 
 
 class Certificate(Result):

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from .._errors import AmbiguousToleranceError, LimitError
+from ..core import butson
+from ..core.phases import dephase
+from ..groups.permutations import as_pair
 from . import measures, solving
 from .certificates import Certificate
-from .evidence import Evidence, Result, weakest
-from .operations import operations
+from .conditioning import examined, judged
+from .evidence import QUESTIONS, Evidence, Result, weakest
+from .operations import NOTIONS, Operation, PowerOfRoots, operations
 from .subject import Subject
 
 _REASON_COST = 2_000_000
@@ -53,15 +60,14 @@ class Comparison(Result):
 
 def compare(source: Subject, target: Subject, up_to: str, prove: bool | None = None) -> Comparison:
     refusals, doubt = [], None
-    question = partial(_are_equivalent, up_to)
-    for operation in operations(up_to, target):
+    for operation in chain(operations(up_to, target), _powers_from_source(source, target) if up_to == "galois" else ()):
         try:
             found, evidence = solving.equivalence(source, operation._on(target), prove)
         except AmbiguousToleranceError as error:
             doubt = error
             continue
         if evidence.question is not None:
-            evidence = evidence._replace(question=question, subjects=(source, target))
+            evidence = evidence._replace(question=up_to, subjects=(source, target))
         if found is not None:
             return Comparison(source, target, up_to, Certificate(source, target, operation, found, evidence), evidence)
         refusals.append(evidence)
@@ -70,13 +76,33 @@ def compare(source: Subject, target: Subject, up_to: str, prove: bool | None = N
     return Comparison(source, target, up_to, None, weakest(refusals))
 
 
+def _powers_from_source(source: Subject, target: Subject) -> Iterator[Operation]:
+    """Yield the Galois maps that only the source's exponents reveal, so that the order of the two does not matter."""
+    source, target = judged(source), judged(target)
+    mine, theirs = source.phases.butson, target.phases.butson
+    if mine is None or (theirs and theirs.q == mine.q) or (source.exact and target.exact):
+        return
+    for operation in operations("galois", source)[2:]:
+        image = operation._on(source)
+        if (found := solving.equivalence(target, image)[0]) and image.phases.butson:
+            roots = butson.dephased(image.phases.butson.exponents[np.ix_(*as_pair(found.permutation))], mine.q)
+            misfit = np.abs(dephase(target.phases.unit) - butson.roots_of_unity(mine.q)[roots.exponents]).max()
+            inverse = PowerOfRoots(pow(operation.power, -1, mine.q))
+            inverse.roots = roots._replace(misfit=float(misfit))
+            yield inverse
+
+
 def _are_equivalent(up_to: str, source: Subject, target: Subject) -> bool:
     return compare(source, target, up_to).equivalent
+
+
+QUESTIONS.update({up_to: partial(_are_equivalent, up_to) for up_to in NOTIONS})
 
 
 def _separation(source: Subject, target: Subject, up_to: str) -> str:
     if source.phases.n != target.phases.n:
         return f"their orders are {source.phases.n} and {target.phases.n}"
+    source, target = examined(source), examined(target)
     mine, theirs = source.phases.butson, target.phases.butson
     if mine and theirs and mine.q != theirs.q:
         return f"their dephased entries are roots of unity of orders {mine.q} and {theirs.q}"

@@ -5,28 +5,32 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from .._display import strength
 from ..core import butson
 from ..core.precision import Precision
 from ..core.stability import WIDEST_TOLERANCE, stable_range
 from ..exact.precise import MARGIN
 from .subject import Subject
 
+QUESTIONS: dict[str, Callable[..., object]] = {}
+"""What evidence can ask again, by the names that saved objects use. The module that answers a question adds it."""
+
 
 class Evidence(NamedTuple):
-    """No ``precision`` means a proof. ``question`` asks again, of ``subjects`` taken at another tolerance."""
+    """No ``precision`` means a proof. ``question`` is asked again of ``subjects``, taken at another tolerance."""
 
     precision: Precision | None = None
     deviation: float = 0.0
-    question: Callable[..., object] | None = None
+    question: str | None = None
     subjects: Sequence[Subject] = ()
     answer: object = None
 
     def tolerance_range(self) -> tuple[float, float] | None:
         if self.precision is None:
             return None
-        question = self.question
-        if question is None:
+        if self.question is None:
             return self.precision.tolerance, self.precision.ceiling
+        question = QUESTIONS[self.question]
         roots = [subject.phases.butson for subject in self.subjects]
         orders = {found.q for found in roots if found is not None}
 
@@ -76,6 +80,14 @@ class Result:
         """The angle in radians below which phases were taken as equal, or ``None`` for a proved answer."""
         return None if self._evidence.precision is None else self._evidence.precision.tolerance
 
+    @property
+    def distance(self) -> float | None:
+        """How far in radians the phases are from the Hadamard matrix answered for, or ``None`` if it is the input.
+
+        It is set where a solver has stopped so near a singular point that its phases are far worse than its residual.
+        """
+        return (self._evidence.precision and self._evidence.precision.distance) or None
+
     def tolerance_range(self) -> tuple[float, float] | None:
         """Return tolerances between which the answer stays the same, or ``None`` for a proved answer.
 
@@ -94,7 +106,7 @@ class Result:
         return self._range
 
     def _strength(self) -> str:
-        return "proved" if self.tolerance is None else f"numerical, tolerance {self.tolerance:.1e}"
+        return strength(self.tolerance, self.distance)
 
 
 class Count(int, Result):

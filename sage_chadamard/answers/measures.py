@@ -14,11 +14,13 @@ from ..core import butson
 from ..core._kernels import Orbits
 from ..core.limits import whole_number
 from ..core.precision import ROUNDED_EXACT, Precision
+from ..exact import proofs
 from ..exact.units import Undecided
 from ..invariants import defect as defects
 from ..invariants import haagerup, minors
 from ..invariants.counting import check_cost, narrowed
 from . import evidence, solving
+from .conditioning import examined, is_open, is_rough, measured
 from .evidence import Count, Evidence, Values, labelled
 from .subject import Subject
 
@@ -34,7 +36,8 @@ def _of_roots(subject: Subject) -> Evidence:
 def _denoised(subject: Subject) -> tuple[np.ndarray, Precision]:
     roots = subject.phases.butson
     if roots is None:
-        return subject.phases.unit, narrowed(subject.phases.precision)
+        phases = (subject.neighbour.symmetric if subject.neighbour else subject).phases
+        return phases.unit, narrowed(phases.precision)
     return butson.roots_of_unity(roots.q)[roots.exponents], narrowed(ROUNDED_EXACT)
 
 
@@ -48,16 +51,21 @@ def entry_orbits(subject: Subject, generators: list[list[int]]) -> np.ndarray:
 
 
 def haagerup_multiset(subject: Subject, max_cost: int) -> Values:
+    subject = examined(subject)
     roots, n = subject.phases.butson, subject.phases.n
     if roots is not None:
         return labelled(Values, haagerup.butson_multiset(roots.exponents, roots.q), _of_roots(subject))
-    sizes = Counter(entry_orbits(subject, solving.group(subject)[0].generators).ravel().tolist())
+    found, strength = solving.group(subject)
+    sizes = Counter(entry_orbits(subject, found.generators).ravel().tolist())
     check_cost("the Haagerup multiset", len(sizes) * n * n, max_cost)
-    return _multiset(subject, [(first // n, first % n, size) for first, size in sizes.items()])
+    # Orbits that were not proved cannot weigh a proved multiset.
+    prove = None if strength.question is None else False
+    return _multiset(subject, [(first // n, first % n, size) for first, size in sizes.items()], prove)
 
 
 def entry_invariant(subject: Subject, row: Any, column: Any) -> Values:
     a, b = checked_entry(subject.phases.n, row, column)
+    subject = examined(subject)
     if (roots := subject.phases.butson) is None:
         return _multiset(subject, [(a, b, 1)])
     e = roots.exponents
@@ -72,21 +80,12 @@ def checked_entry(n: int, row: Any, column: Any) -> tuple[int, int]:
     return entry
 
 
-def _multiset(subject: Subject, pivots: haagerup.WeightedPivots) -> Values:
-    if (entries := subject.entries()) is not None:
+def _multiset(subject: Subject, pivots: haagerup.WeightedPivots, prove: bool | None = None) -> Values:
+    if (exact := subject.provable(prove)) is not None:
         with suppress(Undecided):
-            units = entries.units
-            counts: Counter[int] = Counter()
-            for a, b, weight in pivots:
-                for number in haagerup.off_pivot(entries.dephased(a, b).numbers, a, b).tolist():
-                    counts[number] += weight
-            pairs = (
-                (butson.root_of_unity(units.turns(units.values[x], 64), 1 << 64), counts[x])
-                for x in units.counter_clockwise(counts)
-            )
-            return labelled(Values, pairs, evidence.of_entries(units.tolerance))
-    multiset = haagerup.numerical_multiset(subject.phases.unit, pivots, narrowed(subject.phases.precision))
-    return labelled(Values, multiset, _numerical(subject))
+            return labelled(Values, proofs.haagerup_multiset(exact, pivots), evidence.of_entries(exact.tolerance))
+    unit, precision = _denoised(subject)
+    return labelled(Values, haagerup.numerical_multiset(unit, pivots, precision), _numerical(subject))
 
 
 def haagerup_set(subject: Subject, max_cost: int) -> Values:
@@ -96,6 +95,7 @@ def haagerup_set(subject: Subject, max_cost: int) -> Values:
 
 
 def defect(subject: Subject, max_cost: int) -> Count:
+    subject = measured(subject) if is_rough(subject) else subject
     roots, n = subject.phases.butson, subject.phases.n
     if roots is not None and roots.q <= 2:
         # The equations of a real matrix say that R H^T is symmetric, for R the entrywise product with the unknowns.
@@ -103,7 +103,16 @@ def defect(subject: Subject, max_cost: int) -> Count:
     check_cost("the defect", defects.cost(n), max_cost)
     if roots is not None and roots.q <= defects.LARGEST_EXACT_Q and n <= defects.LARGEST_EXACT_ORDER:
         return labelled(Count, defects.butson_defect(roots.exponents, roots.q), _of_roots(subject))
-    return labelled(Count, defects.numerical_defect(*_denoised(subject)), _numerical(subject))
+    unit, precision = _denoised(subject)
+    singular = defects.singular_values(unit)
+    if is_open(subject) and ((n * precision.tolerance < singular) & (singular <= n * precision.reach(n))).any():
+        return defect(measured(subject), max_cost)
+    if subject.neighbour is None:
+        return labelled(Count, defects.numerical_defect(singular, n, precision), _numerical(subject))
+    # Whatever the input cannot tell from zero counts, since a defect that is too low would be quoted as isolation.
+    cut = defects.SENSITIVITY * math.sqrt(n) * subject.neighbour.error
+    spectra = singular, defects.singular_values(subject.neighbour.nearest)
+    return labelled(Count, max(int((values <= cut).sum()) for values in spectra), _numerical(subject))
 
 
 def _sizes(sizes: Iterable[Any], n: int) -> list[int]:
@@ -117,7 +126,7 @@ def fingerprint(subject: Subject, sizes: Iterable[Any] | None, max_cost: int) ->
     n = subject.phases.n
     chosen = _sizes(range(2, n // 2 + 1) if sizes is None else sizes, n)
     check_cost("the fingerprint", sum(minors.submatrix_count(n, d, d) for d in chosen), max_cost)
-    unit, precision = _denoised(subject)
+    unit, precision = _denoised(subject := examined(subject))
     return {d: labelled(Values, minors.minor_moduli(unit, d, precision), _numerical(subject)) for d in chosen}
 
 
@@ -127,7 +136,7 @@ def rank_profile(subject: Subject, shapes: Iterable[Any] | None, max_cost: int) 
         shapes = [(j, k) for j in range(2, n - 1) for k in range(2, n - 1)]
     chosen = [(j, k) for j, k in (_sizes(shape, n) for shape in shapes)]
     check_cost("the rank profile", sum(rank_cost(n, *shape) for shape in chosen), max_cost)
-    unit, precision = _denoised(subject)
+    unit, precision = _denoised(subject := examined(subject))
     return {
         shape: labelled(Values, minors.rank_counts(unit, *shape, precision), _numerical(subject)) for shape in chosen
     }
@@ -139,6 +148,7 @@ def rank_cost(n: int, height: int, width: int) -> int:
 
 
 def four_profile(subject: Subject, max_cost: int) -> Values:
+    subject = examined(subject)
     real = subject.phases.butson is not None and subject.phases.butson.q <= 2
     check_cost("the 4-profile", math.comb(subject.phases.n, 4) * (1 if real else 3), max_cost)
     unit, precision = _denoised(subject)

@@ -5,6 +5,11 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..core.butson import Butson, roots_of_unity
+from ..core.phases import Phases, dephase
+from .conditioning import judged
 from .subject import Subject
 
 NOTIONS = ("monomial", "conjugation", "galois", "act")
@@ -28,19 +33,26 @@ class Operation(NamedTuple):
         return type(matrix)._of(self._on(matrix._subject))
 
     def _on(self, subject: Subject) -> Subject:
-        if self == IDENTITY:
-            return subject
-        key = "operation", *self
-        if key not in subject.cache:
-            image = subject.derived("transpose") if self.transposes else subject
-            if self.power != 1:
-                image = image.derived("conjugate") if self.power == -1 else image.derived("power", self.power)
-            subject.cache[key] = image
-        return subject.cache[key]
+        if abs(self.power) != 1 and (subject := judged(subject)).phases.butson is None:
+            raise ValueError("a Galois map needs a Butson matrix")
+        return subject if self == IDENTITY else subject.image(*self)
 
     def __repr__(self) -> str:
         names = {IDENTITY: "identity", CONJUGATE: "conjugate", TRANSPOSE: "transpose", ADJOINT: "adjoint"}
         return names.get(self, f"power {self.power}")
+
+
+class PowerOfRoots(Operation):
+    """A Galois map on a numerical matrix, which only a comparison has shown to be near these ``roots`` of unity."""
+
+    roots: Butson
+
+    def _on(self, subject: Subject) -> Subject:
+        phases, (exponents, q, misfit) = subject.phases, self.roots
+        fits = (
+            phases.n == len(exponents) and np.abs(dephase(phases.unit) - roots_of_unity(q)[exponents]).max() <= misfit
+        )
+        return super()._on(Subject(Phases(phases.entries, phases.precision, self.roots)) if fits else subject)
 
 
 IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT = Operation(), Operation(-1), Operation(1, True), Operation(-1, True)
@@ -58,5 +70,6 @@ def operations(up_to: str, subject: Subject) -> list[Operation]:
         return [IDENTITY]
     if up_to == "act":
         return [IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT]
-    q = subject.phases.butson.q if up_to == "galois" and subject.phases.butson else 1
+    roots = judged(subject).phases.butson if up_to == "galois" else None
+    q = roots.q if roots else 1
     return [IDENTITY, CONJUGATE, *(Operation(k) for k in range(2, q - 1) if math.gcd(k, q) == 1)]

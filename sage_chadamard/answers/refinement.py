@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._errors import NotHadamardError
+from .._errors import AmbiguousToleranceError, NotHadamardError
 from ..core import butson, polish, validation
-from . import solving
+from ..core.conditioning import LARGEST_ORDER
+from . import conditioning, solving
 from .subject import Subject
 
 _ACCEPTED_RESIDUAL = 1e-13
@@ -14,9 +15,10 @@ _ACCEPTED_RESIDUAL = 1e-13
 
 def refined(subject: Subject) -> tuple[Subject, float]:
     """Return a Hadamard matrix near ``subject`` that keeps its automorphisms, and the largest change in an entry."""
-    phases = subject.phases
     if subject.exact is not None:
         return subject, 0.0
+    subject = conditioning.examined(subject)
+    phases = subject.phases
     if phases.butson is not None:
         roots = butson.roots_of_unity(phases.butson.q)[phases.butson.exponents]
         scaling = phases.unit * roots.conj()
@@ -24,11 +26,26 @@ def refined(subject: Subject) -> tuple[Subject, float]:
         rows = scaling @ columns.conj()
         unit = roots * np.outer(rows / np.abs(rows), columns / np.abs(columns))
     else:
-        unit = polish.newton(*polish.symmetrised(phases.unit, solving.group(subject)[0].generators))
-    unit /= np.abs(unit)
+        unit = subject.neighbour.symmetric.phases.unit if subject.neighbour else _polished(subject)
+    unit = unit / np.abs(unit)
     if (error := polish.residual(unit)) > _ACCEPTED_RESIDUAL * phases.n:
         raise NotHadamardError(
             f"no Hadamard matrix with these automorphisms was found nearby: an inner product stays at {error:.3g}; "
             "a smaller tolerance asks for fewer automorphisms"
         )
     return Subject(validation.complex_phases(unit, None)[0]), float(np.abs(unit - phases.entries).max())
+
+
+def _polished(subject: Subject) -> np.ndarray:
+    unit = subject.phases.unit
+    try:
+        generators = solving.group(subject)[0].generators
+    except AmbiguousToleranceError as error:
+        # Of the groups that the input allows, the least is the one that it is sure to have.
+        tolerances = [tolerance for _, tolerance in error.answers if tolerance <= subject.phases.precision.tolerance]
+        try:
+            generators = solving.group(subject.at(min(tolerances)))[0].generators if tolerances else []
+        except AmbiguousToleranceError:
+            generators = []
+    found = conditioning.polished(unit, generators) if len(unit) <= LARGEST_ORDER else None
+    return polish.newton(*polish.symmetrised(unit, generators)) if found is None else found

@@ -7,7 +7,6 @@ true one as soon as each generator holds exactly. Only when one does not are the
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from operator import attrgetter
 
@@ -16,87 +15,62 @@ import numpy as np
 from .._errors import AmbiguousToleranceError
 from ..core import butson
 from ..core.graph import Permutation
-from ..core.precision import ROUNDED_EXACT
-from ..core.search import Found, Levels, Transporter, Unsettled, search, transporter
+from ..core.precision import Precision
+from ..core.search import Found, Transporter, Unsettled, search, transporter
 from ..core.stability import settle
-from ..exact.entries import Entries, joined
-from ..exact.pivots import exact_levels
+from ..exact import proofs
 from ..exact.units import Undecided
 from . import evidence
+from .conditioning import group_evidence, is_open, is_rough, judged, measured
 from .evidence import PROVED, Evidence
 from .subject import Subject
 
 _order, _deviation = attrgetter("order"), attrgetter("deviation")
 
+# Rephasing a copy in doubles costs less than the first, and the others step past any phases that crowd there.
+_COPY_TOLERANCES = (3e-14, 1e-14, 1e-13, 4e-15, 1e-12)
+
 
 def group(subject: Subject, prove: bool | None = None, canonical: bool = False) -> tuple[Found, Evidence]:
-    """Return the result of the search, which is cached on the subject."""
-    if prove and not subject.is_exact:
-        subject.entries(prove)
-    entries = None if subject.phases.butson else subject.entries(prove)
-    cache, exact = subject.cache, entries is not None
-    found = cache.get((exact, canonical)) or cache.get((exact, True))
-    if found is None:
-        if subject.phases.butson:
-            found = _butson_group(subject, canonical)
-        else:
-            found = _exact_group(subject, entries, canonical) if entries else _numerical_group(subject, canonical)
-        cache[exact, canonical] = found
+    subject = judged(subject)
+    proving = subject.provable(prove) is not None and not subject.phases.butson
+    found = subject.group(proving, canonical, lambda: _searched(subject, proving, canonical))
+    if prove and found[1].precision is not None:
+        raise _no_proof()
     return found
 
 
-def _group_order(subject: Subject) -> int:
-    return group(subject)[0].order
+def _no_proof() -> ValueError:
+    return ValueError("no proof was found, as an equality of symbolic numbers could not be decided")
 
 
-def _butson_group(subject: Subject, canonical: bool) -> tuple[Found, Evidence]:
-    found = search(subject.phases.butson_pivots(), canonical)
-    if subject.exact is not None:
-        return found, evidence.of_entries(subject.exact.tolerance)
-    return found, Evidence(subject.phases.precision, 0.0, _group_order, (subject,), found.order)
+def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, Evidence]:
+    if subject.phases.butson:
+        found = search(subject.phases.butson_pivots(), canonical)
+        return found, evidence.of_exact_subjects(subject) or group_evidence(subject, found)
+    if proving and subject.exact:
+        with suppress(Undecided):
+            return proofs.group(subject.exact, subject.phases, canonical), evidence.of_entries(subject.exact.tolerance)
+    if subject.neighbour is not None:
+        found = group(subject.neighbour.symmetric, None, canonical)[0]
+        found = found._replace(deviation=subject.phases.precision.distance)
+    elif canonical:
+        # A moving reference compares keys only up to their slack, so the group is taken from the fixed one.
+        found = group(subject, False)[0]._replace(labelling=_settled(subject, True, "the canonical form").labelling)
+    else:
+        found = _settled(subject, False, "the order of the automorphism group")
+    return found, group_evidence(subject, found)
 
 
-def _numerical_group(subject: Subject, canonical: bool) -> tuple[Found, Evidence]:
+def _settled(subject: Subject, canonical: bool, question: str) -> Found:
     phases = subject.phases
-    found = settle(
-        lambda tolerance: search(phases.numerical_pivots(tolerance)),
+    return settle(
+        lambda tolerance: search(phases.numerical_pivots(tolerance), canonical),
         phases.precision,
         _deviation,
         _order,
-        "the order of the automorphism group",
+        question,
     )
-    if canonical:
-        # A moving reference compares keys only up to their slack, so the group is taken from the fixed one.
-        labelling = settle(
-            lambda tolerance: search(phases.numerical_pivots(tolerance), canonical=True),
-            phases.precision,
-            _deviation,
-            _order,
-            "the canonical form",
-        ).labelling
-        found = found._replace(labelling=labelling)
-    return found, Evidence(phases.precision, found.deviation, _group_order, (subject,), found.order)
-
-
-def _exact_group(subject: Subject, entries: Entries, canonical: bool) -> tuple[Found, Evidence]:
-    pivots = _rounded_pivots(subject)
-    try:
-        try:
-            found = search(pivots)
-            if not all(entries.maps_to(entries, generator) for generator in found.generators):
-                raise Unsettled
-        except Unsettled:
-            pivots = exact_levels(entries, pivots)
-            found = search(pivots)
-        if canonical:
-            found = found._replace(labelling=search(pivots, canonical=True).labelling)
-    except Undecided:
-        return _numerical_group(subject, canonical)
-    return found, evidence.of_entries(entries.units.tolerance)
-
-
-def _rounded_pivots(subject: Subject) -> Levels:
-    return subject.phases.numerical_pivots(ROUNDED_EXACT.ceiling)
 
 
 def canonical_exponents(subject: Subject) -> np.ndarray:
@@ -109,8 +83,7 @@ def canonical_exponents(subject: Subject) -> np.ndarray:
 
 def equivalence(source: Subject, target: Subject, prove: bool | None = None) -> tuple[Transporter | None, Evidence]:
     """Find a map under which ``target`` dephases as ``source`` does."""
-    if prove and not (source.is_exact and target.is_exact):
-        (target if source.is_exact else source).entries(prove)
+    provable = source.provable(prove), target.provable(prove)
     if source.phases.n != target.phases.n:
         return None, PROVED
     precision = source.phases.precision.coarser(target.phases.precision)
@@ -118,37 +91,70 @@ def equivalence(source: Subject, target: Subject, prove: bool | None = None) -> 
     exact = evidence.of_exact_subjects(source, target)
     if mine and theirs and (exact or precision.ceiling <= butson.widest_tolerance(math.lcm(mine.q, theirs.q))):
         found = _butson_transporter(source, target) if mine.q == theirs.q else None
-        return found, exact or Evidence(precision, 0.0, _are_equivalent, (source, target), found is not None)
+        return found, exact or _numerical(source, target, precision, found)
     if exact and prove is not False:
-        with suppress(Undecided):
-            return _exact_transporter(source, target, prove), exact
-    found = settle(
-        lambda tolerance: transporter(
-            source.phases.numerical_pivots(tolerance),
-            target.phases.numerical_pivots(tolerance),
-            _known_automorphisms(target, False),
-        ),
-        precision,
-        lambda found: found.deviation if found else 0.0,
-        lambda found: "equivalent" if found else "inequivalent",
-        "whether the matrices are equivalent",
-    )
-    deviation = found.deviation if found else 0.0
-    return found, Evidence(precision, deviation, _are_equivalent, (source, target), found is not None)
-
-
-def _are_equivalent(source: Subject, target: Subject) -> bool:
-    return equivalence(source, target)[0] is not None
-
-
-def _known_automorphisms(subject: Subject, prove: bool | None) -> Callable[[], list[Permutation]]:
-    def generators() -> list[Permutation]:
         try:
-            return group(subject, prove)[0].generators
+            return _exact_transporter(source, target, None not in provable), exact
+        except Undecided:
+            if prove:
+                raise _no_proof() from None
+    attempt = _Attempts(source, target)
+    if is_open(source) or is_open(target):
+        with suppress(Unsettled):
+            found = attempt(precision.reach(source.phases.n))
+            if found.deviation <= precision.tolerance if found else not (is_rough(source) or is_rough(target)):
+                return found, _numerical(source, target, precision, found)
+        return equivalence(measured(source), measured(target))
+    try:
+        found = settle(
+            attempt,
+            precision,
+            lambda found: found.deviation if found else 0.0,
+            lambda found: "equivalent" if found else "inequivalent",
+            "whether the matrices are equivalent",
+        )
+    except AmbiguousToleranceError:
+        if (found := _copy(source, target, precision)) is None:
+            raise
+    return found, _numerical(source, target, precision, found)
+
+
+def _numerical(source: Subject, target: Subject, precision: Precision, found: Transporter | None) -> Evidence:
+    return Evidence(precision, found.deviation if found else 0.0, "monomial", (source, target), found is not None)
+
+
+class _Attempts:
+    """The numerical search for an equivalence, at any tolerance."""
+
+    def __init__(self, source: Subject, target: Subject) -> None:
+        self.source, self.target, self.pruned = source, target, False
+
+    def __call__(self, tolerance: float) -> Transporter | None:
+        pivots = (subject.phases.numerical_pivots(tolerance) for subject in (self.source, self.target))
+        found = transporter(next(pivots), next(pivots), self._automorphisms)
+        # An automorphism that holds only roughly may have pruned the one pivot at which a copy fits.
+        return _copy(self.source, self.target, Precision(tolerance, tolerance)) if self.pruned and not found else found
+
+    def _automorphisms(self) -> list[Permutation]:
+        try:
+            found, strength = group(self.target, False)
         except AmbiguousToleranceError:
             return []
+        if strength.precision and strength.precision.distance:
+            return []
+        self.pruned = found.deviation > proofs.DOUBLE_ERROR
+        return found.generators
 
-    return generators
+
+def _copy(source: Subject, target: Subject, precision: Precision) -> Transporter | None:
+    """Find a match to the last digits, which settles equivalence whatever wider tolerances do."""
+    for tolerance in _COPY_TOLERANCES:
+        with suppress(Unsettled):
+            tolerance = min(tolerance, precision.tolerance)
+            return transporter(
+                source.phases.numerical_pivots(tolerance), target.phases.numerical_pivots(tolerance), list
+            )
+    return None
 
 
 def _butson_transporter(source: Subject, target: Subject) -> Transporter | None:
@@ -163,23 +169,39 @@ def _butson_transporter(source: Subject, target: Subject) -> Transporter | None:
     return Transporter(permutation, (0, 0), 0.0)
 
 
-def _exact_transporter(source: Subject, target: Subject, prove: bool | None) -> Transporter | None:
+def _exact_transporter(source: Subject, target: Subject, provable: bool) -> Transporter | None:
     """Raise ``Undecided`` where the exact entries cannot be had. A No from doubles needs none of them."""
-    pivots = _rounded_pivots(source), _rounded_pivots(target)
+    assert source.exact and target.exact
+
+    def automorphisms() -> list[Permutation]:
+        with suppress(AmbiguousToleranceError):
+            rough = group(target, False)[0]
+            if rough.deviation <= proofs.DOUBLE_ERROR:
+                return rough.generators
+        return []
+
     found = None
     with suppress(Unsettled):
-        if (found := transporter(*pivots, _known_automorphisms(target, False))) is None:
+        if (
+            found := transporter(source.phases.rounded_pivots(), target.phases.rounded_pivots(), automorphisms)
+        ) is None:
             return None
-    left, right = joined_entries(source, target, prove)
-    if found is not None and left.maps_to(right, found.permutation):
-        return found
-    return transporter(
-        exact_levels(left, pivots[0]), exact_levels(right, pivots[1]), _known_automorphisms(target, prove)
-    )
-
-
-def joined_entries(source: Subject, target: Subject, prove: bool | None = None) -> list[Entries]:
-    left, right = source.entries(prove), target.entries(prove)
-    if left is None or right is None:
+    if not provable:
         raise Undecided
-    return joined([left, right])
+    if found is not None and proofs.maps_to(source.exact, target.exact, found.permutation):
+        return found
+    generators: list[Permutation] = []
+    with suppress(Undecided):
+        generators = proofs.group(target.exact, target.phases, False).generators
+    return proofs.exact_transporter(source.exact, target.exact, (source.phases, target.phases), generators)
+
+
+def are_equal(source: Subject, target: Subject, prove: bool | None = None) -> bool | None:
+    """Compare the exact entries one by one, or return ``None`` where that cannot be done."""
+    left, right = source.provable(prove), target.provable(prove)
+    with suppress(Undecided):
+        return proofs.are_equal(left, right) if left and right else None
+    return None
+
+
+evidence.QUESTIONS["order"] = lambda subject: group(subject)[0].order

@@ -1,78 +1,74 @@
-"""What is known of one matrix: its phases, its exact entries if it has them, and the searches already run."""
+"""What is known of one matrix: its phases, its exact entries if it has them, and the work already done on it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..core import butson
+from ..core.graph import Permutation
 from ..core.phases import Phases
-from ..exact.entries import Entries
+from ..core.search import Found
+from ..exact import proofs
+from ..exact.recipes import Exact
 from ..exact.runtime import has_sage
 from ..exact.units import Undecided
+from ..invariants import haagerup
+
+if TYPE_CHECKING:
+    from ..groups.structure import Description
+    from .evidence import Evidence
 
 
-class Exact:
-    """Exact entries, built on first use, since most answers need none and some cost a number field.
+class Neighbour(NamedTuple):
+    """The most ``symmetric`` Hadamard matrix that an input cannot be told from, and the ``nearest`` one.
 
-    ``tolerance`` is set where the entries are only of high precision.
+    ``error`` is the largest angle between the input and the nearest.
     """
 
-    __slots__ = ("_build", "_entries", "needs_sage", "tolerance")
-
-    def __init__(self, build: Callable[[], Entries], needs_sage: bool, tolerance: float | None = None) -> None:
-        self._build, self.needs_sage, self.tolerance = build, needs_sage, tolerance
-        self._entries: Entries | None = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Exact, (self._build, self.needs_sage, self.tolerance)
-
-    @classmethod
-    def of(cls, entries: Entries, needs_sage: bool) -> Exact:
-        return cls(partial(_same, entries), needs_sage, entries.units.tolerance)
-
-    def entries(self) -> Entries:
-        if self._entries is None:
-            self._entries = self._build()
-        return self._entries
-
-
-def _same(entries: Entries) -> Entries:
-    return entries
-
-
-def _derived(parent: Exact, method: str, *arguments: Any) -> Entries:
-    given = (argument.entries() if isinstance(argument, Exact) else argument for argument in arguments)
-    return getattr(parent.entries(), method)(*given)
+    symmetric: Subject
+    nearest: np.ndarray
+    error: float
 
 
 class Subject:
-    __slots__ = ("phases", "exact", "cache")
+    """One matrix as every layer below the public class sees it, and the only owner of what is remembered about it.
 
-    def __init__(self, phases: Phases, exact: Exact | None = None) -> None:
-        self.phases, self.exact = phases, exact
-        self.cache: dict[Any, Any] = {}
+    ``phases`` is always there. ``exact`` is the recipe for exact entries, or ``None``. ``neighbour`` is set where the
+    phases are too uncertain to be searched themselves; see ``conditioning``. None of the three ever changes, so each
+    finding below is computed once, by the function that its first asker passes. A copy or a pickle drops the findings.
+    """
+
+    __slots__ = ("phases", "exact", "neighbour", "_groups", "_images", "_self_maps", "_descriptions", "_moments",
+                 "_judged", "_measured")  # fmt: skip
+
+    def __init__(self, phases: Phases, exact: Exact | None = None, neighbour: Neighbour | None = None) -> None:
+        self.phases, self.exact, self.neighbour = phases, exact, neighbour
+        self._groups: dict[tuple[bool, bool], tuple[Found, Evidence]] = {}
+        self._images: dict[tuple[int, bool], Subject] = {}
+        self._self_maps: dict[tuple[int, bool, bool | None], tuple[Permutation | None, Evidence]] = {}
+        self._descriptions: dict[tuple[int, str], Description] = {}
+        self._moments: np.ndarray | None = None
+        self._judged: Subject | None = None
+        self._measured: Subject | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Subject, (self.phases, self.exact)
+        return Subject, (self.phases, self.exact, self.neighbour)
 
     @property
     def is_exact(self) -> bool:
         return self.exact is not None and self.exact.tolerance is None
 
-    def entries(self, prove: bool | None = None) -> Entries | None:
-        """Return the exact entries if they are wanted and to be had. ``prove=True`` insists on them."""
+    def provable(self, prove: bool | None = None) -> Exact | None:
+        """Return the exact entries if they are wanted and their arithmetic is installed. ``prove=True`` insists."""
         if prove and not self.is_exact:
             raise ValueError("a proof needs exact entries, and this matrix has numerical ones")
         if self.exact is None or prove is False or (not prove and self.exact.needs_sage and not has_sage()):
             return None
-        try:
-            return self.exact.entries()
-        except Undecided:
-            return None
+        return self.exact
 
     def exponents(self) -> tuple[np.ndarray, int] | None:
         """Return the entries themselves, not dephased, as powers of a root of unity of the least order."""
@@ -83,24 +79,78 @@ class Subject:
         # A border of ones makes dephasing change nothing.
         turns = np.pad(self.phases.polar()[1], (1, 0))
         found = butson.nearest_roots(turns, self.phases.precision, butson.LARGEST_Q if self.is_exact else None)
-        return None if found is None else (found.exponents[1:, 1:], found.q)
+        try:
+            if found is None or (self.is_exact and self.exact and not proofs.are_roots(self.exact, found.q)):
+                return None
+        except Undecided:
+            return None
+        return found.exponents[1:, 1:], found.q
 
     def at(self, tolerance: float) -> Subject:
         return Subject(self.phases.at(tolerance))
 
-    def derived(self, method: str, *arguments: Any) -> Subject:
-        """Apply a method that both the phases and the exact entries have."""
-        exact = self.exact
-        if exact is not None:
-            exact = Exact(partial(_derived, exact, method, *arguments), exact.needs_sage, exact.tolerance)
-        return Subject(getattr(self.phases, method)(*arguments), exact)
+    def derived(self, step: str, *arguments: Any) -> Subject:
+        """Take a step that both the phases and the exact entries have."""
+        return Subject(getattr(self.phases, step)(*arguments), self.exact and self.exact.then(step, *arguments))
 
     def tensor_product(self, other: Subject) -> Subject:
-        exact = None
-        if self.exact is not None and other.exact is not None:
-            exact = Exact(
-                partial(_derived, self.exact, "tensor_product", other.exact),
-                self.exact.needs_sage or other.exact.needs_sage,
-                max(self.exact.tolerance or 0, other.exact.tolerance or 0) or None,
-            )
+        exact = self.exact and other.exact and self.exact.then("blocks", *[other.exact] * self.phases.n)
         return Subject(self.phases.tensor_product(other.phases), exact)
+
+    def image(self, power: int, transposes: bool) -> Subject:
+        """Return the matrix transposed or not, with its entries raised to a power: 1, -1, or any for a Butson class."""
+        if (power, transposes) not in self._images:
+            image = self.derived("transpose") if transposes else self
+            if power != 1:
+                image = image.derived("conjugate") if power == -1 else image._power(power)
+            self._images[power, transposes] = image
+        return self._images[power, transposes]
+
+    def _power(self, k: int) -> Subject:
+        if exact := self.provable():
+            with suppress(Undecided):
+                return Subject(self.phases.power(k, proofs.border_powers(exact, k)), exact.then("power", k))
+        return Subject(self.phases.power(k))
+
+    def group(
+        self, exact: bool, canonical: bool, search: Callable[[], tuple[Found, Evidence]]
+    ) -> tuple[Found, Evidence]:
+        """The search with or without proof. One that found the canonical labelling serves both purposes."""
+        found = self._groups.get((exact, canonical)) or self._groups.get((exact, True))
+        if found is None:
+            found = self._groups[exact, canonical] = search()
+        return found
+
+    def self_map(
+        self, power: int, transposes: bool, prove: bool | None, find: Callable[[], tuple[Permutation | None, Evidence]]
+    ) -> tuple[Permutation | None, Evidence]:
+        """An equivalence with one of the images."""
+        if (key := (power, transposes, prove)) not in self._self_maps:
+            self._self_maps[key] = find()
+        return self._self_maps[key]
+
+    def description(
+        self, order: int, method: str, describe: Callable[[], Description] | None = None
+    ) -> Description | None:
+        """A description of the group of this order. One that fell back on another method is not kept."""
+        found = self._descriptions.get((order, method)) or (describe() if describe else None)
+        if found is not None and found.method == method:
+            self._descriptions[order, method] = found
+        return found
+
+    def moments(self) -> np.ndarray:
+        if self._moments is None:
+            self._moments = haagerup.moments(self.phases.unit)
+        return self._moments
+
+    def judged(self, judge: Callable[[Subject], Subject | None]) -> Subject:
+        """The subject that answers are given for; ``judge`` returns ``None`` for this very one."""
+        if self._judged is None:
+            self._judged = judge(self) or self
+        return self._judged
+
+    def measured(self, measure: Callable[[Subject], Subject]) -> Subject:
+        """The same phases with the precision that their conditioning gives."""
+        if self._measured is None:
+            self._measured = measure(self)
+        return self._measured

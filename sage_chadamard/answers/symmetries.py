@@ -9,10 +9,10 @@ import numpy as np
 from ..core import involution
 from ..core.graph import Permutation
 from ..core.stability import ambiguity
-from ..exact.units import Undecided
 from ..groups import session
 from . import solving
-from .evidence import Evidence, Result, weakest
+from .conditioning import judged
+from .evidence import QUESTIONS, Evidence, Result, weakest
 from .operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation
 from .subject import Subject
 
@@ -45,44 +45,42 @@ class Symmetries(_Flags, Result):
 
 def _equivalence(subject: Subject, operation: Operation, prove: bool | None) -> tuple[Permutation | None, Evidence]:
     """Return a map of the matrix onto its image, in the names of its own rows and columns."""
-    key = "self", *operation, prove
-    if key not in subject.cache:
+
+    def find() -> tuple[Permutation | None, Evidence]:
         found, evidence = solving.equivalence(subject, operation._on(subject), prove)
         n = subject.phases.n
         shift = n if operation.transposes else 0
-        subject.cache[key] = found and [(v + shift) % (2 * n) for v in found.permutation], evidence
-    return subject.cache[key]
+        return found and [(v + shift) % (2 * n) for v in found.permutation], evidence
+
+    return subject.self_map(*operation, prove, find)
 
 
 def symmetries(subject: Subject, prove: bool | None = None) -> Symmetries:
+    subject = judged(subject)
     maps, evidence = zip(*(_equivalence(subject, operation, prove) for operation in (CONJUGATE, TRANSPOSE, ADJOINT)))
     forms = (self_paired_form(subject, operation, prove) for operation in (TRANSPOSE, ADJOINT))
     flags = Symmetries(*(found is not None for found in (*maps, *forms)))
     overall = weakest([*evidence, solving.group(subject, prove)[1]])
     if overall.question is not None:
-        overall = overall._replace(question=_flags, subjects=(subject,), answer=str(flags))
+        overall = overall._replace(question="flags", subjects=(subject,), answer=str(flags))
     flags._evidence = overall
     return flags
 
 
-def _flags(subject: Subject) -> str:
-    return str(symmetries(subject))
+QUESTIONS["flags"] = lambda subject: str(symmetries(subject))
 
 
 def is_fixed(subject: Subject, operation: Operation, prove: bool | None = None, slack: float = 1) -> bool:
     image = operation._on(subject)
     if np.abs(subject.phases.unit - image.phases.unit).max() > slack * subject.phases.precision.tolerance:
         return False
-    try:
-        mine, theirs = solving.joined_entries(subject, image, prove)
-    except Undecided:
-        return True
-    return np.array_equal(mine.numbers, theirs.numbers)
+    return solving.are_equal(subject, image, prove) is not False
 
 
 def self_paired_form(subject: Subject, operation: Operation, prove: bool | None = None) -> Subject | None:
     """Return an equivalent matrix that equals its transpose or its adjoint, as ``operation`` says."""
-    swap = _equivalence(subject, operation, prove)[0]
+    subject = judged(subject)
+    swap, evidence = _equivalence(subject, operation, prove)
     if swap is None:
         return None
     n = subject.phases.n
@@ -96,6 +94,8 @@ def self_paired_form(subject: Subject, operation: Operation, prove: bool | None 
         return None
     # With each row's partner on the diagonal, the matrix and its image differ by scaling alone.
     form = subject.derived("permuted", list(range(n)), (found[:n].astype(int) - n).tolist()).derived("dephased")
+    if evidence.precision and evidence.precision.distance and not subject.neighbour:
+        form = Subject(form.phases.with_precision(evidence.precision))
     if not is_fixed(form, operation, False, slack=2):
         raise ambiguity(f"whether it has a form equal to its {operation!r}", [], subject.phases.precision.tolerance)
     return form
@@ -106,7 +106,7 @@ def extended_generators(subject: Subject, allowed: list[Operation]) -> tuple[lis
 
     After rows and columns come points 1, ..., m - 1 modulo m, which an element multiplies by its power.
     """
-    size = 2 * subject.phases.n
+    subject, size = judged(subject), 2 * subject.phases.n
     powers = {operation.power for operation in allowed}
     modulus = subject.phases.butson.q if len(powers) > 2 and subject.phases.butson else len(powers) + 1
     elements = [(generator, 1) for generator in solving.group(subject)[0].generators]

@@ -5,20 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from functools import reduce
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from ..answers import construction
 from ..core.limits import MAX_ORDER, check_order, whole_number
-from ..core.phases import kronecker_sum
+from ..definitions.constructions import fourier_exponents, paley_one_signs, paley_two_signs, walsh_sizes
 from ..matrix import ComplexHadamardMatrix
-from .layouts import border
-
-
-def fourier_exponents(n: int) -> np.ndarray:
-    return np.outer(range(n), range(n)) % n
 
 
 def fourier(*orders: Any, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
@@ -36,10 +30,8 @@ def fourier(*orders: Any, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
         orders = tuple(orders[0])
     sizes = [whole_number(order, "the order of a cyclic group") for order in orders or (None,)]
     check_order(math.prod(sizes), max_order)
-    q = math.lcm(*sizes)
-    exponents = reduce(kronecker_sum, (fourier_exponents(size) * (q // size) for size in sizes))
     name = "x".join(f"F{size}" for size in sizes)
-    return ComplexHadamardMatrix.from_exponents(exponents, q, max_order=max_order)._named(name)
+    return ComplexHadamardMatrix.from_exponents(*fourier_exponents(*sizes), max_order=max_order)._named(name)
 
 
 def walsh(n: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
@@ -52,33 +44,7 @@ def walsh(n: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
         10752
     """
     n = whole_number(n, "the order")
-    if n & (n - 1):
-        raise ValueError(f"the order of a Walsh matrix is a power of 2, not {n}")
-    return fourier([2] * (n.bit_length() - 1) or [1], max_order=max_order)._named(f"H{n}")
-
-
-def _jacobsthal(q: int, residue: int) -> np.ndarray:
-    """Return the quadratic character of y - x over the field of q elements."""
-    p = next((d for d in range(2, q + 1) if q % d == 0), 2)
-    degree = round(math.log(q, p))
-    if p**degree != q or q % 4 != residue:
-        raise ValueError(f"this Paley construction needs a prime power that is {residue} modulo 4, not {q}")
-    places = p ** np.arange(degree)
-    # A linear recurrence of full period makes x a generator of the field, and its even powers are the squares.
-    for feedback in product(range(p), repeat=degree):
-        character = np.zeros(q, dtype=int)
-        power = [1] + [0] * (degree - 1)
-        for k in range(q - 1):
-            index = int(places @ power)
-            if character[index] or not index:
-                break
-            character[index] = (-1) ** k
-            power = [(low + power[-1] * tap) % p for low, tap in zip([0, *power], feedback)]
-        else:
-            if feedback[0]:
-                break
-    digits = np.arange(q)[:, None] // places % p
-    return character[(digits - digits[:, None]) % p @ places]
+    return fourier(walsh_sizes(n), max_order=max_order)._named(f"H{n}")
 
 
 def paley_one(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
@@ -92,8 +58,7 @@ def paley_one(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     """
     q = whole_number(q, "q")
     check_order(q + 1, max_order)
-    signs = border(_jacobsthal(q, 3) - np.eye(q, dtype=int), 1).astype(int)
-    return ComplexHadamardMatrix(signs, max_order=max_order)._named(f"PaleyI({q})")
+    return ComplexHadamardMatrix(paley_one_signs(q), max_order=max_order)._named(f"PaleyI({q})")
 
 
 def paley_two(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
@@ -107,10 +72,7 @@ def paley_two(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     """
     q = whole_number(q, "q")
     check_order(2 * q + 2, max_order)
-    conference = border(_jacobsthal(q, 1), 1).astype(int)
-    conference[0, 0] = 0
-    signs = np.kron(conference, [[1, 1], [1, -1]]) + np.kron(np.eye(q + 1, dtype=int), [[1, -1], [-1, -1]])
-    return ComplexHadamardMatrix(signs, max_order=max_order)._named(f"PaleyII({q})")
+    return ComplexHadamardMatrix(paley_two_signs(q), max_order=max_order)._named(f"PaleyII({q})")
 
 
 def circulant(first_row: Any, tolerance: float | None = None, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:

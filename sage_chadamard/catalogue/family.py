@@ -5,24 +5,22 @@ from __future__ import annotations
 import cmath
 import random
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from typing import Any
 
 from .._display import latex_text
-from .._errors import AmbiguousToleranceError, NotHadamardError
-from ..answers import solving
 from ..answers.automorphisms import Automorphisms
-from ..answers.evidence import PROVED, Evidence
-from ..core.graph import Permutation
+from ..answers.subject import Subject
 from ..core.limits import whole_number
+from ..definitions import generic
+from ..definitions.families import Affine, Family, Function, OutsideDomain, numbered
+from ..definitions.rational import Rational
+from ..exact.helper import Sealed
 from ..exact.runtime import is_sage_object
 from ..matrix import ComplexHadamardMatrix
-from . import members
-from .members import OutsideDomain
 
-_DRAWS = 500
-_CANDIDATES = 8
-_SAMPLES = 6
+
+def _subject_of(entries: Any) -> Subject:
+    return ComplexHadamardMatrix(entries)._subject
 
 
 class GenericAutomorphisms(Automorphisms):
@@ -40,7 +38,7 @@ class GenericAutomorphisms(Automorphisms):
     def _strength(self) -> str:
         if self.tolerance is None:
             return "proved"
-        return f"sampled at {_SAMPLES + 1} members with tolerance {self.tolerance:.1e}, not proved"
+        return f"sampled at {generic.SAMPLES + 1} members with tolerance {self.tolerance:.1e}, not proved"
 
     def __repr__(self) -> str:
         return f"Generic automorphism group of order {self.order()} ({self._strength()})"
@@ -64,31 +62,16 @@ class HadamardFamily:
     domain: str
     status: str | None = None
     reference: str | None = None
-    _member: Callable[..., Any]
-    _proves: Callable[[Permutation], bool] | None
-    _draw: Callable[[random.Random], Sequence[Any]]
-    _radius: float | None
+    _family: Family
 
     def __init__(self) -> None:
         raise TypeError("define a family with HadamardFamily.affine, from_matrix or from_function")
 
     @classmethod
-    def _of(
-        cls,
-        parameters: Iterable[str],
-        member: Callable[..., Any],
-        proves: Callable[[Permutation], bool] | None,
-        domain: str = "any real values",
-        *,
-        name: str | None = None,
-        draw: Callable[[random.Random], Sequence[Any]] | None = None,
-        radius: float | None = None,
-    ) -> HadamardFamily:
-        """A ``radius`` says that the one parameter is complex, and bounds its real and imaginary parts."""
+    def _of(cls, definition: Family, name: str | None = None) -> HadamardFamily:
         family = cls.__new__(cls)
-        family.name, family.parameters, family.domain = name, tuple(parameters), domain
-        family._member, family._proves, family._radius = member, proves, radius
-        family._draw = draw or partial(members.draw, len(family.parameters), radius)
+        family._family, family.name = definition, name
+        family.parameters, family.domain = definition.parameters, definition.domain
         return family
 
     @classmethod
@@ -105,8 +88,7 @@ class HadamardFamily:
             >>> HadamardFamily.affine(hadamard_matrices.F4(), [np.outer(odd, odd)]).generic_automorphisms()
             Generic automorphism group of order 16 (proved)
         """
-        affine = members.Affine(ComplexHadamardMatrix(base), directions)
-        family = cls._of(members.numbered(len(affine.directions)), affine, affine.holds, name=name)
+        family = cls._of(Affine(_subject_of(base), directions), name)
         family.random_member(seed=0)
         return family
 
@@ -128,8 +110,7 @@ class HadamardFamily:
         """
         if not (is_sage_object(matrix) and hasattr(matrix, "nrows") and matrix.nrows() == matrix.ncols() > 0):
             raise ValueError("from_matrix needs a square Sage matrix")
-        rational = members.Rational(matrix, list(relations))
-        family = cls._of(rational.names, rational, rational.holds, rational.domain, name=name, draw=rational.draw)
+        family = cls._of(Rational(Sealed((matrix.__copy__(), list(relations)))), name)
         family.random_member(seed=0)
         return family
 
@@ -147,8 +128,8 @@ class HadamardFamily:
             >>> HadamardFamily.from_function(lambda t: hadamard_families["F6_2"](t, 0), 1).generic_automorphisms()
             Generic automorphism group of order 12 (sampled at 7 members with tolerance ..., not proved)
         """
-        names = parameters if isinstance(parameters, Sequence) else members.numbered(whole_number(parameters, "count"))
-        return cls._of(names, members.Function(function), None, "wherever its function is defined", name=name)
+        names = parameters if isinstance(parameters, Sequence) else numbered(whole_number(parameters, "count"))
+        return cls._of(Function(function, names, _subject_of), name)
 
     def __call__(self, *values: Any) -> ComplexHadamardMatrix:
         if len(values) != len(self.parameters):
@@ -160,9 +141,9 @@ class HadamardFamily:
         try:
             if any(isinstance(value, str) for value in values) or not all(map(cmath.isfinite, numbers)):
                 raise OutsideDomain("they must be finite numbers")
-            if self._radius is None and any(number.imag for number in numbers):
+            if self._family.radius is None and any(number.imag for number in numbers):
                 raise OutsideDomain("they are real phases, in turns")
-            member = ComplexHadamardMatrix(self._member(*values))
+            member = ComplexHadamardMatrix._of(self._family.member(*values))
         except OutsideDomain as error:
             cause = f" ({error})" if error.args else ""
             raise OutsideDomain(
@@ -181,24 +162,14 @@ class HadamardFamily:
             >>> hadamard_families["K6_3"].random_member(seed=1).automorphisms().order()
             1
         """
-        return self._drawn(random.Random(None if seed is None else whole_number(seed, "the seed", 0)))
-
-    def _drawn(self, source: random.Random) -> ComplexHadamardMatrix:
-        failure: ValueError | None = None
-        for _ in range(_DRAWS):
-            try:
-                return self(*self._draw(source))
-            except OutsideDomain as error:
-                failure = error
-            except NotHadamardError as error:
-                raise NotHadamardError(f"a random member of {self._title()} is not Hadamard: {error}") from None
-        raise ValueError(f"no member of {self._title()} was found in {_DRAWS} draws; the last said: {failure}")
+        source = random.Random(None if seed is None else whole_number(seed, "the seed", 0))
+        return generic.drawn(lambda: self(*self._family.draw(source)), self._title())
 
     def generic_automorphisms(self, seed: int = 0) -> GenericAutomorphisms:
         """Return the group that all members share.
 
-        The group of one member contains it, and equals it once each generator is proved for the whole family. A member
-        with extra symmetry is replaced. Where no proof can be had, the result says that it is only sampled.
+        The group of a true member contains it, and equals it once each generator is proved for the whole family. A
+        member with extra symmetry is replaced. Where no proof can be had, the result says that it is only sampled.
 
         EXAMPLES::
 
@@ -208,28 +179,12 @@ class HadamardFamily:
             (18, True)
         """
         source = random.Random(whole_number(seed, "the seed", 0))
-        unproved = []
-        for _ in range(_CANDIDATES):
-            member = self._drawn(source)
-            try:
-                found, _ = solving.group(member._subject, prove=False)
-            except AmbiguousToleranceError:
-                continue
-            proved = self._proves is not None and all(map(self._proves, found.generators))
-            precision = member._subject.phases.precision
-            group = GenericAutomorphisms(member._subject, found, PROVED if proved else Evidence(precision))
-            group.member = member
-            if proved:
-                return group
-            unproved.append(group)
-        samples = [self._drawn(source) for _ in range(_SAMPLES)]
-        for group in sorted(unproved, key=Automorphisms.order):
-            if all(members.has_automorphisms(sample, group._found) for sample in samples):
-                return group
-        raise ValueError(
-            f"no sampled member of {self._title()} has only automorphisms that the others share; "
-            "if the family has several branches, define each as a family of its own"
+        member, found, evidence = generic.generic_group(self._family, source, self._title())
+        group = GenericAutomorphisms(member, found, evidence)
+        group.member = ComplexHadamardMatrix._of(member)._named(
+            self.name and f"a member of {self.name}", self.status, self.reference
         )
+        return group
 
     def plot(self, resolution: int | None = None, **fixed: Any) -> Any:
         """Return a matplotlib map of the group order over one or two parameters; give values for any others.

@@ -9,7 +9,7 @@ from ..answers.certificates import Certificate
 from ..answers.operations import IDENTITY, operations
 from ..matrix import ComplexHadamardMatrix
 from . import lists
-from .catalogues import hadamard_matrices, matrix_named
+from .entries import hadamard_matrices, matrix_named
 
 
 class Identification(NamedTuple):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cache
 
 from ..core.limits import whole_number
+from ..definitions.literature import DATA
 from ..formats.reading import read_matrices
 from ..matrix import ComplexHadamardMatrix
-from .literature import DATA
 
 NUMBERING = "numbered by sage_chadamard, not as in any published list"
 

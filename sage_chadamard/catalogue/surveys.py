@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import AmbiguousToleranceError, NotHadamardError
 from .._pictures import order_map
 from ..core.limits import whole_number
-from .members import OutsideDomain
+from ..definitions.families import OutsideDomain
 
 if TYPE_CHECKING:
     from .family import HadamardFamily
@@ -20,7 +20,7 @@ def survey_figure(family: HadamardFamily, resolution: int | None, fixed: dict[st
     free = [name for name in family.parameters if name not in fixed]
     if set(fixed) - set(family.parameters) or not 1 <= len(free) <= 2:
         raise ValueError(f"fix all but one or two of the parameters {', '.join(family.parameters)}")
-    radius = family._radius
+    radius = family._family.radius
     labels = [f"Re {free[0]}", f"Im {free[0]}"] if radius else [f"{name} (turns)" for name in free]
     # Special members tend to lie at simple fractions of a turn, which these grids hit.
     steps = whole_number(resolution or (240 if len(labels) == 1 else 48), "the resolution", 2)

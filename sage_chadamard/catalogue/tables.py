@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from .._display import aligned, html_table, latex_escape, latex_structure
 from ..core.limits import whole_number
+from ..definitions.literature import paper_rows, table_names
 from ..exact.runtime import require_sage
 from ..groups.semidirect import SemidirectCheck
-from .catalogues import family_named, matrix_named
 from .constructions import fourier
-from .literature import paper_rows, table_names
+from .entries import family_named, matrix_named
 
 # The slowest row takes a fraction of this, and a cheaper description would not match the paper.
 _TIME_LIMIT = 600

@@ -10,18 +10,34 @@ import numpy as np
 
 from .._errors import AmbiguousToleranceError
 from ..answers.canonical import KEY_SCHEME
+from ..answers.conditioning import examined
 from ..answers.subject import Subject
 from ..formats.parsing import BAD_INPUT, parsed
 from ..formats.records import Options, Record, located
 from ..matrix import ComplexHadamardMatrix
 
-Item = tuple[int, str, Any, int, str | None]
-"""A position in its source, from 1, and the fields of a record. Plain tuples are the cheapest to send."""
+
+class Item(NamedTuple):
+    """A record with its ``position`` in its source, from 1."""
+
+    position: int
+    kind: str
+    payload: Any
+    line: int = 0
+    name: str | None = None
 
 
 class Batch(NamedTuple):
     options: Options
     items: list[Item]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Plain tuples are several times cheaper to send.
+        return _received, (self.options, list(map(tuple, self.items)))
+
+
+def _received(options: Options, items: list[tuple[Any, ...]]) -> Batch:
+    return Batch(options, list(map(Item._make, items)))
 
 
 class Group(NamedTuple):
@@ -72,7 +88,7 @@ def digest(source: bytes, item: Item) -> bytes:
 
     Stores hold these hashes, so a change here needs a new schema version.
     """
-    _, kind, payload, _, _ = item
+    kind, payload = item.kind, item.payload
     if kind == "matrix":
         payload = payload.numpy() if not payload.is_exact() or payload.exponents() is None else payload.exponents()
     if isinstance(payload, np.ndarray):
@@ -96,9 +112,9 @@ def summarise(batch: Batch, up_to: str) -> Summary:
         except BAD_INPUT as error:
             errors.append(error)
         except AmbiguousToleranceError as error:
-            errors.append(located(error, batch.options.source, item[3], f"matrix {item[0]}"))
+            errors.append(located(error, batch.options.source, item.line, f"matrix {item.position}"))
         else:
-            tolerance = matrix.tolerance if key else matrix._subject.phases.precision.tolerance
+            tolerance = matrix.tolerance if key else examined(matrix._subject).phases.precision.tolerance
             known = groups.get(key) or Group(key, automorphisms.order(), None, [], None if key else matrix)
             known.places.append(place)
             groups[key or place] = known._replace(tolerance=max(tolerance or 0, known.tolerance or 0) or None)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import fcntl
 import os
+import shutil
 import sqlite3
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from .._errors import StoreError
 
 APPLICATION_ID = 0x43486164
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 
-_LOCK_WAIT = 2.0
+# Seconds to wait for a store that is busy at the start, and for a reader or a commit later on.
+_FIRST_WAIT, _LATER_WAIT = 2, 60
 
 _SCHEMA = (
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -29,14 +33,21 @@ _SCHEMA = (
     "CREATE INDEX classes_by_reach ON classes (n, reach)",
     "CREATE INDEX members_by_class ON members (class)",
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {SCHEMA_VERSION}",
+    "PRAGMA user_version = 1",
 )
+_MIGRATIONS = {1: ("ALTER TABLE counted ADD COLUMN reading TEXT", "PRAGMA user_version = 2")}
+
+
+class Foreign(Exception):
+    """Carries an SQLite error of the user's own past ``explained``."""
 
 
 @contextmanager
 def explained(name: str) -> Iterator[None]:
     try:
         yield
+    except Foreign as carrier:
+        raise carrier.args[0] from carrier.args[0].__cause__
     except sqlite3.Error as error:
         text = str(error)
         causes = {
@@ -62,18 +73,45 @@ def transaction(connection: sqlite3.Connection) -> Iterator[None]:
             connection.execute("ROLLBACK")
 
 
+@contextmanager
+def only_writer(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Keep other writers out for a whole run. SQLite's own lock for that would keep readers out too."""
+    name = f"{os.path.realpath(path)}-lock"
+    deadline = time.monotonic() + _FIRST_WAIT
+    while True:
+        try:
+            descriptor = os.open(name, os.O_RDONLY | os.O_CREAT, 0o666)
+        except OSError as error:
+            raise StoreError(f"the store {path} cannot be opened to write in its folder: {error.strerror}") from None
+        with suppress(BlockingIOError, FileNotFoundError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # The last holder may have removed this file since it was opened.
+            if os.path.samestat(os.fstat(descriptor), os.stat(name)):
+                break
+        os.close(descriptor)
+        if time.monotonic() > deadline:
+            raise StoreError(f"the store {path} is locked: another run is using it")
+        time.sleep(0.05)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            os.unlink(name)
+        os.close(descriptor)
+
+
 def connect(path: str | os.PathLike[str] | None, settings: dict[str, str] | None) -> sqlite3.Connection:
-    """Open a store to write it alone, creating it with ``settings`` if need be, or with ``None`` only to read it.
+    """Open a store to write it, creating it with ``settings`` if need be, or with ``None`` only to read it.
 
     Without a path, the store lives in SQLite's cache, which spills into a temporary file.
     """
     if path is not None and settings is None and not os.path.exists(path):
         raise StoreError(f"the store {path} does not exist")
-    location = "" if path is None else str(Path(path).absolute())
-    connection = sqlite3.connect(location, timeout=_LOCK_WAIT, isolation_level=None)
+    location = "" if path is None else Path(path).absolute().as_uri() + ("?mode=ro" if settings is None else "")
+    connection = sqlite3.connect(
+        location, _LATER_WAIT if settings is None else _FIRST_WAIT, isolation_level=None, uri=True
+    )
     try:
-        if settings is not None:
-            connection.execute("PRAGMA locking_mode = EXCLUSIVE")
         empty = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0
         identity, version = (
             connection.execute(f"PRAGMA {p}").fetchone()[0] for p in ("application_id", "user_version")
@@ -87,8 +125,11 @@ def connect(path: str | os.PathLike[str] | None, settings: dict[str, str] | None
                 f"the store {path} has schema version {version}, newer than this release's {SCHEMA_VERSION}; upgrade"
             )
         if settings is not None:
-            with transaction(connection):
-                if fresh:
+            connection.execute(f"PRAGMA busy_timeout = {1000 * _LATER_WAIT}")
+            # Spilling would lock readers out until the commit.
+            connection.execute(f"PRAGMA main.cache_spill = {int(path is None)}")
+            if fresh:
+                with transaction(connection):
                     for statement in _SCHEMA:
                         connection.execute(statement)
                     connection.executemany("INSERT INTO settings VALUES (?, ?)", settings.items())
@@ -96,3 +137,26 @@ def connect(path: str | os.PathLike[str] | None, settings: dict[str, str] | None
         connection.close()
         raise
     return connection
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    with transaction(connection):
+        while steps := _MIGRATIONS.get(connection.execute("PRAGMA user_version").fetchone()[0]):
+            for statement in steps:
+                connection.execute(statement)
+
+
+def copy(path: str | os.PathLike[str], target: str) -> None:
+    """Copy a store as it was at its last commit, even if a killed run has left a journal to be undone."""
+    try:
+        with closing(connect(path, None)) as source, closing(sqlite3.connect(target)) as destination:
+            source.backup(destination)
+    except sqlite3.OperationalError:
+        for suffix in ("", "-journal"):
+            shutil.copyfile(os.path.realpath(path) + suffix, target + suffix)
+        with closing(sqlite3.connect(target)) as destination:
+            destination.execute("SELECT count(*) FROM sqlite_master")
+
+
+def needs_recovery(path: str | os.PathLike[str], error: sqlite3.Error) -> bool:
+    return "locked" not in str(error) and os.path.exists(f"{os.path.realpath(path)}-journal")

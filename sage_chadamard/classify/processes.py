@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import os
 import pickle
-import signal
 import subprocess
-import sys
 import threading
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
-from contextlib import suppress
 
+from ..exact.helper import answer_requests, end, exchange, started
 from .batches import Batch, Summary, Work
 
 _ATTEMPTS = 4
@@ -22,14 +20,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 def serve() -> None:
-    """Answer the parent's requests until its pipe closes, as it does if the parent is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):
-        while True:
-            work, batch = pickle.load(sys.stdin.buffer)
-            sys.stdout.buffer.write(pickle.dumps(work(batch)))
-            sys.stdout.buffer.flush()
-    os._exit(0)
+    answer_requests(lambda request: request[0](request[1]))
 
 
 class Processes:
@@ -49,27 +40,17 @@ class Processes:
             if self._stopped:
                 raise BrokenExecutor
             if threading.get_ident() not in self._processes:
-                path = [str(folder) for folder in sys.path]
-                script = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
-                self._processes[threading.get_ident()] = subprocess.Popen(
-                    [sys.executable, "-c", script, *path],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    env=_ONE_THREAD | dict(os.environ),
-                )
+                self._processes[threading.get_ident()] = started(__name__, _ONE_THREAD | dict(os.environ))
             return self._processes[threading.get_ident()]
 
     def _ask(self, request: bytes) -> Summary:
         for _ in range(_ATTEMPTS):
             process = self._own_process()
-            assert process.stdin is not None and process.stdout is not None
             try:
-                process.stdin.write(request)
-                process.stdin.flush()
-                return pickle.load(process.stdout)
-            except (OSError, EOFError, pickle.UnpicklingError):
+                return exchange(process, request)
+            except EOFError:
                 with self._lock:
-                    _end(self._processes.pop(threading.get_ident()))
+                    end(self._processes.pop(threading.get_ident()))
         raise BrokenExecutor
 
     def stop(self) -> None:
@@ -80,10 +61,4 @@ class Processes:
                 process.kill()
         self._threads.shutdown(cancel_futures=True)
         for process in self._processes.values():
-            _end(process)
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    process.kill()
-    with suppress(OSError), process:
-        pass
+            end(process)

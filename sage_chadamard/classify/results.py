@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from .._display import aligned, html_table
+from .._display import aligned, html_table, strength
 from ..formats.documents import of_json
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix
@@ -53,7 +53,7 @@ class EquivalenceClass:
         return self.tolerance is None
 
     def _strength(self) -> str:
-        return "proved" if self.tolerance is None else f"numerical, tolerance {self.tolerance:.1e}"
+        return strength(self.tolerance)
 
     def __repr__(self) -> str:
         return f"Class {self.number}: order {self.n}, size {self.size}, |Aut| = {self.order} ({self._strength()})"

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+import sqlite3
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,15 +21,17 @@ from ..formats.reading import MatrixReader, read_matrices
 from ..formats.records import Options, located
 from ..matrix import ComplexHadamardMatrix
 from . import database, workers
-from .batches import Batch, Group, Item, Summary, digest, matrix_of, portable, summarise
+from .batches import Batch, Group, Item, Summary, matrix_of, portable, summarise
+from .counts import count, reading, uncounted
 from .results import Classification
-from .store import Store, opened
+from .store import Store, opened_to_write
 
 # A batch is closed at this many entries, about a quarter of a second's work. Early ones are smaller, to share out
 # a short input too.
 _BATCH_ENTRIES = 600_000
 _FIRST_BATCH_ENTRIES = 2_000
 
+T = TypeVar("T")
 Report = Callable[[Exception], None]
 
 
@@ -79,9 +82,9 @@ def classified(
     jobs = whole_number(jobs, "jobs")
     if executor is not None and not hasattr(executor, "submit"):
         raise ValueError("executor must be a concurrent.futures executor or a Dask client")
-    with opened(path, up_to) as store:
+    with opened_to_write(path, up_to) as store:
         batches = _batches(matrices, report)
-        fresh = _uncounted(store, batches) if path is not None else ((batch, None) for batch, _ in batches)
+        fresh = uncounted(store, batches) if path is not None else ((batch, None) for batch, _ in batches)
         with closing(workers.summaries(partial(summarise, up_to=up_to), fresh, jobs, executor)) as results:
             for batch, digests, summary in results:
                 with database.transaction(store.db):
@@ -100,26 +103,34 @@ def _sources(matrices: Any, report: Report) -> Iterator[tuple[Options, str, Item
             reader = given if isinstance(given, MatrixReader) else read_matrices(given)
             try:
                 for number, record in reader._records:
-                    yield reader._options, reader._identity, (number, *record)
+                    yield reader._options, reader._identity, Item(number, *record)
             except BAD_INPUT as error:
                 report(error)
             continue
         position += 1
         try:
-            yield plain, "", (position, *portable(given), 0, None)
+            yield plain, "", Item(position, *portable(given))
         except BAD_INPUT as error:
             report(located(error, "", 0, f"matrix {position}"))
 
 
+def _blameless(items: Iterator[T]) -> Iterator[T]:
+    """The user's own iterator may be reading a database too."""
+    try:
+        yield from items
+    except sqlite3.Error as error:
+        raise database.Foreign(error) from error.__cause__
+
+
 def _entries(item: Item) -> int:
-    payload = item[2]
-    return len(payload) if isinstance(payload, str) else len(payload.rows if item[1] == "grid" else payload) ** 2
+    payload = item.payload
+    return len(payload) if isinstance(payload, str) else len(payload.rows if item.kind == "grid" else payload) ** 2
 
 
 def _batches(matrices: Any, report: Report) -> Iterator[tuple[Batch, str]]:
     current: tuple[Batch, str] | None = None
     size, limit = 0, _FIRST_BATCH_ENTRIES
-    for options, identity, item in _sources(matrices, report):
+    for options, identity, item in _blameless(_sources(matrices, report)):
         if current is None or size >= limit or options is not current[0].options:
             if current is not None:
                 yield current
@@ -128,25 +139,6 @@ def _batches(matrices: Any, report: Report) -> Iterator[tuple[Batch, str]]:
         size += _entries(item) + 50
     if current is not None:
         yield current
-
-
-def _uncounted(store: Store, batches: Iterable[tuple[Batch, str]]) -> Iterator[tuple[Batch, list[bytes] | None]]:
-    """Leave out the k-th copy of a matrix in a source if the store has already counted k copies from there."""
-    db = store.db
-    db.execute("CREATE TEMP TABLE met (digest BLOB PRIMARY KEY, times INTEGER NOT NULL) WITHOUT ROWID")
-    for batch, identity in batches:
-        source = os.fsencode(identity)
-        items, digests = [], []
-        with database.transaction(db):
-            for item in batch.items:
-                own = digest(source, item)
-                db.execute("INSERT INTO met VALUES (?, 1) ON CONFLICT (digest) DO UPDATE SET times = times + 1", (own,))
-                query = "SELECT 1 FROM met JOIN counted USING (digest) WHERE digest = ? AND met.times <= counted.times"
-                if not db.execute(query, (own,)).fetchone():
-                    items.append(item)
-                    digests.append(own)
-        if items:
-            yield Batch(batch.options, items), digests
 
 
 def _merge(
@@ -166,18 +158,15 @@ def _merge(
             try:
                 number, tolerance = store.search(matrix, group.key)
             except AmbiguousToleranceError as error:
-                for position, _, _, line, _ in (batch.items[place] for place in group.places):
-                    report(located(error, source, line, f"matrix {position}"))
+                for item in (batch.items[place] for place in group.places):
+                    report(located(error, source, item.line, f"matrix {item.position}"))
                 continue
             number = number or store.add_class(matrix, group.key, group.order)
         store.grow(number, len(group.places), max(tolerance or 0, group.tolerance or 0) or None)
         if members or digests:
             placed += ((place, number) for place in group.places)
     if members:
-        rows = ((number, source, batch.items[k][0], batch.items[k][3] or None) for k, number in sorted(placed))
+        rows = ((number, source, batch.items[k].position, batch.items[k].line or None) for k, number in sorted(placed))
         store.db.executemany("INSERT INTO members VALUES (?, ?, ?, ?)", rows)
     if digests:
-        store.db.executemany(
-            "INSERT INTO counted VALUES (?, 1) ON CONFLICT (digest) DO UPDATE SET times = times + 1",
-            ((digests[place],) for place, _ in placed),
-        )
+        count(store, ((digests[place], reading(batch.items[place], batch.options)) for place, _ in placed))

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 import os
+import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from functools import lru_cache
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -14,10 +16,13 @@ import numpy as np
 from .._errors import AmbiguousToleranceError, StoreError
 from ..answers.canonical import KEY_SCHEME
 from ..answers.comparison import compare
+from ..answers.conditioning import examined
+from ..core import butson
+from ..core.precision import Precision
 from ..formats.documents import document, of_json
 from ..formats.parsing import BAD_INPUT
 from ..formats.records import Options
-from ..invariants.haagerup import MOMENTS, moments
+from ..invariants.haagerup import MOMENTS
 from ..matrix import ComplexHadamardMatrix
 from . import database
 from .results import EquivalenceClass, Member
@@ -44,8 +49,11 @@ class Store:
             self.up_to = settings.get("up_to", "")
             if up_to not in (None, self.up_to):
                 raise StoreError(f"the store {self.name} holds classes up to {self.up_to}, not {up_to}")
-            if settings.get("key_scheme") != KEY_SCHEME:
-                self._recompute_keys()
+            self.has_old_keys = settings.get("key_scheme") != KEY_SCHEME
+            if up_to is not None:
+                database.migrate(self.db)
+                if self.has_old_keys:
+                    self._recompute_keys()
         except BaseException:
             self.db.close()
             raise
@@ -80,19 +88,18 @@ class Store:
         keyless = "key IS NULL AND" if key else ""
         if key and not self.db.execute("SELECT 1 FROM classes WHERE key IS NULL AND n = ?", (matrix.n,)).fetchone():
             return None, None
-        own, reach = _moments(matrix), _reach(matrix)
+        own, reach = matrix._subject.moments(), _reach(matrix)
         width = reach + (self.db.execute("SELECT max(reach) FROM classes WHERE n = ?", (matrix.n,)).fetchone()[0] or 0)
         signature = float(own @ _WEIGHTS)
         rows = self.db.execute(
             f"SELECT id, reach, moments FROM classes WHERE {keyless} n = ? AND signature BETWEEN ? AND ?",
             (matrix.n, signature - width, signature + width),
         ).fetchall()
+        near = {k for k, far, other in rows if np.abs(own - np.frombuffer(other, dtype="<f8")).max() <= reach + far}
         matches = []
-        for number, other_reach, other in sorted(rows):
-            if np.abs(own - np.frombuffer(other, dtype="<f8")).max() <= reach + other_reach:
-                result = compare(matrix._subject, self.matrix(number, matrix.n)._subject, self.up_to)
-                if result:
-                    matches.append((number, result.tolerance))
+        for number in sorted(near | self._galois_candidates(matrix, key)):
+            if result := compare(matrix._subject, self.matrix(number, matrix.n)._subject, self.up_to):
+                matches.append((number, result.tolerance))
         if len(matches) > 1:
             raise AmbiguousToleranceError(
                 f"the matrix is too imprecise to choose between the classes {matches[0][0]} and {matches[1][0]}",
@@ -100,8 +107,24 @@ class Store:
             )
         return matches[0] if matches else (None, None)
 
+    def _galois_candidates(self, matrix: ComplexHadamardMatrix, key: str | None) -> set[int]:
+        """Galois maps change the moments. They link a keyless matrix to roots of unity that were too fine for it."""
+        if self.up_to != "galois":
+            return set()
+        query = f"SELECT id, key, reach FROM classes WHERE key IS {'' if key else 'NOT'} NULL AND n = ?"
+        return {
+            number
+            for number, other, reach in self.db.execute(query, (matrix.n,)).fetchall()
+            if int((key or other).split(":")[-2]) > _surely_seen(matrix.n, reach if key else _reach(matrix))
+        }
+
+    def chosen_tolerances(self) -> set[float | None]:
+        """Return the tolerances that users gave the numerical representatives, with ``None`` for inferred ones."""
+        documents = (json.loads(text) for (text,) in self.db.execute("SELECT document FROM matrices").fetchall())
+        return {d["tolerance"] if d["tolerance"] == d["ceiling"] else None for d in documents if "tolerance" in d}
+
     def add_class(self, matrix: ComplexHadamardMatrix, key: str | None, order: int) -> int:
-        own = _moments(matrix)
+        own = matrix._subject.moments()
         cursor = self.db.execute(
             "INSERT INTO classes VALUES (NULL, ?, 0, ?, NULL, ?, ?, ?, ?)",
             (matrix.n, str(order), key, _reach(matrix), float(own @ _WEIGHTS), own.astype("<f8").tobytes()),
@@ -130,16 +153,14 @@ class Store:
             yield EquivalenceClass(number, n, size, int(order), tolerance, key, listed, text)
 
 
-def _moments(matrix: ComplexHadamardMatrix) -> np.ndarray:
-    cache = matrix._subject.cache
-    if "moments" not in cache:
-        cache["moments"] = moments(matrix._subject.phases.unit)
-    return cache["moments"]
+def _surely_seen(n: int, reach: float) -> int:
+    """Return a q up to which a matrix with this reach would have been recognised as Butson."""
+    return butson.largest_q(n, Precision(reach, min(1000 * reach, max(10 * reach, 1e-4))))
 
 
 def _reach(matrix: ComplexHadamardMatrix) -> float:
     # Agreement at one pivot gives agreement of all Haagerup products to within four times as much.
-    return 4 * matrix._subject.phases.precision.tolerance + 1e-13
+    return 4 * examined(matrix._subject).phases.precision.tolerance + 1e-13
 
 
 class ClassStore:
@@ -158,21 +179,29 @@ class ClassStore:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = path
-        with opened(path, None) as store:
+        with self._opened() as store:
             self.up_to = store.up_to
 
+    @contextmanager
+    def _opened(self) -> Iterator[Store]:
+        with database.explained(os.fspath(self._path)):
+            store = _to_read(self._path)
+            with closing(store.db):
+                yield store
+
     def __len__(self) -> int:
-        with opened(self._path, None) as store:
+        with self._opened() as store:
             return store.db.execute("SELECT count(*) FROM classes").fetchone()[0]
 
     def __iter__(self) -> Iterator[EquivalenceClass]:
-        with opened(self._path, None) as store:
+        with self._opened() as store:
+            store.db.execute("BEGIN")  # one snapshot for the sizes and the members
             return iter(list(store.classes(members=True)))
 
     def lookup(self, matrix: Any) -> EquivalenceClass | None:
         """Return the class of a matrix, or ``None`` if it is new. Its representative gives a certificate."""
         matrix = ComplexHadamardMatrix(matrix)
-        with opened(self._path, None) as store:
+        with self._opened() as store:
             key = matrix.canonical_key(store.up_to) if matrix.butson_order() else None
             number = store.with_key(key) or store.search(matrix, key)[0]
             return None if number is None else list(store.classes(members=False, only=number))[0]
@@ -181,9 +210,34 @@ class ClassStore:
         return f"Store of {len(self)} classes up to {self.up_to} in {self._path}"
 
 
+def _to_read(path: str | os.PathLike[str]) -> Store:
+    """Open the file itself, or a private copy if it has old keys or a killed run's journal."""
+    try:
+        store = Store(path, None)
+        if not store.has_old_keys:
+            return store
+        store.db.close()
+    except sqlite3.Error as error:
+        if not database.needs_recovery(path, error):
+            raise
+    state = os.stat(path)
+    return Store(_mended_copy(os.path.realpath(path), state.st_mtime_ns, state.st_size)[1], None)
+
+
+@lru_cache(maxsize=2)
+def _mended_copy(path: str, changed: int, size: int) -> tuple[TemporaryDirectory[str], str]:
+    folder = TemporaryDirectory(prefix="chadamard-")
+    target = os.path.join(folder.name, "store")
+    database.copy(path, target)
+    with closing((store := Store(target, None)).db):
+        Store(target, store.up_to).db.close()
+    return folder, target
+
+
 @contextmanager
-def opened(path: str | os.PathLike[str] | None, up_to: str | None) -> Iterator[Store]:
-    with database.explained("in memory" if path is None else os.fspath(path)):
+def opened_to_write(path: str | os.PathLike[str] | None, up_to: str) -> Iterator[Store]:
+    lock = nullcontext() if path is None else database.only_writer(path)
+    with database.explained("in memory" if path is None else os.fspath(path)), lock:
         store = Store(path, up_to)
         with closing(store.db):
             yield store

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Generator, Iterable
-from concurrent.futures import BrokenExecutor, CancelledError, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
 from contextlib import ExitStack
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from .processes import Processes
 T = TypeVar("T")
 
 _BATCHES_PER_WORKER = 3
+_RECOUNT_SECONDS = 0.5
 
 
 def summaries(
@@ -27,6 +28,12 @@ def summaries(
     pending: deque[tuple[Batch, T, Future[Summary]]] = deque()
     losses: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
 
+    cluster = None
+
+    def window() -> int:
+        threads = getattr(executor, "_max_workers", 1) if cluster is None else sum(cluster.nthreads().values())
+        return _BATCHES_PER_WORKER * max(jobs, threads)
+
     def oldest() -> tuple[Batch, T, Summary]:
         batch, companion, future = pending.popleft()
         return batch, companion, future.result()
@@ -38,15 +45,16 @@ def summaries(
         elif hasattr(executor, "get_executor"):
             from distributed import KilledWorker
 
-            jobs, losses = max(jobs, sum(executor.nthreads().values())), (*losses, KilledWorker)
+            cluster, losses = executor, (*losses, KilledWorker)
             executor = executor.get_executor(pure=False)
         cleanup.callback(lambda: [future.cancel() for _, _, future in pending])
-        window = _BATCHES_PER_WORKER * max(jobs, getattr(executor, "_max_workers", 1))
         try:
             for batch, companion in batches:
                 pending.append((batch, companion, executor.submit(work, batch)))
-                if len(pending) >= window:
-                    yield oldest()
+                while len(pending) >= window():
+                    # Workers may join while the oldest batch is under way.
+                    if cluster is None or wait([pending[0][2]], _RECOUNT_SECONDS).done:
+                        yield oldest()
             while pending:
                 yield oldest()
         except losses:

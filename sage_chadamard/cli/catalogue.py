@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from .._display import aligned
-from ..catalogue.catalogues import hadamard_families, hadamard_matrices
+from ..catalogue.entries import hadamard_families, hadamard_matrices
 from ..catalogue.lists import NUMBERING, butson_classes, butson_lists
-from ..catalogue.literature import table_names
 from ..catalogue.tables import Table, computed_rows
+from ..definitions.literature import table_names
 from .common import json_option, progress_bar, say, say_json
 
 

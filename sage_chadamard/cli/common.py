@@ -13,20 +13,20 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from .._errors import MissingDependencyError, StoreError, WorkerError
+from .._errors import GapError, MissingDependencyError, StoreError, WorkerError
 from ..answers.certificates import Certificate
 from ..answers.evidence import Result
 from ..answers.operations import NOTIONS
-from ..catalogue.catalogues import hadamard_families, is_matrix_name, matrix_named
+from ..catalogue.entries import hadamard_families, is_matrix_name, matrix_named
 from ..catalogue.lists import butson_classes
 from ..core.limits import MAX_ORDER
 from ..core.precision import checked_tolerance
+from ..formats.interpretation import UNITS
 from ..formats.numbers import Root, parse_number
 from ..formats.reading import FORMATS, MatrixReader, read_matrices
-from ..formats.readings import UNITS
 from ..matrix import ComplexHadamardMatrix
 
-USER_ERRORS = (ValueError, OSError, MemoryError, MissingDependencyError, StoreError, WorkerError)
+USER_ERRORS = (ValueError, OSError, MemoryError, GapError, MissingDependencyError, StoreError, WorkerError)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 up_to_option = click.option(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -57,6 +58,13 @@ class Phases:
         """Return the phases as they would be had the user chosen ``tolerance``."""
         return Phases.recognised(self.entries, Precision(tolerance, tolerance, self.precision.floor))
 
+    def with_precision(self, precision: Precision) -> Phases:
+        return Phases(self.entries, precision, self.butson, self._polar)
+
+    def rounded_pivots(self) -> Levels:
+        """Return the pivots of exact entries in doubles, at a tolerance that keeps equal values together."""
+        return self.numerical_pivots(ROUNDED_EXACT.ceiling)
+
     def numerical_pivots(self, tolerance: float) -> Levels:
         table = partial(_kernels.PhaseTable, *self.polar(), tolerance, _sorted_phases)
         if not profiles.LEAST_ORDER <= self.n <= profiles.GREATEST_ORDER:
@@ -96,12 +104,21 @@ class Phases:
     def conjugate(self) -> Phases:
         return self._with(self.entries.conj(), -self.butson.exponents if self.butson else None)
 
-    def power(self, k: int) -> Phases:
-        """Raise the entries of a Butson class to the power k, but not their noise."""
+    def power(self, k: int, border: Sequence[complex] | None = None) -> Phases:
+        """Raise a Butson class to the power k. That acts on its exponents, since on doubles it would multiply errors.
+
+        ``border`` has the k-th powers of the first row and then the first column, where they are known better.
+        """
         assert self.butson is not None
-        exponents = self.butson.exponents.astype(np.int64) * k % self.butson.q
-        scaling = (self.unit[:, :1] * self.unit[:1] / self.unit[0, 0]) ** k
-        return self._with(scaling * butson.roots_of_unity(self.butson.q)[exponents], exponents)
+        q = self.butson.q
+        exponents = self.butson.exponents.astype(np.int64) * (k % q) % q
+        if border is None:
+            turns = self.polar()[1]
+            border = [
+                butson.root_of_unity(t * k % (1 << 64), 1 << 64) for t in [*turns[0].tolist(), *turns[:, 0].tolist()]
+            ]
+        row, column = np.array(border).reshape(2, -1)
+        return self._with(np.outer(column / column[0], row) * butson.roots_of_unity(q)[exponents], exponents)
 
     def tensor_product(self, other: Phases) -> Phases:
         entries, precision = np.kron(self.unit, other.unit), self.precision.plus(other.precision)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from operator import add
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from . import conditioning
 from .limits import positive_real
 
 # A comparison of two dephased entries involves eight entries of the matrix.
@@ -21,21 +23,42 @@ _LARGEST_NOISE = 2e-3
 _LARGEST_RESIDUAL = 0.5
 
 
+SETTLED, EXPLAINED, UNEXPLAINED = range(3)
+"""Whether the tolerance is final, or rests on a residual that rounding explains, or on one that it does not."""
+
+
 class Precision(NamedTuple):
     """Angles in radians: an answer is found at ``tolerance`` and must hold up to ``ceiling``.
 
-    Below ``floor`` the matrix would not pass as Hadamard. ``ceiling == tolerance`` when the user chose it.
+    Below ``floor`` the matrix would not pass as Hadamard. ``ceiling == tolerance`` when the user chose it. A
+    ``distance`` says that answers are those of a Hadamard matrix whose phases are at most so far from the input's.
     """
 
     tolerance: float
     ceiling: float
     floor: float = 0.0
+    basis: int = SETTLED
+    distance: float = 0.0
 
     def coarser(self, other: Precision) -> Precision:
-        return Precision(*map(max, self, other))
+        return self if self == other else Precision._make(map(max, self, other))
 
     def plus(self, other: Precision) -> Precision:
-        return Precision(*(mine + theirs for mine, theirs in zip(self, other)))
+        return Precision._make(map(add, self, other))._replace(basis=max(self.basis, other.basis))
+
+    def reach(self, n: int) -> float:
+        """Return a tolerance that covers the error if the input has stopped short of a singular point.
+
+        There the error is a root of the residual. The caps keep the n^2 phases from running into one another.
+        """
+        if self.basis == SETTLED or (self.basis == EXPLAINED and n > conditioning.LARGEST_ORDER):
+            return self.ceiling
+        root = math.sqrt(self.tolerance)
+        if self.basis == EXPLAINED:
+            return max(self.ceiling, min(8 * root, 0.1 / n**2))
+        if n > conditioning.LARGEST_ORDER:
+            return max(self.ceiling, min(8 * root, 0.5 / n**2))
+        return max(self.ceiling, min(2 * math.sqrt(root), max(0.5 / n**2, 50 * root), 0.05))
 
 
 ROUNDED_EXACT = Precision(1e-13, 1e-11)
@@ -71,7 +94,7 @@ def inferred(n: int, modulus_error: float, residual: float, roundings: Sequence[
             continue
         rounding = candidate
         if modulus_error <= rounding and residual <= rounding * min(2 * n, 8 * math.sqrt(n)):
-            noise, margin = max(rounding, _DOUBLE_NOISE), 2
+            noise, margin, basis = max(rounding, _DOUBLE_NOISE), 2, EXPLAINED
             break
     else:
         allowed = max(_LARGEST_NOISE, 16 * rounding)
@@ -79,10 +102,11 @@ def inferred(n: int, modulus_error: float, residual: float, roundings: Sequence[
             return None
         # One wrong entry is enough to cause the whole residual.
         noise, margin = max(modulus_error, residual / 2, rounding, _DOUBLE_NOISE), 10
+        basis = EXPLAINED if is_double_precision(n, modulus_error, residual) else UNEXPLAINED
     tolerance = _ENTRIES_COMPARED * noise
     # Errors along a family of Hadamard matrices leave no residual, so precise input gets a wide margin.
     ceiling = min(1000 * tolerance, max(margin * tolerance, 1e-4), max(2 * tolerance, 0.1))
-    return Precision(max(tolerance, _FINEST_INFERRED), ceiling, max(modulus_error, residual / n))
+    return Precision(max(tolerance, _FINEST_INFERRED), ceiling, max(modulus_error, residual / n), basis)
 
 
 def rounding_steps(values: np.ndarray) -> list[float]:

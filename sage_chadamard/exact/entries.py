@@ -23,12 +23,11 @@ from .units import Undecided, Units
 
 
 class Entries:
-    """``numbers`` index the values of ``units``. ``source`` is the Sage matrix they came from, if any."""
+    """``numbers`` index the values of ``units``."""
 
-    def __init__(self, units: Units, numbers: np.ndarray, source: Any = None) -> None:
-        self.units, self.numbers, self.source = units, numbers, source
+    def __init__(self, units: Units, numbers: np.ndarray) -> None:
+        self.units, self.numbers = units, numbers
 
-    # Not a class method, since Sage 9 cannot pickle one.
     @staticmethod
     def of_exponents(exponents: np.ndarray, q: int) -> Entries:
         units = Roots()
@@ -61,8 +60,6 @@ class Entries:
         return ring, self._mapped(values, object)
 
     def matrix(self) -> Any:
-        if self.source is not None:
-            return self.source.__copy__()
         ring, values = self.in_sage()
         return sage_matrix(ring, values.tolist())
 
@@ -87,9 +84,6 @@ class Entries:
         """Multiply entrywise; ``other`` may be a single column."""
         matrix, scalars = joined([self, other])
         return Entries(matrix.units, matrix.units.products(matrix.numbers, scalars.numbers))
-
-    def tensor_product(self, other: Entries) -> Entries:
-        return self.block_product([other] * len(self.numbers))
 
     def block_product(self, blocks: Sequence[Entries]) -> Entries:
         """Return the matrix whose block (i, j) is entry (i, j) times ``blocks[j]``."""
@@ -143,7 +137,7 @@ def _common_units(matrices: Sequence[Entries]) -> tuple[Units, list[list[Any]]]:
     try:
         symbolic = SymbolicUnits()
         ring = symbolic.values[0].parent()
-        return symbolic, [[ring(x) for x in m.units.in_sage(m.distinct())[1]] for m in matrices]
+        return symbolic, [[ring(x) for x in m.units.in_any_ring(m.distinct())[1]] for m in matrices]
     except (ImportError, TypeError, ValueError):
         raise Undecided from None
 

@@ -6,13 +6,14 @@ each question, which is far too slow at the degrees met here.
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 from .runtime import require_sage
-from .units import Units
+from .units import Undecided, Units
 
 LARGEST_CYCLOTOMIC_ORDER = 1 << 14
 """Sage's elements of a cyclotomic field are dense vectors, so far larger orders exhaust memory."""
@@ -171,7 +172,38 @@ def carried(element: Any, generator: Any) -> Any:
 
 
 def root_near(polynomial: Any, approximation: complex) -> Algebraic:
-    return polynomial, min(_roots(polynomial), key=lambda root: abs(complex(root) - approximation))
+    """Return the root that a double names. It must leave no doubt."""
+    near = [root for root in _roots(polynomial) if abs(complex(root) - approximation) < 1e-9]
+    if len(near) != 1:
+        raise ArithmeticError(f"{len(near)} roots of {polynomial} are near {approximation}")
+    return polynomial, near[0]
+
+
+def embedded_field(field: Any) -> EmbeddedField:
+    """Return a Sage number field with the root that its embedding picks, however close the other roots are."""
+    from sage.categories.number_fields import NumberFields
+    from sage.rings.complex_mpfr import ComplexField
+    from sage.rings.qqbar import AA, QQbar
+
+    image = field.coerce_embedding()(field.gen())
+    if hasattr(field, "_n"):
+        # These roots are evenly spread, and so far apart that doubles do choose among them.
+        q = int(field._n())
+        return EmbeddedField(field, QQbar.zeta(q) ** (round(cmath.phase(complex(image)) * q / math.tau) % q))
+    if image.parent() in (AA, QQbar):
+        return EmbeddedField(field, QQbar(image))
+    if image.parent() in NumberFields():
+        larger = embedded_field(image.parent())
+        return EmbeddedField(field, larger.image(image, [larger.generator]))
+    polynomial = field.polynomial()
+    bits = _separating_bits(polynomial)
+    # Cauchy's bound on the roots turns the absolute precision that parts them into a relative one.
+    precise = ComplexField(bits + 64 + int(max(map(abs, polynomial.monic().list()))).bit_length())
+    point = precise(field.gen_embedding())
+    near = [root for root in _roots(polynomial) if abs(precise(root) - point) << bits < 1]
+    if len(near) != 1:
+        raise Undecided
+    return EmbeddedField(field, near[0])
 
 
 @lru_cache(maxsize=8)
@@ -189,8 +221,8 @@ def root_of_unity(q: int) -> Algebraic:
 
 
 def interval_turns(value: Any, bits: int) -> int:
-    """Return the phase of a narrow complex interval in units of 2^-bits turns."""
-    angle = value.center().argument()
+    """Return the phase of a narrow complex interval or ball in units of 2^-bits turns."""
+    angle = (value.mid() if hasattr(value, "mid") else value.center()).argument()
     return int(((angle / angle.parent().pi()) << (bits - 1)).round()) % (1 << bits)
 
 
@@ -214,9 +246,12 @@ class FieldUnits(Units):
         return bool(sum(self.values[x] for x in numbers) == 0)
 
     def in_sage(self, numbers: list[int]) -> tuple[Any, list[Any]]:
+        if self.ring is None:
+            return self.in_any_ring(numbers)
+        return self.ring, [self.ring(self.values[x]) for x in numbers]
+
+    def in_any_ring(self, numbers: list[int]) -> tuple[Any, list[Any]]:
         from sage.rings.qqbar import QQbar
 
-        if self.ring is None:
-            roots = [root for _, root in self.embedded.generators()]
-            return QQbar, [self.embedded.image(self.values[x], roots) for x in numbers]
-        return self.ring, [self.ring(self.values[x]) for x in numbers]
+        roots = [root for _, root in self.embedded.generators()]
+        return QQbar, [self.embedded.image(self.values[x], roots) for x in numbers]

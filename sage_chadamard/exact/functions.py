@@ -2,23 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.butson import root_of_unity
 from ..core.graph import Permutation
-from . import fields, runtime
+from . import fields, runtime, torus
+from .enclosures import algebraic, double, identity
+from .radicals import as_algebraic
+from .units import Undecided
 
 Terms = list[tuple[tuple[int, ...], Any]]
 """A Laurent polynomial, as pairs (exponents, coefficient)."""
 
 
+class RationalDoubles(NamedTuple):
+    """The exponents and coefficients of each numerator and denominator in turn, and then of the relations."""
+
+    n: int
+    names: list[str]
+    conditions: list[str]
+    polynomials: list[tuple[np.ndarray, np.ndarray]]
+
+    def _evaluated(self, which: slice, turns: Sequence[float] | np.ndarray) -> np.ndarray:
+        angles = 2j * np.pi * np.asarray(turns, dtype=float)
+        return np.array([coefficients @ np.exp(keys @ angles) for keys, coefficients in self.polynomials[which]])
+
+    def fraction_at(self, turns: Sequence[float] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values = self._evaluated(slice(2 * self.n**2), turns).reshape(self.n, self.n, 2)
+        return values[..., 0], values[..., 1]
+
+    def relations_at(self, turns: Sequence[float] | np.ndarray) -> np.ndarray:
+        return self._evaluated(slice(2 * self.n**2, None), turns)
+
+    def error_at(self, turns: Sequence[float]) -> float:
+        """Bound the rounding error of the entries."""
+        parts = self.polynomials[: 2 * self.n**2]
+        errors = np.array([np.abs(c) @ (4 * np.abs(keys).sum(axis=1) + len(c)) for keys, c in parts])
+        return 2e-15 * float((errors.reshape(self.n, self.n, 2).sum(axis=2) / np.abs(self.fraction_at(turns)[1])).max())
+
+
 class RationalMatrix:
     """A Sage matrix over the symbolic ring, or over a ring or field of (Laurent) polynomials."""
 
-    def __init__(self, matrix: Any, relations: Iterable[Any]) -> None:
+    def __init__(self, matrix: Any, relations: list[Any]) -> None:
         runtime.require_sage("a family given by a Sage matrix")
         ring, self.n = matrix.base_ring(), matrix.nrows()
         self._symbolic = "Symbolic" in type(ring).__name__
@@ -32,6 +62,7 @@ class RationalMatrix:
         if not self.names:
             raise ValueError("the matrix has no variables, so it is a single ComplexHadamardMatrix")
         self._entries = [self._fraction(x) for x in matrix.list()]
+        self._conditions = [str(relation) for relation in relations]
         self._relations = [self._fraction(x)[0] for x in given]
 
     def _fraction(self, x: Any) -> tuple[Terms, Terms]:
@@ -57,49 +88,40 @@ class RationalMatrix:
             raise ValueError
         return [(tuple(map(int, key)), c) for key, c in terms]
 
-    @cached_property
-    def _doubles(self) -> list[tuple[np.ndarray, np.ndarray]]:
+    def doubles(self) -> RationalDoubles:
         polynomials = [part for entry in self._entries for part in entry] + self._relations
-        return [
-            (np.array([key for key, _ in terms]).reshape(-1, len(self.names)), np.array([complex(c) for _, c in terms]))
+        arrays = [
+            (np.array([key for key, _ in terms]).reshape(-1, len(self.names)), np.array([double(c) for _, c in terms]))
             for terms in polynomials
         ]
-
-    def _evaluated(self, which: slice, turns: Sequence[float] | np.ndarray) -> np.ndarray:
-        angles = 2j * np.pi * np.asarray(turns, dtype=float)
-        return np.array([coefficients @ np.exp(keys @ angles) for keys, coefficients in self._doubles[which]])
-
-    def fraction_at(self, turns: Sequence[float]) -> tuple[np.ndarray, np.ndarray]:
-        values = self._evaluated(slice(2 * self.n**2), turns).reshape(self.n, self.n, 2)
-        return values[..., 0], values[..., 1]
-
-    def relations_at(self, turns: Sequence[float] | np.ndarray) -> np.ndarray:
-        return self._evaluated(slice(2 * self.n**2, None), turns)
+        return RationalDoubles(self.n, self.names, self._conditions, arrays)
 
     @cached_property
     def _algebra(self) -> tuple[list[tuple[Any, Any]], list[Any]] | None:
         """Return the entries and the equations over one number field, or ``None`` for inexact coefficients."""
         from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-        from sage.rings.qqbar import QQbar
         from sage.rings.rational_field import QQ
 
         parts = [part for entry in self._entries for part in entry]
-        coefficients = {repr(c): c for terms in parts + self._relations for _, c in terms}
+        coefficients = {identity(c): c for terms in parts + self._relations for _, c in terms}
         if not all(c.is_exact() if self._symbolic else c.parent().is_exact() for c in coefficients.values()):
             return None
         try:
-            algebraic = [QQbar(c) for c in coefficients.values()]
-        except (TypeError, ValueError, NotImplementedError):
+            exact = [as_algebraic(c) if self._symbolic else algebraic(c) for c in coefficients.values()]
+        except Undecided:
             return None
-        numbers = [(x.minpoly(), x) for c in algebraic for x in (c, c.conjugate())]
+        numbers = [(x.minpoly(), x) for c in exact for x in (c, c.conjugate())]
         embedded, elements = fields.common_field(numbers)
+        self._embedded = embedded
         field = embedded.field if embedded.field.degree() > 1 else QQ
         values = {name: (field(x), field(y)) for name, x, y in zip(coefficients, elements[::2], elements[1::2])}
         ring = PolynomialRing(field, len(self.names) + 2, "v")
 
         def polynomial(terms: Terms, shift: np.ndarray, conjugated: bool = False) -> Any:
             sign = -1 if conjugated else 1
-            return ring({(*(sign * np.array(k) + shift).tolist(), 0, 0): values[repr(c)][conjugated] for k, c in terms})
+            return ring(
+                {(*(sign * np.array(k) + shift).tolist(), 0, 0): values[identity(c)][conjugated] for k, c in terms}
+            )
 
         def reach(*polynomials: Terms) -> np.ndarray:
             return np.abs([key for terms in polynomials for key, _ in terms] + [[0] * len(self.names)]).max(axis=0)
@@ -126,6 +148,22 @@ class RationalMatrix:
                 differences.add(a[0] * b[0] * c[1] * d[1] - a[1] * b[1] * c[0] * d[0])
         return all(difference == 0 or (equations and self._vanishes(difference)) for difference in differences)
 
+    def factored(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Return the phase of the constant in each entry, and the power in it of each variable and other factor."""
+        if self._algebra is None or not runtime.has_sage(runtime.IDEALS):
+            return None
+        runtime.require_sage("factoring a family's entries", runtime.IDEALS)
+        entries, n = self._algebra[0], self.n
+        base = np.zeros(n * n, dtype=complex)
+        powers = {v: np.zeros(n * n, dtype=int) for v in entries[0][0].parent().gens()[:-2]}
+        for k, (top, low) in enumerate(entries):
+            constant = self._embedded.interval(self._embedded.field(top.lc() / low.lc()), 80)
+            base[k] = root_of_unity(fields.interval_turns(constant, 64), 1 << 64)
+            for part, sign in ((top, 1), (low, -1)):
+                for factor, power in part.factor():
+                    powers.setdefault(factor / factor.lc(), np.zeros(n * n, dtype=int))[k] += sign * int(power)
+        return base.reshape(n, n), np.array(list(powers.values())).reshape(-1, n, n)
+
     @cached_property
     def _ideal(self) -> Any:
         assert self._algebra is not None
@@ -137,6 +175,12 @@ class RationalMatrix:
         for factor in {*variables, *(factor for _, low in entries for factor, _ in low.factor())}:
             non_zero *= factor
         return ring.ideal(ring.ideal([*equations, inverse * non_zero - 1]).groebner_basis())
+
+    def point_near(self, turns: Sequence[float]) -> list[float] | None:
+        """Return the phases, right to the last digit, of a true solution of the relations near these, or ``None``."""
+        if self._algebra is None or not runtime.has_sage(runtime.IDEALS):
+            return None
+        return torus.point_near(self._ideal, self._embedded, turns)
 
     def _vanishes(self, polynomial: Any) -> bool:
         remainder = polynomial.reduce(self._ideal.gens())

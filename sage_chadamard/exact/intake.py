@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 import numbers as abstract
-from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -13,9 +12,9 @@ import numpy as np
 
 from .._errors import NotHadamardError
 from ..core.validation import is_unitary_scaling
-from . import fields, symbolic
+from . import enclosures, fields, radicals, symbolic
 from .entries import Entries
-from .fields import EmbeddedField, FieldUnits
+from .fields import FieldUnits
 from .precise import MARGIN, PreciseUnits
 from .roots import Roots
 from .runtime import is_sage_object, require_sage
@@ -51,22 +50,17 @@ def doubles(matrix: Any) -> np.ndarray:
     """Return the entries of a Sage matrix as complex doubles."""
     require_sage("a Sage matrix")
     from sage.categories.number_fields import NumberFields
-    from sage.rings.complex_mpfr import ComplexField
 
     ring = matrix.base_ring()
     if ring.characteristic() != 0:
         raise NotHadamardError(f"the entries lie in {ring}, not among the complex numbers")
     if ring in NumberFields() and ring.absolute_degree() > 1 and ring.coerce_embedding() is None:
         raise NotHadamardError(f"the entries lie in {ring}, which has no embedding: give it one with embedding=")
-    convert: Callable[[Any], Any] = ComplexField(256)
-    if ring in NumberFields() and ring.absolute_degree() > 1:
-        embedded = _embedded(ring)
-        convert = lambda x: embedded.interval(x, 64).center()  # noqa: E731
 
     def double(x: Any) -> complex:
         try:
-            return complex(convert(x))
-        except (TypeError, ValueError):
+            return enclosures.double(x)
+        except (TypeError, ValueError, ArithmeticError):
             hint = "; for a matrix with variables, use HadamardFamily.from_matrix" if hasattr(x, "variables") else ""
             raise NotHadamardError(f"the entry {x!s:.40} is not a complex number{hint}") from None
 
@@ -75,28 +69,17 @@ def doubles(matrix: Any) -> np.ndarray:
 
 
 def _distinct(matrix: Any) -> tuple[list[Any], np.ndarray]:
-    # Comparing two symbolic or algebraic numbers can take minutes, so those are told apart by text or by identity.
-    kind = type(matrix.base_ring()).__name__
-    label: Callable[[Any], Any] = repr if "Symbolic" in kind else id if "Algebraic" in kind else lambda x: x
+    entries = matrix.list()
     found: dict[Any, tuple[int, Any]] = {}
-    places = [found.setdefault(label(x), (len(found), x))[0] for x in matrix.list()]
+    places = [found.setdefault(enclosures.identity(x), (len(found), x))[0] for x in entries]
     return [x for _, x in found.values()], np.array(places).reshape(matrix.nrows(), matrix.ncols())
-
-
-def _embedded(field: Any) -> EmbeddedField:
-    approximation = complex(field.coerce_embedding()(field.gen()))
-    if hasattr(field, "_n"):
-        q = int(field._n())
-        root = fields.root_of_unity(q)[1] ** round(cmath.phase(approximation) * q / math.tau)
-        return EmbeddedField(field, root)
-    return EmbeddedField(field, fields.root_near(field.polynomial(), approximation)[1])
 
 
 def exact_entries(matrix: Any, tolerance: float | None) -> Entries | None:
     """Return the entries of a Sage matrix that is Hadamard in doubles, or ``None`` if doubles say all there is."""
     ring, n = matrix.base_ring(), matrix.nrows()
     values, places = _distinct(matrix)
-    scale = n if is_unitary_scaling(abs(doubles(matrix[:1, :1])[0, 0]), n) else 1
+    scale = n if is_unitary_scaling(abs(enclosures.double(values[0])), n) else 1
     try:
         if "Symbolic" in type(ring).__name__:
             found = _symbolic(values, scale) if all(x.is_exact() for x in values) else None
@@ -116,7 +99,7 @@ def exact_entries(matrix: Any, tolerance: float | None) -> Entries | None:
         numbers = np.array([units.number(value) for value in given])
     except Undecided:
         return None
-    return Entries(units, numbers[places], matrix.__copy__() if scale == 1 else None)
+    return Entries(units, numbers[places])
 
 
 def _algebraic(ring: Any, values: list[Any], scale: int) -> tuple[Units, list[Any]]:
@@ -129,11 +112,11 @@ def _algebraic(ring: Any, values: list[Any], scale: int) -> tuple[Units, list[An
         return Roots(), [Fraction(int(x < 0), 2) if x * x * scale == 1 else None for x in values]
     if "UniversalCyclotomic" in type(ring).__name__:
         field = CyclotomicField(math.lcm(4, *(int(x.conductor()) for x in values)))
-        embedded, elements = _embedded(field), [field(x) for x in values]
+        embedded, elements = fields.embedded_field(field), [field(x) for x in values]
     elif ring in NumberFields() and ring.is_absolute():
-        embedded, elements = _embedded(ring), values
+        embedded, elements = fields.embedded_field(ring), values
     else:
-        algebraic = [QQbar(x) for x in values]
+        algebraic = [enclosures.algebraic(x) for x in values]
         embedded, elements = fields.common_field([(x.minpoly(), x) for x in algebraic])
         ring = None
     if math.isqrt(scale) ** 2 != scale:
@@ -154,13 +137,8 @@ def _symbolic(values: list[Any], scale: int) -> tuple[Units, list[Any]]:
     roots = [symbolic.as_root_of_unity(x) for x in values]
     if None not in roots:
         return Roots(), roots
-    if not any(map(symbolic.holds_huge_root, values)):
-        try:
-            algebraic = [QQbar(x) for x in values]
-        except (TypeError, ValueError, NotImplementedError):
-            pass
-        else:
-            return _algebraic(QQbar, algebraic, 1)
+    with suppress(Undecided):
+        return _algebraic(QQbar, [radicals.as_algebraic(x) for x in values], 1)
     return symbolic.SymbolicUnits(), [x if symbolic.is_zero(x * x.conjugate() - 1) else None for x in values]
 
 

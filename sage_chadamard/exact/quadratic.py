@@ -41,7 +41,10 @@ def quadratic_field(
     for (_, root), u in zip(numbers, sums):
         if (ratio := real.square_root((u * u - 4) / (sums[0] ** 2 - 4))) is None:
             return None
-        same_side = complex(root).imag * complex(numbers[0][1]).imag > 0
-        sign = 1 if (real.interval(ratio, 64).real() > 0) == same_side else -1
+        bits = 64
+        while (enclosure := real.interval(ratio, bits).real()).contains_zero():
+            bits *= 2
+        same_side = root.imag().sign() == numbers[0][1].imag().sign()
+        sign = 1 if (enclosure > 0) == same_side else -1
         elements.append((twice_imaginary * (sign * ratio) + u) * real.field(2) ** -1)
     return embedded, elements

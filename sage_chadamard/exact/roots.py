@@ -10,7 +10,7 @@ from typing import Any
 
 from .._errors import LimitError
 from .fields import LARGEST_CYCLOTOMIC_ORDER
-from .runtime import require_sage
+from .runtime import require_main_thread, require_sage
 from .symbolic import symbolic_roots
 from .units import Units
 
@@ -59,6 +59,8 @@ class Roots(Units):
                 return symbolic_roots(exponents, q)
             except ImportError:
                 raise LimitError(f"roots of unity of order {q} need Sage's symbolic ring, which is missing") from None
+        if q > 2:
+            require_main_thread("a Sage matrix over a number field")
         ring = ZZ if q <= 2 else CyclotomicField(q)
         root = ZZ(-1) if q <= 2 else ring.gen()
         return ring, [root**k for k in exponents]

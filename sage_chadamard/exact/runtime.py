@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import sys
+import threading
 from functools import cache
 from importlib.util import find_spec
 from typing import Any
@@ -34,10 +35,21 @@ def has_sage(parts: tuple[str, ...] = ARITHMETIC) -> bool:
     return bool(_entry_points(parts))
 
 
+def is_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+def require_main_thread(purpose: str) -> None:
+    if not is_main_thread():
+        raise RuntimeError(f"{purpose} would crash Sage on any thread but the main one; ask for it there")
+
+
 def require_sage(purpose: str, parts: tuple[str, ...] = ARITHMETIC) -> None:
     if not has_sage(parts):
         raise MissingDependencyError(f"{purpose} needs Sage: {INSTALL_HINT}")
-    for module in _entry_points(parts):
+    for module in ("sage.all",) if "sage.all" in sys.modules else _entry_points(parts):
+        if module not in sys.modules:
+            require_main_thread(f"starting Sage for {purpose}")
         importlib.import_module(module)
 
 

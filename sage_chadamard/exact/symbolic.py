@@ -1,4 +1,4 @@
-"""Symbolic numbers of modulus 1, such as exp(I). Intervals prove them different, and simplification proves them equal.
+"""Symbolic numbers of modulus 1, such as exp(I). Balls prove them different, and simplification proves them equal.
 
 Its functions raise ``ImportError`` where Sage has no symbolic ring.
 """
@@ -6,10 +6,12 @@ Its functions raise ``ImportError`` where Sage has no symbolic ring.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from .fields import LARGEST_CYCLOTOMIC_ORDER, interval_turns
+from .enclosures import ball, narrow_ball, operator_name
+from .fields import interval_turns
 from .units import Undecided, Units
 
 _INDEX_BITS = 48
@@ -39,7 +41,7 @@ def as_root_of_unity(x: Any) -> Fraction | None:
     """Return the phase in turns if ``x`` is visibly a product of roots of unity."""
     from sage.rings.rational_field import QQ
 
-    name = getattr(x.operator(), "__name__", str(x.operator()))
+    name = operator_name(x)
     if name == "mul_vararg":
         factors = [as_root_of_unity(factor) for factor in x.operands()]
         return None if None in factors else sum(filter(None, factors), Fraction(0)) % 1
@@ -53,33 +55,18 @@ def as_root_of_unity(x: Any) -> Fraction | None:
     return next((Fraction(k, 4) for k in range(4) if (x - quarter**k).is_trivial_zero()), None)
 
 
-def holds_huge_root(x: Any) -> bool:
-    """Say whether ``x`` holds a root of unity, or its sine or cosine, that no number field could."""
-    from sage.rings.rational_field import QQ
-
-    if str(x.operator()) in ("exp", "sin", "cos", "tan"):
-        ratio = (x.operands()[0] / x.parent().pi()).abs()
-        if ratio.is_numeric() and ratio.pyobject() in QQ:
-            return bool(QQ(ratio.pyobject()).denominator() > LARGEST_CYCLOTOMIC_ORDER)
-    return any(holds_huge_root(operand) for operand in x.operands())
-
-
-def _interval(x: Any, bits: int) -> Any:
-    from sage.rings.complex_interval_field import ComplexIntervalField
-
-    try:
-        return ComplexIntervalField(bits)(x)
-    except (TypeError, ValueError, NotImplementedError):
-        raise Undecided from None
-
-
 def is_zero(x: Any) -> bool:
     if x.is_trivial_zero() or x.expand().is_trivial_zero():
         return True
-    if not all(_interval(x, bits).contains_zero() for bits in _PRECISIONS):
+    if not all(ball(x, bits).contains_zero() for bits in _PRECISIONS):
         return False
-    if x.simplify_full().is_trivial_zero() or x.rectform().simplify_full().is_trivial_zero():
+    if x.exponentialize().expand().is_trivial_zero():
         return True
+    # Maxima's word counts only for a value that is already known to be zero to thousands of bits.
+    narrow_ball(x, _PRECISIONS[-1] // 2)
+    with suppress(ArithmeticError, ImportError, RuntimeError, TypeError, ValueError):
+        if x.simplify_full().is_trivial_zero() or x.rectform().simplify_full().is_trivial_zero():
+            return True
     raise Undecided
 
 
@@ -104,13 +91,10 @@ class SymbolicUnits(Units):
         return (x * y).expand()
 
     def _invert(self, x: Any) -> Any:
-        return x.conjugate()
+        return (1 / x).expand() if operator_name(x) in ("exp", "mul_vararg") else x.conjugate()
 
     def turns(self, x: Any, bits: int) -> int:
-        value = _interval(x, 2 * bits + 256)
-        if not max(value.real().absolute_diameter(), value.imag().absolute_diameter()) << bits < 1:
-            raise Undecided
-        return interval_turns(value, bits)
+        return interval_turns(narrow_ball(x, bits + 16), bits)
 
     def sum_vanishes(self, numbers: Iterable[int]) -> bool:
         return is_zero(sum(self.values[x] for x in numbers))

@@ -45,6 +45,10 @@ class Units(ABC):
     def in_sage(self, numbers: list[int]) -> tuple[Any, list[Any]]:
         """Return a Sage ring, and the values as its elements."""
 
+    def in_any_ring(self, numbers: list[int]) -> tuple[Any, list[Any]]:
+        """As ``in_sage``, in a ring whose elements keep their values in any other, as a number field's may not."""
+        return self.in_sage(numbers)
+
     def number(self, value: Any) -> int:
         number = self._numbers.setdefault(value, len(self.values))
         if number == len(self.values):

@@ -6,7 +6,7 @@ import re
 from itertools import chain
 
 from .._errors import FormatError, NotHadamardError
-from . import nested, packed, readings, rows
+from . import interpretation, nested, packed, rows
 from .records import Grid, Options
 from .text import COMMENT_STARTS, Lines
 from .workspaces import OCTAVE_NAME
@@ -67,7 +67,7 @@ def _is_mckay(lines: list[str], options: Options) -> bool:
         return False
     n = len(fitting[0].split())
     try:
-        readings.of_grid(Grid([0] * n, [line.split() for line in fitting[:n]]), options)
+        interpretation.of_grid(Grid([0] * n, [line.split() for line in fitting[:n]]), options)
     except (FormatError, NotHadamardError):
         return True
     raise FormatError("these lines are Hadamard both as McKay's words and as exponents; choose with format= (--format)")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -101,6 +102,14 @@ def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
         raise FormatError("the real and imaginary parts differ in shape")
     entries = real.astype(complex)
     entries.imag = imaginary
+    if not options.tolerance and data.get("ceiling") != data.get("tolerance"):
+        # A tolerance that was inferred is inferred again, so that the conditioning of the entries still counts.
+        with suppress(NotHadamardError):
+            matrix = ComplexHadamardMatrix(entries, max_order=options.max_order)
+            if matrix._subject.exact is None and np.allclose(
+                matrix._subject.phases.precision[:2], (data.get("tolerance", 0), data.get("ceiling", 0)), 0.1, 0
+            ):
+                return matrix
     matrix = ComplexHadamardMatrix(entries, options.tolerance or data.get("tolerance"), max_order=options.max_order)
     if options.tolerance or "tolerance" not in data:
         return matrix

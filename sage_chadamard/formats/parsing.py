@@ -7,7 +7,7 @@ from typing import Any
 
 from .._errors import FormatError, LimitError, NotHadamardError
 from ..matrix import ComplexHadamardMatrix
-from . import documents, packed, readings
+from . import documents, interpretation, packed
 from .records import Options, Record, located
 
 BAD_INPUT = (FormatError, NotHadamardError, LimitError)
@@ -18,8 +18,8 @@ def _refuse(cause: str, options: Options) -> ComplexHadamardMatrix:
 
 
 _PARSERS: dict[str, Callable[[Any, Options], ComplexHadamardMatrix]] = {
-    "grid": readings.of_grid,
-    "array": readings.of_array,
+    "grid": interpretation.of_grid,
+    "array": interpretation.of_array,
     "butson": packed.of_butson_line,
     "mckay": packed.of_mckay_line,
     "json": documents.of_json,

@@ -16,8 +16,8 @@ from ..core.limits import MAX_ORDER, whole_number
 from ..core.precision import checked_tolerance
 from ..matrix import ComplexHadamardMatrix
 from . import detection, documents, nested, packed, rows, text, workspaces
+from .interpretation import UNITS
 from .parsing import BAD_INPUT, parsed
-from .readings import UNITS
 from .records import Options, Record, located
 
 _LAYOUTS = {

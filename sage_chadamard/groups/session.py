@@ -16,9 +16,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .._errors import MissingDependencyError
+from .._errors import GapError, MissingDependencyError
 from ..core.graph import Permutation
 from ..exact import runtime
+from ..exact.helper import on_main_thread
 from .syntax import Code, group_code, literal
 
 _BACKEND_VARIABLE = "CHADAMARD_GAP"
@@ -39,6 +40,7 @@ def backend() -> str | None:
 
 @cache
 def _evaluator() -> Callable[[str], Any]:
+    runtime.require_main_thread("starting GAP")
     if backend() == "libgap":
         runtime.require_sage("GAP", runtime.GAP)
         from sage.libs.gap.libgap import libgap as gap
@@ -66,12 +68,19 @@ def gap_object(code: str) -> Any:
     return _evaluator()(str(code))
 
 
+@on_main_thread
 def call(function: str, *arguments: Any) -> Any:
     """Call a GAP function whose result consists of integers, strings, booleans, ``fail``, lists and records."""
     code = f"CHadamardJson({function}({', '.join(map(literal, arguments))}))"
-    return json.loads(str(gap_object(code)))
+    evaluate = _evaluator()
+    try:
+        answer = str(evaluate(code))
+    except Exception as error:  # libgap and gappy each have their own, and cysignals has one for a crash
+        raise GapError(f"GAP failed in {function}: {' '.join(str(error).split())}") from None
+    return json.loads(answer)
 
 
+@on_main_thread
 def call_within(seconds: float, function: str, *arguments: Any) -> Any:
     """As ``call``, but raise ``TimeoutError`` after ``seconds``.
 
@@ -89,7 +98,10 @@ def call_within(seconds: float, function: str, *arguments: Any) -> Any:
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
             signal.alarm(int(min(seconds + 2, 1e9)))
             with open(writer, "w") as pipe:
-                json.dump(call(function, *arguments), pipe)
+                try:
+                    json.dump([call(function, *arguments), None], pipe)
+                except GapError as error:
+                    json.dump([None, str(error)], pipe)
         finally:
             os._exit(0)
     os.close(writer)
@@ -101,9 +113,13 @@ def call_within(seconds: float, function: str, *arguments: Any) -> Any:
         with suppress(ProcessLookupError, ChildProcessError):
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
-    if not answer:
-        raise TimeoutError("GAP gave up")
-    return json.loads(answer)
+    try:
+        result, complaint = json.loads(answer)
+    except ValueError:
+        raise GapError(f"GAP crashed in {function}, or ran out of memory") from None
+    if complaint is not None:
+        raise GapError(complaint)
+    return result
 
 
 def _read_until(reader: int, deadline: float) -> bytes:

@@ -15,6 +15,9 @@ from ..core.precision import Precision
 from ..core.profiles import primes_with_roots
 from ..core.stability import ambiguity
 
+SENSITIVITY = 2
+"""An error in the phases moves a singular value by up to about this many times sqrt(n) as much."""
+
 LARGEST_EXACT_Q = 512
 LARGEST_EXACT_ORDER = 128
 _PRIME_BOUND = 1 << 25
@@ -32,12 +35,17 @@ def _system(plus: np.ndarray, minus: np.ndarray, pairs: tuple[np.ndarray, np.nda
     return np.ascontiguousarray(system[:, 1:, 1:].reshape(count, -1))
 
 
-def numerical_defect(unit: np.ndarray, precision: Precision) -> int:
+def singular_values(unit: np.ndarray) -> np.ndarray:
     n = len(unit)
+    if n == 1:
+        return np.zeros(0)
     pairs = np.triu_indices(n, 1)
     products = unit[pairs[0]] * unit[pairs[1]].conj()
     system = _system(products, -products, (pairs[0], pairs[1]))
-    singular = np.linalg.svd(np.vstack([system.real, system.imag]), compute_uv=False)
+    return np.linalg.svd(np.vstack([system.real, system.imag]), compute_uv=False)
+
+
+def numerical_defect(singular: np.ndarray, n: int, precision: Precision) -> int:
     tolerances = precision.tolerance, precision.ceiling
     defects = [int((singular <= n * tolerance).sum()) for tolerance in tolerances]
     if defects[0] != defects[1]:

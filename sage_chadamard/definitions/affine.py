@@ -6,31 +6,29 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..answers.construction import of_exponents
 from ..exact.patterns import Pattern
-from ..matrix import ComplexHadamardMatrix
 from .constructions import fourier_exponents
-from .family import HadamardFamily
+from .families import Affine
 from .layouts import border, by_sign, circ, exponent_table, legendre, rook_signs, two_circulants
-from .members import Affine
 
 
-def _family(exponents: np.ndarray, q: int, directions: dict[str, np.ndarray]) -> HadamardFamily:
-    affine = Affine(ComplexHadamardMatrix.from_exponents(exponents, q), directions.values())
-    return HadamardFamily._of(directions, affine, affine.holds)
+def _family(exponents: np.ndarray, q: int, directions: dict[str, np.ndarray]) -> Affine:
+    return Affine(of_exponents(exponents, q, len(exponents)), directions.values(), directions)
 
 
-def _of_pattern(pattern: Pattern) -> HadamardFamily:
+def _of_pattern(pattern: Pattern) -> Affine:
     return _family(pattern.roots, pattern.q, dict(zip(pattern.letters, pattern.powers)))
 
 
-def _through_fourier(n: int, letters: str, tile: str) -> HadamardFamily:
+def _through_fourier(n: int, letters: str, tile: str) -> Affine:
     """Return F_n times a table of monomials that repeats in both directions."""
     rows = [row.split() for row in tile.split("|")]
     table = [[rows[j % len(rows)][k % len(rows[0])] for k in range(n)] for j in range(n)]
-    return _family(fourier_exponents(n), n, dict(zip(letters, Pattern.parse(letters, table).powers)))
+    return _family(*fourier_exponents(n), dict(zip(letters, Pattern.parse(letters, table).powers)))
 
 
-def _with_blocks(exponents: np.ndarray, q: int, **blocks: str) -> HadamardFamily:
+def _with_blocks(exponents: np.ndarray, q: int, **blocks: str) -> Affine:
     """Each parameter is added to blocks written ``+rows:columns``, in hexadecimal digits, or subtracted with ``-``."""
     directions = {}
     for parameter, text in blocks.items():
@@ -52,7 +50,7 @@ _D8A = """
     1 -1 -1  1     1    -1 -1  1
 """
 
-DEFINITIONS: dict[str, Callable[[], HadamardFamily]] = {
+DEFINITIONS: dict[str, Callable[[], Affine]] = {
     "F4_1": lambda: _through_fourier(4, "t", "1 1 | 1 t"),
     "F6_2": lambda: _through_fourier(6, "ab", "1 1 1 | 1 a b"),
     "F8_5": lambda: _through_fourier(8, "abcdf", "1 1 1 1 | 1 a b c | 1 d 1 d | 1 f b cf/a"),

@@ -9,10 +9,11 @@ from functools import cache, partial
 from typing import Any
 
 from ..core.limits import MAX_ORDER, check_order
+from ..definitions import affine, implicit, named, nonaffine
+from ..definitions.literature import BEYOND_THE_TABLES, REFERENCES, paper_rows, table_names
 from ..matrix import ComplexHadamardMatrix
-from . import affine, constructions, implicit, lists, named, nonaffine
+from . import constructions, lists
 from .family import HadamardFamily
-from .literature import BEYOND_THE_TABLES, REFERENCES, paper_rows, table_names
 
 _GENERAL = re.compile(r"(F|H)([1-9]\d{0,8})|Paley(II?)\(([1-9]\d{0,8})\)")
 
@@ -50,7 +51,7 @@ def _built(name: str, max_order: int) -> ComplexHadamardMatrix:
         )
     match = _GENERAL.fullmatch(name)
     if match is None:
-        return named.DEFINITIONS[name]()
+        return ComplexHadamardMatrix._of(named.DEFINITIONS[name]())
     builders: dict[str, Callable[..., ComplexHadamardMatrix]] = {
         "F": constructions.fourier,
         "H": constructions.walsh,
@@ -65,7 +66,7 @@ def family_named(name: str) -> HadamardFamily:
     definitions = affine.DEFINITIONS | nonaffine.DEFINITIONS | implicit.DEFINITIONS
     if name not in definitions:
         raise _unknown(name, list(definitions), "catalogue family")
-    family, row = definitions[name](), paper_rows()[name]
+    family, row = HadamardFamily._of(definitions[name]()), paper_rows()[name]
     status = f"stand-in for the paper's {row.printed_as}" if row.status == "stand-in" else row.status
     family.name, family.status, family.reference = name, status, row.reference
     return family

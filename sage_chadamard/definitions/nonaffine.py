@@ -1,29 +1,21 @@
-"""The families of the catalogue whose entries are monomials in numbers given by closed formulas.
-
-Their generic automorphisms hold as identities in those numbers, so the proof needs none of the formulas.
-"""
+"""The families of the paper that are given by closed formulas, and are not affine."""
 
 from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..core.graph import Permutation
 from ..exact.patterns import Pattern
-from .family import HadamardFamily
+from .families import Family, OutsideDomain, solved
 from .layouts import circ, two_circulants
-from .members import OutsideDomain, solved
+from .lettered import Lettered, phase, turn
 
 _NEAR_ZERO = 1e-9
-
-
-def turn(t: Any) -> complex:
-    return cmath.rect(1, math.tau * (complex(t).real % 1))
 
 
 def _split(total: complex) -> tuple[complex, complex]:
@@ -38,23 +30,6 @@ def _quotient(numerator: complex, denominator: complex) -> complex:
     if abs(denominator) < _NEAR_ZERO:
         raise OutsideDomain
     return numerator / denominator
-
-
-def is_identity(permutation: Permutation) -> bool:
-    """The one automorphism that needs no proof."""
-    return permutation == sorted(permutation)
-
-
-def _evaluate(pattern: Pattern, letters: Callable[..., Sequence[complex]], *parameters: Any) -> np.ndarray:
-    return pattern.doubles(letters(*parameters))
-
-
-def of_letters(
-    parameters: str, pattern: Pattern, letters: Callable[..., Sequence[complex]], domain: str, **options: Any
-) -> HadamardFamily:
-    return HadamardFamily._of(
-        parameters.split(), partial(_evaluate, pattern, letters), pattern.holds, domain, **options
-    )
 
 
 B6 = """
@@ -125,7 +100,7 @@ def _k6(t1: Any, t2: Any) -> list[complex]:
     return [a, b, *(_split((1 + x + y - x * y) / 2)[0] for x, y in pairs)]
 
 
-def _karlsson(t1: Any, t2: Any, t3: Any) -> np.ndarray:
+def karlsson(t1: Any, t2: Any, t3: Any) -> np.ndarray:
     cosine, sine = turn(t1).real, turn(t1).imag
     p = -0.5 + 1j * math.sqrt(0.75) * (cosine + sine / turn(t2))
     q = -0.5 + 1j * math.sqrt(0.75) * (-cosine + sine * turn(t2))
@@ -143,6 +118,28 @@ def _karlsson(t1: Any, t2: Any, t3: Any) -> np.ndarray:
     u1, u2, l3, l4 = (np.array([[1, 1], [z, -z]]) for z in (z1, z2, z3, z4))
     l3, l4 = l3.T, l4.T
     return np.block([[fourier, u1, u2], [l3, l3 @ a @ u1 / 2, l3 @ b @ u2 / 2], [l4, l4 @ b @ u1 / 2, l4 @ a @ u2 / 2]])
+
+
+K6_3 = """
+    1  1 1  1 1  1
+    1 -1 a -a b -b
+    1  c e  f g  h
+    1 -c j  k l  m
+    1  d n  o p  q
+    1 -d r  s t  u
+"""
+
+
+def _karlsson_letters(*turns: Any) -> list[complex]:
+    matrix = karlsson(*turns)
+    return [*matrix[1, 2::2], *matrix[2::2, 1], *matrix[2:, 2:].ravel()]
+
+
+def _karlsson_angles(a: complex, b: complex, c: complex, d: complex, *rest: complex) -> list[float]:
+    block = np.reshape(rest, (4, 4))[:2, :2]
+    p, q = ((np.array([1, 1]) @ block @ [[1, 1 / a], [1, -1 / a]]) / 2 + 0.5) / (1j * math.sqrt(0.75))
+    cosine, sine = (p - q.conjugate()).real / 2, (q + p.conjugate()) / 2
+    return [phase(complex(cosine, abs(sine))), phase(sine), phase(a)]
 
 
 T8B = """
@@ -193,37 +190,52 @@ def _k9(zeta: Any) -> list[complex]:
     return [*_split((1 + complex(zeta)) / 2), *_split((1 - complex(zeta)) / 2)]
 
 
-DEFINITIONS: dict[str, Callable[[], HadamardFamily]] = {
-    "B6_1": lambda: of_letters(
-        "t", Pattern.parse("xyz", B6), _b6, "cos(2 pi t) <= (sqrt(3) - 1)/2, which is about 0.19036 <= t <= 0.80964"
+DEFINITIONS: dict[str, Callable[[], Family]] = {
+    "B6_1": lambda: Lettered(
+        "t",
+        Pattern.parse("xyz", B6),
+        _b6,
+        "cos(2 pi t) <= (sqrt(3) - 1)/2, which is about 0.19036 <= t <= 0.80964",
+        lambda x, y, z: [phase(y)],
     ),
-    "M6_1": lambda: of_letters("t", Pattern.parse("abcdfgh", M6), _m6, "any real t but 1/4 and 3/4 modulo 1"),
-    "X6_2": lambda: of_letters(
+    "M6_1": lambda: Lettered(
+        "t", Pattern.parse("abcdfgh", M6), _m6, "any real t but 1/4 and 3/4 modulo 1", lambda a, *rest: [phase(a)]
+    ),
+    "X6_2": lambda: Lettered(
         "alpha",
         Pattern.parse("xyuv", two_circulants("1 x' x'y'", "1 u' u'v'")),
         _x6,
         "complex numbers with |alpha|^4 + 18 |alpha|^2 + 8 |Re alpha^3| <= 27, among them the unit disc",
+        lambda x, y, u, v: [x + y + 1 / (x * y)],
         radius=1.8,
     ),
-    "K6_2": lambda: of_letters(
-        "t1 t2", Pattern.parse("abpqrs", K6), _k6, "any real values, unless both are 1/4 or 3/4 modulo 1"
+    "K6_2": lambda: Lettered(
+        "t1 t2",
+        Pattern.parse("abpqrs", K6),
+        _k6,
+        "any real values, unless both are 1/4 or 3/4 modulo 1",
+        lambda a, b, *rest: [phase(a), phase(b)],
     ),
-    "K6_3": lambda: HadamardFamily._of(
-        ["t1", "t2", "t3"],
-        _karlsson,
-        is_identity,
+    "K6_3": lambda: Lettered(
+        "t1 t2 t3",
+        Pattern.parse("abcdefghjklmnopqrstu", K6_3),
+        _karlsson_letters,
         "any real values off the curves in (t1, t2), such as sin(2 pi t1) = 0, where a Möbius map degenerates",
+        _karlsson_angles,
     ),
-    "T8B_3": lambda: of_letters(
-        "a b c", Pattern.parse("abcd", T8B), _t8b, "phases of numbers with a + b + c + abc != 0"
-    ),
-    "T8_L178": lambda: of_letters(
+    "T8B_3": lambda: Lettered("a b c", Pattern.parse("abcd", T8B), _t8b, "phases of numbers with a + b + c + abc != 0"),
+    "T8_L178": lambda: Lettered(
         "b c f",
         Pattern.parse("abcdef", L178),
         _l178,
         "phases of numbers for which none of c + f + 1 - cf, bc + b - c + 1 and bcf - b + c + f is 0",
     ),
-    "K9_2": lambda: of_letters(
-        "zeta", K9, _k9, "complex numbers with 0 < |1 + zeta| <= 4 and 0 < |1 - zeta| <= 4", radius=4
+    "K9_2": lambda: Lettered(
+        "zeta",
+        K9,
+        _k9,
+        "complex numbers with 0 < |1 + zeta| <= 4 and 0 < |1 - zeta| <= 4",
+        lambda x, y, u, w: [2 * (x + y) - 1],
+        radius=4,
     ),
 }

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
+from ..answers.subject import Subject
 from ..core import polish
 from ..core.phases import dephase
-from ..exact.patterns import Pattern
-from .family import HadamardFamily
-from .members import OutsideDomain, solved
-from .nonaffine import is_identity, of_letters, turn
+from ..exact.patterns import AlgebraicPhase, Pattern
+from . import nonaffine
+from .families import Family, OutsideDomain, of_doubles, solved
+from .lettered import Lettered, phase, turn
 
 _LOOSE = 1e-6
 _STARTS = 12
+_CORNERS = 24
 
 
 def _second_row(a: complex, b: complex, c: complex, d: complex, e: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -56,6 +58,38 @@ def _dilation(*turns: Any) -> np.ndarray:
                 matrix = np.block([[corner, right], [lower.T, last]])
                 return dephase(polish.newton(matrix / np.abs(matrix), np.arange(36).reshape(6, 6)))
     raise OutsideDomain
+
+
+class Dilation(Family):
+    parameters = tuple("abcd")
+    domain = (
+        "phases for which the corner [[1, 1, 1], [1, a, b], [1, c, d]] has a non-degenerate dilation, about a third"
+    )
+
+    def member(self, *values: Any) -> Subject:
+        return of_doubles(_dilation(*values))
+
+    def witness(self, source: random.Random) -> Subject | None:
+        """Return a dilation that Karlsson's closed formulas give too, as Newton's method alone would show nothing."""
+        known = nonaffine.DEFINITIONS["K6_3"]().witness(source)
+        if known is None:
+            return None
+        unit = dephase(known.phases.unit[np.ix_(source.sample(range(6), 6), source.sample(range(6), 6))])
+        dilation = _dilation(*map(phase, unit[1:3, 1:3].ravel()))
+        rows, columns = (
+            np.abs(mine[:, None] - theirs).max(axis=2).argmin(axis=1)
+            for mine, theirs in ((dilation[:, :3], unit[:, :3]), (dilation[:3].T, unit[:3].T))
+        )
+        if np.abs((unit := unit[np.ix_(rows, columns)]) - dilation).max() > _LOOSE:
+            raise OutsideDomain
+        return of_doubles(unit)
+
+    def corners(self, unit: np.ndarray) -> Iterator[Sequence[float]]:
+        """Yield the parameters of some corners of a matrix."""
+        source = random.Random(0)
+        for _ in range(_CORNERS):
+            corner = dephase(unit[np.ix_(source.sample(range(6), 3), source.sample(range(6), 3))])
+            yield [phase(z) for z in corner[1:, 1:].ravel()]
 
 
 L130 = """
@@ -125,20 +159,52 @@ def _solved_letters(pattern: Pattern, sample: tuple[float, ...], *turns: Any) ->
     raise OutsideDomain
 
 
-def _stand_in(letters: str, table: str, sample: tuple[float, ...]) -> HadamardFamily:
-    pattern = Pattern.parse(letters, table)
-    domain = "phases for which Newton's method finds the other letters of the pattern; random_member() finds some"
-    return of_letters("a b c", pattern, partial(_solved_letters, pattern, sample), domain)
+class _StandIn(Lettered):
+    """Its equations outnumber its unknowns, so that no solution in doubles shows a true one. ``point`` is exact."""
+
+    def __init__(
+        self, letters: str, table: str, sample: tuple[float, ...], *point: tuple[tuple[int, ...], float]
+    ) -> None:
+        pattern = Pattern.parse(letters, table)
+        domain = "phases for which Newton's method finds the other letters of the pattern; random_member() finds some"
+        super().__init__("a b c", pattern, partial(_solved_letters, pattern, sample), domain)
+        self.point = [AlgebraicPhase(*constant) for constant in point]
+
+    def witness(self, source: random.Random) -> Subject | None:
+        return of_doubles(self.pattern.doubles([constant.double() for constant in self.point]))
 
 
-DEFINITIONS: dict[str, Callable[[], HadamardFamily]] = {
-    "G6_4": lambda: HadamardFamily._of(
-        "abcd",
-        _dilation,
-        is_identity,
-        "phases for which the corner [[1, 1, 1], [1, a, b], [1, c, d]] has a non-degenerate dilation, about a third",
+_A, _B, _C = ((5, -6), 0.1475836177), ((13, -10), 0.1871670418), ((17, 30), 0.4220208696)
+
+DEFINITIONS: dict[str, Callable[[], Family]] = {
+    "G6_4": Dilation,
+    "T8_L130": lambda: _StandIn(
+        "abcdef", L130, (0.8198893, 0.0206289, 0.0081615), _A, _B, _C,
+        ((5110625, -102242000, 1045502520, 2266834752, 1104863760), 0.6805117787),
+        ((25108500625, -88542664000, 453217785240, -470563774208, 104561705360), 0.175750062),
+        ((469625, -8497664, 45839832, 33761280, -186666480), 0.9729427623),
     ),
-    "T8_L130": lambda: _stand_in("abcdef", L130, (0.8198893, 0.0206289, 0.0081615)),
-    "T8_L170": lambda: _stand_in("abcdef", L170, (0.7211189, 0.7442700, 0.4784446)),
-    "T8_L242": lambda: _stand_in("abcdefgh", L242, (0.5884023, 0.5891014, 0.5070066, 0.4335232, 0.0309126)),
-}
+    "T8_L170": lambda: _StandIn(
+        "abcdef", L170, (0.7211189, 0.7442700, 0.4784446), _A, _B, ((25, 14), 0.7048327647),
+        ((554765, -1426544, 687852), 0.9573169935),
+        ((13869125, -39002320, 25682316), 0.1618370972),
+        ((294125, 225680, -659604), 0.8486932034),
+    ),
+    "T8_L242": lambda: _StandIn(
+        "abcdefgh", L242, (0.5884023, 0.5891014, 0.5070066, 0.4335232, 0.0309126), _B, _C, _A,
+        ((5437798673066138717, 26247439636087648160, 20793859662691066458, -55772235933555843520,
+          -60352619565937375352, -26640081638172154880, -33483024241936839200, 33574981268708992000,
+          109162623676718800000), 0.1603362764),
+        ((1492063995252800685625, 14575368006237239128200, 48723965970348169158385, 49047966522871680886704,
+          -44270272484959888400956, -35661212974236311674368, 214032976087173027419568, 294399133843454990408448,
+          90704441372028999030720), 0.5747024976),
+        ((3821023403014260625, 45777797099732889100, 226370892288319332645, 519653918073631487692,
+          225391747954202089520, -1483709647551279187120, -3247867732718610992912, -2695404797059821774336,
+          -825023601956473835264), 0.3589480001),
+        ((34906409067496500625, 174976161541528961250, 633827071080988832425, 742311955638839821200,
+          -1650879128494891340104, -4640376201740347629120, -3892379340770972940144, 4191163875217277159040,
+          9913459766341307906304), 0.4857921368),
+        ((1518280791015625, 7523955550781250, -13634694836546875, -109725467598337500, -3583650941332500,
+          600136357918608000, 511702889991873200, -925265771724315840, -1103114796786336704), 0.470236603),
+    ),
+}  # fmt: skip

@@ -1,0 +1,1 @@
+"""Private. The known matrices and families as plain definitions, which ``catalogue`` wraps for users."""

@@ -1,0 +1,58 @@
+"""The exponents and signs of the general constructions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from itertools import product
+
+import numpy as np
+
+from ..core.phases import kronecker_sum
+from .layouts import border
+
+
+def fourier_exponents(*sizes: int) -> tuple[np.ndarray, int]:
+    q = math.lcm(*sizes)
+    return reduce(kronecker_sum, (np.outer(range(n), range(n)) % n * (q // n) for n in sizes)) % q, q
+
+
+def walsh_sizes(n: int) -> Sequence[int]:
+    if n & (n - 1):
+        raise ValueError(f"the order of a Walsh matrix is a power of 2, not {n}")
+    return [2] * (n.bit_length() - 1) or [1]
+
+
+def _jacobsthal(q: int, residue: int) -> np.ndarray:
+    """Return the quadratic character of y - x over the field of q elements."""
+    p = next((d for d in range(2, q + 1) if q % d == 0), 2)
+    degree = round(math.log(q, p))
+    if p**degree != q or q % 4 != residue:
+        raise ValueError(f"this Paley construction needs a prime power that is {residue} modulo 4, not {q}")
+    places = p ** np.arange(degree)
+    # A linear recurrence of full period makes x a generator of the field, and its even powers are the squares.
+    for feedback in product(range(p), repeat=degree):
+        character = np.zeros(q, dtype=int)
+        power = [1] + [0] * (degree - 1)
+        for k in range(q - 1):
+            index = int(places @ power)
+            if character[index] or not index:
+                break
+            character[index] = (-1) ** k
+            power = [(low + power[-1] * tap) % p for low, tap in zip([0, *power], feedback)]
+        else:
+            if feedback[0]:
+                break
+    digits = np.arange(q)[:, None] // places % p
+    return character[(digits - digits[:, None]) % p @ places]
+
+
+def paley_one_signs(q: int) -> np.ndarray:
+    return border(_jacobsthal(q, 3) - np.eye(q, dtype=int), 1).astype(int)
+
+
+def paley_two_signs(q: int) -> np.ndarray:
+    conference = border(_jacobsthal(q, 1), 1).astype(int)
+    conference[0, 0] = 0
+    return np.kron(conference, [[1, 1], [1, -1]]) + np.kron(np.eye(q + 1, dtype=int), [[1, -1], [-1, -1]])

@@ -1,0 +1,190 @@
+"""What every kind of family can do, and the two kinds that need no equations: affine ones, and a user's function."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._errors import NotHadamardError
+from ..answers import construction
+from ..answers.subject import Subject
+from ..core.graph import Permutation
+from ..core.phases import dephase
+from ..core.validation import square_array
+from ..exact import proofs
+from ..exact.intake import as_fraction
+from ..exact.patterns import is_invariant
+from ..exact.units import Undecided
+
+WITNESS_ERROR = 1e-8
+"""The largest angle between an entry of a witness and that of a true member."""
+
+_NEWTON_STEPS = 40
+_LONGEST_DECIMAL = 10**12
+
+
+class OutsideDomain(ValueError):
+    """The parameters give no member."""
+
+
+class Hull(NamedTuple):
+    """The matrices ``base`` times exp(2 pi i sum_k t_k powers[k]), for integer powers, among which a family lies.
+
+    ``error`` bounds that of the phases of ``base``, and is 0 where they are right to the last digit.
+    """
+
+    base: np.ndarray
+    powers: np.ndarray
+    error: float = 0.0
+
+
+class Family:
+    """A ``radius`` says that the one parameter is complex, and bounds its real and imaginary parts."""
+
+    parameters: tuple[str, ...]
+    domain = "any real values"
+    radius: float | None = None
+
+    def member(self, *values: Any) -> Subject:
+        raise NotImplementedError
+
+    def draw(self, source: random.Random) -> Sequence[Any]:
+        if self.radius is not None:
+            return [complex(source.uniform(-self.radius, self.radius), source.uniform(-self.radius, self.radius))]
+        return [source.random() for _ in self.parameters]
+
+    def witness(self, source: random.Random) -> Subject | None:
+        """Return a member that is known to be within ``WITNESS_ERROR`` of a true one, or ``None``."""
+        return None
+
+    def holds(self, permutation: Permutation) -> bool:
+        """Prove that all members have this automorphism. False means no proof."""
+        return permutation == sorted(permutation)
+
+    def hull(self) -> Hull | None:
+        return None
+
+    def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[Any]]:
+        """Yield values whose members may be equivalent to ``unit``, which lies in the hull at these ``letters``."""
+        return iter(())
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    return ("t",) if count == 1 else tuple(f"t{k + 1}" for k in range(count))
+
+
+def of_doubles(entries: np.ndarray) -> Subject:
+    return construction.of_entries(entries, None, len(entries))
+
+
+def solved(
+    equations: Callable[[np.ndarray], np.ndarray], start: np.ndarray, accepted: float = 1e-11
+) -> np.ndarray | None:
+    """Return a real zero of complex ``equations`` near ``start``, by Gauss-Newton, or ``None``."""
+
+    def real(point: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(equations(point), dtype=complex).ravel().view(float)
+
+    point, steps = start, 1e-6 * np.eye(len(start))
+    for _ in range(_NEWTON_STEPS):
+        error = real(point)
+        jacobian = np.array([real(point + step) - real(point - step) for step in steps]).T / 2e-6
+        if not (np.isfinite(jacobian).all() and np.isfinite(error).all()):
+            return None
+        change = np.linalg.lstsq(jacobian, error, rcond=1e-7)[0]
+        point = (point - change * min(1, 0.1 / max(np.abs(change).max(), 1e-300))) % 1
+        if np.abs(error).max() < 1e-11 or np.abs(change).max() < 1e-12:
+            break
+    return point if np.abs(error).max() < accepted else None
+
+
+def misfit(entries: np.ndarray, unit: np.ndarray) -> np.ndarray:
+    """Return what is left of the difference of two matrices when their rows and columns are rephased."""
+    return (dephase(entries / unit) - 1).ravel()
+
+
+class Affine(Family):
+    """``base`` times exp(2 pi i sum_k t_k steps[k] / denominator), with integer ``steps``."""
+
+    def __init__(self, base: Subject, directions: Iterable[Any], parameters: Iterable[str] | None = None) -> None:
+        n = base.phases.n
+        arrays = [square_array([list(row) for row in direction], n) for direction in directions]
+        if not arrays:
+            raise ValueError("an affine family needs at least one direction")
+        if any(len(array) != n for array in arrays):
+            raise ValueError(f"each direction must be a real {n} x {n} matrix")
+        self.base, self.parameters = base, tuple(parameters or numbered(len(arrays)))
+        self.directions = np.array(arrays)
+        self.is_rational, self.denominator, self.steps = True, 1, self.directions.astype(object)
+        if self.directions.dtype.kind not in "iu":
+            fractions = np.frompyfunc(self._fraction, 1, 1)(self.steps)
+            self.denominator = math.lcm(*(x.denominator for x in fractions.flat))
+            self.steps = np.frompyfunc(int, 1, 1)(fractions * self.denominator)
+        self._doubles = (self.steps / self.denominator).astype(float)
+
+    def _fraction(self, x: Any) -> Fraction:
+        """A short decimal is meant as it prints. Any other number is only known as a double."""
+        if (exact := as_fraction(x)) is not None:
+            return exact
+        decimal = Fraction(repr(float(x)))
+        is_float = isinstance(x, float) or "Real" in type(x).__name__
+        self.is_rational &= decimal.denominator <= _LONGEST_DECIMAL and (is_float or bool(x == int(x)))
+        return decimal
+
+    def turns(self, values: Sequence[Fraction]) -> tuple[np.ndarray, int]:
+        """Return the exponents of the change from the base at rational values, and their modulus."""
+        q = math.lcm(*(value.denominator for value in values))
+        exponents = sum(int(value * q) * step for value, step in zip(values, self.steps))
+        return np.asarray(exponents) % (q * self.denominator), q * self.denominator
+
+    def member(self, *values: Any) -> Subject:
+        fractions = [fraction for fraction in map(as_fraction, values) if fraction is not None]
+        if len(fractions) == len(values) and self.is_rational and (exact := self.base.provable()):
+            with suppress(Undecided):
+                return construction.rephased(exact, *self.turns(fractions))
+        reals = [complex(value).real for value in values]
+        if np.tensordot(np.abs(reals), np.abs(self._doubles), 1).max() < 64:
+            turns = np.tensordot(reals, self._doubles, 1) % 1
+        else:
+            exponents, q = self.turns([Fraction(value) for value in reals])
+            turns = (exponents / q).astype(float)
+        return of_doubles(self.base.phases.entries * np.exp(2j * math.pi * turns))
+
+    def witness(self, source: random.Random) -> Subject | None:
+        return self.member(*self.draw(source)) if self.base.is_exact and self.is_rational else None
+
+    def holds(self, permutation: Permutation) -> bool:
+        if (exact := self.base.provable()) and all(is_invariant(step, permutation) for step in self.steps):
+            with suppress(Undecided):
+                return proofs.maps_to(exact, exact, permutation)
+        return False
+
+    def hull(self) -> Hull | None:
+        error = 0.0 if self.base.is_exact else self.base.phases.precision.ceiling / 4
+        return Hull(self.base.phases.unit, self.steps, error) if self.is_rational else None
+
+
+class Function(Family):
+    """``build`` turns whatever the user's ``function`` returns into a subject."""
+
+    domain = "wherever its function is defined"
+
+    def __init__(
+        self, function: Callable[..., Any], parameters: Iterable[str], build: Callable[[Any], Subject]
+    ) -> None:
+        self.function, self.parameters, self._build = function, tuple(parameters), build
+
+    def member(self, *values: Any) -> Subject:
+        try:
+            entries = self.function(*values)
+        except NotHadamardError:
+            raise
+        except (ValueError, ZeroDivisionError) as error:
+            raise OutsideDomain(str(error)) from None
+        return self._build(entries)

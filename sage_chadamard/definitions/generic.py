@@ -1,0 +1,76 @@
+"""The automorphisms that all members of a family share."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
+
+from .._errors import AmbiguousToleranceError, NotHadamardError
+from ..answers import certificates, conditioning, solving
+from ..answers.evidence import PROVED, Evidence
+from ..answers.subject import Subject
+from ..core.search import Found, Transporter, Unsettled, search
+from .families import WITNESS_ERROR, Family, OutsideDomain
+
+T = TypeVar("T")
+
+SAMPLES = 6
+_DRAWS = 500
+_CANDIDATES = 8
+
+
+class Generic(NamedTuple):
+    member: Subject
+    found: Found
+    evidence: Evidence
+
+
+def drawn(attempt: Callable[[], T], title: str) -> T:
+    """Repeat a random attempt until it falls in the domain."""
+    failure: ValueError | None = None
+    for _ in range(_DRAWS):
+        try:
+            return attempt()
+        except OutsideDomain as error:
+            failure = error
+        except NotHadamardError as error:
+            raise NotHadamardError(f"a random member of {title} is not Hadamard: {error}") from None
+    cause = f"; the last said: {failure}" if str(failure) else ""
+    raise ValueError(f"no member of {title} was found in {_DRAWS} draws{cause}")
+
+
+def generic_group(family: Family, source: random.Random, title: str) -> Generic:
+    """The group of a true member contains the generic one, and so does that of a witness at a wide enough tolerance."""
+    for _ in range(_CANDIDATES):
+        if (member := drawn(lambda: family.witness(source), title)) is not None:
+            with suppress(Unsettled):
+                found = search(member.phases.numerical_pivots(16 * WITNESS_ERROR))
+                if all(map(family.holds, found.generators)):
+                    return Generic(member, found, PROVED)
+
+    def sample() -> Subject:
+        return conditioning.examined(drawn(lambda: family.member(*family.draw(source)), title))
+
+    candidates = []
+    for _ in range(_CANDIDATES):
+        with suppress(AmbiguousToleranceError):
+            member = sample()
+            candidates.append(Generic(member, solving.group(member, False)[0], Evidence(member.phases.precision)))
+    samples = [sample() for _ in range(SAMPLES)]
+    for candidate in sorted(candidates, key=lambda candidate: candidate.found.order):
+        if all(_has_automorphisms(member, candidate.found) for member in samples):
+            return candidate
+    raise ValueError(
+        f"no sampled member of {title} has only automorphisms that the others share; "
+        "if the family has several branches, define each as a family of its own"
+    )
+
+
+def _has_automorphisms(member: Subject, group: Found) -> bool:
+    maps = (Transporter(generator, group.pivot, 0.0) for generator in group.generators)
+    evidence = Evidence(member.phases.precision)
+    return all(
+        certificates.holds(member, member, *certificates.monomial_pair(member, member, g), evidence) for g in maps
+    )

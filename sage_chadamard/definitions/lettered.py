@@ -1,0 +1,123 @@
+"""Families whose entries are monomials in letters that depend on the parameters.
+
+Their generic automorphisms hold as identities in the letters, so the proof needs none of the formulas.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+import random
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..answers.subject import Subject
+from ..core.butson import roots_of_unity
+from ..core.graph import Permutation
+from ..exact.patterns import Pattern
+from .families import Family, Hull, of_doubles
+
+_NEWTON_STEPS = 30
+# A formula that moves by less than this many times its parameters has kept its digits.
+_CONDITION = 1e3
+
+
+def turn(t: Any) -> complex:
+    return cmath.rect(1, math.tau * (complex(t).real % 1))
+
+
+def phase(z: complex) -> float:
+    return cmath.phase(z) / math.tau % 1
+
+
+class Orthogonality:
+    """The equations of a pattern in the phases of its letters, for many points at once."""
+
+    def __init__(self, pattern: Pattern) -> None:
+        upper, lower = np.triu_indices(len(pattern.roots), 1)
+        constants = roots_of_unity(pattern.q)[(pattern.roots[upper] - pattern.roots[lower]) % pattern.q]
+        powers = (pattern.powers[:, upper] - pattern.powers[:, lower]).reshape(len(pattern.powers), -1)
+        monomials, places = np.unique(powers.T, axis=0, return_inverse=True)
+        weights = np.zeros((len(monomials), len(upper)), dtype=complex)
+        np.add.at(weights, (places.ravel(), np.repeat(range(len(upper)), constants.shape[1])), constants.ravel())
+        weights = weights[:, np.abs(weights).max(axis=0) > 1e-9]
+        used = np.abs(weights).max(axis=1, initial=0) > 1e-9
+        self._monomials, self._weights = monomials[used].astype(float), weights[used]
+
+    def at(self, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the real errors, and their derivatives by each letter, for a stack of points."""
+        terms = np.exp(2j * np.pi * turns @ self._monomials.T)
+        errors = terms @ self._weights
+        slopes = (2j * np.pi * terms[:, None] * self._monomials.T) @ self._weights
+        return errors.view(float), slopes.view(float)
+
+    def solved(self, starts: np.ndarray, moving: Sequence[int]) -> np.ndarray:
+        """Return the solutions that Levenberg-Marquardt reaches from a stack of points, changing only some letters."""
+        points, found = np.array(starts, dtype=float), []
+        for _ in range(_NEWTON_STEPS):
+            errors, slopes = self.at(points)
+            slopes, sizes = slopes[:, moving], (errors**2).sum(axis=1)
+            normal = slopes @ slopes.transpose(0, 2, 1) + (sizes + 1e-11)[:, None, None] * np.eye(len(moving))
+            points[:, moving] -= np.linalg.solve(normal, slopes @ errors[..., None])[..., 0]
+            found.append(points[sizes < 1e-24])
+            if not len(points := points[sizes >= 1e-24]):
+                break
+        return np.concatenate(found) % 1
+
+
+class Lettered(Family):
+    """``letters`` gives the letters from the parameters by closed formulas, and ``inverse`` goes back.
+
+    By default the parameters are the phases of the letters of the same names.
+    """
+
+    def __init__(
+        self,
+        parameters: str,
+        pattern: Pattern,
+        letters: Callable[..., Sequence[complex]],
+        domain: str,
+        inverse: Callable[..., Sequence[Any]] | None = None,
+        radius: float | None = None,
+    ) -> None:
+        self.parameters, self.pattern, self.domain, self.radius = tuple(parameters.split()), pattern, domain, radius
+        self._letters, self._inverse = letters, inverse
+        self._equations: Orthogonality | None = None
+
+    def equations(self) -> Orthogonality:
+        self._equations = self._equations or Orthogonality(self.pattern)
+        return self._equations
+
+    def entries(self, *values: Any) -> np.ndarray:
+        return self.pattern.doubles(self._letters(*values))
+
+    def member(self, *values: Any) -> Subject:
+        return of_doubles(self.entries(*values))
+
+    def witness(self, source: random.Random) -> Subject | None:
+        values = self.draw(source)
+        entries = self.entries(*values)
+        for k in range(len(values)):
+            nudged = self.entries(*(value + 1e-9 * (k == m) for m, value in enumerate(values)))
+            if np.abs(nudged - entries).max() > 1e-9 * _CONDITION:
+                return None
+        return of_doubles(entries)
+
+    def holds(self, permutation: Permutation) -> bool:
+        return self.pattern.holds(permutation)
+
+    def hull(self) -> Hull | None:
+        return Hull(roots_of_unity(self.pattern.q)[self.pattern.roots], self.pattern.powers)
+
+    def projected(self, letters: np.ndarray) -> np.ndarray:
+        """Return the nearest letters that make the pattern Hadamard, so that a formula does not magnify their noise."""
+        return next(iter(self.equations().solved(letters[None], range(len(letters)))), letters)
+
+    def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[Any]]:
+        letters = self.projected(letters)
+        if self._inverse is not None:
+            yield self._inverse(*map(turn, letters))
+        else:
+            yield [float(letters[self.pattern.letters.index(name)]) for name in self.parameters]

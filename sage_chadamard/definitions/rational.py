@@ -1,0 +1,86 @@
+"""Families given by a Sage matrix of rational functions, whose variables may be bound by relations."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..answers.subject import Subject
+from ..core.graph import Permutation
+from ..exact.functions import RationalDoubles, RationalMatrix
+from ..exact.helper import Sealed, on_main_thread
+from .families import WITNESS_ERROR, Family, Hull, OutsideDomain, misfit, of_doubles, solved
+
+_STARTS = 12
+
+
+@lru_cache(maxsize=16)
+def _matrix(source: Sealed) -> RationalMatrix:
+    return RationalMatrix(*source.opened())
+
+
+@on_main_thread
+def _ask(source: Sealed, method: str, *arguments: Any) -> Any:
+    return getattr(_matrix(source), method)(*arguments)
+
+
+class Rational(Family):
+    def __init__(self, source: Sealed) -> None:
+        """``source`` holds the matrix and the list of relations."""
+        self.source = source
+        self._doubles: RationalDoubles = _ask(source, "doubles")
+        self.parameters = tuple(self._doubles.names)
+        self.domain = "no denominator vanishes" + "".join(f", and {text} holds" for text in self._doubles.conditions)
+
+    def member(self, *values: Any) -> Subject:
+        turns = [complex(value).real for value in values]
+        if np.abs(self._doubles.relations_at(turns)).max(initial=0) > 1e-6:
+            raise OutsideDomain("a relation fails")
+        numerators, denominators = self._doubles.fraction_at(turns)
+        if np.abs(denominators).min() < 1e-9:
+            raise OutsideDomain("a denominator vanishes")
+        return of_doubles(numerators / denominators)
+
+    def draw(self, source: random.Random) -> Sequence[float]:
+        start = super().draw(source)
+        if not self._doubles.conditions:
+            return start
+        if (point := solved(self._doubles.relations_at, np.array(start))) is None:
+            raise OutsideDomain("the relations could not be solved")
+        # At a multiple root Newton's method stops far short, and would go on moving.
+        further = solved(self._doubles.relations_at, point)
+        if further is None or np.abs((further - point + 0.5) % 1 - 0.5).max() > 1e-13:
+            return _ask(self.source, "point_near", point.tolist()) or point.tolist()
+        return point.tolist()
+
+    def witness(self, source: random.Random) -> Subject | None:
+        point = self.draw(source)
+        if self._doubles.conditions and (point := _ask(self.source, "point_near", point)) is None:
+            return None
+        return self.member(*point) if self._doubles.error_at(point) < WITNESS_ERROR else None
+
+    def holds(self, permutation: Permutation) -> bool:
+        return _ask(self.source, "holds", permutation)
+
+    def hull(self) -> Hull | None:
+        found = _ask(self.source, "factored")
+        return found and Hull(*found)
+
+    def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[float]]:
+        def equations(turns: np.ndarray) -> np.ndarray:
+            return np.r_[misfit(np.divide(*self._doubles.fraction_at(turns)), unit), self._doubles.relations_at(turns)]
+
+        # The first letters are the variables themselves, which is all it takes if the entries are monomials.
+        source = random.Random(0)
+        for attempt in range(_STARTS):
+            start = np.array(Family.draw(self, source)) if attempt else letters[: len(self.parameters)]
+            point = solved(equations, start, accepted=0.05)
+            if point is not None and self._doubles.conditions:
+                point = solved(self._doubles.relations_at, point)
+            if point is not None:
+                yield point.tolist()
+                return

@@ -1,0 +1,100 @@
+"""The questions that are put to exact entries. Each takes and returns plain data, so any thread may ask.
+
+Each raises ``Undecided`` where the arithmetic at hand cannot answer.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+
+from ..core.butson import root_of_unity
+from ..core.graph import Permutation
+from ..core.phases import Phases
+from ..core.search import Found, Transporter, Unsettled, search, transporter
+from ..invariants import haagerup
+from .entries import joined
+from .helper import on_main_thread
+from .pivots import exact_levels
+from .recipes import Exact
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+DOUBLE_ERROR = 1e-14
+"""Dephased entries that are further apart than this in doubles are different."""
+
+
+def _needs_sage(*arguments: object) -> bool:
+    return any(isinstance(argument, Exact) and argument.needs_sage for argument in arguments)
+
+
+def with_entries(function: Callable[P, T]) -> Callable[P, T]:
+    """Send the call to the helper process if it comes from another thread with a recipe that needs Sage."""
+    return on_main_thread(function, _needs_sage)
+
+
+@with_entries
+def group(exact: Exact, phases: Phases, canonical: bool) -> Found:
+    """Search in doubles, which can only merge values, and again by exact values if they did."""
+    entries, pivots = exact.entries(), phases.rounded_pivots()
+    try:
+        found = search(pivots)
+        if not all(entries.maps_to(entries, generator) for generator in found.generators):
+            raise Unsettled
+        return found._replace(labelling=search(pivots, canonical=True).labelling) if canonical else found
+    except Unsettled:
+        pivots = exact_levels(entries, pivots)
+    found = search(pivots)
+    return found._replace(labelling=search(pivots, canonical=True).labelling) if canonical else found
+
+
+@with_entries
+def exact_transporter(
+    source: Exact, target: Exact, phases: tuple[Phases, Phases], automorphisms: list[Permutation]
+) -> Transporter | None:
+    left, right = joined([source.entries(), target.entries()])
+    levels = exact_levels(left, phases[0].rounded_pivots()), exact_levels(right, phases[1].rounded_pivots())
+    return transporter(*levels, lambda: automorphisms)
+
+
+@with_entries
+def maps_to(source: Exact, target: Exact, permutation: Permutation) -> bool:
+    left, right = joined([source.entries(), target.entries()])
+    return left.maps_to(right, permutation)
+
+
+@with_entries
+def are_equal(source: Exact, target: Exact) -> bool:
+    left, right = joined([source.entries(), target.entries()])
+    return np.array_equal(left.numbers, right.numbers)
+
+
+@with_entries
+def are_roots(exact: Exact, q: int) -> bool:
+    return not exact.entries().power(q).numbers.any()
+
+
+@with_entries
+def border_powers(exact: Exact, k: int) -> list[complex]:
+    """Return the k-th powers of the first row and then the first column, each right to the last digit."""
+    entries, bits = exact.entries(), 64 + abs(k).bit_length()
+    border = [*entries.numbers[0].tolist(), *entries.numbers[:, 0].tolist()]
+    turns = {x: entries.units.turns(entries.units.values[x], bits) * k % (1 << bits) for x in set(border)}
+    return [root_of_unity(turns[x], 1 << bits) for x in border]
+
+
+@with_entries
+def haagerup_multiset(exact: Exact, pivots: haagerup.WeightedPivots) -> haagerup.Multiset:
+    entries = exact.entries()
+    units = entries.units
+    counts: Counter[int] = Counter()
+    for a, b, weight in pivots:
+        for number in haagerup.off_pivot(entries.dephased(a, b).numbers, a, b).tolist():
+            counts[number] += weight
+    return tuple(
+        (root_of_unity(units.turns(units.values[x], 64), 1 << 64), counts[x]) for x in units.counter_clockwise(counts)
+    )

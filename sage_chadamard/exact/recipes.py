@@ -1,0 +1,105 @@
+"""Exact entries as the recipe that builds them, since most answers need none and some cost a number field."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from . import intake
+from .entries import Entries
+from .helper import Sealed
+from .patterns import AlgebraicPhase, Pattern
+from .runtime import require_main_thread
+from .units import Undecided
+
+
+def _on_axes(entries: np.ndarray) -> Entries:
+    return Entries.of_exponents(np.rint(np.angle(entries) * 2 / math.pi).astype(int), 4)
+
+
+def _of_sage(matrix: Sealed, tolerance: float | None) -> Entries:
+    if (entries := intake.exact_entries(matrix.opened(), tolerance)) is None:
+        raise Undecided
+    return entries
+
+
+def _of_pattern(pattern: tuple[Any, ...], constants: list[tuple[Any, ...]]) -> Entries:
+    return Pattern(*pattern).exact([AlgebraicPhase(*constant) for constant in constants])
+
+
+# Saved objects name these steps, so none may be renamed or given other arguments.
+_STEPS: dict[str, Callable[..., Entries]] = {
+    "exponents": Entries.of_exponents,
+    "axes": _on_axes,
+    "sage": _of_sage,
+    "pattern": _of_pattern,
+    "transpose": Entries.transpose,
+    "conjugate": Entries.conjugate,
+    "power": Entries.power,
+    "permuted": Entries.permuted,
+    "dephased": Entries.dephased,
+    "times": Entries.times,
+    "blocks": lambda outer, *blocks: outer.block_product(blocks),
+}
+
+
+class Exact:
+    """A step and its arguments, some of them recipes.
+
+    ``tolerance`` is set for entries that are only precise. ``source`` is the Sage matrix that they came from, if any.
+    """
+
+    __slots__ = ("step", "arguments", "needs_sage", "tolerance", "source", "_entries", "_token")
+
+    def __init__(
+        self,
+        step: str,
+        arguments: tuple[Any, ...],
+        needs_sage: bool = False,
+        tolerance: float | None = None,
+        source: Sealed | None = None,
+        entries: Entries | None = None,
+    ) -> None:
+        self.step, self.arguments, self.needs_sage, self.tolerance = step, arguments, needs_sage, tolerance
+        self.source, self._entries = source, entries
+        self._token: bytes | None = None
+
+    def then(self, step: str, *arguments: Any) -> Exact:
+        parts = [self, *(argument for argument in arguments if isinstance(argument, Exact))]
+        tolerance = max(part.tolerance or 0 for part in parts) or None
+        return Exact(step, (self, *arguments), any(part.needs_sage for part in parts), tolerance)
+
+    def entries(self) -> Entries:
+        """Build the entries, or raise ``Undecided``."""
+        if self.needs_sage:
+            require_main_thread("a Sage matrix over a number field")
+        if self._entries is None:
+            given = (argument.entries() if isinstance(argument, Exact) else argument for argument in self.arguments)
+            self._entries = _STEPS[self.step](*given)
+        return self._entries
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        fields = self.step, self.arguments, self.needs_sage, self.tolerance, self.source
+        if not self.needs_sage:
+            return Exact, fields
+        self._token = self._token or os.urandom(16)
+        _copies(self._token)[:] = [self]
+        return _received, (self._token, fields)
+
+
+@lru_cache(maxsize=64)
+def _copies(token: bytes) -> list[Exact]:
+    return []
+
+
+def _received(token: bytes, fields: tuple[Any, ...]) -> Exact:
+    """Return one object for all copies of a recipe, so that the helper process builds each field once."""
+    if not (known := _copies(token)):
+        known.append(Exact(*fields))
+        known[0]._token = token
+    return known[0]
