@@ -44,8 +44,8 @@ class _Commands(click.Group):
 def main() -> None:
     """Equivalence and automorphism groups of complex Hadamard matrices.
 
-    A SOURCE is a file, - for standard input, a catalogue name such as S6, or a member of a family such as
-    'F6_2(0.1,1/3)'. The exit status is 2 after any error.
+    A SOURCE is a file, FILE#3 for its third matrix, - for standard input, a catalogue name such as S6, or a member of
+    a family such as 'F6_2(0.1,1/3)'. The exit status is 2 after any error.
     """
 
 

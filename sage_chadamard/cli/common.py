@@ -22,8 +22,9 @@ from ..catalogue.lists import butson_classes
 from ..core.limits import MAX_ORDER
 from ..core.precision import checked_tolerance
 from ..formats.interpretation import UNITS
-from ..formats.numbers import Root, parse_number
-from ..formats.reading import FORMATS, MatrixReader, read_matrices
+from ..formats.numbers import parse_number
+from ..formats.reading import FORMATS, MatrixReader, numbered_file, read_matrices
+from ..formats.scalars import Sum
 from ..matrix import ComplexHadamardMatrix
 
 USER_ERRORS = (ValueError, OSError, MemoryError, GapError, MissingDependencyError, StoreError, WorkerError)
@@ -36,6 +37,14 @@ sources_argument = click.argument("sources", metavar="SOURCE...", nargs=-1, requ
 output_option = click.option("-o", "--output", type=click.Path(dir_okay=False), help="Write here, not to the screen.")
 
 
+def _constants(context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
+    if not all("=" in setting for setting in settings):
+        raise click.BadParameter("it takes NAME=VALUE")
+    return {
+        name.strip().lstrip("\\"): value.strip() for name, _, value in (setting.partition("=") for setting in settings)
+    }
+
+
 def reading_options(format_flags: tuple[str, ...] = ("--format", "--from")) -> Callable[[Any], Any]:
     """Add the arguments of ``read_matrices``, which the command receives as ``**reading``."""
     options = [
@@ -43,6 +52,14 @@ def reading_options(format_flags: tuple[str, ...] = ("--format", "--from")) -> C
         click.option("--q", "-q", "q", type=click.IntRange(1), help="Read integers as exponents modulo Q."),
         click.option("--unit", type=click.Choice(UNITS), help="Read real numbers as phases in this unit."),
         click.option("--variable", help="The matrix to take from a workspace, or * for all."),
+        click.option(
+            "--constant",
+            "constants",
+            multiple=True,
+            metavar="NAME=VALUE",
+            callback=_constants,
+            help="Define a name that the file leaves open, as in w=E(3).",
+        ),
         click.option("--tolerance", type=float, help="In radians; inferred from the input by default."),
         click.option("--max-order", type=click.IntRange(1), default=MAX_ORDER, show_default=True, help="Refuse above."),
     ]
@@ -57,13 +74,15 @@ def reading_options(format_flags: tuple[str, ...] = ("--format", "--from")) -> C
 
 def parameter(text: str) -> Any:
     value = parse_number(text.strip())
-    return complex(value) if isinstance(value, Root) else Fraction(value) if isinstance(value, int) else value
+    return complex(value) if isinstance(value, Sum) else Fraction(value) if isinstance(value, int) else value
 
 
 def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[ComplexHadamardMatrix]:
     """A file of the same name goes before the catalogue."""
     checked_tolerance(reading["tolerance"])
     if source == "-" or (os.path.exists(source) and not (os.path.isdir(source) and is_matrix_name(source))):
+        return read_matrices(source, **reading)
+    if numbered_file(source):
         return read_matrices(source, **reading)
     if is_matrix_name(source):
         return [matrix_named(source, reading["max_order"])]
@@ -93,7 +112,7 @@ def one_matrix(source: str, reading: dict[str, Any]) -> ComplexHadamardMatrix:
     matrices = iter(opened_source(source, reading))
     first = next(matrices)
     if next(matrices, None) is not None:
-        raise ValueError(f"{source} holds more than one matrix, and this command takes one; see 'chadamard classify'")
+        raise ValueError(f"{source} holds more than one matrix, and this command takes one; name it as '{source}#1'")
     return first
 
 

@@ -12,9 +12,10 @@ import numpy as np
 
 from . import intake
 from .entries import Entries
+from .fields import FieldUnits, embedded_field
 from .helper import Sealed
 from .patterns import AlgebraicPhase, Pattern
-from .runtime import require_main_thread
+from .runtime import require_main_thread, require_sage
 from .units import Undecided
 
 
@@ -32,11 +33,23 @@ def _of_pattern(pattern: tuple[Any, ...], constants: list[tuple[Any, ...]]) -> E
     return Pattern(*pattern).exact([AlgebraicPhase(*constant) for constant in constants])
 
 
+def _of_sums(q: int, sums: list[list[tuple[int, int, int]]], places: np.ndarray) -> Entries:
+    """Each sum lists an exponent of the q-th root, a numerator and a denominator for each term, and has modulus 1."""
+    require_sage("a sum of roots of unity")
+    from sage.rings.number_field.number_field import CyclotomicField
+
+    field = CyclotomicField(q)
+    units = FieldUnits(embedded_field(field), field)
+    numbers = [units.number(sum(field.gen() ** k * a / b for k, a, b in terms)) for terms in sums]
+    return Entries(units, np.array(numbers)[places])
+
+
 # Saved objects name these steps, so none may be renamed or given other arguments.
 _STEPS: dict[str, Callable[..., Entries]] = {
     "exponents": Entries.of_exponents,
     "axes": _on_axes,
     "sage": _of_sage,
+    "cyclotomic": _of_sums,
     "pattern": _of_pattern,
     "transpose": Entries.transpose,
     "conjugate": Entries.conjugate,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,21 @@ from .fields import LARGEST_CYCLOTOMIC_ORDER
 from .runtime import require_main_thread, require_sage
 from .symbolic import symbolic_roots
 from .units import Units
+
+
+def sum_vanishes(coefficients: Mapping[int, Any], q: int) -> bool:
+    """Decide whether powers of a q-th root with these rational coefficients sum to zero.
+
+    Applying 1 - x^(q/p) for each prime p of q leaves nothing exactly of a vanishing sum. By Mann's theorem, primes
+    above the number of terms play no part, so q is never factored.
+    """
+    terms, rest = Counter(coefficients), q
+    for p in range(2, len(coefficients) + 1):
+        if rest % p == 0:
+            while rest % p == 0:
+                rest //= p
+            terms.subtract({(exponent + q // p) % q: count for exponent, count in terms.items() if count})
+    return not any(terms.values())
 
 
 class Roots(Units):
@@ -32,20 +47,9 @@ class Roots(Units):
         return math.lcm(*(self.values[x].denominator for x in numbers))
 
     def sum_vanishes(self, numbers: Iterable[int]) -> bool:
-        """Apply 1 - x^(q/p) for each prime p of q, which leaves nothing exactly of a vanishing sum.
-
-        By Mann's theorem, primes above the number of terms play no part, so q is never factored.
-        """
         numbers = list(numbers)
         q = self.order(numbers)
-        terms = Counter(int(self.values[x] * q) for x in numbers)
-        rest = q
-        for p in range(2, len(numbers) + 1):
-            if rest % p == 0:
-                while rest % p == 0:
-                    rest //= p
-                terms.subtract({(exponent + q // p) % q: count for exponent, count in terms.items() if count})
-        return not any(terms.values())
+        return sum_vanishes(Counter(int(self.values[x] * q) for x in numbers), q)
 
     def in_sage(self, numbers: list[int]) -> tuple[Any, list[Any]]:
         require_sage("an exact Sage matrix")

@@ -6,7 +6,8 @@ import re
 from itertools import chain
 
 from .._errors import FormatError, NotHadamardError
-from . import interpretation, nested, packed, rows
+from . import dialects, interpretation, latex, packed, rows
+from .brackets import holds_matrix
 from .records import Grid, Options
 from .text import COMMENT_STARTS, Lines
 from .workspaces import OCTAVE_NAME
@@ -14,22 +15,46 @@ from .workspaces import OCTAVE_NAME
 SAMPLE_LINES = 60
 SAMPLE_CHARACTERS = 1 << 16
 
-_JSON_START = re.compile(r'\s*\[?\s*\{\s*"')
+_LONGEST_PREAMBLE = 1 << 24
+
+_JSON_START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
+_OCTAVE_CELL = re.compile(r"\[\d+,\d+\] =")
 _BLOCK_COMMENT = re.compile(r"/\*.*?\*/|\(\*.*?\*\)", re.DOTALL)
+_SCRIPT = re.compile(
+    r"(?<![A-Za-z\d])[\[{]\s*(?:[\[{]|\w+(?:\([^()]*\))? *\||[-+(]*(?:[\d.]|[iIE]\b|Exp\b|zeta|exp\("
+    r"|sqrt\()[^\]}]*?(?:[;\n]|,(?!\])))"  # a list
+    r"|\w\[+\s*\{|\(\s*\([^()]*,[^()]*\)\s*,\s*\(|\bc\([^()]*[,(]"  # in a call, in round brackets, or in R
+    r"|(?:=|\w\()\s*[\[{][^\]]*(?:[,;\n]|\]\n\s*\[)"
+    r"|^[A-Za-z]\w*(?:\.?<\w+>)? *(?::?=|<-) *[-(]*(?:exp|E\(|e\^|np\.|\(-1\)|Cyclo)",  # a constant
+    re.MULTILINE,
+)
 
 
-def detected(lines: Lines, options: Options) -> tuple[str, Lines]:
-    """Return the layout, and all the lines again."""
+def detected(lines: Lines, options: Options) -> tuple[str, str, Lines]:
+    """Return the layout, the language if it is a script, and all the lines again."""
     sample: list[tuple[int, str]] = []
-    size = 0
-    for number, line in lines:
-        if line or (sample and sample[-1][1]):
-            sample.append((number, line))
-        # A long preamble of comments must not use up the sample.
-        size += len(line) + (0 if not line or line.startswith(COMMENT_STARTS) else SAMPLE_CHARACTERS // SAMPLE_LINES)
-        if size > SAMPLE_CHARACTERS:
+    size = total = 0
+    for number, raw in lines:
+        if raw or (sample and sample[-1][1]):
+            sample.append((number, raw))
+        line, total = raw.lstrip(), total + len(raw)
+        # Comments, prose and code do not use up the sample, since the matrix may come long after them.
+        if line and not line.startswith(COMMENT_STARTS) and _has_numbers(line[:400]):
+            size += len(line) + SAMPLE_CHARACTERS // SAMPLE_LINES
+        if size > SAMPLE_CHARACTERS or total > _LONGEST_PREAMBLE:
             break
-    return _layout([line for _, line in sample if line], options), chain(sample, lines)
+    text = "\n".join(line[:SAMPLE_CHARACTERS] for _, line in sample)
+    layout = _layout([line.lstrip() for _, line in sample if line], options)
+    dialect = dialects.guessed(text) if layout == "nested" or options.format else dialects.TEXT
+    return layout, dialects.OF_FORMAT.get(options.format or "", dialect), chain(sample, lines)
+
+
+def _has_numbers(line: str) -> bool:
+    return (
+        holds_matrix(line)
+        or 2 * len(re.findall(r"[A-Za-z]{3}", line)) < len(re.findall(r"[-+\d]", line)) - 1
+        and "=" not in line[:40]
+    )
 
 
 def _layout(sample: list[str], options: Options) -> str:
@@ -41,9 +66,22 @@ def _layout(sample: list[str], options: Options) -> str:
         return "json"
     if any(packed.BUTSON_START.match(line) and len(line) > (ord(line[3]) - 48) ** 2 // 2 + 6 for line in lines):
         return "butson"
-    if text.startswith(("/*", "(*")) or nested.LIST_START.search(_BLOCK_COMMENT.sub("", text)[:SAMPLE_CHARACTERS]):
+    if latex.ENVIRONMENT.search(text):
+        return "latex"
+    if any(_OCTAVE_CELL.fullmatch(line) for line in lines):
+        return "table"
+    if text.startswith(("/*", "(*")) or _SCRIPT.search(_BLOCK_COMMENT.sub("", text)):
         return "nested"
     if any("+" in line and rows.SIGNS.fullmatch(line[:SAMPLE_CHARACTERS].strip('",; \t')) for line in lines):
+        return "sloane"
+    if any(
+        len(a) == len(b) > 1
+        and rows.ONES_AND_SIGNS.fullmatch(b[:4000])
+        and not a.strip("-1")
+        and "1" in a + b
+        and (a[0] == "1" or len(a) > 2)
+        for a, b in zip(lines, lines[1:])
+    ):
         return "sloane"
     if _is_mckay(lines, options):
         return "mckay"

@@ -15,13 +15,18 @@ from ..answers.subject import Subject
 from ..core.limits import check_order, positive_real
 from ..core.phases import Phases
 from ..matrix import ComplexHadamardMatrix
-from .numbers import MAX_DEPTH
+from .brackets import MAX_DEPTH
+from .foreign import foreign_records
 from .records import LineError, Options, Record
-from .text import MAX_LINE, Lines
+from .text import COMMENT_STARTS, MAX_LINE, Lines
 
 FORMAT = "sage_chadamard.matrix"
 VERSION = 1
 
+# The lines that classify and canon print hold a matrix too.
+_OURS = re.compile(
+    rf'\{{\s*"format":\s*"{FORMAT}"|[^{{]*\{{[^{{]*"(?:representative|canonical_form)":\s*\{{\s*"format"'
+)
 _MARK = re.compile(r'"(?:[^"\\]|\\.)*"?|[{}]')
 
 
@@ -40,18 +45,19 @@ def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
     }
 
 
-def json_records(lines: Lines) -> Iterator[Record]:
-    """Yield each outermost object, whether it fills one line or many."""
+def json_records(lines: Lines, options: Options) -> Iterator[Record]:
+    """Yield each outermost object, whether it fills one line or many, or the matrices inside one that is not ours."""
     parts: list[str] = []
     depth = start = size = 0
     for number, line in lines:
-        if depth and line.startswith('{"') and len(parts) == 1:
+        if depth and line.startswith('{"') and len(parts) == 1 and _OURS.match(parts[0]):
             yield Record("error", "the object is never closed", start)
             depth = 0
-        begin = 0
+        begin, outside, found = 0, "", []
         for match in _MARK.finditer(line):
             if match[0] == "{":
                 if not depth:
+                    outside += line[begin : match.start()]
                     parts, size, start, begin = [], 0, number, match.start()
                 depth += 1
                 if depth > MAX_DEPTH:
@@ -59,13 +65,22 @@ def json_records(lines: Lines) -> Iterator[Record]:
             elif match[0] == "}" and depth:
                 depth -= 1
                 if not depth:
-                    yield Record("json", "".join([*parts, line[begin : match.end()]]), start)
+                    found.append(("\n".join([*parts, line[begin : match.end()]]), start))
+                    begin = match.end()
         if depth:
             parts.append(line[begin:])
             if (size := size + len(line)) > 4 * MAX_LINE:
                 raise LineError(start, f"the object is longer than the limit of {4 * MAX_LINE:,} characters")
-        elif start != number and line.strip("[], ") and start and not line.rstrip("], ").endswith("}"):
-            yield Record("error", f"expected a JSON object, and found {line!r:.40}", number)
+        else:
+            outside += line[begin:]
+        if outside.strip("[], \t;") and start and not outside.lstrip().startswith(COMMENT_STARTS):
+            yield Record("error", f"expected a JSON object, and found {outside.strip()!r:.40}", number)
+            continue
+        for text, first in found:
+            if _OURS.match(text):
+                yield Record("json", "".join(map(str.strip, text.split("\n"))), first)
+            else:
+                yield from foreign_records(text, first, options, FORMAT)
     if depth:
         yield Record("error", "the object is never closed", start)
 
@@ -75,7 +90,6 @@ def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise FormatError(f"this is not valid JSON ({error})") from None
-    # The lines that classify and canon print hold a matrix too.
     data = data.get("representative") or data.get("canonical_form") or data
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise FormatError(f'this JSON object is not a matrix: it lacks "format": "{FORMAT}"')
@@ -106,8 +120,12 @@ def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
         # A tolerance that was inferred is inferred again, so that the conditioning of the entries still counts.
         with suppress(NotHadamardError):
             matrix = ComplexHadamardMatrix(entries, max_order=options.max_order)
-            if matrix._subject.exact is None and np.allclose(
-                matrix._subject.phases.precision[:2], (data.get("tolerance", 0), data.get("ceiling", 0)), 0.1, 0
+            if (
+                matrix._subject.exact is None
+                and isinstance(data.get("ceiling"), float)
+                and np.allclose(
+                    matrix._subject.phases.precision[:2], (data.get("tolerance", 0), data.get("ceiling", 0)), 0.1, 0
+                )
             ):
                 return matrix
     matrix = ComplexHadamardMatrix(entries, options.tolerance or data.get("tolerance"), max_order=options.max_order)

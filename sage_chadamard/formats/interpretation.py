@@ -11,15 +11,21 @@ from typing import Any
 import numpy as np
 
 from .._errors import FormatError, NotHadamardError
+from ..answers import construction
 from ..core.limits import check_order
 from ..core.validation import square_array
+from ..exact.recipes import Exact
+from ..exact.runtime import has_sage
 from ..matrix import ComplexHadamardMatrix
-from .numbers import Root, parse_number
+from . import scalars
+from .numbers import parse_number
 from .records import Grid, LineError, Options
+from .scalars import Sum
 
 UNITS = ("turns", "radians", "degrees", "pi")
 
 _LARGEST_SPAN = 1 << 14
+_LARGEST_CONDUCTOR = 1 << 10
 
 Readings = dict[str, Callable[[], ComplexHadamardMatrix]]
 
@@ -37,23 +43,45 @@ def of_grid(grid: Grid, options: Options) -> ComplexHadamardMatrix:
     values: list[Any] = []
     for line, row in zip(grid.lines, grid.rows):
         try:
-            values += map(parse_number, row)
+            values += (parse_number(token, grid.dialect) for token in row)
         except FormatError as error:
             raise LineError(line, str(error)) from None
     kinds = set(map(type, values))
-    if Root in kinds and all(type(value) is Root or value in (1, -1) for value in values):
-        turns = [value.turns if isinstance(value, Root) else Fraction(int(value != 1), 2) for value in values]
+    if Sum in kinds and kinds <= {Sum, int, Fraction} and (exact := _of_sums(values, n, options)) is not None:
         _check_no_angles(options)
-        return ComplexHadamardMatrix.from_phases(np.array(turns).reshape(n, n), max_order=n)
+        return exact
     try:
-        if Root in kinds or complex in kinds:
+        if Sum in kinds or complex in kinds:
             array = np.array([complex(value) for value in values])
+            array = array if complex in kinds or array.imag.any() else array.real
         else:
             array = np.array(values, dtype=float if float in kinds else object if Fraction in kinds else None)
         array.astype(complex)
     except OverflowError:
         raise FormatError("an entry is too large") from None
     return of_array(array.reshape(n, n), options, grid.q)
+
+
+def _of_sums(values: list[Any], n: int, options: Options) -> ComplexHadamardMatrix | None:
+    """Return the exact matrix of these sums of roots of unity, or ``None`` if they can only be read as doubles."""
+    sums: dict[Any, Any] = {x: x if isinstance(x, Sum) else scalars.rational(x) for x in set(values)}
+    try:
+        if scalars.as_rational(scalars.multiply(sums[values[0]], scalars.conjugate(sums[values[0]]))) == Fraction(1, n):
+            sums = {key: scalars.multiply(x, scalars.sqrt(scalars.rational(n))) for key, x in sums.items()}
+        if any(scalars.multiply(x, scalars.conjugate(x)) != scalars.ONE for x in sums.values()):
+            return None
+    except OverflowError:
+        return None
+    turns = {key: x.turns() for key, x in sums.items()}
+    if None not in turns.values():
+        return ComplexHadamardMatrix.from_phases(np.array([turns[x] for x in values]).reshape(n, n), max_order=n)
+    q = math.lcm(*(x.order() for x in sums.values()))
+    if options.tolerance or q > _LARGEST_CONDUCTOR or not has_sage():
+        return None
+    places = {key: k for k, key in enumerate(sums)}
+    terms = [[(int(t * q), *c.as_integer_ratio()) for t, c in x.terms] for x in sums.values()]
+    exact = Exact("cyclotomic", (q, terms, np.array([places[x] for x in values]).reshape(n, n)), needs_sage=True)
+    return ComplexHadamardMatrix._of(construction.of_exact(exact))
 
 
 def _check_no_angles(options: Options) -> None:

@@ -38,7 +38,7 @@ def packed_records(lines: Lines, kind: str) -> Iterator[Record]:
     """Lines of words before the first matrix are a title. After it, only comments and blank lines are passed over."""
     started = False
     for number, line in lines:
-        if line and not line.startswith(COMMENT_STARTS):
+        if (line := line.lstrip()) and not line.startswith(COMMENT_STARTS):
             started = started or bool(BUTSON_START.match(line) or is_mckay(line) or _is_damaged(line, kind))
             if started:
                 yield Record(kind, line, number)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from typing import IO, Any
 
@@ -15,15 +16,16 @@ from .._errors import FormatError
 from ..core.limits import MAX_ORDER, whole_number
 from ..core.precision import checked_tolerance
 from ..matrix import ComplexHadamardMatrix
-from . import detection, documents, nested, packed, rows, text, workspaces
+from . import detection, dialects, documents, latex, packed, rows, scripts, text, workspaces
+from .expressions import NAME, Scope, entry
 from .interpretation import UNITS
 from .parsing import BAD_INPUT, parsed
 from .records import Options, Record, located
 
 _LAYOUTS = {
     **dict.fromkeys(["complex", "exponents", "phases"]),
-    **dict.fromkeys(["nested", "gap", "magma", "maple", "mathematica", "python"], "nested"),
-    **{name: name for name in ["butson", "mckay", "sloane", "octave", "json", "npy", "npz", "mat"]},
+    **dict.fromkeys(["nested", *dialects.OF_FORMAT], "nested"),
+    **{name: name for name in ["butson", "mckay", "sloane", "octave", "json", "latex", "npy", "npz", "mat"]},
     "csv": "table",
 }
 FORMATS = tuple(_LAYOUTS)
@@ -43,7 +45,7 @@ class MatrixReader(Iterator[ComplexHadamardMatrix]):
     def __init__(self, path: Any, options: Options) -> None:
         self._options = options
         self._identity = options.source if path == "-" or hasattr(path, "read") else os.path.realpath(path)
-        self._records = enumerate(_records(path, options), 1)
+        self._records = _selected(enumerate(_records(path, options), 1), options)
 
     def __next__(self) -> ComplexHadamardMatrix:
         number, record = next(self._records)
@@ -59,11 +61,23 @@ def read_matrices(
     tolerance: float | None = None,
     *,
     max_order: int = MAX_ORDER,
+    constants: Mapping[str, Any] | None = None,
 ) -> MatrixReader:
     """Return a lazy iterator over the matrices in a file, a stream, or standard input for ``"-"``.
 
     The format, the q of exponents and the unit of phases are detected by testing which reading is Hadamard. An argument
-    is needed only where an error asks for it. ``variable`` picks a matrix from a workspace, and ``"*"`` picks all.
+    is needed only where an error asks for it.
+
+    INPUT:
+
+    - ``path`` -- a file, a stream or ``"-"``; ``"FILE#3"`` is the third matrix of a file
+    - ``format`` -- the name of a format or a language
+    - ``q``, ``unit`` -- the modulus of exponents, or the unit of phases
+    - ``variable`` -- the name of the matrix to take from a workspace or a script, or ``"*"`` for all
+    - ``tolerance``, ``max_order`` -- as for ``ComplexHadamardMatrix``
+    - ``constants`` -- values for the names that the file leaves open, such as ``{"w": "E(3)"}``
+
+    OUTPUT: an iterator of ``ComplexHadamardMatrix``, which can go on after a bad matrix has raised its error
 
     EXAMPLES::
 
@@ -81,7 +95,41 @@ def read_matrices(
     source = "<stdin>" if path == "-" else os.fsdecode(path) if isinstance(path, (str, os.PathLike)) else "<stream>"
     q = None if q is None else whole_number(q, "q")
     limit = whole_number(max_order, "max_order")
-    return MatrixReader(path, Options(source, format, q, unit, variable, checked_tolerance(tolerance), limit))
+    position = None
+    if isinstance(path, (str, os.PathLike)) and (numbered := numbered_file(source)):
+        path, position = numbered
+        source = "<stdin>" if path == "-" else path
+    named = tuple((name, _constant(name, value)) for name, value in (constants or {}).items())
+    options = Options(source, format, q, unit, variable, checked_tolerance(tolerance), limit, named, position)
+    return MatrixReader(path, options)
+
+
+def numbered_file(name: str) -> tuple[str, int] | None:
+    """Return the file and the number in ``FILE#3``, unless a file has that very name."""
+    match = re.fullmatch(r"(.+)#(\d{1,18})", name, re.DOTALL)
+    is_file = match and (match[1] == "-" or (os.path.exists(match[1]) and not os.path.isdir(match[1])))
+    return (match[1], int(match[2])) if match and is_file and not os.path.exists(name) else None
+
+
+def _constant(name: str, value: Any) -> Any:
+    if not (isinstance(name, str) and NAME.fullmatch(name)):
+        raise ValueError(f"{name!r:.40} cannot be the name of a constant")
+    try:
+        return entry(str(value), Scope(dialects.UNKNOWN))
+    except FormatError as error:
+        raise ValueError(f"the constant {name}: {error}") from None
+
+
+def _selected(records: Iterator[tuple[int, Record]], options: Options) -> Iterator[tuple[int, Record]]:
+    def only() -> Iterator[tuple[int, Record]]:
+        number = 0
+        for number, record in records:
+            if number == options.position:
+                yield number, record
+                return
+        raise FormatError(f"{options.source}: there is no matrix {options.position}; they are numbered 1 to {number}")
+
+    return records if options.position is None else only()
 
 
 def _records(path: Any, options: Options) -> Iterator[Record]:
@@ -113,15 +161,19 @@ def _stream_records(raw: IO[bytes], options: Options) -> Iterator[Record]:
     if layout in _BINARY:
         return _BINARY[layout](stream, options)
     lines = text.lines(head, stream)
-    if layout is None:
-        layout, lines = detection.detected(lines, options)
+    dialect = dialects.TEXT
+    if layout in (None, "nested"):
+        found, dialect, lines = detection.detected(lines, options)
+        layout = layout or found
     if layout == "octave":
         return workspaces.octave_records(lines, options)
     if layout == "json":
-        return documents.json_records(lines)
+        return documents.json_records(lines, options)
+    if layout == "latex":
+        return latex.latex_records(lines, options)
     if layout == "nested":
-        return nested.nested_records(lines, options)
+        return scripts.script_records(lines, dialect, options)
     if layout in ("butson", "mckay"):
         return packed.packed_records(lines, layout)
-    to_row = {"sloane": rows.sign_row, "digits": rows.digit_row}.get(layout, rows.number_row)
-    return rows.row_records(lines, to_row, options)
+    to_row = {"sloane": rows.sign_row, "digits": rows.digit_row}.get(layout or "", rows.number_row)
+    return rows.row_records(lines, to_row, options, scripts.scope_of(dialects.TEXT, options))

@@ -6,6 +6,10 @@ from typing import Any, NamedTuple
 
 from .._errors import FormatError
 from ..core.limits import MAX_ORDER
+from .dialects import TEXT
+
+ORDER_ONE = "A matrix of order 1."
+"""The comment by which a writer tells such a matrix from a lone number."""
 
 
 class Options(NamedTuple):
@@ -16,6 +20,8 @@ class Options(NamedTuple):
     variable: str | None = None
     tolerance: float | None = None
     max_order: int = MAX_ORDER
+    constants: tuple[tuple[str, Any], ...] = ()
+    position: int | None = None
 
 
 class Record(NamedTuple):
@@ -28,11 +34,12 @@ class Record(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Rows of tokens with their line numbers, and any q that a header suggests."""
+    """Rows of entries, mostly still text, with their line numbers, any q that a header suggests, and their language."""
 
     lines: list[int]
-    rows: list[list[str]]
+    rows: list[list[Any]]
     q: int | None = None
+    dialect: str = TEXT
 
 
 class LineError(FormatError):

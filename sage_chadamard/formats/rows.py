@@ -5,68 +5,45 @@ from __future__ import annotations
 import csv
 import re
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from itertools import islice
+from typing import Any
 
 from ..core.limits import check_order
-from .records import Grid, Options, Record
+from .brackets import PLAIN_REAL, split_cells, split_spaces, without_spaced_operators
+from .expressions import Scope, resolved
+from .printouts import COLUMNS, FACTOR, RULE, Heading, printed_rows
+from .records import ORDER_ONE, Grid, Options, Record
 from .text import COMMENT_STARTS, Lines
+from .values import ELIDED
 
 SIGNS = re.compile(r"[-+](?: ?[-+])*")
+ONES_AND_SIGNS = re.compile(r"[-1]*-[-1]*")
 DIGITS = re.compile(r"\d{2,}")
 
 _PAIR = re.compile(r"\([^()]*\)")
-_NUMBER_START = re.compile(r"[-+(]*(?:[\d.]|(?:i|j|nan|inf|pi)(?![a-z_ \d])|e[(^]|(?:exp|sqrt)[(\[]|zeta_?\d)", re.I)
-_SPACED_OPERATOR = re.compile(r"(?<=\S)\s+([-+*/])\s+(?=\S)")
-_SPACED_UNIT = re.compile(r"(?<=\d) (?=im\b)")
-_PLAIN_REAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_PLAIN_NUMBER = re.compile(
-    rf"\(?{_PLAIN_REAL.pattern}(?:,?{_PLAIN_REAL.pattern}[ij]|,{_PLAIN_REAL.pattern})?\)?|-?[ij]"
+_NUMBER_START = re.compile(
+    r"[-+]$|[-+(]*(?:\.?\d|(?:i|j|nan|inf|pi)(?![a-z_ \d])|e[(^]|(?:exp|sqrt)[(\[]|zeta_?\d|np\.\w+\()", re.I
 )
+_PLAIN_NUMBER = re.compile(rf"\(?{PLAIN_REAL.pattern}(?:,?{PLAIN_REAL.pattern}[ij]|,{PLAIN_REAL.pattern})?\)?|-?[ij]")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
+_SYMBOL = re.compile(r"[-+]?(?:[a-zA-Z]\d?|omega|zeta)(?:\^\(?-?\d+\)?|\*\*\d+)?")
 
 Row = list[str] | None
 """Tokens; none for a blank line; or ``None`` for a heading."""
 
 
-def split_cells(text: str, separator: str) -> list[str]:
-    """Split at the separators that stand outside all brackets."""
-    pieces = text.split(separator)
-    if "(" not in text and "[" not in text:
-        return pieces
-    cells: list[list[str]] = []
-    depth = 0
-    for piece in pieces:
-        if depth <= 0:
-            cells.append([])
-        cells[-1].append(piece)
-        depth += piece.count("(") + piece.count("[") - piece.count(")") - piece.count("]")
-    return [separator.join(cell) for cell in cells]
-
-
-def split_spaces(text: str) -> list[str]:
-    if text.replace(" ", "").replace("-", "").isdigit() and "- " not in text:
-        return text.split()
-    tokens = split_cells(
-        " ".join(_SPACED_UNIT.sub("", _SPACED_OPERATOR.sub(r"\1", " ".join(text.split()))).split()), " "
-    )
-    # numpy pads inside a number, as in "1. +0.j". As two entries, the parts would have equal moduli.
-    halves = [
-        k
-        for k in range(1, len(tokens))
-        if tokens[k][0] in "+-" and tokens[k][-1] in "ij"
-        and _PLAIN_REAL.fullmatch(tokens[k][:-1]) and _PLAIN_REAL.fullmatch(tokens[k - 1])
-    ]  # fmt: skip
-    if any(abs(abs(float(tokens[k][:-1])) - abs(float(tokens[k - 1]))) > 0.01 for k in halves):
-        for k in reversed(halves):
-            tokens[k - 1 : k + 1] = [tokens[k - 1] + tokens[k]]
-    return [token for token in tokens if token]
-
-
 def _cells(line: str) -> list[str]:
     line = line.split(" # ")[0].strip()
     if line[:1] + line[-1:] == "[]":
-        line = line[1:-1].strip()
+        line = line[1:-1].replace("|", " ").strip()
+    elif (
+        line[:1] == "("
+        and line.rstrip(",")[-1:] == ")"
+        and line.count(",") > 1 + line.endswith(",")
+        and line.count("(") == 1
+    ):
+        line = line.rstrip(",")[1:-1]
     line = line.strip(";, \t")
     bare = _PAIR.sub("()", line) if "(" in line else line
     if '"' in line:
@@ -90,7 +67,7 @@ def _cells(line: str) -> list[str]:
 
 def _has_decimal_commas(bare: str) -> bool:
     """Commas are decimal if all stand between digits and white space parts the entries."""
-    return "," not in _DECIMAL_COMMA.sub("", bare) and len(_SPACED_OPERATOR.sub(r"\1", bare).split()) > 1
+    return "," not in _DECIMAL_COMMA.sub("", bare) and len(without_spaced_operators(bare).split()) > 1
 
 
 def number_row(line: str) -> Row:
@@ -99,12 +76,32 @@ def number_row(line: str) -> Row:
     cells = _cells(line)
     if len(cells) > 1 and "".join(cells).isdigit():
         return cells
-    return cells if 2 * sum(1 for cell in cells if _NUMBER_START.match(cell)) > len(cells) or not cells else None
+    numbers = sum(1 for cell in cells if _NUMBER_START.match(cell))
+    # Letters that stand for numbers are too short to be words, and seldom fill a row.
+    has_letters = len(cells) > 2 and numbers and all(_NUMBER_START.match(c) or _SYMBOL.fullmatch(c) for c in cells)
+    if len(cells) == 1 and cells[0] in "+-":
+        return None
+    return cells if 2 * numbers > len(cells) or has_letters or not cells else None
+
+
+def width(line: str) -> int:
+    return max(len(_cells(line)), 1)
+
+
+def is_printed(line: str, after_rows: bool, names: Container[str]) -> bool:
+    """Say whether a line of a script belongs to a printout, although it does not start with a digit."""
+    if COLUMNS.fullmatch(line) or FACTOR.fullmatch(line) or RULE.fullmatch(line):
+        return True
+    if re.search(r"[={;]|.\[", line) or not (after_rows or line.split()[0].lstrip("[-") in names):
+        return False
+    cells = _cells(line)
+    return len(cells) > 1 and all(_NUMBER_START.match(c) or re.split(r"\W", c.lstrip("-"))[0] in names for c in cells)
 
 
 def sign_row(line: str) -> Row:
     line = line.strip('",; \t')
-    if line and not line.startswith(COMMENT_STARTS) and 2 * (line.count("+") + line.count("-")) >= len(line):
+    is_row = not line.strip("-1") or 2 * (line.count("+") + line.count("-")) >= len(line)
+    if line and not line.startswith(COMMENT_STARTS) and is_row:
         return [{"+": "1", "-": "-1"}.get(sign, sign) for sign in line if sign not in " \t"]
     return None if line else []
 
@@ -116,11 +113,11 @@ def digit_row(line: str) -> Row:
 class _Ahead:
     """Numbered rows, with a look at those to come."""
 
-    def __init__(self, lines: Lines, to_row: Callable[[str], Row]) -> None:
-        self._source = ((number, to_row(line)) for number, line in lines)
-        self._queue: deque[tuple[int, Row]] = deque()
+    def __init__(self, source: Iterator[tuple[int, Any]]) -> None:
+        self._source = source
+        self._queue: deque[tuple[int, Any]] = deque()
 
-    def __iter__(self) -> Iterator[tuple[int, Row]]:
+    def __iter__(self) -> Iterator[tuple[int, Any]]:
         while self._fill(1):
             yield self._queue.popleft()
 
@@ -134,11 +131,15 @@ class _Ahead:
         for k in range(4 * most):
             if len(widths) == most or not self._fill(k + 1):
                 break
-            if row := self._queue[k][1]:
-                widths.append(len(row))
-            elif row is None or not across_blanks:
+            row = self._queue[k][1]
+            if not isinstance(row, list) or not (row or across_blanks):
                 break
+            widths += [len(row)] if row else []
         return widths
+
+    def trailing_fault(self) -> str | None:
+        row = self._queue[0][1] if self._fill(1) else None
+        return row.fault if isinstance(row, Heading) and row.trails else None
 
     def ends_within(self, most: int, width: int) -> bool:
         """Say whether the paragraph has between 1 and ``most`` more rows, all of this width."""
@@ -179,25 +180,79 @@ def _record(block: list[tuple[int, list[str]]], q: int | None) -> Record:
     return Record("grid", Grid([number for number, _ in block], rows, q), block[0][0])
 
 
-def row_records(lines: Lines, to_row: Callable[[str], Row], options: Options) -> Iterator[Record]:
-    """Gather rows into squares.
+def row_records(
+    lines: Lines, to_row: Callable[[str], Row], options: Options, scope: Scope, spare: list[Record] | None = None
+) -> Iterator[Record]:
+    """Yield the matrices. A lone number or row counts only if nothing else is there, or goes into ``spare``."""
+    thin: list[Record] = [] if spare is None else spare
+    order, count, announced = 0, 0, set()
+
+    def noted(lines: Lines) -> Lines:
+        for number, line in lines:
+            if line.endswith(ORDER_ONE):
+                announced.add(number + 1)
+            yield number, line
+
+    def with_names(line: str) -> Row:
+        row = to_row(line)
+        return _cells(line) if row is None and is_printed(line, True, scope.names) else row
+
+    source = printed_rows(noted(lines), with_names if scope.names else to_row)
+    for record, label in _blocks(_Ahead(source), options):
+        if record.kind == "grid":
+            rows = record.payload.rows
+            if any("..." in row for row in rows):
+                record = Record("error", ELIDED, record.line)
+            elif scope.names:
+                rows[:] = ([resolved(cell, scope) for cell in row] for row in rows)
+            # One row as wide as the matrices before it may be all that is left of the next.
+            is_cut = len(rows[0]) == order > 1 and count > 1 and not label.endswith("=")
+            if len(rows) == 1 and not is_cut and label != ORDER_ONE and record.line not in announced:
+                thin += [record] * (len(thin) < 2)
+                continue
+            order = len(rows)
+        count += 1
+        yield record
+    if spare is None and not count and thin:
+        yield thin[0] if len(thin) == 1 else Record("error", "no matrix was found, but only single rows", thin[0].line)
+
+
+def _blocks(ahead: _Ahead, options: Options) -> Iterator[tuple[Record, str]]:
+    """Gather rows into squares, each with the heading before it.
 
     A blank line inside a square is ignored if the rows after it complete the square and then stop. Otherwise the rows
     before it were a truncated matrix, and the next one starts there.
     """
-    ahead = _Ahead(lines, to_row)
     block: list[tuple[int, list[str]]] = []
     q, gap, sized = None, 0, False
     last_row, opens_paragraph = -1, True
+    heading = Heading("")
+
+    def closed(rows: list[tuple[int, list[str]]]) -> tuple[Record, str]:
+        nonlocal heading
+        (text, fault, _), heading = heading, Heading("")
+        fault = fault or ahead.trailing_fault()
+        return Record("error", fault, rows[0][0]) if fault else _record(rows, q), text
+
     for number, row in ahead:
         if row == [] and (not block or len(block) < len(block[0][1])):
             gap = len(block)
             continue
-        restarts = not row or (block and len(row) < len(block[0][1]) and ahead.has_size(row))
-        if block and (restarts or (gap == len(block) and row and len(row) != len(block[-1][1]))):
-            yield _record(block, q)
+        is_row = isinstance(row, list) and bool(row)
+        restarts = not is_row or (block and len(row) < len(block[0][1]) and ahead.has_size(row))
+        if block and (restarts or (gap == len(block) and len(row) != len(block[-1][1]))):
+            yield closed(block)
             block, gap = [], 0
-        if not row:
+        if isinstance(row, Record):
+            fault = heading.fault or ahead.trailing_fault()
+            yield Record("error", fault, row.line) if fault else row, heading.text
+            heading = Heading("")
+        elif isinstance(row, Heading) and not row.trails:
+            heading = row
+            if row.fault and not ahead.widths(1):
+                yield from [(Record("error", row.fault, number), "")] * row.fault.startswith("a list")
+                heading = Heading("")
+        if not is_row:
             continue
         # A column of labels may make the rows one entry too wide.
         if len(row) > options.max_order + (len(block) < 2 or _has_labels(block[:2])):
@@ -205,6 +260,7 @@ def row_records(lines: Lines, to_row: Callable[[str], Row], options: Options) ->
         if not block and not (sized and len(row) == 1) and _is_header(row, ahead):
             sized = ahead.has_size(row)
             q = int(row[1]) if sized and len(row) == 2 and len(row[1]) < 100 else None
+            heading = Heading(ORDER_ONE) if q and row[0] == "1" else heading
             continue
         sized = False
         if not block:
@@ -218,7 +274,7 @@ def row_records(lines: Lines, to_row: Callable[[str], Row], options: Options) ->
             if opens_paragraph and not gap and ahead.ends_within(2 * width - 1 - len(block), width):
                 continue
             kept = gap if gap and ahead.widths(1, across_blanks=False) else len(block)
-            yield _record(block[:kept], q)
+            yield closed(block[:kept])
             block, gap = block[kept:], 0
     if block:
-        yield _record(block, q)
+        yield closed(block)

@@ -22,7 +22,8 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
     | dict.fromkeys("\u201c\u201d", '"')
-    | {"\u00b7": "*", "\u00d7": "*", "\u03c0": " pi"}
+    | {"\u00b7": "*", "\u00d7": "*", "\u03c0": " pi", "\u2019": "'", "\u2018": "'"}
+    | {"\u03c9": "omega", "\u03b6": "zeta", "\u00b2": "^2", "\u00b3": "^3", "\u2020": "'", "\u1d40": ".'"}
 )
 
 
@@ -71,6 +72,7 @@ def _encoding(head: bytes) -> str:
 
 
 def lines(head: bytes, stream: IO[bytes]) -> Lines:
+    """Yield the numbered lines. They keep their indentation, which has a meaning in Python."""
     reader = io.TextIOWrapper(stream, _encoding(head), errors="replace")
     number = 0
     while line := reader.readline(MAX_LINE + 1):
@@ -81,4 +83,4 @@ def lines(head: bytes, stream: IO[bytes]) -> Lines:
             raise LineError(number, "this is not text, nor a binary format that can be read (.npy, .npz, .mat)")
         if not line.isascii():
             line = line.translate(_PLAIN)
-        yield number, line.strip(" \t\r\n\f\v\x1a")
+        yield number, line.rstrip(" \t\r\n\f\v\x1a")

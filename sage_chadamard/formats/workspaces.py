@@ -22,6 +22,7 @@ import numpy as np
 
 from .._errors import FormatError, LimitError, MissingDependencyError, NotHadamardError
 from ..core.limits import check_order
+from .brackets import MAX_DEPTH
 from .parsing import parsed
 from .records import Grid, LineError, Options, Record
 from .text import Lines
@@ -43,7 +44,7 @@ def _chosen(variables: Variables, options: Options) -> Iterator[Record]:
         names = [options.variable]
     elif options.variable is None and len(names) > 1:
         names = [name for name in names if _may_be_hadamard(variables[name], options)] or names[:1]
-        if len(names) > 1:
+        if len(names) > 1 and not options.position:
             raise FormatError(
                 f"the variables {', '.join(names)} all hold Hadamard matrices; "
                 "choose one with variable= (--variable), or '*' for all"
@@ -82,7 +83,7 @@ def octave_records(lines: Lines, options: Options) -> Iterator[Record]:
             found.setdefault(fields["name"], []).extend(records)
 
     for number, line in lines:
-        if match := _OCTAVE_FIELD.fullmatch(line):
+        if match := _OCTAVE_FIELD.fullmatch(line := line.lstrip()):
             if match[1] == "name":
                 finish()
                 fields, rows, start = {}, [], number
@@ -161,20 +162,28 @@ def npy_records(stream: IO[bytes], options: Options, name: str | None = None) ->
 
 
 def npz_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
-    def member_records(member: str) -> Iterator[Record]:
-        with archive.open(member) as opened:
-            yield from npy_records(opened, options, member.removesuffix(".npy"))
+    def member_records(members: list[str]) -> Iterator[Record]:
+        for member in members:
+            with archive.open(member) as opened:
+                yield from npy_records(opened, options, member.removesuffix(".npy"))
 
     with zipfile.ZipFile(stream if stream.seekable() else io.BytesIO(stream.read())) as archive:
         members = [member for member in archive.namelist() if member.endswith(".npy")]
         if not members:
             raise FormatError("this zip archive holds no .npy arrays; save a spreadsheet as CSV")
-        variables: Variables = {}
+        parts: dict[str, list[str]] = {}
         for member in members:
             with archive.open(member) as opened:
                 if _is_candidate(_npy_header(opened)[0]) or len(members) == 1:
-                    variables[member.removesuffix(".npy")] = partial(member_records, member)
-        yield from _chosen(variables, options)
+                    parts.setdefault(_variable(member.removesuffix(".npy"), options.variable), []).append(member)
+        yield from _chosen({name: partial(member_records, part) for name, part in parts.items()}, options)
+
+
+def _variable(path: str, wanted: str | None) -> str:
+    """The matrices in the cells of one array are one variable, as those of a stack are, unless a part is asked for."""
+    if wanted and path.startswith(wanted) and path[len(wanted) : len(wanted) + 1] in ("", ".", "{", "("):
+        return wanted
+    return re.sub(r"\{\d+\}|\(\d+\)", "", path)
 
 
 def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
@@ -182,7 +191,7 @@ def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
         raise MissingDependencyError("reading .mat files needs scipy: pip install scipy")
     # scipy's reader can crash on a damaged file, so it runs in a process of its own.
     script = Path(__file__).with_name("mat_to_npz.py").read_text(encoding="utf-8")
-    command = [sys.executable, "-c", script, str(options.max_order), *map(str, sys.path)]
+    command = [sys.executable, "-c", script, str(options.max_order), str(MAX_DEPTH), *map(str, sys.path)]
     with tempfile.TemporaryFile() as original, tempfile.TemporaryFile() as converted:
         shutil.copyfileobj(stream, original)
         original.seek(0)

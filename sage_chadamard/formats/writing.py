@@ -1,4 +1,4 @@
-"""Writing matrices as text. Every format but LaTeX reads back."""
+"""Writing matrices as text. Every format reads back, LaTeX with four decimals."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from ..groups.syntax import literal, root_code
 from ..matrix import ComplexHadamardMatrix
 from .documents import document
 from .packed import LARGEST_PACKED
+from .records import ORDER_ONE
 
 
 def _exponents(matrix: ComplexHadamardMatrix, number: int) -> tuple[list[list[int]], int]:
@@ -111,10 +112,20 @@ WRITERS: dict[str, Callable[[ComplexHadamardMatrix, int], str]] = {
 }
 
 
+_COMMENTS = {"complex": "# {}", "gap": "# {}", "mathematica": "(* {} *)", "latex": "% {}"}
+
+
 def text_chunks(matrices: Iterable[Any], format: str) -> Iterator[str]:
     if format not in WRITERS:
         raise ValueError(f"format must be one of {', '.join(WRITERS)}, not {format!r}")
-    return (WRITERS[format](ComplexHadamardMatrix(matrix), number) for number, matrix in enumerate(matrices, 1))
+    return (_written(ComplexHadamardMatrix(matrix), number, format) for number, matrix in enumerate(matrices, 1))
+
+
+def _written(matrix: ComplexHadamardMatrix, number: int, format: str) -> str:
+    text = WRITERS[format](matrix, number)
+    if matrix.n > 1 or format not in _COMMENTS:
+        return text
+    return "\n" * (number > 1) + _COMMENTS[format].format(ORDER_ONE) + "\n" + text.lstrip()
 
 
 def save_chunks(chunks: Iterable[str], path: str | os.PathLike[str]) -> None:

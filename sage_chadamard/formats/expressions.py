@@ -1,0 +1,440 @@
+"""One grammar for the expressions of every language that is read. Nothing is executed: a name is looked up in a table.
+
+Every character of an expression is used, or is the cause of ``Unreadable``.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from ..core.limits import MAX_ORDER, check_order
+from . import dialects, functions, lists, scalars, values
+from .brackets import CLOSERS, MAX_DEPTH, closing, holds_matrix, masked
+from .functions import ATTRIBUTES, FUNCTIONS, ON_NUMBERS, RINGS, combined
+from .scalars import Scalar
+from .values import Items, Ring, Unknown, Unreadable, Value, is_scalar
+
+MAX_ENTRY = 2000
+NAME = re.compile(r"[A-Za-z_]\w*")
+
+_NUMBER = re.compile(r"(\d+(?:\.(?![*/^'])\d*)?|\.\d+)(\??(?:`+[\d.]*)?(?:(?:[eEdD]|\*\^)([-+]?\d+))?)(?:p\d+|L\b)?")
+_MODULE = re.compile(r"(?:np|numpy|cmath|math|sp|sympy|torch|jnp|ComplexHadamardMatrix)\.|LinearAlgebra(?:\.|:-)")
+_NAMED_CHARACTER = {"Pi": "Pi", "ImaginaryI": "I", "ImaginaryJ": "I", "ExponentialE": "E", "InvisibleTimes": ""}
+_OPTION = re.compile(r'([.A-Za-z_]\w*)\s*(?::=|=(?!=))|("[^"]*"|\w+)\s*(?::|->|=>)')
+_MAY_HOLD_LISTS = re.compile(r"[,{]|(?<!Exp)(?<!Sqrt)(?<!Cos)(?<!Sin)(?<!\\)\[")
+_CONSTANTS = {
+    "i": scalars.IMAGINARY,
+    "j": scalars.IMAGINARY,
+    "im": scalars.IMAGINARY,
+    "pi": scalars.PI,
+    "e": scalars.EULER,
+}
+_INDEX_BASES = {dialects.PYTHON: 0, dialects.ALGEBRA: 1, dialects.MATHEMATICA: 1, dialects.JULIA: 1}
+
+
+@dataclass
+class Scope:
+    """``used`` gathers the lists that were looked up, and ``absorbed`` says that one became exponents or a term."""
+
+    dialect: str = dialects.TEXT
+    names: dict[str, Value | Unknown] = field(default_factory=dict)
+    max_order: int = MAX_ORDER
+    used: set[str] = field(default_factory=set)
+    absorbed: bool = False
+
+    def entrywise(self, function: Callable[[Scalar], Any], value: Any) -> Any:
+        def apply(x: Any) -> Any:
+            if isinstance(x, Unknown):
+                raise Unreadable(x.cause)
+            return function(entry(x, Scope(self.dialect)) if isinstance(x, str) else x)
+
+        return values.mapped(apply, value)
+
+
+def evaluated(text: str, scope: Scope, line: int = 0, depth: int = 0, nested: bool = False) -> Value:
+    if "\\[" in text:
+        text = re.sub(r"\\\[(\w+)\]", _spelled_out, text)
+    parser = _Parser(text, scope, line, depth, nested)
+    try:
+        value = parser.whole()
+    except Unreadable:
+        raise
+    except (ArithmeticError, ValueError) as error:
+        if type(error).__module__ != "builtins":
+            raise
+        raise Unreadable(f"cannot read {text!r:.60} as a number") from None
+    return value
+
+
+def _spelled_out(match: re.Match[str]) -> str:
+    return (
+        f"//{match[1]} "
+        if match[1].lower() in FUNCTIONS and match[1] != "Zeta"
+        else f" {_NAMED_CHARACTER.get(match[1], match[1])} "
+    )
+
+
+def entry(text: str, scope: Scope) -> Scalar:
+    if len(text) > MAX_ENTRY:
+        raise Unreadable(f"an entry is longer than the limit of {MAX_ENTRY} characters")
+    if text in ("-", "+"):
+        return scalars.MINUS_ONE if text == "-" else scalars.ONE
+    try:
+        value: Any = evaluated(text, scope)
+    except Unreadable as error:
+        cause = "" if str(error).startswith("cannot read") else f": {error}"
+        raise Unreadable(f"cannot read {text!r:.60} as a number{cause}") from None
+    if isinstance(value, Items) and value.kind == "tuple" and len(value) == 2:
+        return _of_parts(value, scope)
+    if not is_scalar(value):
+        raise Unreadable(f"cannot read {text!r:.60} as a number")
+    return value
+
+
+def _of_parts(pair: Items, scope: Scope) -> Any:
+    if not values.is_vector(pair):
+        raise Unreadable("the parts of a complex number are lists")
+    return combined(scope, lambda x, y: complex(x) + 1j * complex(y), *pair)
+
+
+def resolved(text: str, scope: Scope) -> Any:
+    """Return the value of an entry that uses a defined name, and any other entry as it is."""
+    if not scope.names or not any(name in scope.names for name in re.findall(r"[A-Za-z_]\w*", text)):
+        return text
+    try:
+        return entry(text, scope)
+    except Unreadable as error:
+        return Unknown(str(error))
+
+
+class _Call:
+    def __init__(self, parser: _Parser, name: str, text: str, line: int, first: list[Any]) -> None:
+        self.name, self.line, self.dialect, self.entrywise = name, line, parser.scope.dialect, parser.scope.entrywise
+        self._parser, self._values = parser, dict(enumerate(first))
+        self._texts: list[tuple[str, int]] = [("", line)] * len(first)
+        self._options: dict[str, tuple[str, int]] = {}
+        for part, at in lists.pieces(text, masked(text), ",", line):
+            if match := _OPTION.match(part):
+                self._options[(match[1] or match[2]).strip('"')] = part[match.end() :], at
+            elif part:
+                self._texts.append((part, at))
+        self.count, self.options = len(self._texts), {key: text.strip() for key, (text, _) in self._options.items()}
+
+    def argument(self, k: int) -> Value:
+        if k >= self.count:
+            raise Unreadable(f"{self.name!r} lacks an argument")
+        if k not in self._values:
+            self._values[k] = self._parser.inner(*self._texts[k])
+        return self._values[k]
+
+    def option(self, name: str) -> Value:
+        return self._parser.inner(*self._options[name])
+
+    def fields(self, wanted: Callable[[str], bool] = bool) -> values.Fields:
+        found = {}
+        for key in filter(wanted, self._options):
+            try:
+                found[key] = self.option(key)
+            except Unreadable:
+                if holds_matrix(self._options[key][0]):
+                    raise
+        return found | {str(k): self.argument(k) for k in range(self.count)}
+
+
+class _Parser:
+    def __init__(self, text: str, scope: Scope, line: int, depth: int, nested: bool) -> None:
+        self.text, self.scope, self.line, self.depth, self.nested = text, scope, line, depth, nested
+        self.at, self.dialect = 0, scope.dialect
+
+    def inner(self, text: str, line: int, nested: bool = False) -> Value:
+        return evaluated(text, self.scope, line, self.depth + 1, nested)
+
+    def peek(self) -> str:
+        while self.text[self.at : self.at + 1].isspace():
+            self.at += 1
+        return self.text[self.at : self.at + 1]
+
+    def take(self, *wanted: str) -> str | None:
+        self.peek()
+        found = next((word for word in wanted if self.text.startswith(word, self.at)), None)
+        self.at += len(found or "")
+        return found
+
+    def stuck(self) -> Unreadable:
+        rest = " ".join(self.text[self.at : self.at + 80].split())
+        return Unreadable(f"{rest!r:.40} is not understood" if rest else "the expression ends too soon")
+
+    def bracketed(self) -> tuple[str, int]:
+        """Take the brackets that open here, and return their inside and its line."""
+        if (end := closing(self.text, self.at)) < 0:
+            raise Unreadable(f"{self.text[self.at : self.at + 20]!r} is never closed")
+        start, self.at = self.at, end + 1
+        return self.text[start + 1 : end], self.line + self.text.count("\n", 0, start)
+
+    def whole(self) -> Value:
+        value = self.sum()
+        while self.take("//", "|>", "%>%"):
+            self.peek()
+            if not (match := NAME.match(self.text, self.at)):
+                raise self.stuck()
+            self.at = match.end()
+            value = self.postfixed(self.call(match[0], "", self.line, [value]))
+            self.take("()")
+        if self.peek():
+            raise self.stuck()
+        return value
+
+    def sum(self) -> Any:
+        value = self.product()
+        while sign := self.take("+", "-", ".+", ".-"):
+            term = self.product()
+            if isinstance(value, Items) and isinstance(term, Items):
+                if "list" in (value.kind, term.kind) and self.dialect in (dialects.PYTHON, dialects.UNKNOWN):
+                    raise Unreadable(f"{sign!r} between lists may join them")
+            elif any(isinstance(x, Items) and x.kind == "matrix" for x in (value, term)):
+                raise Unreadable(f"{sign!r} between a matrix and a number may add to the diagonal alone")
+            self.scope.absorbed = True
+            value = combined(self.scope, scalars.add, value, self.negated(term) if "-" in sign else term)
+        return value
+
+    def negated(self, value: Any) -> Any:
+        return self.scope.entrywise(scalars.negate, value)
+
+    def product(self) -> Any:
+        value, divided = self.signed(), False
+        while (character := self.peek()) and not self.text.startswith(("//", "/.", "/@", "%>%"), self.at):
+            operator = self.take(".*", "./", "*", "/")
+            if operator is None and not self.is_juxtaposed(character):
+                break
+            if operator is None and divided and self.dialect != dialects.MATHEMATICA:
+                raise Unreadable("a product with no sign after '/' may be above or below the line; add brackets")
+            start, factor = self.at, self.signed()
+            divided = operator in ("/", "./")
+            if (
+                divided
+                and self.dialect == dialects.TEXT
+                and "*" not in self.text
+                and re.fullmatch(r"\s*[\d.]+i", self.text[start : self.at])
+            ):
+                raise Unreadable("the i after '/' may be above or below the line; add brackets")
+            if isinstance(factor, Items) and (divided or isinstance(value, Items)) and operator not in (".*", "./"):
+                raise Unreadable(f"{operator or '*'!r} by a matrix is not understood")
+            value = combined(self.scope, scalars.divide if divided else scalars.multiply, value, factor)
+        return value
+
+    def is_juxtaposed(self, character: str) -> bool:
+        """Say whether a factor follows with no sign. Only Mathematica and LaTeX allow more than "2 pi" or "2(x)"."""
+        if self.dialect in (dialects.MATHEMATICA, dialects.LATEX):
+            return character.isalnum() or character in "({"
+        return (character.isalpha() or character == "(") and not self.text[
+            max(self.at - 80, 0) : self.at
+        ].rstrip().endswith(("]", "}"))
+
+    def signed(self) -> Any:
+        self.depth += 1
+        if self.depth > 3 * MAX_DEPTH:
+            raise Unreadable(f"an entry is nested deeper than the limit of {MAX_DEPTH}")
+        if sign := self.take("+", "-"):
+            value = self.signed() if sign == "+" else self.negated(self.signed())
+        else:
+            value = self.power()
+        self.depth -= 1
+        return value
+
+    def power(self) -> Any:
+        value = self.postfixed(self.atom())
+        while operator := self.take("**", ".^", "^"):
+            if mark := self.take(
+                "%T", "%H", "+" * (isinstance(value, Items) and self.dialect == dialects.ALGEBRA) or "%T"
+            ):
+                value = self.call("h_" if mark == "%H" else "transpose", "", self.line, [value])
+                continue
+            if operator == "**" or self.dialect in (dialects.PYTHON, dialects.MATHEMATICA, dialects.R, dialects.JULIA):
+                exponent = self.signed()
+            else:
+                # MATLAB takes powers from the left, and the rest do not say.
+                negative = self.take("+", "-") == "-"
+                exponent = self.atom() if self.dialect == dialects.MATLAB else self.postfixed(self.atom())
+                exponent = self.negated(exponent) if negative else exponent
+                if self.dialect != dialects.MATLAB and self.take("^"):
+                    raise Unreadable("a power of a power needs brackets")
+            for operand in (value, exponent):
+                if isinstance(operand, Items) and operator != ".^" and not self.raises_entries(operand):
+                    raise Unreadable(f"{operator!r} on a matrix does not act on each entry in this language")
+            self.scope.absorbed |= isinstance(exponent, Items)
+            value = self.postfixed(combined(self.scope, scalars.power, value, exponent))
+        return value
+
+    def raises_entries(self, operand: Items) -> bool:
+        return self.dialect in (dialects.MATHEMATICA, dialects.R) or (
+            self.dialect == dialects.PYTHON and operand.kind == "array"
+        )
+
+    def postfixed(self, value: Any) -> Any:
+        while True:
+            before, character = self.at, self.peek()
+            if self.dialect != dialects.TEXT and (mark := self.take(".'", "'")):
+                value = self.call("transpose" if mark == ".'" else "h_", "", self.line, [value])
+            elif (
+                character == "."
+                and not is_scalar(value)
+                or (character == "." and self.text[self.at + 1 :][:1].isalpha())
+            ):
+                if not (match := re.compile(r"\.([A-Za-z_]\w*|[01]\b)").match(self.text, self.at)):
+                    return value
+                self.at = match.end()
+                value = self.member(value, match[1])
+            elif character == "!" and isinstance(value, Ring):
+                self.at += 1
+                value = functions.coerced(value, self.signed())
+            elif character == "(" and isinstance(value, Ring):
+                value = functions.coerced(value, self.inner(*self.bracketed()))
+            elif character == "[" and isinstance(value, (Items, dict)):
+                value = self.indexed(value, self.bracketed()[0])
+            else:
+                self.at = before
+                return value
+
+    def member(self, value: Any, name: str) -> Any:
+        if self.text.startswith("(", self.at):
+            text, line = self.bracketed()
+            return self.call(name, text, line, [value])
+        if isinstance(value, dict) and name in value:
+            return value[name]
+        if name not in ATTRIBUTES:
+            raise Unreadable(f"'.{name}' is not understood")
+        return self.call(ATTRIBUTES[name], "", self.line, [value])
+
+    def indexed(self, value: Items | values.Fields, text: str) -> Any:
+        if isinstance(value, dict) and text.strip().strip('"') in value:
+            return value[text.strip().strip('"')]
+        index = text[1:-1] if self.dialect == dialects.MATHEMATICA and text[:1] + text[-1:] == "[]" else text
+        base = _INDEX_BASES.get(self.dialect)
+        if isinstance(value, Items) and base is not None and re.fullmatch(r"\s*-?\d{1,9}\s*", index):
+            k = int(index) - base if int(index) >= 0 else int(index) + len(value)
+            if 0 <= k < len(value):
+                return value[k] if isinstance(value[k], (Items, dict)) else self.scope.entrywise(lambda x: x, value[k])
+        raise Unreadable(
+            f"the index {f'[{text}]'!r:.40} is not understood" + ", as the language is unknown" * (base is None)
+        )
+
+    def atom(self) -> Any:
+        character = self.peek()
+        if character in CLOSERS:
+            return self.listed(character)
+        if match := _NUMBER.match(self.text, self.at):
+            return self.number(match)
+        if module := _MODULE.match(self.text, self.at):
+            self.at = module.end()
+        if not (match := NAME.match(self.text, self.at)):
+            raise self.stuck()
+        self.at = match.end()
+        return self.named(match[0], module is not None)
+
+    def number(self, match: re.Match[str]) -> Scalar:
+        self.at = match.end()
+        exact = match[1].isdigit() and not match[2]
+        value = scalars.rational(Fraction(int(match[1]))) if exact else complex(float(f"{match[1]}e{match[3] or 0}"))
+        units = {dialects.MATHEMATICA: "", dialects.LATEX: "", dialects.MATLAB: "[ijIJ]"}.get(self.dialect, "im|[ijJ]")
+        unit = re.compile(rf"(?:{units})(?!\w)").match(self.text, self.at) if units else None
+        # In Julia this is a product, and a power binds tighter.
+        if unit and (unit[0] != "im" or not self.text.startswith("^", unit.end())):
+            self.at = unit.end()
+            return scalars.multiply(value, scalars.IMAGINARY)
+        return value
+
+    def named(self, name: str, in_module: bool) -> Any:
+        names = {} if in_module else self.scope.names
+        follows = self.text[self.at : self.at + 2]
+        if (match := re.compile(r"(?:\.\w+|\[+[^\[\]]*\]+|\{\d+\}|\([:,\s]*\d+\))").match(self.text, self.at)) and (
+            (whole := name + "".join(match[0].split())) in names
+        ):
+            name, self.at = whole, match.end()
+        is_call = follows[:1] == "(" or follows == ".(" or (self.dialect == dialects.MATHEMATICA and follows[:1] == "[")
+        if name in names and not (name == "E" and is_call and self.dialect != dialects.MATLAB):
+            value = names[name]
+            if isinstance(value, Unknown):
+                raise Unreadable(f"{name!r} is not known, since {value.cause}")
+            if isinstance(value, (Items, dict)):
+                self.scope.used.add(name)
+                if is_call:
+                    raise Unreadable(f"the index after {name!r} is not understood")
+            return value
+        lower = name.lower()
+        if (
+            lower in FUNCTIONS
+            and not (lower in _CONSTANTS and not is_call)
+            and name not in RINGS - {"Integers", "Rationals"}
+        ):
+            if self.take("@") and self.dialect == dialects.MATHEMATICA:
+                return self.call(name, "", self.line, [self.postfixed(self.atom())])
+            dot = self.take(".(") and "."
+            self.at -= bool(dot)
+            if self.peek() == "(" or (self.peek() == "[" and name[0].isupper()):
+                text, line = self.bracketed()
+                return self.call(name + (dot or ""), text, line, [])
+        if name in ("rec", "dict", "struct") and follows[:1] == "(":
+            call = _Call(self, name, *self.bracketed(), [])
+            is_export = {"name", "group", "proved"} <= set(call.options)
+            return call.fields(lambda key: not is_export or key in ("matrix", "phases"))
+        if lower in _CONSTANTS and not (is_call and self.dialect not in (dialects.LATEX, dialects.MATHEMATICA)):
+            self.take("()")
+            return _CONSTANTS[lower]
+        if name == "Pi" and follows == "(":
+            self.bracketed()
+            return scalars.PI
+        if order := re.fullmatch(r"zeta_?(\d{1,30})", lower):
+            return scalars.primitive_root(scalars.rational(int(order[1])))
+        if name in RINGS or (not is_call and follows.strip()[:1] == "!"):
+            return Ring()
+        if is_call and self.dialect != dialects.LATEX:
+            raise Unreadable(f"the function {name!r:.40} is not known")
+        raise Unreadable(
+            f"{name!r:.40} is not defined; if it is a number, give it with constants= (--constant {name:.40}=VALUE)"
+        )
+
+    def call(self, name: str, text: str, line: int, first: list[Any]) -> Value:
+        lower = name.lower().removesuffix(".")
+        if lower not in FUNCTIONS:
+            raise Unreadable(f"the function {name!r:.40} is not known")
+        self.scope.absorbed |= (
+            lower in ("complex", "power", "pow", "from_exponents")
+            or (lower in ON_NUMBERS and lower[0] != "c")
+            or lower.startswith("cis")
+        )
+        return FUNCTIONS[lower](_Call(self, name, text, line, first))
+
+    def listed(self, bracket: str) -> Any:
+        text, line = self.bracketed()
+        outline = masked(text)
+        if bracket == "(" and "," not in outline:
+            return self.inner(text, line, self.nested)
+        if bracket == "{" and _OPTION.match(text.lstrip()):
+            return _Call(self, "a dictionary", text, line, []).fields()
+        known: dict[str, Any] = {}
+
+        def cell(part: str, at: int) -> Any:
+            if not _MAY_HOLD_LISTS.search(part) and not (self.scope.names and self.names_list(part)):
+                return known[part] if part in known else known.setdefault(part, resolved(part, self.scope))
+            try:
+                return self.inner(part, at, nested=True)
+            except Unreadable as error:
+                if part.startswith(tuple(CLOSERS)) and part[0] != "(" or holds_matrix(part) or self.names_list(part):
+                    raise
+                return Unknown(f"cannot read {part!r:.60} as a number: {error}")
+
+        items = lists.parsed_list(text, bracket, line, self.dialect, self.nested, cell)
+        if bracket == "(":
+            items.kind = "tuple"
+        if values.has_pairs(items):
+            return items.like(row.like(_of_parts(pair, self.scope) for pair in row) for row in items)
+        if values.is_table(items):
+            check_order(min(len(items), max(map(len, items))), self.scope.max_order)
+        return items
+
+    def names_list(self, text: str) -> bool:
+        return any(isinstance(self.scope.names.get(name), (Items, dict, Ring)) for name in NAME.findall(text))

@@ -1,0 +1,83 @@
+"""JSON that other programs wrote: every square array in it, wherever it sits."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from . import dialects
+from .brackets import MAX_DEPTH
+from .records import Grid, LineError, Options, Record
+from .scripts import script_records
+
+_PARTS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"))
+
+
+def foreign_records(text: str, line: int, options: Options, marker: str) -> Iterator[Record]:
+    """``marker`` is the format of this package's own objects, which may be wrapped in others."""
+    try:
+        data = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+    except RecursionError:
+        raise LineError(line, f"lists are nested deeper than the limit of {MAX_DEPTH}") from None
+    except ValueError as error:
+        # A dictionary of Python's looks like JSON until its first complex number.
+        found = list(script_records(enumerate(text.split("\n"), line), dialects.PYTHON, options))
+        yield from found or [Record("error", f"this is not valid JSON ({error})", line)]
+        return
+    for record in _walk(data, json.loads(text), None, None, line, marker, 0):
+        if options.variable in (None, "*", record.name):
+            yield record
+
+
+def _complex_keys(data: dict[str, Any]) -> tuple[str, str] | None:
+    keys = {key.lower(): key for key in data}
+    return next(((keys[x], keys[y]) for x, y in _PARTS if x in keys and y in keys), None)
+
+
+def _cell(value: Any, n: int) -> str | None:
+    if isinstance(value, dict) and (keys := _complex_keys(value)):
+        value, n = [value[key] for key in keys], 3
+    if isinstance(value, list) and len(value) == 2 < n and all(isinstance(part, str) for part in value):
+        return f"({value[0]},{value[1]})"
+    return value if isinstance(value, str) else None if isinstance(value, (list, dict)) else json.dumps(value)
+
+
+def _square(data: Any) -> list[list[str]] | None:
+    if not (isinstance(data, list) and len(data) > 1 and all(isinstance(row, list) for row in data)):
+        return None
+    rows = [[_cell(value, len(data)) for value in row] for row in data]
+    # Most rows of the right length make a damaged matrix, which is refused and not passed over.
+    if 2 * sum(len(row) == len(rows) for row in rows) <= len(rows) or any(None in row for row in rows):
+        return None
+    return rows if any(c.isdigit() for cell in rows[0] for c in cell or "") else None  # type: ignore[return-value]
+
+
+def _walk(data: Any, typed: Any, name: str | None, q: Any, line: int, marker: str, depth: int) -> Iterator[Record]:
+    """``data`` has its numbers as text, and ``typed`` is the same as usual."""
+    if depth > MAX_DEPTH:
+        raise LineError(line, f"lists are nested deeper than the limit of {MAX_DEPTH}")
+    if isinstance(data, dict):
+        if data.get("format") == marker:
+            yield Record("json", json.dumps(typed), line, name)
+            return
+        q, keys = typed.get("q", q), _complex_keys(data) or ()
+        real, imaginary = (_square(data[key]) for key in keys) if keys else (None, None)
+        if real and imaginary and list(map(len, real)) == list(map(len, imaginary)):
+            rows = [[f"({x},{y})" for x, y in zip(*pair)] for pair in zip(real, imaginary)]
+            yield Record("grid", Grid([line] * len(rows), rows), line, name)
+        elif (
+            keys
+            and any(isinstance(data[key], list) for key in keys)
+            and any(_walk(data[keys[0]], typed[keys[0]], name, q, line, marker, depth + 1))
+        ):
+            yield Record("error", f"{keys[0]!r} and {keys[1]!r} are not the parts of one square matrix", line, name)
+        for key in (key for key in data if key not in keys):
+            yield from _walk(data[key], typed[key], key, q, line, marker, depth + 1)
+    elif rows := _square(data):  # type: ignore[assignment]
+        yield Record(
+            "grid", Grid([line] * len(rows), rows, q if type(q) is int and q > 0 else None, dialects.PYTHON), line, name
+        )
+    elif isinstance(data, list):
+        for part, typed_part in zip(data, typed):
+            yield from _walk(part, typed_part, name, q, line, marker, depth + 1)

@@ -1,0 +1,256 @@
+"""Matrices in LaTeX. Each formula is put into the grammar of ``expressions``, with all that stands round its matrix."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from ..core.limits import check_order
+from . import dialects, text, values
+from .brackets import MAX_DEPTH, closing, split_cells
+from .expressions import MAX_ENTRY, NAME, Scope, evaluated, resolved
+from .records import ORDER_ONE, LineError, Options, Record
+from .scripts import scope_of, table_record
+from .text import Lines
+from .values import Items, Unknown, Unreadable
+
+ENVIRONMENT = re.compile(r"\\begin\s*\{((?:[pbBvV]?(?:small)?matrix|array)\*?)\}")
+
+_TOKEN = re.compile(r"@\d+@|\\[A-Za-z]+|\\.|\d+(?:\.\d*)?\??(?:e[-+]\d+)?|\.\d+|\S", re.S)
+_SPACING = re.compile(
+    r"\\(?:left|right|[bB]igg?[lr]?)\b\.?|\\(?:displaystyle|textstyle|scriptstyle|hline|nonumber|notag)\b"
+    r"|\\[,;:! ]|~|\\(?:[hv]?phantom|label|tag|cline|hspace)\*?\{[^{}]*\}"
+)
+_FORMULA_END = re.compile(
+    r"\$|\\[\[\]()]|\\(?:begin|end)\s*\{(?:equation|align|gather|eqnarray|displaymath|multline|math|document"
+    r"|split)\w*\*?\}"
+)
+_PART_END = re.compile(
+    r"\\\\|\\q?quad\b|\\(?:text|mbox|textrm)\s*\{(?:[^{}]*\w\w +\w[^{}]*|\W*(?:and|or|where|with|for|if|then"
+    r"|so|let)\W*)\}|[;]|(?<!\d)\.(?!\d)|\.\s*$"
+)
+_MACRO = re.compile(r"\\(?:(?:re)?newcommand\*?\s*\{?|def\s*)(\\[A-Za-z]+)\}?\s*(?=\{)")
+_FONTS = {"\\mathrm", "\\mathbf", "\\mathit", "\\mathsf", "\\text", "\\operatorname", "\\boldsymbol", "\\bm", "\\mbox"}
+_WORDS = {
+    "\\cdot": "*",
+    "\\times": "*",
+    "\\imath": "i",
+    "\\bullet": "0",
+    "\\rm": "",
+    "\\{": "(",
+    "\\}": ")",
+    "[": "(",
+    "]": ")",
+}
+_MARKS = {"T": ".'", "t": ".'", "top": ".'", "intercal": ".'", "dagger": "'", "H": "'"}
+
+
+class _Formula:
+    """Turns TeX's tokens into plain text with explicit brackets."""
+
+    def __init__(self, source: str) -> None:
+        self.tokens = _TOKEN.findall(source)[::-1]
+        self.depth = 0
+
+    def rest(self, closer: str | None = None) -> str:
+        parts: list[str] = []
+        while self.tokens and self.tokens[-1] != closer:
+            if self.tokens[-1] == "^":
+                self.tokens.pop()
+                parts.append(self.exponent(self.argument(), parts))
+            elif self.tokens[-1] == "_" and parts:
+                self.tokens.pop()
+                parts[-1] += "_" + re.sub(r"\W", "", self.argument())
+            else:
+                token = self.unit()
+                is_call = token == "(" and parts[-1:] in (["exp"], ["EXP"], ["cos"], ["sin"], ["E"])
+                parts[len(parts) - is_call :] = [parts[-1] + token if is_call else token]
+        return " ".join(parts)
+
+    def exponent(self, power: str, parts: list[str]) -> str:
+        if power in ("*", "ast"):
+            if parts and (parts[-1] == ")" or "matrix_" in parts[-1]):
+                raise Unreadable("'^*' may be the conjugate or the adjoint")
+            return "'"
+        return _MARKS.get(power, f"^({power})")
+
+    def argument(self) -> str:
+        if not self.tokens:
+            raise Unreadable("the formula ends too soon")
+        if self.tokens[-1][0].isdigit() and len(self.tokens[-1]) > 1:
+            digits = self.tokens.pop()
+            self.tokens += [digits[1:], digits[0]]
+        braced = self.tokens[-1] == "{"
+        unit = self.unit()
+        return unit[1:-1].strip() if braced else unit
+
+    def unit(self) -> str:
+        token = self.tokens.pop()
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise Unreadable(f"a formula is nested deeper than the limit of {MAX_DEPTH}")
+        if token == "{":
+            result = f"({self.rest('}')})"
+            del self.tokens[-1:]
+        elif token in ("\\frac", "\\tfrac", "\\dfrac"):
+            result = f"(({self.argument()})/({self.argument()}))"
+        elif token == "\\sqrt" and self.tokens[-1:] != ["["]:
+            result = f"sqrt({self.argument()})"
+        elif token in ("\\bar", "\\overline"):
+            result = f"conj({self.argument()})"
+        elif token in _FONTS:
+            result = self.argument().replace(" ", "")
+        elif token.endswith("dots"):
+            raise Unreadable(f"the matrix is elided with '{token}', so entries are missing")
+        else:
+            result = (
+                f"matrix_{token.strip('@')}" if re.fullmatch(r"@\d+@", token) else _WORDS.get(token, token.lstrip("\\"))
+            )
+        self.depth -= 1
+        return result
+
+
+def _plain(source: str) -> str:
+    if re.fullmatch(r"[-+]?\d+(?:\.\d+)?|[-+]", source := source.strip()):
+        return source
+    return _Formula(re.sub(r"\?\s*\\times\s*10\^\{(-\d+)\}", r"e\1", source)).rest()
+
+
+def _source(lines: Lines) -> tuple[str, set[int]]:
+    """Return the text without comments and with simple macros expanded, and the lines that announce order 1."""
+    parts: list[str] = []
+    macros: dict[str, str] = {}
+    announced, size = set(), 0
+    for number, line in lines:
+        code, *remark = re.split(r"(?<!\\)%", line, maxsplit=1)
+        parts += [""] * (number - 1 - len(parts)) + [code]
+        announced |= {number} if remark and remark[0].strip() == ORDER_ONE else set()
+        if (size := size + len(line)) > text.MAX_LINE:
+            raise LineError(number, f"the document is longer than the limit of {text.MAX_LINE:,} characters")
+    source = "\n".join(parts)
+    for match in _MACRO.finditer(source):
+        body = source[match.end() + 1 : closing(source[: match.end() + 200], match.end())]
+        macros[match[1]] = body if len(body) < 200 and macros.get(match[1], body) == body else "\\ambiguous"
+    for _ in range(3 if macros else 0):
+        source = re.sub(
+            r"\\[A-Za-z]+", lambda m: f" {macros[m[0]].replace(chr(10), ' ')} " if m[0] in macros else m[0], source
+        )
+        if len(source) > text.MAX_LINE:
+            raise LineError(1, f"macros make the document longer than the limit of {text.MAX_LINE:,} characters")
+    return source, announced
+
+
+def _lifted(source: str) -> tuple[str, list[tuple[str, str, int]]]:
+    """Replace each matrix environment by @k@, and return also the name, the inside and the line of each."""
+    parts: list[str] = []
+    found: list[tuple[str, str, int]] = []
+    done, line = 0, 1
+    while match := ENVIRONMENT.search(source, done):
+        line += source.count("\n", done, match.start())
+        end = re.compile(rf"\\end\s*\{{{re.escape(match[1])}\}}").search(source, match.end())
+        if end is None:
+            raise LineError(line, f"{match[0]} is never closed")
+        columns = r"\s*(?:\[\w\])?\s*\{(?:[^{}]|\{[^{}]*\})*\}" if match[1] == "array" else r"(?:\[\w\])?"
+        inside = source[match.end() : end.start()]
+        parts += [source[done : match.start()], f" @{len(found)}@ "]
+        found.append((match[1], re.sub(f"^{columns}", lambda m: "\n" * m[0].count("\n"), inside), line))
+        line += source.count("\n", match.start(), end.end())
+        done = end.end()
+    return "".join([*parts, source[done:]]), found
+
+
+def _definitions(equations: list[list[str]], scope: Scope) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for sides in equations:
+        if len(sides) < 2 or "@" in "".join(sides) or max(map(len, sides)) > MAX_ENTRY:
+            continue
+        try:
+            if not NAME.fullmatch(name := _plain(sides[0])):
+                continue
+        except Unreadable:
+            continue
+        value: Any = Unknown("its definition is not understood")
+        for side in sides[:0:-1]:
+            try:
+                value = evaluated(_plain(side), Scope(scope.dialect, scope.names | found))
+            except Unreadable:
+                continue
+        # Papers write "i = 1, ..., n" of an index, and still mean the imaginary unit in a matrix.
+        if name not in ("i", "e", "j"):
+            found[name] = value if found.get(name, value) == value else Unknown("it is defined in several ways")
+    return found
+
+
+def _table(kind: str, inside: str, line: int, scope: Scope) -> Items:
+    if "v" in kind.lower():
+        raise Unreadable(f"{kind!r} is a determinant or a norm")
+    if ENVIRONMENT.search(inside):
+        raise Unreadable("a matrix inside a matrix is not understood")
+    table = Items([], line, "array")
+    known: dict[str, Any] = {}
+    for row in re.split(r"\\\\(?:\[[^\]]*\])?|\\cr\b", inside):
+        at, line = line + row.count("\n", 0, len(row) - len(row.lstrip())), line + row.count("\n")
+        if cells := _SPACING.sub(" ", row).strip():
+            check_order(cells.count("&") + 1, scope.max_order)
+            parts = [cell.strip() for cell in cells.split("&")]
+            known |= {cell: resolved(_plain(cell), scope) for cell in set(parts) - set(known)}
+            table.append(Items(map(known.get, parts), at))
+    return table
+
+
+def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
+    source, announced = _source(lines)
+    source, environments = _lifted(source)
+    formulas = [
+        [
+            re.split(r":?=|\\coloneqq|\\equiv|\\simeq|\\sim|\\approx", part.replace("&", " "))
+            for piece in _PART_END.split(formula)
+            for part in split_cells(piece, ",")
+        ]
+        for formula in (
+            _SPACING.sub(" ", formula) for formula in _FORMULA_END.split(re.sub(r"\\\\\[[^\]]*\]", r"\\\\", source))
+        )
+    ]
+    given = scope_of(dialects.LATEX, options)
+    everywhere = _definitions([sides for formula in formulas for sides in formula], given)
+    # What the user gives settles a name that the document leaves in doubt.
+    everywhere = {name: x for name, x in everywhere.items() if not (isinstance(x, Unknown) and name in given.names)}
+    count, spare = 0, []
+    for formula in formulas:
+        for sides in formula:
+            for side in (side for side in sides if "@" in side):
+                scope = Scope(dialects.LATEX, given.names | everywhere, options.max_order)
+                scope.names |= _definitions(formula, scope)
+                for record, is_thin in _records(side, environments, scope):
+                    if is_thin and not {record.line - 1, record.line - 2} & announced:
+                        spare.append(record)
+                    else:
+                        count += 1
+                        yield record
+    if not count and len(spare) == 1:
+        yield spare[0]
+
+
+def _records(side: str, environments: list[tuple[str, str, int]], scope: Scope) -> Iterator[tuple[Record, bool]]:
+    numbers = [int(k) for k in re.findall(r"@(\d{1,9})@", side) if int(k) < len(environments)]
+    if not numbers:
+        return
+    line = environments[numbers[0]][2]
+    # Words on a line of their own, above a formula with no delimiters, are a title.
+    title, _, rest = side.partition("\n")
+    while rest and not re.search(r"[\\@]", title) and (not title.strip() or re.search(r"[^\W\d]{3}", title)):
+        side, (title, _, rest) = rest, rest.partition("\n")
+    try:
+        tables = {f"matrix_{k}": _table(*environments[k], scope) for k in numbers}
+        if not any(len(table) > 1 and len(table[0]) > 1 for table in tables.values()):
+            yield from ((table_record(table, dialects.LATEX), True) for table in tables.values() if table)
+            return
+        scope.names |= tables
+        if len(side) > MAX_ENTRY:
+            raise Unreadable(f"a formula is longer than the limit of {MAX_ENTRY} characters")
+        for _, table in values.tables(evaluated(_plain(side), scope, line)):
+            yield table_record(table, dialects.LATEX), False
+    except Unreadable as error:
+        cause = re.sub(r"matrix_\d+", "the matrix", str(error))
+        yield Record("error", cause, line), False
