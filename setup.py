@@ -22,7 +22,9 @@ setup(
         "sage_chadamard._gap.tst",
     ],
     package_dir={"sage_chadamard._gap": "gap"},
-    package_data={"": ["*.g", "*.gd", "*.gi", "*.tst", "*.gz", "*.tsv", "*.txt", "*.pyi", "py.typed"]},
+    package_data={
+        "": ["*.g", "*.gd", "*.gi", "*.tst", "*.gz", "*.tsv", "*.json", "*.md", "*.txt", "*.pyi", "py.typed"]
+    },
     include_package_data=False,
     ext_modules=cythonize([kernels]),
 )

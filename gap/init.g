@@ -1,3 +1,4 @@
 ReadPackage("CHadamard", "src/groups.gd");
+ReadPackage("CHadamard", "src/regular.gd");
 ReadPackage("CHadamard", "src/exports.gd");
 ReadPackage("CHadamard", "src/bridge.gd");

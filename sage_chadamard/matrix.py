@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
 
@@ -19,16 +19,19 @@ from .answers.evidence import Count, Values
 from .answers.operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
 from .answers.subject import Subject
 from .answers.symmetries import Symmetries
-from .core.limits import MAX_ORDER, check_order, whole_number
+from .core.limits import MAX_ORDER, check_order, positive_real, whole_number
 from .exact.runtime import double_matrix
 from .exact.units import Undecided
 from .groups.permutations import sage_group
 from .invariants.counting import MAX_COST
-
-if TYPE_CHECKING:
-    from .catalogue.identification import Identification
+from .recognition import blocks, lookup, regular
+from .recognition.matches import Factors, Identification, Identifications
+from .recognition.membership import spelled
+from .recognition.regular import RegularSubgroup
 
 __all__ = ["ComplexHadamardMatrix"]
+
+M = TypeVar("M", bound="ComplexHadamardMatrix")
 
 
 class ComplexHadamardMatrix:
@@ -63,13 +66,17 @@ class ComplexHadamardMatrix:
             self._subject = construction.of_entries(entries, tolerance, max_order)
 
     @classmethod
-    def _of(cls, subject: Subject) -> ComplexHadamardMatrix:
+    def _of(cls: type[M], subject: Subject) -> M:
         matrix = cls.__new__(cls)
         matrix._subject = subject
         return matrix
 
+    @staticmethod
+    def _derived(subject: Subject) -> ComplexHadamardMatrix:
+        return ComplexHadamardMatrix._of(subject)
+
     def _named(self, name: str | None, status: str | None = None, reference: str | None = None) -> Any:
-        matrix = self._of(self._subject)
+        matrix = ComplexHadamardMatrix._of(self._subject)
         matrix._name, matrix._status, matrix._reference = name, status, reference
         return matrix
 
@@ -214,7 +221,7 @@ class ComplexHadamardMatrix:
             >>> ComplexHadamardMatrix([[1, 1j], [1j, 1]]).dephased() == hadamard_matrices.F2()
             True
         """
-        return self._of(self._subject.derived("dephased"))
+        return ComplexHadamardMatrix._of(self._subject.derived("dephased"))
 
     def conjugate(self) -> ComplexHadamardMatrix:
         """Return the entrywise conjugate.
@@ -274,7 +281,7 @@ class ComplexHadamardMatrix:
         """
         other = ComplexHadamardMatrix(other)
         check_order(self.n * other.n, max_order)
-        return self._of(self._subject.tensor_product(other._subject))
+        return ComplexHadamardMatrix._of(self._subject.tensor_product(other._subject))
 
     def refined(self) -> ComplexHadamardMatrix:
         """Return a nearby matrix that is Hadamard to double precision and keeps the automorphisms.
@@ -289,7 +296,7 @@ class ComplexHadamardMatrix:
             (True, True, 6)
         """
         subject, moved = refinement.refined(self._subject)
-        matrix = self._of(subject)
+        matrix = ComplexHadamardMatrix._of(subject)
         matrix._moved = moved
         return matrix
 
@@ -377,7 +384,7 @@ class ComplexHadamardMatrix:
             >>> form == hadamard_matrices.F2xF3().canonical_form(), c.verify()
             (True, True)
         """
-        form = self._of(canonical.canonical_form(self._subject, up_to))
+        form = ComplexHadamardMatrix._of(canonical.canonical_form(self._subject, up_to))
         return (form, self.compare(form, up_to).certificate) if certificate else form
 
     def canonical_key(self, up_to: str = "monomial") -> str:
@@ -436,7 +443,7 @@ class ComplexHadamardMatrix:
             (True, None)
         """
         form = self._subject if self.is_symmetric() else symmetries.self_paired_form(self._subject, TRANSPOSE)
-        return None if form is None else self._of(form)
+        return None if form is None else ComplexHadamardMatrix._of(form)
 
     def hermitian_form(self) -> ComplexHadamardMatrix | None:
         """Return an equivalent Hermitian matrix, or ``None`` if there is none.
@@ -449,7 +456,7 @@ class ComplexHadamardMatrix:
             (True, True, None)
         """
         form = self._subject if self.is_hermitian() else symmetries.self_paired_form(self._subject, ADJOINT)
-        return None if form is None else self._of(form)
+        return None if form is None else ComplexHadamardMatrix._of(form)
 
     def haagerup_set(self, max_cost: int = MAX_COST) -> Values:
         """Return the distinct products h_ij conj(h_il) conj(h_kj) h_kl, counter-clockwise from 1, which is one of them.
@@ -535,19 +542,99 @@ class ComplexHadamardMatrix:
         """
         return measures.four_profile(self._subject, max_cost)
 
-    def identify(self) -> list[Identification]:
-        """Return the known matrices equivalent to this one, or to its conjugate, transpose or adjoint.
+    def identify(self, families: bool = True) -> Identifications:
+        """Return the known matrices, and then the members of known families, that are equivalent to this matrix.
+
+        Each may also be conjugated or transposed. The list's ``undecided`` names the families that could not be
+        settled.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families, hadamard_matrices
+            >>> found = hadamard_matrices.C7B().identify()
+            >>> [(match.name, match.certificate.operation) for match in found]
+            [('C7B', identity), ('C7A', conjugate)]
+            >>> [match.name for match in hadamard_families.P7_1(0.123).identify()]
+            ['P7_1']
+        """
+        members, undecided = lookup.family_matches(self._subject) if families else ([], [])
+        return Identifications(map(_identification, [*lookup.single_matches(self._subject), *members]), undecided)
+
+    def dita_form(self) -> DitaForm | None:
+        """Return an equivalent matrix whose block (i, j) is ``outer[i, j] * blocks[j]``, or ``None`` if there is none.
+
+        The result has those two, and a ``certificate``. On numerical input, ``None`` rests on the matrix's tolerance.
 
         EXAMPLES::
 
             >>> from sage_chadamard import hadamard_matrices
-            >>> found = hadamard_matrices.C7B().identify()
-            >>> [(match.name, match.certificate.operation) for match in found]
-            [('C7B', identity), ('C7A', conjugate)]
+            >>> D = hadamard_matrices.F4().dita_form()
+            >>> D.outer.n, [block.n for block in D.blocks], D.certificate.verify(), hadamard_matrices.S8().dita_form()
+            (2, [2, 2], True, None)
         """
-        from .catalogue.identification import identify
+        found = blocks.block_form(self._subject, blocks.dita_layout, "whether it has a Diţă form")
+        if found is None:
+            return None
+        form = DitaForm._of(found.matrix)
+        form.certificate, form.outer = found.certificate, ComplexHadamardMatrix._of(found.outer)
+        form.blocks = list(map(ComplexHadamardMatrix._of, found.blocks))
+        return form
 
-        return identify(self)
+    def kronecker_factors(self) -> Factors | None:
+        """Return two matrices of orders above 1 whose Kronecker product is equivalent to this one, or ``None``.
+
+        The pair has a ``certificate``. On numerical input, ``None`` rests on the matrix's tolerance.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> A, B = factors = hadamard_matrices.F6().kronecker_factors()
+            >>> A.n, B.n, factors.certificate.verify(), hadamard_matrices.F4().kronecker_factors()
+            (2, 3, True, None)
+        """
+        found = blocks.block_form(self._subject, blocks.kronecker_layout, "whether it is a Kronecker product")
+        if found is None:
+            return None
+        factors = Factors(map(ComplexHadamardMatrix._of, (found.outer, found.blocks[0])))
+        factors.certificate = found.certificate
+        return factors
+
+    def circulant_form(self, time_limit: float | None = None) -> EquivalentForm | None:
+        """Return an equivalent circulant matrix with its ``certificate``, or ``None`` if there is none.
+
+        A very large group goes to GAP, which raises ``TimeoutError`` after ``time_limit`` seconds if that is given.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> C = hadamard_matrices.F6().circulant_form()
+            >>> C.exponents()[1], C.certificate.verify(), hadamard_matrices.S6().circulant_form()
+            (12, True, None)
+        """
+        if (found := regular.circulant_form(self._subject, _seconds(time_limit))) is None:
+            return None
+        form = EquivalentForm._of(found[0])
+        form.certificate = found[1]
+        return form
+
+    def is_cocyclic(self, certificate: bool = False, *, time_limit: float | None = None) -> Any:
+        """Return whether a subgroup of the automorphisms is regular on both the rows and the columns.
+
+        INPUT:
+
+        - ``certificate`` -- whether to return that subgroup too
+        - ``time_limit`` -- seconds after which GAP, which very large groups need, raises ``TimeoutError``
+
+        OUTPUT: a boolean; or with ``certificate=True``, ``(False, None)`` or ``(True, subgroup)``
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H8().is_cocyclic(certificate=True), hadamard_matrices.S8().is_cocyclic()
+            ((True, Regular subgroup of order 8 (proved)), False)
+        """
+        found: RegularSubgroup | None = regular.regular_subgroup(self._subject, _seconds(time_limit))
+        return (found is not None, found) if certificate else found is not None
 
     def plot(self, kind: str = "phases") -> Any:
         """Return a matplotlib figure of the ``"phases"``, the ``"orbits"`` on entries or the ``"haagerup"`` multiset.
@@ -591,3 +678,28 @@ class ComplexHadamardMatrix:
 
     def _repr_latex_(self) -> str:
         return f"$\\begin{{array}}{{l}}{_display.latex_text(repr(self))} \\\\ {self._latex_()}\\end{{array}}$"
+
+
+class EquivalentForm(ComplexHadamardMatrix):
+    """A matrix of a special shape, with a ``certificate`` that the matrix it came from is equivalent to it."""
+
+    certificate: Certificate
+
+
+class DitaForm(EquivalentForm):
+    """A matrix whose block (i, j) is ``outer[i, j] * blocks[j]``."""
+
+    outer: ComplexHadamardMatrix
+    blocks: list[ComplexHadamardMatrix]
+
+
+def _seconds(time_limit: float | None) -> float:
+    return math.inf if time_limit is None else positive_real(time_limit, "the time limit")
+
+
+def _identification(match: lookup.Match) -> Identification:
+    name = match.name if match.parameters is None else f"{match.name}({spelled(match.parameters)})"
+    matrix = ComplexHadamardMatrix._of(match.subject)._named(name, match.status, match.reference)
+    found = Identification(match.name, matrix, match.certificate, match.number)
+    found.parameters = match.parameters
+    return found

@@ -47,8 +47,7 @@ def test_imports_point_down(path):
     for name in imports(path):
         top, *rest = name.split(".")
         assert own in ONLY_IMPORTERS.get(top, {own})
-        # H.identify() is the one call upwards.
-        if top == "sage_chadamard" and (own, *rest[:2]) != ("matrix", "catalogue", "identification"):
+        if top == "sage_chadamard":
             assert layer(rest[0]) <= layer(own), name
 
 

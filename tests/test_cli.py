@@ -58,7 +58,7 @@ def test_list_identify_and_invariants():
     assert set(names) > {*hadamard_matrices, *hadamard_families} and names["BH(14,4)"]["classes"] == 752
     assert "stand-in" in run("list").stdout
     assert 7 in [match["index"] for match in run_json("identify", "BH(10,4)#7")[0]["matches"]]
-    assert "Not among" in run("identify", "F6_2(0.123,0.4567)").stdout
+    assert "Equivalent to F6_2(" in run("identify", "F6_2(0.123,0.4567)").stdout
     (found,) = run_json("invariants", "H8")
     assert (found["defect"], found["haagerup_set_size"], found["fingerprint"]["4"][0]) == (21, 2, [0, 1428])
     assert "omitted from fingerprint" in run("invariants", "L14A", "--max-cost", 10000).stdout

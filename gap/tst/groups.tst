@@ -24,4 +24,10 @@ gap> CHadamardSwappingInvolution(Group((1,2)(3,4)), 2, (1,3,2,4), 2);
 fail
 gap> CHadamardSwappingInvolution(Group((1,2), (3,4)), 4, (1,3,2,4), 2) in [[3,4,1,2], [4,3,2,1]];
 true
+gap> CHadamardRegularCycle(Group((1,2,3,4), (5,6,7,8)), 16, 4) = fail;
+false
+gap> CHadamardRegularCycle(Group((1,2)(3,4)(5,6)(7,8), (1,3)(2,4)(5,7)(6,8)), 4, 4);
+fail
+gap> Size(Group(List(CHadamardRegularSubgroup(Group((1,2,3)(4,5,6), (1,2)(4,5)), 6, 3), PermList)));
+3
 gap> STOP_TEST("groups.tst");

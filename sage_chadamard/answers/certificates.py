@@ -110,6 +110,9 @@ class Certificate(Result):
         self.operation = operation
         self.rows, self.columns = as_pair(found.permutation)
 
+    def _target_subject(self) -> Subject:
+        return self._target
+
     @cached_property
     def left(self) -> np.ndarray:
         return monomial_pair(self._source, self.operation._on(self._target), self._found)[0]

@@ -131,7 +131,20 @@ def block_product(outer: Subject, blocks: Sequence[Subject], twists: np.ndarray)
         with suppress(Undecided):
             return of_exact(exact[0].then("blocks", *(block.then("times", c) for block, c in zip(exact[1:], columns))))
     scalars = np.exp(2j * math.pi * np.fmod(twists.astype(float), 1))
+    precision = outer.phases.precision.plus(max(block.phases.precision for block in blocks))
+    return Subject(Phases.recognised(_in_blocks(outer, blocks, scalars), precision))
+
+
+def _in_blocks(outer: Subject, blocks: Sequence[Subject], scalars: np.ndarray) -> np.ndarray:
     stacked = np.stack([scalar[:, None] * block.phases.unit for scalar, block in zip(scalars, blocks)], axis=1)
     n = outer.phases.n * len(stacked)
-    precision = outer.phases.precision.plus(max(block.phases.precision for block in blocks))
-    return Subject(Phases.recognised((outer.phases.unit[:, None, :, None] * stacked).reshape(n, n), precision))
+    return (outer.phases.unit[:, None, :, None] * stacked).reshape(n, n)
+
+
+def lazy_block_product(outer: Subject, blocks: Sequence[Subject]) -> Subject:
+    """As ``block_product`` of exact matrices with no twists, but a number field is built only when a proof needs it."""
+    scalars = np.ones((len(blocks), blocks[0].phases.n))
+    if outer.exact is None or not (outer.phases.butson is None or any(block.phases.butson is None for block in blocks)):
+        return block_product(outer, blocks, scalars.astype(int) - 1)
+    phases = Phases(_in_blocks(outer, blocks, scalars), ROUNDED_EXACT, None)
+    return Subject(phases, outer.exact.then("blocks", *(block.exact for block in blocks)))

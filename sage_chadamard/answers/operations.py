@@ -30,7 +30,7 @@ class Operation(NamedTuple):
     transposes: bool = False
 
     def __call__(self, matrix: Any) -> Any:
-        return type(matrix)._of(self._on(matrix._subject))
+        return matrix._derived(self._on(matrix._subject))
 
     def _on(self, subject: Subject) -> Subject:
         if abs(self.power) != 1 and (subject := judged(subject)).phases.butson is None:

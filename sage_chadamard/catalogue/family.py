@@ -12,11 +12,12 @@ from ..answers.automorphisms import Automorphisms
 from ..answers.subject import Subject
 from ..core.limits import whole_number
 from ..definitions import generic
-from ..definitions.families import Affine, Family, Function, OutsideDomain, numbered
+from ..definitions.families import Affine, Family, Function, OutsideDomain, drawn, numbered
 from ..definitions.rational import Rational
 from ..exact.helper import Sealed
 from ..exact.runtime import is_sage_object
 from ..matrix import ComplexHadamardMatrix
+from ..recognition.membership import Membership, Question
 
 
 def _subject_of(entries: Any) -> Subject:
@@ -163,7 +164,7 @@ class HadamardFamily:
             1
         """
         source = random.Random(None if seed is None else whole_number(seed, "the seed", 0))
-        return generic.drawn(lambda: self(*self._family.draw(source)), self._title())
+        return drawn(lambda: self(*self._family.draw(source)), self._title())
 
     def generic_automorphisms(self, seed: int = 0) -> GenericAutomorphisms:
         """Return the group that all members share.
@@ -185,6 +186,31 @@ class HadamardFamily:
             self.name and f"a member of {self.name}", self.status, self.reference
         )
         return group
+
+    def membership(self, matrix: Any, up_to: str = "monomial") -> Membership:
+        """Decide whether a matrix is equivalent to a member. ``matrix in family`` asks the same.
+
+        INPUT:
+
+        - ``matrix`` -- a ``ComplexHadamardMatrix``, or anything that makes one
+        - ``up_to`` -- the notion of equivalence, as in ``is_equivalent``
+
+        OUTPUT: a result with ``status``, ``parameters``, ``certificate``, ``proved`` and ``tolerance``. The decision is
+        complete for an affine family. Any other leaves it ``"undecided"`` if nothing rules the matrix out and no member
+        equivalent to it is found.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families, hadamard_matrices
+            >>> F, H = hadamard_families.D6_1, hadamard_matrices.D6().conjugate()
+            >>> m = F.membership(H)
+            >>> m.status, m.proved, F(*m.parameters).is_equivalent(H), hadamard_matrices.F6() in F
+            ('member', True, True, False)
+        """
+        return Question(_subject_of(matrix), up_to).membership(self._family)
+
+    def __contains__(self, matrix: Any) -> bool:
+        return bool(self.membership(matrix))
 
     def plot(self, resolution: int | None = None, **fixed: Any) -> Any:
         """Return a matplotlib map of the group order over one or two parameters; give values for any others.

@@ -17,10 +17,11 @@ from .._errors import GapError, MissingDependencyError, StoreError, WorkerError
 from ..answers.certificates import Certificate
 from ..answers.evidence import Result
 from ..answers.operations import NOTIONS
-from ..catalogue.entries import hadamard_families, is_matrix_name, matrix_named
+from ..catalogue.entries import hadamard_families, matrix_named
 from ..catalogue.lists import butson_classes
 from ..core.limits import MAX_ORDER
 from ..core.precision import checked_tolerance
+from ..definitions.known import is_matrix_name
 from ..formats.interpretation import UNITS
 from ..formats.numbers import parse_number
 from ..formats.reading import FORMATS, MatrixReader, numbered_file, read_matrices

@@ -9,7 +9,6 @@ import click
 import numpy as np
 
 from .._errors import AmbiguousToleranceError, MissingDependencyError
-from ..classify.store import ClassStore
 from ..exact.runtime import INSTALL_HINT
 from ..formats.documents import document
 from ..formats.writing import text_chunks
@@ -128,40 +127,4 @@ def canon(sources: list[str], up_to: str, key_only: bool, as_json: bool, **readi
     common.for_each_matrix(sources, reading, report)
 
 
-@click.command()
-@sources_argument
-@click.option("--store", type=click.Path(dir_okay=False), help="Also look in this class store.")
-@reading_options()
-@json_option
-def identify(sources: list[str], store: str | None, as_json: bool, **reading: Any) -> None:
-    """Name the known matrices that each is equivalent to, also up to conjugation and transposition."""
-    classes = None if store is None else ClassStore(store)
-
-    def report(matrix: ComplexHadamardMatrix) -> None:
-        matches = matrix.identify()
-        stored = None if classes is None else classes.lookup(matrix)
-        if as_json:
-            fields: dict[str, Any] = {
-                "tolerance": matrix.tolerance,
-                "matches": [
-                    {"name": m.name, "index": m.number, "status": m.matrix.status, "reference": m.matrix.reference}
-                    | {"proved": m.certificate.proved, "certificate": common.certificate_fields(m.certificate)}
-                    for m in matches
-                ],
-            }
-            if classes is not None:
-                proof = stored and matrix.compare(stored.representative, classes.up_to).certificate
-                fields["store"] = stored and {"class": stored.number, "size": stored.size, "order": stored.order}
-                fields["store_certificate"] = proof and common.certificate_fields(proof)
-            say_json(common.identity_fields(matrix) | fields)
-            return
-        basis = "" if matrix.tolerance is None else f" (numerical, tolerance {matrix.tolerance:.1e})"
-        lines = [repr(match) for match in matches] or [f"Not among the catalogue's matrices or lists{basis}"]
-        if classes is not None:
-            lines.append(f"In {store}: {stored!r}" if stored else f"Not in {store}{basis}")
-        say("\n  ".join([common.heading(matrix), *lines]))
-
-    common.for_each_matrix(sources, reading, report)
-
-
-COMMANDS = (aut, equiv, canon, identify)
+COMMANDS = (aut, equiv, canon)

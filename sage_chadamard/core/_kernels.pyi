@@ -71,3 +71,18 @@ class Orbits:
     def size(self, row: int, column: int) -> int: ...
     def least_entries(self) -> list[int]:
         """Return, for each entry in row-major order, the first entry of its orbit."""
+
+class LineSearch:
+    finished: bool
+    def __init__(
+        self,
+        tables: tuple[np.ndarray, ...],
+        turns: np.ndarray,
+        bounds: np.ndarray,
+        after: np.ndarray,
+        least_lines: Callable[[list[int]], bytes | None] | None,
+        prefix: list[int],
+    ) -> None:
+        """Level k must get a later line than level ``after[k]``, and one that ``least_lines`` of those before marks."""
+    def advance(self, budget: int) -> list[int] | None:
+        """Return the line of the matrix for each line of the family, or ``None`` at the end or after so many steps."""

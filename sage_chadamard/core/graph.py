@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import pynauty
 
 from ._kernels import Dephased
@@ -58,17 +60,24 @@ class Reference:
         theirs = pynauty.canon_label(_Graph(*other.graph(self._layers)[0]))
         return self.dephased.map_to(self.labelling(), other, theirs)
 
+    def _group_fixing(self, vertices: list[int]) -> tuple[Any, ...]:
+        rest = ([vertex for vertex in cell if vertex not in vertices] for cell in self._graph.vertex_coloring)
+        cells = [*([vertex] for vertex in vertices), *filter(None, rest)]
+        return pynauty.autgrp(_Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
+
+    def orbits_fixing(self, lines: list[int]) -> list[int]:
+        """Return the least line in the orbit of each, under the automorphisms that fix these lines too."""
+        return (self._group_fixing(lines) if lines else self._group)[3][: 2 * self.dephased.n]
+
     def stabiliser_order(self) -> int:
         """Return the exact order.
 
         nauty's figure is a rounded float from 10^10 on, so vertices are fixed until it is below that.
         """
         _, size, power_of_ten, orbits, _ = self._group
-        index, cells = 1, self._graph.vertex_coloring
+        index, fixed = 1, []
         while power_of_ten:
-            fixed = next(least for vertex, least in enumerate(orbits) if least != vertex)
-            index *= orbits.count(fixed)
-            cells = [[fixed], *filter(None, ([vertex for vertex in cell if vertex != fixed] for cell in cells))]
-            graph = _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells)
-            _, size, power_of_ten, orbits, _ = pynauty.autgrp(graph)
+            fixed.append(next(least for vertex, least in enumerate(orbits) if least != vertex))
+            index *= orbits.count(fixed[-1])
+            _, size, power_of_ten, orbits, _ = self._group_fixing(fixed)
         return index * round(size)

@@ -10,7 +10,7 @@ import random
 
 import numpy as np
 
-from ._kernels import Orbits
+from .cosets import Cosets
 from .search import Found
 
 _RANDOM_ELEMENTS = 200
@@ -55,29 +55,12 @@ def can_scan(group: Found, n: int) -> bool:
 def scanned_involution(group: Found, swap: np.ndarray) -> np.ndarray | None:
     """Scan the coset up to conjugation by the stabiliser of the pivot. ``None`` proves that there is no involution."""
     n = len(swap) // 2
-    generators = [np.array(generator, dtype=np.min_scalar_type(2 * n)) for generator in group.generators]
-    stabiliser = _elements(generators[: group.stabiliser_generators], 2 * n)
-    suborbits = Orbits(n)
-    for generator in group.generators[: group.stabiliser_generators]:
-        suborbits.add(generator)
     row, column = group.pivot
     # An element of the coset is known up to the stabiliser by where it sends the pivot.
-    start = int(swap[n + column]), int(swap[row])
-    steps: dict[tuple[int, int], tuple[tuple[int, int], int] | None] = {start: None}
-    queue = [start]
-    for entry in queue:
-        for k, generator in enumerate(group.generators):
-            image = generator[entry[0]], generator[entry[1]]
-            if image not in steps:
-                steps[image] = entry, k
-                queue.append(image)
-        if suborbits.visit(entry[0], entry[1] - n):
-            element = np.arange(2 * n)
-            step = steps[entry]
-            while step is not None:
-                element, step = element[generators[step[1]]], steps[step[0]]
-            if (involution := _involution_among(element[swap], stabiliser)) is not None:
-                return involution
+    cosets = Cosets(group, n, (int(swap[n + column]), int(swap[row])))
+    for entry in cosets.entries_up_to_conjugacy():
+        if (involution := _involution_among(cosets.transversal(entry)[swap], cosets.stabiliser)) is not None:
+            return involution
     return None
 
 
@@ -88,15 +71,3 @@ def _involution_among(element: np.ndarray, stabiliser: np.ndarray) -> np.ndarray
         if not len(alive):
             return None
     return element[stabiliser[alive[0]]]
-
-
-def _elements(generators: list[np.ndarray], degree: int) -> np.ndarray:
-    dtype = np.min_scalar_type(degree)
-    frontier = np.arange(degree, dtype=dtype)[None]
-    seen = {frontier.tobytes(): None}
-    while len(frontier):
-        products = {row.tobytes() for generator in generators for row in generator[frontier]}
-        fresh = sorted(product for product in products if product not in seen)
-        seen.update(dict.fromkeys(fresh))
-        frontier = np.frombuffer(b"".join(fresh), dtype=dtype).reshape(-1, degree)
-    return np.frombuffer(b"".join(seen), dtype=dtype).reshape(-1, degree)

@@ -117,7 +117,7 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False) -> Found
                     raise _Tie
                 if not (canonical and _is_lesser(pivots, row, column, other, reference)):
                     continue
-            reference, spread = _reference(pivots, row, column)
+            reference, spread = reference_at(pivots, row, column)
             deviation = max(deviation, spread)
             generators = reference.generators + generators
             for generator in reference.generators:
@@ -173,7 +173,7 @@ def _transporter(
             if not orbits.visit(row, column):
                 continue
             if reference is None:
-                reference, _ = _reference(source, 0, source.columns_with_key(0, key)[0])
+                reference, _ = reference_at(source, 0, source.columns_with_key(0, key)[0])
             other = target.dephased(row, column, reference.dephased)
             if other is not None and (found := _match(reference, other, source.tolerance)):
                 return found
@@ -186,7 +186,8 @@ def _transporter(
     return None
 
 
-def _reference(pivots: Pivots, row: int, column: int) -> tuple[Reference, float]:
+def reference_at(pivots: Pivots, row: int, column: int) -> tuple[Reference, float]:
+    """Return a pivot with its stabiliser, and how well that holds on the phases."""
     dephased = pivots.dephased(row, column)
     if dephased is None:
         raise Unsettled

@@ -7,7 +7,8 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,9 +23,12 @@ from ..exact.intake import as_fraction
 from ..exact.patterns import is_invariant
 from ..exact.units import Undecided
 
+T = TypeVar("T")
+
 WITNESS_ERROR = 1e-8
 """The largest angle between an entry of a witness and that of a true member."""
 
+_DRAWS = 500
 _NEWTON_STEPS = 40
 _LONGEST_DECIMAL = 10**12
 
@@ -50,6 +54,12 @@ class Family:
     parameters: tuple[str, ...]
     domain = "any real values"
     radius: float | None = None
+    has_one_order = True
+    rebuilds = 100
+    """How many members a test of membership may build for one image of the matrix."""
+
+    def order(self) -> int:
+        raise NotImplementedError
 
     def member(self, *values: Any) -> Subject:
         raise NotImplementedError
@@ -74,9 +84,27 @@ class Family:
         """Yield values whose members may be equivalent to ``unit``, which lies in the hull at these ``letters``."""
         return iter(())
 
+    def guesses(self, unit: np.ndarray) -> Iterator[Sequence[Any]] | None:
+        """As ``parameters_of``, for a family with no hull that has a way of its own."""
+        return None
+
 
 def numbered(count: int) -> tuple[str, ...]:
     return ("t",) if count == 1 else tuple(f"t{k + 1}" for k in range(count))
+
+
+def drawn(attempt: Callable[[], T], title: str) -> T:
+    """Repeat a random attempt until it falls in the domain."""
+    failure: ValueError | None = None
+    for _ in range(_DRAWS):
+        try:
+            return attempt()
+        except OutsideDomain as error:
+            failure = error
+        except NotHadamardError as error:
+            raise NotHadamardError(f"a random member of {title} is not Hadamard: {error}") from None
+    cause = f"; the last said: {failure}" if str(failure) else ""
+    raise ValueError(f"no member of {title} was found in {_DRAWS} draws{cause}")
 
 
 def of_doubles(entries: np.ndarray) -> Subject:
@@ -91,10 +119,19 @@ def solved(
     def real(point: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(equations(point), dtype=complex).ravel().view(float)
 
-    point, steps = start, 1e-6 * np.eye(len(start))
+    def linearised(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        steps = 1e-6 * np.eye(len(point))
+        return real(point), np.array([real(point + step) - real(point - step) for step in steps]).T / 2e-6
+
+    return gauss_newton(linearised, start, accepted)
+
+
+def gauss_newton(
+    linearised: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], point: np.ndarray, accepted: float = 1e-11
+) -> np.ndarray | None:
+    """As ``solved``, given the real errors with their Jacobian."""
     for _ in range(_NEWTON_STEPS):
-        error = real(point)
-        jacobian = np.array([real(point + step) - real(point - step) for step in steps]).T / 2e-6
+        error, jacobian = linearised(point)
         if not (np.isfinite(jacobian).all() and np.isfinite(error).all()):
             return None
         change = np.linalg.lstsq(jacobian, error, rcond=1e-7)[0]
@@ -165,15 +202,45 @@ class Affine(Family):
                 return proofs.maps_to(exact, exact, permutation)
         return False
 
+    def order(self) -> int:
+        return self.base.phases.n
+
+    @cached_property
+    def _rational_span(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Return integer directions with the span of those in doubles, and their coefficients in these."""
+        given = self._doubles - self._doubles[:, :1]
+        given = (given - given[:, :, :1]).reshape(len(given), -1)
+        rows = given[:0]
+        for row in given:
+            for known in rows:
+                row = row - row[np.argmax(np.abs(known) > 1e-9)] * known
+            if np.abs(row).max() > 1e-9 * np.abs(given).max():
+                lead = np.argmax(np.abs(row) > 1e-9 * np.abs(row).max())
+                rows = np.vstack([rows - np.outer(rows[:, lead], row / row[lead]), row / row[lead]])
+        scale = math.lcm(*(Fraction(x).limit_denominator(1000).denominator for x in np.unique(rows).tolist()))
+        if not len(rows) or scale > 10**6 or np.abs(np.rint(rows * scale) / scale - rows).max() > 1e-13:
+            return None
+        steps = np.rint(rows * scale)
+        return steps.astype(int).reshape(-1, *self._doubles.shape[1:]), steps @ np.linalg.pinv(given, 1e-9)
+
     def hull(self) -> Hull | None:
         error = 0.0 if self.base.is_exact else self.base.phases.precision.ceiling / 4
-        return Hull(self.base.phases.unit, self.steps, error) if self.is_rational else None
+        if self.is_rational:
+            return Hull(self.base.phases.unit, self.steps, error)
+        return self._rational_span and Hull(self.base.phases.unit, self._rational_span[0], max(error, 1e-13))
+
+    def of_letters(self, letters: Sequence[Any]) -> list[Any]:
+        """Return the parameters of a point of the hull."""
+        if self.is_rational or self._rational_span is None:
+            return [letter * self.denominator for letter in letters]
+        return (np.array(letters) @ self._rational_span[1]).tolist()
 
 
 class Function(Family):
     """``build`` turns whatever the user's ``function`` returns into a subject."""
 
     domain = "wherever its function is defined"
+    has_one_order = False
 
     def __init__(
         self, function: Callable[..., Any], parameters: Iterable[str], build: Callable[[Any], Subject]
@@ -188,3 +255,7 @@ class Function(Family):
         except (ValueError, ZeroDivisionError) as error:
             raise OutsideDomain(str(error)) from None
         return self._build(entries)
+
+    def order(self) -> int:
+        source = random.Random(0)
+        return drawn(lambda: self.member(*self.draw(source)), "the family").phases.n

@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from .._errors import AmbiguousToleranceError, NotHadamardError
+from .._errors import AmbiguousToleranceError
 from ..answers import certificates, conditioning, solving
 from ..answers.evidence import PROVED, Evidence
 from ..answers.subject import Subject
 from ..core.search import Found, Transporter, Unsettled, search
-from .families import WITNESS_ERROR, Family, OutsideDomain
-
-T = TypeVar("T")
+from .families import WITNESS_ERROR, Family, drawn
 
 SAMPLES = 6
-_DRAWS = 500
 _CANDIDATES = 8
 
 
@@ -25,20 +21,6 @@ class Generic(NamedTuple):
     member: Subject
     found: Found
     evidence: Evidence
-
-
-def drawn(attempt: Callable[[], T], title: str) -> T:
-    """Repeat a random attempt until it falls in the domain."""
-    failure: ValueError | None = None
-    for _ in range(_DRAWS):
-        try:
-            return attempt()
-        except OutsideDomain as error:
-            failure = error
-        except NotHadamardError as error:
-            raise NotHadamardError(f"a random member of {title} is not Hadamard: {error}") from None
-    cause = f"; the last said: {failure}" if str(failure) else ""
-    raise ValueError(f"no member of {title} was found in {_DRAWS} draws{cause}")
 
 
 def generic_group(family: Family, source: random.Random, title: str) -> Generic:

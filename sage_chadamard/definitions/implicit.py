@@ -15,8 +15,8 @@ from ..core import polish
 from ..core.phases import dephase
 from ..exact.patterns import AlgebraicPhase, Pattern
 from . import nonaffine
-from .families import Family, OutsideDomain, of_doubles, solved
-from .lettered import Lettered, phase, turn
+from .families import Family, OutsideDomain, gauss_newton, of_doubles
+from .lettered import Lettered, Orthogonality, phase, turn
 
 _LOOSE = 1e-6
 _STARTS = 12
@@ -66,6 +66,9 @@ class Dilation(Family):
         "phases for which the corner [[1, 1, 1], [1, a, b], [1, c, d]] has a non-degenerate dilation, about a third"
     )
 
+    def order(self) -> int:
+        return 6
+
     def member(self, *values: Any) -> Subject:
         return of_doubles(_dilation(*values))
 
@@ -84,7 +87,7 @@ class Dilation(Family):
             raise OutsideDomain
         return of_doubles(unit)
 
-    def corners(self, unit: np.ndarray) -> Iterator[Sequence[float]]:
+    def guesses(self, unit: np.ndarray) -> Iterator[Sequence[float]]:
         """Yield the parameters of some corners of a matrix."""
         source = random.Random(0)
         for _ in range(_CORNERS):
@@ -126,7 +129,9 @@ L242 = """
 """
 
 
-def _solved_letters(pattern: Pattern, sample: tuple[float, ...], *turns: Any) -> list[complex]:
+def _solved_letters(
+    pattern: Pattern, equations: Orthogonality, sample: tuple[float, ...], *turns: Any
+) -> list[complex]:
     """Fix the first three letters and solve for the rest, starting from a known member and then at random.
 
     The equations also have degenerate solutions, with fewer distinct entries, which are passed over.
@@ -136,9 +141,11 @@ def _solved_letters(pattern: Pattern, sample: tuple[float, ...], *turns: Any) ->
     def entries(rest: np.ndarray) -> np.ndarray:
         return pattern.doubles([*fixed, *map(turn, rest)])
 
-    def gram(rest: np.ndarray) -> np.ndarray:
-        matrix = entries(rest)
-        return (matrix @ matrix.conj().T)[np.triu_indices(len(matrix), 1)]
+    known = [complex(t).real % 1 for t in turns]
+
+    def linearised(rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        errors, slopes = equations.at(np.r_[known, rest][None])
+        return errors[0], slopes[0, len(known) :].T
 
     def variety(matrix: np.ndarray) -> int:
         return int((np.diff(np.sort((np.angle(matrix).ravel() + _LOOSE) % (2 * np.pi))) > _LOOSE).sum())
@@ -149,7 +156,7 @@ def _solved_letters(pattern: Pattern, sample: tuple[float, ...], *turns: Any) ->
     solutions = []
     for attempt in range(_STARTS):
         start = [source.random() for _ in sample] if attempt else sample
-        if (rest := solved(gram, np.array(start))) is not None:
+        if (rest := gauss_newton(linearised, np.array(start))) is not None:
             solutions.append((variety(entries(rest)), [*fixed, *map(turn, rest)]))
             if solutions[-1][0] == generic:
                 return solutions[-1][1]
@@ -167,8 +174,15 @@ class _StandIn(Lettered):
     ) -> None:
         pattern = Pattern.parse(letters, table)
         domain = "phases for which Newton's method finds the other letters of the pattern; random_member() finds some"
-        super().__init__("a b c", pattern, partial(_solved_letters, pattern, sample), domain)
+        super().__init__("a b c", pattern, partial(_solved_letters, pattern, Orthogonality(pattern), sample), domain)
+        self.rebuilds = _CORNERS
         self.point = [AlgebraicPhase(*constant) for constant in point]
+
+    def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[Any]]:
+        # Newton's method cannot come back to a solution that is not isolated.
+        slopes = self.equations().at(self.projected(letters)[None])[1][0, 3:]
+        if np.linalg.svd(slopes, compute_uv=False)[-1] > _LOOSE:
+            yield from super().parameters_of(unit, letters)
 
     def witness(self, source: random.Random) -> Subject | None:
         return of_doubles(self.pattern.doubles([constant.double() for constant in self.point]))

@@ -86,6 +86,9 @@ class Lettered(Family):
         self._letters, self._inverse = letters, inverse
         self._equations: Orthogonality | None = None
 
+    def order(self) -> int:
+        return len(self.pattern.roots)
+
     def equations(self) -> Orthogonality:
         self._equations = self._equations or Orthogonality(self.pattern)
         return self._equations

@@ -15,7 +15,7 @@ from ..exact.functions import RationalDoubles, RationalMatrix
 from ..exact.helper import Sealed, on_main_thread
 from .families import WITNESS_ERROR, Family, Hull, OutsideDomain, misfit, of_doubles, solved
 
-_STARTS = 12
+_STARTS = 3
 
 
 @lru_cache(maxsize=16)
@@ -35,6 +35,9 @@ class Rational(Family):
         self._doubles: RationalDoubles = _ask(source, "doubles")
         self.parameters = tuple(self._doubles.names)
         self.domain = "no denominator vanishes" + "".join(f", and {text} holds" for text in self._doubles.conditions)
+
+    def order(self) -> int:
+        return self._doubles.n
 
     def member(self, *values: Any) -> Subject:
         turns = [complex(value).real for value in values]
@@ -75,9 +78,9 @@ class Rational(Family):
             return np.r_[misfit(np.divide(*self._doubles.fraction_at(turns)), unit), self._doubles.relations_at(turns)]
 
         # The first letters are the variables themselves, which is all it takes if the entries are monomials.
-        source = random.Random(0)
-        for attempt in range(_STARTS):
-            start = np.array(Family.draw(self, source)) if attempt else letters[: len(self.parameters)]
+        source, count = random.Random(0), len(self.parameters)
+        for attempt in range(_STARTS if len(letters) > count else 1):
+            start = np.array(Family.draw(self, source)) if attempt else letters[:count]
             point = solved(equations, start, accepted=0.05)
             if point is not None and self._doubles.conditions:
                 point = solved(self._doubles.relations_at, point)

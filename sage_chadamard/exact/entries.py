@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 from typing import Any
 
 import numpy as np
@@ -91,6 +91,16 @@ class Entries:
         n = len(outer.numbers) * len(inner[0].numbers)
         stacked = np.stack([block.numbers for block in inner], axis=1)
         return Entries(outer.units, outer.units.products(outer.numbers[:, None, :, None], stacked[None]).reshape(n, n))
+
+    def circulant(self) -> Entries:
+        """Return a circulant rephasing of a matrix for which shifting the rows and columns is an automorphism."""
+        n = len(self.numbers)
+        partial = list(accumulate(self.dephased().numbers[1].tolist(), self.units.product))
+        units, root = self.units.root(partial[-1], n)
+        sums, step = joined([Entries(self.units, np.array([partial])), Entries(units, np.array([[root]]))])
+        powers = np.array([sums.units.power(int(step.numbers[0, 0]), k) for k in range(n)])
+        row = sums.units.products(powers, sums.conjugate().numbers[0])
+        return Entries(sums.units, row[(np.arange(n) - np.arange(n)[:, None]) % n])
 
     def check_orthogonal(self) -> None:
         conjugates = self.conjugate().numbers

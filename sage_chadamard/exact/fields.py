@@ -242,6 +242,22 @@ class FieldUnits(Units):
     def turns(self, x: Any, bits: int) -> int:
         return interval_turns(self.embedded.interval(x, bits), bits)
 
+    def root(self, x: int, n: int) -> tuple[Units, int]:
+        if x == 0:
+            return self, 0
+        value = self.in_any_ring([x])[1][0]
+        polynomial = self.values[x].minpoly() if type(self.embedded) is EmbeddedField else value.minpoly()
+        bits = _separating_bits(polynomial)
+        point = self.embedded.interval(self.values[x], bits)
+        for factor, _ in sorted(polynomial(polynomial.parent().gen() ** n).factor(), key=lambda pair: pair[0].degree()):
+            # The n-th power of each root is a conjugate of the value, and no other is this near to it.
+            for root in _roots(factor):
+                if (root.interval(point.parent()) ** n).overlaps(point):
+                    embedded, (element,) = common_field([(factor, root)])
+                    units = FieldUnits(embedded)
+                    return units, units.number(element)
+        raise Undecided
+
     def sum_vanishes(self, numbers: Iterable[int]) -> bool:
         return bool(sum(self.values[x] for x in numbers) == 0)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,17 +19,20 @@ Terms = list[tuple[tuple[int, ...], Any]]
 """A Laurent polynomial, as pairs (exponents, coefficient)."""
 
 
-class RationalDoubles(NamedTuple):
-    """The exponents and coefficients of each numerator and denominator in turn, and then of the relations."""
+class RationalDoubles:
+    """``polynomials`` has the exponents and coefficients of each numerator and denominator, then of the relations."""
 
-    n: int
-    names: list[str]
-    conditions: list[str]
-    polynomials: list[tuple[np.ndarray, np.ndarray]]
+    def __init__(
+        self, n: int, names: list[str], conditions: list[str], polynomials: list[tuple[np.ndarray, np.ndarray]]
+    ) -> None:
+        self.n, self.names, self.conditions, self.polynomials = n, names, conditions, polynomials
+        self._monomials, places = np.unique(np.vstack([keys for keys, _ in polynomials]), axis=0, return_inverse=True)
+        self._weights = np.zeros((len(polynomials), len(self._monomials)), dtype=complex)
+        owners = np.repeat(range(len(polynomials)), [len(keys) for keys, _ in polynomials])
+        np.add.at(self._weights, (owners, places.ravel()), np.concatenate([c for _, c in polynomials]))
 
     def _evaluated(self, which: slice, turns: Sequence[float] | np.ndarray) -> np.ndarray:
-        angles = 2j * np.pi * np.asarray(turns, dtype=float)
-        return np.array([coefficients @ np.exp(keys @ angles) for keys, coefficients in self.polynomials[which]])
+        return self._weights[which] @ np.exp(2j * np.pi * (self._monomials @ np.asarray(turns, dtype=float)))
 
     def fraction_at(self, turns: Sequence[float] | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values = self._evaluated(slice(2 * self.n**2), turns).reshape(self.n, self.n, 2)

@@ -61,7 +61,7 @@ class AlgebraicPhase(NamedTuple):
 class Pattern(NamedTuple):
     """Entry (i, j) is the q-th root of unity ``roots[i, j]`` times each letter k to the power ``powers[k, i, j]``."""
 
-    letters: str
+    letters: Sequence[str]
     q: int
     roots: np.ndarray
     powers: np.ndarray
@@ -80,6 +80,18 @@ class Pattern(NamedTuple):
                     target[i, j] += sign * (-1 if prime else 1) * int(power or 1)
         return cls(letters, 2, roots // 2 % 2, powers) if not (roots % 2).any() else cls(letters, 4, roots % 4, powers)
 
+    @classmethod
+    def of_products(cls, letters: Sequence[str], q: int, rows: list[str]) -> Pattern:
+        """Read entries such as ``-w^2*a/b1^3``, where w is the first q-th root of unity."""
+        n, places = len(rows), {letter: k for k, letter in enumerate([*letters, "w"])}
+        powers = np.zeros((len(places), n, n), dtype=int)
+        for i, row in enumerate(rows):
+            for j, entry in enumerate(row.split()):
+                powers[-1, i, j] = q // 2 * entry.startswith("-")
+                for over, letter, power in re.findall(r"(/?)([a-z]\d*)(?:\^(\d+))?", entry):
+                    powers[places[letter], i, j] += (-1 if over else 1) * int(power or 1)
+        return cls(tuple(letters), q, powers[-1] % q, powers[:-1])
+
     def doubles(self, values: Sequence[complex]) -> np.ndarray:
         angles = np.tensordot(np.angle(values), self.powers, 1)
         return roots_of_unity(self.q)[self.roots] * np.exp(1j * angles)
@@ -87,8 +99,8 @@ class Pattern(NamedTuple):
     def exact(self, values: Sequence[AlgebraicPhase]) -> Entries:
         """Return the entries, having proved that they form a Hadamard matrix."""
         constants, traces = [z.exact() for z in values], [z.trace() for z in values]
-        if self.q == 2 and (found := quadratic_field(constants, traces)):
-            embedded, elements = found[0], [*found[1], found[0].field(-1)]
+        if self.q <= 2 and (found := quadratic_field(constants, traces)):
+            embedded, elements = found[0], [*found[1], found[0].field(-1 if self.q == 2 else 1)]
         else:
             embedded, elements = fields.common_field([*constants, fields.root_of_unity(self.q)])
         units = FieldUnits(embedded)

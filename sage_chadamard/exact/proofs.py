@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
 from typing import ParamSpec, TypeVar
 
 import numpy as np
@@ -20,6 +22,7 @@ from .entries import joined
 from .helper import on_main_thread
 from .pivots import exact_levels
 from .recipes import Exact
+from .roots import Roots
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -98,3 +101,31 @@ def haagerup_multiset(exact: Exact, pivots: haagerup.WeightedPivots) -> haagerup
     return tuple(
         (root_of_unity(units.turns(units.values[x], 64), 1 << 64), counts[x]) for x in units.counter_clockwise(counts)
     )
+
+
+@with_entries
+def relations(
+    matrix: Exact, base: Exact, wanted: list[dict[tuple[int, int], int]], coordinates: list[dict[tuple[int, int], int]]
+) -> tuple[bool, list[Fraction] | None]:
+    """Say whether the ``wanted`` products of powers of the ratios are all 1. Give the others in turns, if they are held
+    so.
+    """
+    ratios = matrix.entries().times(base.entries().conjugate())
+    units, numbers = ratios.units, ratios.numbers.tolist()
+
+    def product(weights: dict[tuple[int, int], int]) -> int:
+        return reduce(units.product, (units.power(numbers[i][j], weight) for (i, j), weight in weights.items()), 0)
+
+    if any(map(product, wanted)):
+        return False, None
+    return True, [units.values[product(weights)] for weights in coordinates] if isinstance(units, Roots) else None
+
+
+@with_entries
+def row_products(exact: Exact) -> tuple[np.ndarray, np.ndarray]:
+    """Return the row of the dephased matrix that is the product of each two, or -1, and each row's equal entries."""
+    dephased = exact.entries().dephased()
+    rows = {tuple(row): k for k, row in enumerate(dephased.numbers.tolist())}
+    products = (dephased.units.products(dephased.numbers, row).tolist() for row in dephased.numbers)
+    labels = [np.unique(row, return_inverse=True)[1] for row in dephased.numbers]
+    return np.array([[rows.get(tuple(row), -1) for row in table] for table in products]), np.array(labels)

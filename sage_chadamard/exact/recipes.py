@@ -56,6 +56,7 @@ _STEPS: dict[str, Callable[..., Entries]] = {
     "power": Entries.power,
     "permuted": Entries.permuted,
     "dephased": Entries.dephased,
+    "circulant": Entries.circulant,
     "times": Entries.times,
     "blocks": lambda outer, *blocks: outer.block_product(blocks),
 }

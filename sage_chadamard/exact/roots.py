@@ -43,6 +43,9 @@ class Roots(Units):
     def turns(self, x: Fraction, bits: int) -> int:
         return (x.numerator << bits) // x.denominator
 
+    def root(self, x: int, n: int) -> tuple[Units, int]:
+        return self, self.number(self.values[x] / n)
+
     def order(self, numbers: Iterable[int]) -> int:
         return math.lcm(*(self.values[x].denominator for x in numbers))
 

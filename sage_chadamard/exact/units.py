@@ -49,6 +49,10 @@ class Units(ABC):
         """As ``in_sage``, in a ring whose elements keep their values in any other, as a number field's may not."""
         return self.in_sage(numbers)
 
+    def root(self, x: int, n: int) -> tuple[Units, int]:
+        """Return an n-th root of a value, in these units or in others."""
+        raise Undecided
+
     def number(self, value: Any) -> int:
         number = self._numbers.setdefault(value, len(self.values))
         if number == len(self.values):

@@ -146,3 +146,13 @@ def cyclotomic_terms(matrix: Any) -> Any:
 def swapping_involution(generators: list[Permutation], order: int, swap: Permutation) -> Permutation | None:
     found = call("CHadamardSwappingInvolution", group_code(generators), order, Code.permutation(swap), len(swap) // 2)
     return None if found is None else [image - 1 for image in found]
+
+
+def regular_cycle(generators: list[Permutation], order: int, n: int, seconds: float) -> Permutation | None:
+    found = call_within(seconds, "CHadamardRegularCycle", group_code(generators), order, n)
+    return None if found is None else [image - 1 for image in found]
+
+
+def regular_subgroup(generators: list[Permutation], order: int, n: int, seconds: float) -> list[Permutation] | None:
+    found = call_within(seconds, "CHadamardRegularSubgroup", group_code(generators), order, n)
+    return None if found is None else [[image - 1 for image in images] for images in found]

@@ -1,0 +1,68 @@
+"""The elements of a group that the search has found, listed a coset of the pivot's stabiliser at a time.
+
+Permutations here are arrays, and ``a[b]`` applies b first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ._kernels import Orbits
+from .search import Found
+
+Entry = tuple[int, int]
+"""A row, and a column counted from n."""
+
+
+def elements(generators: Sequence[Any], degree: int, most: int | None = None) -> np.ndarray | None:
+    """Return the whole group with the identity first, or ``None`` if it has more than ``most`` elements."""
+    dtype = np.min_scalar_type(degree)
+    arrays = [np.asarray(generator, dtype=dtype) for generator in generators]
+    frontier = np.arange(degree, dtype=dtype)[None]
+    whole = np.dtype((np.void, frontier.nbytes))
+    seen = {frontier.tobytes(): None}
+    while len(frontier) and arrays:
+        products: Any = np.concatenate([generator[frontier] for generator in arrays]).view(whole).ravel().tolist()
+        fresh = sorted(set(products).difference(seen))
+        seen.update(dict.fromkeys(fresh))
+        if most is not None and len(seen) > most:
+            return None
+        frontier = np.frombuffer(b"".join(fresh), dtype=dtype).reshape(-1, degree)
+    return np.frombuffer(b"".join(seen), dtype=dtype).reshape(-1, degree)
+
+
+class Cosets:
+    """``entries`` is the orbit of the entry ``start``, by default the pivot, each with a step back towards it."""
+
+    def __init__(self, group: Found, n: int, start: Entry | None = None) -> None:
+        self._group, self._n = group, n
+        self._generators = [np.array(generator, dtype=np.min_scalar_type(2 * n)) for generator in group.generators]
+        stabiliser = elements(self._generators[: group.stabiliser_generators], 2 * n)
+        assert stabiliser is not None
+        self.stabiliser = stabiliser
+        queue = [start or (group.pivot[0], n + group.pivot[1])]
+        self.entries: dict[Entry, tuple[Entry, int] | None] = {queue[0]: None}
+        for entry in queue:
+            for k, generator in enumerate(group.generators):
+                if (image := (generator[entry[0]], generator[entry[1]])) not in self.entries:
+                    self.entries[image] = entry, k
+                    queue.append(image)
+
+    def entries_up_to_conjugacy(self) -> Iterator[Entry]:
+        """Yield one entry of each orbit of the stabiliser."""
+        suborbits = Orbits(self._n)
+        for generator in self._group.generators[: self._group.stabiliser_generators]:
+            suborbits.add(generator)
+        return (entry for entry in self.entries if suborbits.visit(entry[0], entry[1] - self._n))
+
+    def transversal(self, entry: Entry) -> np.ndarray:
+        element = self.stabiliser[0]
+        while (step := self.entries[entry]) is not None:
+            element, entry = element[self._generators[step[1]]], step[0]
+        return element
+
+    def coset(self, entry: Entry) -> np.ndarray:
+        return self.transversal(entry)[self.stabiliser]

@@ -1,0 +1,93 @@
+"""Every known matrix and family, by its name. Only what is asked for is built."""
+
+from __future__ import annotations
+
+import re
+from difflib import get_close_matches
+from functools import cache, reduce
+
+from ..answers import construction
+from ..answers.subject import Subject
+from ..core.limits import MAX_ORDER, check_order
+from . import affine, constructions, implicit, named, nonaffine, records
+from .families import Family
+from .literature import BEYOND_THE_TABLES, REFERENCES, paper_rows, table_names
+
+_GENERAL = re.compile(r"(F|H)([1-9]\d{0,8})|Paley(II?)\(([1-9]\d{0,8})\)")
+_FAMILIES = affine.DEFINITIONS | nonaffine.DEFINITIONS | implicit.DEFINITIONS
+
+
+@cache
+def names(kind: str) -> tuple[str, ...]:
+    """Return the names of each ``"matrix"`` or ``"family"``, starting with the paper's table in its order."""
+    first = [*table_names(1), *named.DEFINITIONS] if kind == "matrix" else table_names(2)
+    return tuple(dict.fromkeys([*first, *(name for name, entry in records.index().items() if entry.kind == kind)]))
+
+
+def unknown(name: object, among: tuple[str, ...], what: str) -> KeyError:
+    close = get_close_matches(str(name).upper(), among, 3)
+    return KeyError(f"no {what} is named {name!r}" + (f"; did you mean {' or '.join(close)}?" if close else ""))
+
+
+def _factors(name: str) -> list[str]:
+    return re.split(r"(?<!x)x(?=[A-Z])|(?<=xx)x", name)
+
+
+def _is_listed(name: str) -> bool:
+    return name in named.DEFINITIONS or (name in records.index() and records.index()[name].kind == "matrix")
+
+
+def is_matrix_name(name: str) -> bool:
+    return all(_GENERAL.fullmatch(factor) or _is_listed(factor) for factor in _factors(name))
+
+
+def credit(name: str) -> tuple[str | None, str | None]:
+    """Return the status and the reference of an entry."""
+    if row := paper_rows().get(name):
+        return f"stand-in for the paper's {row.printed_as}" if row.status == "stand-in" else row.status, row.reference
+    if name in BEYOND_THE_TABLES:
+        return None, REFERENCES[BEYOND_THE_TABLES[name]]
+    entry = records.index().get(name)
+    return (entry.status, entry.reference) if entry else (None, None)
+
+
+def matrix(name: str, max_order: int = MAX_ORDER) -> Subject:
+    if not (isinstance(name, str) and is_matrix_name(name)):
+        raise unknown(name, names("matrix"), "catalogue matrix")
+    if not _is_listed(name):
+        return _built(name, max_order)
+    check_order(records.index()[name].n, max_order)
+    return _listed(name)
+
+
+@cache
+def _listed(name: str) -> Subject:
+    return _built(name, MAX_ORDER)
+
+
+def _built(name: str, max_order: int) -> Subject:
+    if len(parts := _factors(name)) > 1:
+        factors = [matrix(part, max_order) for part in parts]
+        check_order(reduce(lambda n, factor: n * factor.phases.n, factors, 1), max_order)
+        return reduce(Subject.tensor_product, factors)
+    if name in named.DEFINITIONS:
+        return named.DEFINITIONS[name]()
+    match = _GENERAL.fullmatch(name)
+    size = int(match[2] or match[4]) if match else 0
+    if match is None or (match[1] == "H" and size & (size - 1) and _is_listed(name)):
+        return records.matrix(name, matrix)
+    check_order({"I": size + 1, "II": 2 * size + 2}.get(match[3], size), max_order)
+    if match[3]:
+        signs = constructions.paley_one_signs if match[3] == "I" else constructions.paley_two_signs
+        return construction.of_entries(signs(size), None, max_order)
+    sizes = [size] if match[1] == "F" else constructions.walsh_sizes(size)
+    return construction.of_exponents(*constructions.fourier_exponents(*sizes), max_order)
+
+
+@cache
+def family(name: str) -> Family:
+    if name in _FAMILIES:
+        return _FAMILIES[name]()
+    if name not in names("family"):
+        raise unknown(name, names("family"), "catalogue family")
+    return records.family(name, lambda part: matrix(part) if is_matrix_name(part) else family(part))

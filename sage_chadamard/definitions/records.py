@@ -1,0 +1,107 @@
+"""The entries that are stored as data, in a file for each order. ``data/README.md`` has the format."""
+
+from __future__ import annotations
+
+import csv
+import json
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..answers import construction
+from ..answers.operations import ADJOINT, CONJUGATE, IDENTITY, TRANSPOSE
+from ..answers.subject import Subject
+from ..core.phases import Phases
+from ..exact.patterns import AlgebraicPhase, Pattern
+from .branches import Branches
+from .families import Affine, Family, of_doubles
+from .literature import DATA
+from .named import at_constants
+
+_OPERATIONS = {repr(operation): operation for operation in (IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT)}
+STATUSES = {
+    "solved": "solved from a published pattern or polished from published data; may not be its authors' own matrix",
+    "further": "a further solution that sage_chadamard solved from a published pattern; may not be its authors' own",
+}
+
+
+class Listing(NamedTuple):
+    """A line of the index. An entry that ``repeats`` another is that one, perhaps conjugated or transposed."""
+
+    name: str
+    n: int
+    kind: str
+    repeats: str
+    status: str | None
+    label: str
+    reference: str
+
+
+@cache
+def index() -> dict[str, Listing]:
+    with open(DATA / "index.tsv", encoding="utf-8", newline="") as file:
+        _, *rows = csv.reader(file, delimiter="\t")
+    return {
+        name: Listing(name, int(n), kind, repeats, STATUSES.get(status), label, reference)
+        for name, n, kind, repeats, status, label, reference in rows
+    }
+
+
+@cache
+def _definitions(n: int) -> dict[str, dict[str, Any]]:
+    return json.loads((DATA / f"order-{n:02}.json").read_text(encoding="utf-8"))
+
+
+def definition(name: str) -> dict[str, Any]:
+    return _definitions(index()[name].n)[name]
+
+
+def _integers(rows: list[str]) -> np.ndarray:
+    return np.array([row.split() for row in rows], dtype=int)
+
+
+def pattern(data: dict[str, Any]) -> Pattern:
+    return Pattern.of_products(data["letters"].split(), data["q"], data["pattern"])
+
+
+def matrix(name: str, known: Callable[[str], Subject]) -> Subject:
+    data = definition(name)
+    if "of" in data:
+        subject = _OPERATIONS[data["operation"]]._on(known(data["of"]))
+        phases = subject.phases
+        return Subject(Phases(phases.entries, phases.precision, phases.butson)) if index()[name].status else subject
+    if "exponents" in data:
+        return construction.of_exponents(_integers(data["exponents"]), data["q"], len(data["exponents"]))
+    if "constants" in data:
+        return at_constants(pattern(data), [AlgebraicPhase(tuple(p), turns) for p, turns in data["constants"]])
+    solved = pattern(definition(data.get("pattern of", name)))
+    return of_doubles(solved.doubles(np.exp(2j * np.pi * np.array(data["turns"])).tolist()))
+
+
+def family(name: str, known: Callable[[str], Subject | Family]) -> Family:
+    data = definition(name)
+    if "transpose of" in data:
+        other = known(data["transpose of"])
+        assert isinstance(other, Affine)
+        return Affine(other.base.derived("transpose"), other.directions.transpose(0, 2, 1), other.parameters)
+    if "blocks" in data:
+        return _two_blocks(*map(known, data["blocks"]))
+    if "free" in data:
+        return Branches(pattern(data), data["free"].split(), data["haagerup"])
+    found = pattern(data)
+    return Affine(construction.of_exponents(found.roots, found.q, len(found.roots)), found.powers, found.letters)
+
+
+def _two_blocks(*parts: Subject | Family) -> Affine:
+    """Return [[A, DB], [A, -DB]], with the parameters of A, then of B, then the phases of the diagonal D after the
+    first.
+    """
+    bases = [part.base if isinstance(part, Affine) else part for part in parts if isinstance(part, (Affine, Subject))]
+    m = bases[0].phases.n
+    own: list[Any] = [part.directions if isinstance(part, Affine) else [] for part in parts]
+    twists = [np.outer(np.eye(m, dtype=int)[k], np.ones(m, dtype=int)) for k in range(1, m)]
+    sides = [[1, 0], [1, 0]], [[0, 1], [0, 1]]
+    directions = [np.kron(side, step) for side, steps in zip(sides, (own[0], [*own[1], *twists])) for step in steps]
+    return Affine(construction.lazy_block_product(construction.of_exponents([[0, 0], [0, 1]], 2, 2), bases), directions)

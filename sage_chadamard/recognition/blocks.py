@@ -1,0 +1,179 @@
+"""Diţă and Kronecker forms, from which rows agree on which columns.
+
+Dephase at the first entry, and call a set of k rows closed if it holds the first and cuts the columns into only k
+classes. The rows of a Diţă matrix that share the first row of the inner matrices are such a set, and every row lies in
+a copy of it that some row multiplies. In a Kronecker product those multipliers are a closed set too.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ..answers import construction, solving
+from ..answers.certificates import Certificate
+from ..answers.conditioning import examined
+from ..answers.operations import IDENTITY
+from ..answers.subject import Subject
+from ..core import butson
+from ..core.phases import Phases, dephase
+from ..core.precision import ROUNDED_EXACT
+from ..core.stability import ambiguity
+from ..exact import proofs
+from ..exact.units import Undecided
+
+
+class Products(NamedTuple):
+    """Row ``product[r, i]`` of the dephased matrix is row r times row i, or -1. Equal ``labels`` in a row are equal
+    entries.
+    """
+
+    product: np.ndarray
+    labels: np.ndarray
+
+
+class Layout(NamedTuple):
+    """``rows[i, a]`` and ``columns[j, b]`` are those of entry (a, b) of block (i, j)."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+
+
+class Form(NamedTuple):
+    matrix: Subject
+    outer: Subject
+    blocks: list[Subject]
+    certificate: Certificate
+
+
+def _products(unit: np.ndarray, tolerance: float) -> Products:
+    n, dephased = len(unit), dephase(unit)
+    weights = np.exp(2j * np.pi * np.random.default_rng(0).random(n)) / n
+    # Rows are orthogonal, so a product is within the tolerance of one row at most.
+    marks, wanted = dephased @ weights, (dephased * weights) @ dephased.T
+    product = np.full((n, n), -1)
+    for r in range(n):
+        factors, images = np.nonzero(np.abs(wanted[r][:, None] - marks) <= 2 * tolerance)
+        close = np.abs(dephased[r] * dephased[factors] - dephased[images]).max(axis=1, initial=0) <= 2 * tolerance
+        product[r, factors[close]] = images[close]
+    order = np.argsort(np.angle(dephased), axis=1)
+    ordered = np.take_along_axis(dephased, order, axis=1)
+    ranks = np.cumsum(np.abs(ordered - np.roll(ordered, 1, axis=1)) > tolerance, axis=1)
+    labels = np.empty((n, n), dtype=int)
+    np.put_along_axis(labels, order, ranks % np.maximum(ranks[:, -1:], 1), axis=1)
+    return Products(product, labels)
+
+
+def _closed_sets(
+    found: Products, size: int, allowed: np.ndarray, across: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield each closed set of this size among the allowed rows, with classes that each meet ``across`` evenly."""
+    n, (product, labels) = len(found.labels), found
+    width = across.max() + 1
+    share = n // size // width
+
+    def grow(classes: np.ndarray, allowed: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        firsts = np.unique(classes, return_index=True)[1]
+        inside = (labels == labels[:, firsts[classes]]).all(axis=1)
+        if (inside & ~allowed).any():
+            return
+        if len(firsts) == size:
+            yield from [(np.flatnonzero(inside), classes)] * int(inside.sum() == size)
+            return
+        multipliers = (product[:, inside] >= 0).all(axis=1)
+        choices, allowed = {}, allowed & ((product[multipliers] >= 0).sum(axis=0) >= n // size)
+        for row in np.flatnonzero(allowed & ~inside):
+            finer = np.unique(classes * n + labels[row], return_inverse=True)[1].ravel()
+            counts = np.bincount(finer * width + across, minlength=(finer.max() + 1) * width).reshape(-1, width)
+            if allowed_here := not (counts % share).any() and (counts == counts[:, :1]).all():
+                choices[row] = finer
+            allowed[row] = allowed_here
+        for row, finer in choices.items():
+            if allowed.sum() < size:
+                return
+            yield from grow(finer, allowed)
+            # Every set with this row has now been met.
+            allowed[row] = False
+
+    return grow(np.zeros(n, dtype=int), allowed)
+
+
+def _outer_sets(found: Products, largest: int) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Yield the closed sets whose multiples cover all rows, with their classes and their multipliers."""
+    n = len(found.labels)
+    for size in (k for k in range(2, largest + 1) if n % k == 0):
+        for rows, classes in _closed_sets(found, size, np.ones(n, dtype=bool), np.zeros(n, dtype=int)):
+            multipliers = found.product[:, rows].min(axis=1) >= 0
+            if len(np.unique(found.product[np.ix_(multipliers, rows)])) == n:
+                yield rows, classes, multipliers
+
+
+def dita_layout(found: Products) -> Layout | None:
+    for rows, classes, multipliers in _outer_sets(found, len(found.labels) // 2):
+        copies = found.product[np.ix_(multipliers, rows)]
+        distinct = np.unique(copies.min(axis=1), return_index=True)[1]
+        if len(distinct) * len(rows) == len(classes):
+            return Layout(copies[distinct].T, np.argsort(classes, kind="stable").reshape(len(rows), -1))
+    return None
+
+
+def kronecker_layout(found: Products) -> Layout | None:
+    for rows, classes, multipliers in _outer_sets(found, math.isqrt(len(found.labels))):
+        for inner, places in _closed_sets(found, len(classes) // len(rows), multipliers, classes):
+            if len(np.unique(copies := found.product[np.ix_(inner, rows)])) == len(classes):
+                return Layout(copies.T, np.lexsort((places, classes)).reshape(len(rows), -1))
+    return None
+
+
+def _part(dephased: Subject, rows: np.ndarray, columns: np.ndarray) -> Subject:
+    """Return a submatrix that is known to be Hadamard."""
+    if exact := dephased.provable():
+        with suppress(Undecided):
+            return construction.of_exact(exact.then("permuted", rows.tolist(), columns.tolist()))
+    return Subject(Phases.recognised(dephased.phases.unit[np.ix_(rows, columns)], dephased.phases.precision))
+
+
+def block_form(subject: Subject, find: Callable[[Products], Layout | None], question: str) -> Form | None:
+    """Search in doubles, which can only merge values, and again more finely if the result is not equivalent."""
+    subject = examined(subject)
+    roots, precision = subject.phases.butson, subject.phases.precision
+    if roots and subject.is_exact:
+        dephased = construction.of_checked_exponents(roots.exponents, roots.q)
+    elif roots:
+        dephased = Subject(Phases(butson.roots_of_unity(roots.q)[roots.exponents], precision, roots))
+    else:
+        dephased = (subject.neighbour.symmetric if subject.neighbour else subject).derived("dephased")
+    attempts = [lambda: _products(dephased.phases.unit, (ROUNDED_EXACT if roots else precision).ceiling)]
+    if exact := subject.provable():
+        attempts.append(lambda: Products(*proofs.row_products(exact)))
+    else:
+        attempts.append(lambda: _products(dephased.phases.unit, precision.tolerance))
+    for attempt in attempts:
+        try:
+            layout = find(attempt())
+        except Undecided:
+            break
+        if layout is None:
+            if attempt is attempts[0] or exact:
+                return None
+        elif (form := _form(subject, dephased, layout, find is kronecker_layout)) is not None:
+            return form
+    raise ambiguity(question, [], precision.tolerance)
+
+
+def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool) -> Form | None:
+    rows, columns = layout
+    try:
+        outer = _part(dephased, rows[:, 0], columns[:, 0])
+        blocks = [_part(dephased, rows[0], part) for part in columns[: 1 if is_product else None]]
+        blocks *= len(columns) // len(blocks)
+        matrix = construction.block_product(outer, blocks, np.zeros(columns.shape, dtype=int))
+        found, evidence = solving.equivalence(subject, matrix)
+    except ValueError:
+        # A part that is not quite Hadamard, or a comparison that is not settled, shows a narrow miss.
+        return None
+    return found and Form(matrix, outer, blocks, Certificate(subject, matrix, IDENTITY, found, evidence))

@@ -1,0 +1,82 @@
+"""The ways in which a matrix fits a family's hull, up to its own automorphisms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from .._errors import AmbiguousToleranceError
+from ..answers import measures, solving
+from ..answers.subject import Subject
+from ..core import butson
+from ..core.graph import Permutation, Reference
+from ..core.search import Unsettled, reference_at
+from .relations import Relations, as_turns
+
+# Symmetries that were found in doubles may each be off by 1e-13, and a long word in them by this much.
+_EXACT_ERROR = 1e-9
+# Steps of the search before the symmetries of the hull are worth finding, and between two looks at Ctrl-C.
+_FIRST_BUDGET, _BUDGET = 200_000, 2_000_000
+
+
+class Candidate:
+    """A matrix prepared for the search, with as little noise as is known and the orbits of its stabilisers."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.subject, roots, precision = subject, subject.phases.butson, subject.phases.precision
+        self._clean = subject.neighbour.symmetric if subject.neighbour else subject
+        self.unit = butson.roots_of_unity(roots.q)[roots.exponents] if roots else self._clean.phases.unit
+        self.turns = as_turns(self.unit)
+        self.error = _EXACT_ERROR if subject.exact else (precision.ceiling + precision.tolerance) / 4
+        self._references: dict[tuple[int, int], Reference | None] = {}
+        self._masks: dict[tuple[int, int, frozenset[int]], bytes | None] = {}
+        self._firsts: np.ndarray | None = None
+        with suppress(AmbiguousToleranceError):
+            if generators := solving.group(subject, False)[0].generators:
+                self._firsts = measures.entry_orbits(subject, generators)
+
+    def least_lines(self, fixed: list[int]) -> bytes | None:
+        """Mark the least line of each orbit of the stabiliser of these, the first a row and the second a column."""
+        if self._firsts is None:
+            return None
+        n = len(self._firsts)
+        if len(fixed) < 2:
+            is_first = self._firsts == np.arange(n * n).reshape(n, n)
+            return np.tile(
+                is_first[fixed[0]] | ~is_first[fixed[0]].any() if fixed else is_first.any(axis=1), 2
+            ).tobytes()
+        pivot = fixed[0], fixed[1] - n
+        if (key := (*pivot, frozenset(fixed[2:]))) not in self._masks:
+            reference = self._reference(pivot)
+            orbits = reference.orbits_fixing(fixed[2:]) if reference and reference.generators else []
+            mask = bytes(least == line for line, least in enumerate(orbits))
+            self._masks[key] = None if all(mask) else mask
+        return self._masks[key]
+
+    def _reference(self, pivot: tuple[int, int]) -> Reference | None:
+        if pivot not in self._references:
+            phases = self._clean.phases
+            levels = phases.butson_pivots() if phases.butson else phases.numerical_pivots(phases.precision.tolerance)
+            self._references[pivot] = None
+            with suppress(Unsettled):
+                self._references[pivot] = reference_at(levels.cheap, *pivot)[0]
+        return self._references[pivot]
+
+
+def fits(relations: Relations, candidate: Candidate, *, by_hull: bool, by_matrix: bool = True) -> Iterator[Permutation]:
+    """Yield the line of the matrix for each line of the hull, at least once up to the symmetries that are used.
+
+    The lexicographically least fit in a class obeys both rules of pruning, so none is lost.
+    """
+    least = candidate.least_lines if by_matrix else None
+    search = relations.search(candidate.turns, candidate.error, relations.unordered, least, [])
+    if by_hull:
+        if found := search.advance(_FIRST_BUDGET):
+            yield found
+        if not search.finished:
+            search = relations.search(candidate.turns, candidate.error, relations.after, least, [])
+    while not search.finished:
+        if found := search.advance(_BUDGET):
+            yield found

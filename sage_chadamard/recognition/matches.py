@@ -1,0 +1,56 @@
+"""What ``identify`` and the tests for a construction return."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ..answers.certificates import Certificate
+from ..answers.operations import IDENTITY
+from .membership import spelled
+
+
+class _Fields(NamedTuple):
+    name: str
+    matrix: Any
+    certificate: Certificate
+    number: int | None = None
+
+
+class Identification(_Fields):
+    """A known ``matrix`` K with a ``certificate`` that H is equivalent to ``certificate.operation(K)``.
+
+    ``number`` is its place, from 1, in a complete list of classes, and is otherwise ``None``. For a family, ``name`` is
+    the family's, and K is its member at ``parameters``, which are ``None`` for a single matrix.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_matrices
+        >>> hadamard_matrices.S6().identify(families=False)
+        [Equivalent to S6 (proved), Equivalent to BH(6,6)#4 (proved; numbered by sage_chadamard, ...)]
+    """
+
+    parameters: tuple[Any, ...] | None = None
+
+    def __repr__(self) -> str:
+        operation = "" if self.certificate.operation == IDENTITY else f"the {self.certificate.operation!r} of "
+        notes = "; ".join(filter(None, [self.certificate._strength(), self.matrix.status]))
+        point = "" if self.parameters is None else f"({spelled(self.parameters)})"
+        return f"Equivalent to {operation}{self.name}{point} ({notes})"
+
+
+class Identifications(list[Identification]):
+    """The matches, and in ``undecided`` the names of the families that may or may not hold the matrix."""
+
+    def __init__(self, matches: Iterable[Identification] = (), undecided: Iterable[str] = ()) -> None:
+        super().__init__(matches)
+        self.undecided = list(undecided)
+
+    def __repr__(self) -> str:
+        return super().__repr__() + (f" (undecided: {', '.join(self.undecided)})" if self.undecided else "")
+
+
+class Factors(tuple[Any, Any]):
+    """Two matrices, with a ``certificate`` that H is equivalent to their Kronecker product."""
+
+    certificate: Certificate

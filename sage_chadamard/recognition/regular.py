@@ -1,0 +1,231 @@
+"""Circulant and cocyclic matrices, which have a subgroup of automorphisms that is regular on the rows and the columns.
+
+Permutations here are arrays, and ``a[b]`` applies b first.
+"""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from ..answers import construction, solving
+from ..answers.automorphisms import Automorphisms
+from ..answers.certificates import Certificate
+from ..answers.conditioning import judged
+from ..answers.operations import IDENTITY
+from ..answers.subject import Subject
+from ..core import polish
+from ..core.cosets import Cosets, elements
+from ..core.graph import Permutation
+from ..core.phases import Phases, dephase
+from ..core.search import Found
+from ..core.stability import ambiguity
+from ..exact.units import Undecided
+from ..groups import session
+from . import blocks
+
+_LARGEST_STABILISER = 1 << 20  # elements times their length
+_CLOSURES = 20_000
+
+
+class RegularSubgroup(Automorphisms):
+    """Automorphisms that move the first row to each row in exactly one way, and so too the first column.
+
+    Indexing the rows and columns by its elements makes the matrix cocyclic.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_matrices
+        >>> _, R = hadamard_matrices.BH12_2().is_cocyclic(certificate=True)
+        >>> R, R.verify()
+        (Regular subgroup of order 12 (proved), True)
+    """
+
+    def verify(self) -> bool:
+        """Check that the generators are automorphisms, and that they generate a group that is regular on both sides.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F5().is_cocyclic(certificate=True)[1].verify()
+            True
+        """
+        n = self._subject.phases.n
+        group = elements(self._found.generators, 2 * n, most=n)
+        return group is not None and len(set(group[:, 0])) == len(set(group[:, n])) == n and super().verify()
+
+    def __repr__(self) -> str:
+        return f"Regular subgroup of order {self.order()} ({self._strength()})"
+
+
+class _TooLong(Exception):
+    """The search is one for GAP."""
+
+
+def _is_transitive(group: Found, n: int) -> bool:
+    reached = [0, n]
+    for line in reached:
+        reached += {generator[line] for generator in group.generators} - set(reached)
+    return len(reached) == 2 * n
+
+
+def _is_small(group: Found, n: int) -> bool:
+    return group.stabiliser_order * 2 * n <= _LARGEST_STABILISER
+
+
+def _cycle(group: Found, n: int, time_limit: float) -> Permutation | None:
+    """Return an automorphism that is an n-cycle on the rows and on the columns."""
+    if not _is_transitive(group, n):
+        return None
+    if not _is_small(group, n):
+        return session.regular_cycle(group.generators, group.order, n, time_limit)
+    cosets = Cosets(group, n)
+    for entry in cosets.entries_up_to_conjugacy():
+        coset = cosets.coset(entry)
+        points = np.tile([0, n], (len(coset), 1))
+        for _ in range(n - 1):
+            points = np.take_along_axis(coset, points, axis=1)
+            alive = (points != [0, n]).all(axis=1)
+            coset, points = coset[alive], points[alive]
+        if len(coset):
+            return coset[0].tolist()
+    return None
+
+
+def circulant_form(subject: Subject, time_limit: float = math.inf) -> tuple[Subject, Certificate] | None:
+    subject = judged(subject)
+    n = subject.phases.n
+    if (cycle := _cycle(solving.group(subject)[0], n, time_limit)) is None:
+        return None
+    rows, columns = [0], [n]
+    for _ in range(n - 1):
+        rows, columns = [*rows, cycle[rows[-1]]], [*columns, cycle[columns[-1]]]
+    form = _rephased(subject, subject.derived("permuted", rows, [v - n for v in columns]))
+    found, evidence = solving.equivalence(subject, form)
+    if found is None:
+        raise ambiguity("whether it has a circulant form", [], subject.phases.precision.tolerance)
+    return form, Certificate(subject, form, IDENTITY, found, evidence)
+
+
+def _rephased(subject: Subject, shifted: Subject) -> Subject:
+    """Make a matrix circulant, given that shifting its rows and columns is an automorphism.
+
+    If x is the first row of the result, the dephased second row is a multiple of x[j - 1] / x[j], whose product is 1.
+    """
+    n, roots = subject.phases.n, shifted.phases.butson
+    places = (np.arange(n) - np.arange(n)[:, None]) % n
+    if roots is not None:
+        second = roots.exponents[1 % n].astype(np.int64)
+        exponents = (np.arange(n) * second.sum() - n * np.cumsum(second))[places]
+        form = construction.of_exponents(exponents, n * roots.q, n)
+        return form if subject.is_exact else Subject(form.phases.with_precision(subject.phases.precision))
+    if (exact := shifted.provable()) and subject.is_exact:
+        with suppress(Undecided):
+            return construction.of_exact(exact.then("circulant"))
+    shift = [*np.roll(range(n), -1), *(n + np.roll(range(n), -1))]
+    second = np.angle(dephase(polish.symmetrised(shifted.phases.unit, [shift])[0])[1])
+    row = np.exp(1j * (np.arange(n) * second.mean() - np.cumsum(second)))
+    return Subject(Phases.recognised(row[places], subject.phases.precision))
+
+
+class _Search:
+    """Grow a semiregular group by each element that takes the pivot's row to the first row outside its orbit.
+
+    A regular group that contains it has exactly one such element, so none is missed.
+    """
+
+    def __init__(self, group: Found, n: int) -> None:
+        self.n, self.row, self.cosets, self.closures = n, group.pivot[0], Cosets(group, n), 0
+        self._free: dict[int, np.ndarray] = {}
+
+    def free_elements(self, row: int) -> np.ndarray:
+        """Return the elements that move the pivot's row to this one, and whose cycles all have one length."""
+        if row not in self._free:
+            identity = np.arange(2 * self.n)
+            found = [self.cosets.coset(entry) for entry in self.cosets.entries if entry[0] == row]
+            candidates = power = np.concatenate(found)
+            done = []
+            for k in range(1, self.n + 1):
+                fixed = (power == identity).sum(axis=1)
+                done.append(candidates[(fixed == 2 * self.n) & (self.n % k == 0)])
+                candidates, power = candidates[fixed == 0], power[fixed == 0]
+                power = np.take_along_axis(candidates, power, axis=1)
+            self._free[row] = np.concatenate(done[::-1])
+        return self._free[row]
+
+    def extended(self, generators: list[np.ndarray], group: np.ndarray) -> list[np.ndarray] | None:
+        if len(group) == self.n:
+            return generators
+        candidates = self.free_elements(min(set(range(self.n)) - set(group[:, self.row].tolist())))
+        for element in group[1:]:
+            candidates = candidates[(candidates != element).all(axis=1)]
+        for generator in generators:
+            # These words in the candidate and a generator must move every line, or none.
+            product = candidates[:, generator]
+            twisted = np.take_along_axis(candidates, product, axis=1)
+            squares = np.take_along_axis(product, product, axis=1), np.take_along_axis(candidates, candidates, axis=1)
+            pairs = (
+                (product, generator[candidates]),
+                (squares[0], group[0]),
+                (squares[1], generator),
+                (twisted, group[0]),
+            )
+            candidates = candidates[np.all([(x == y).sum(axis=1) % (2 * self.n) == 0 for x, y in pairs], axis=0)]
+        for candidate in candidates:
+            self.closures += 1
+            if self.closures > _CLOSURES:
+                raise _TooLong
+            larger = elements([*generators, candidate], 2 * self.n, most=self.n)
+            is_free = larger is not None and self.n % len(larger) == 0 and (larger[1:] != larger[0]).all()
+            if (
+                larger is not None
+                and is_free
+                and (found := self.extended([*generators, candidate], larger)) is not None
+            ):
+                return found
+        return None
+
+
+def regular_generators(subject: Subject, time_limit: float = math.inf) -> list[Permutation] | None:
+    group, n = solving.group(subject)[0], subject.phases.n
+    if not _is_transitive(group, n):
+        return None
+    if group.stabiliser_order > 100 and (found := _of_factors(subject, time_limit)) is not None:
+        return found
+    if _is_small(group, n):
+        with suppress(_TooLong):
+            arrays = _Search(group, n).extended([], np.arange(2 * n)[None])
+            return None if arrays is None else [array.tolist() for array in arrays]
+    return session.regular_subgroup(group.generators, group.order, n, time_limit)
+
+
+def _of_factors(subject: Subject, time_limit: float) -> list[Permutation] | None:
+    """A Kronecker product of cocyclic matrices is cocyclic. ``None`` shows nothing."""
+    form = blocks.block_form(subject, blocks.kronecker_layout, "whether it is a Kronecker product")
+    if form is None:
+        return None
+    parts = [regular_generators(part, time_limit) for part in (form.outer, form.blocks[0])]
+    if parts[0] is None or parts[1] is None:
+        return None
+    n, k, m = subject.phases.n, form.outer.phases.n, form.blocks[0].phases.n
+    pairs = [(g, list(range(2 * m))) for g in parts[0]] + [(list(range(2 * k)), g) for g in parts[1]]
+    places = np.r_[form.certificate.rows, np.add(form.certificate.columns, n)]
+    lifted = (
+        np.r_[
+            np.add.outer(np.multiply(g[:k], m), h[:m]).ravel(), np.add.outer(np.multiply(g[k:], m), h[m:]).ravel() - m
+        ]
+        for g, h in pairs
+    )
+    return [np.argsort(places)[element[places]].tolist() for element in lifted]
+
+
+def regular_subgroup(subject: Subject, time_limit: float = math.inf) -> RegularSubgroup | None:
+    subject = judged(subject)
+    if (generators := regular_generators(subject, time_limit)) is None:
+        return None
+    group, evidence = solving.group(subject)
+    return RegularSubgroup(
+        subject, Found(subject.phases.n, generators, group.pivot, 0, 1, group.deviation, None), evidence
+    )
