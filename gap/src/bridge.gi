@@ -48,3 +48,8 @@ InstallGlobalFunction(CHadamardCyclotomicTerms, function(M)
   end;
   return List(M, row -> List(row, terms));
 end);
+
+InstallGlobalFunction(CHadamardGroupOfOrder, function(G, order)
+  SetSize(G, order);
+  return G;
+end);

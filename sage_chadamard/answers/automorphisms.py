@@ -183,16 +183,42 @@ class Automorphisms(Result):
         own = self._subject.exponents()
         return own if own is not None and own[1] <= butson.LARGEST_Q else (roots.exponents, roots.q)
 
-    def _description(self, time_limit: float | None) -> structure.Description:
+    def _shape(self) -> structure.Description:
+        find = partial(structure.shape, self._found.generators, self.order(), self._subject.phases.n)
+        return self._subject.description(self.order(), "shape", find) or find()
+
+    def shape(self) -> str:
+        """Return a short description that is quick for any group, and the same for equivalent matrices.
+
+        The notation is that of ``structure``. ``A:B`` is a split extension, and ``A.B`` one that may or may not split.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices["H64"].automorphisms().shape(), hadamard_matrices["F32"].automorphisms().shape()
+            ('2^12:PSL(6,2)', '32^2:(2x8)')
+        """
+        return self._shape().text
+
+    def _description(self, time_limit: float | None) -> tuple[structure.Description, bool]:
+        """Also say whether GAP passed the time limit."""
+        generators, order = self._found.generators, self.order()
+        if time_limit is None and not structure.is_nice_within_reach(generators, order):
+            return self._shape(), False
         seconds = structure.TIME_LIMIT if time_limit is None else positive_real(time_limit, "the time limit")
-        describe = partial(structure.describe, self._found.generators, self.order(), seconds)
-        return self._subject.description(self.order(), "nice", describe) or describe()
+        describe = partial(structure.describe, generators, order, self._subject.phases.n, seconds)
+        found = self._subject.description(order, "nice", describe) or describe()
+        return found, found.method != "nice"
 
     def structure(self, time_limit: float | None = None) -> str:
-        """Return GAP's short description, as in the paper's tables: cyclic groups appear as their orders.
+        """Return GAP's short, nice description, as in the paper's tables: cyclic groups appear as their orders.
 
-        After ``time_limit`` seconds (30 by default), a cheaper description is returned with a
-        ``StructureTimeoutWarning``. Isomorphic groups can have different descriptions.
+        INPUT:
+
+        - ``time_limit`` -- seconds, after which the ``shape`` is returned with a ``StructureTimeoutWarning``. By
+          default they are 30, and a group for which GAP would need longer gets its shape at once, with no warning.
+
+        OUTPUT: a string. Isomorphic groups can get different ones.
 
         EXAMPLES::
 
@@ -200,8 +226,8 @@ class Automorphisms(Result):
             >>> hadamard_matrices.H8().automorphisms().structure()
             '2^6:PSL(3,2)'
         """
-        text, method = self._description(time_limit)
-        if method != "nice":
+        (text, method), late = self._description(time_limit)
+        if late:
             message = f"GAP passed its time limit, so this is the cheaper '{method}' description; raise time_limit"
             warnings.warn(message, StructureTimeoutWarning, stacklevel=2)
         return text
@@ -269,7 +295,7 @@ class Automorphisms(Result):
         return f"Automorphism group of order {self.order()} ({self._strength()})"
 
     def _latex_(self) -> str:
-        known = self._subject.description(self.order(), "nice")
+        known = self._subject.description(self.order(), "nice") or self._subject.description(self.order(), "shape")
         shape = rf"\mathrm{{Aut}}(H) \cong {latex_structure(known.text)},\quad " if known else ""
         return rf"{shape}|\mathrm{{Aut}}(H)| = {self.order()}\quad {latex_text(f'({self._strength()})')}"
 

@@ -7,7 +7,10 @@ import math
 
 import numpy as np
 
+from ..core import _kernels, butson
 from ..core.graph import NAUTY_VERSION
+from ..core.phases import canonical_pivots
+from ..core.search import SMALL_ORDER, least_pivot
 from . import solving
 from .conditioning import judged
 from .construction import of_checked_exponents
@@ -16,6 +19,8 @@ from .subject import Subject
 
 KEY_SCHEME = f"ch1-nauty{NAUTY_VERSION}"
 """Raise the number with any change to the invariants, the graphs, the order of pivots or the digest."""
+
+_REMEMBERED_BYTES = 1 << 21
 
 
 def _least_exponents(subject: Subject, up_to: str) -> np.ndarray:
@@ -33,9 +38,51 @@ def canonical_key(subject: Subject, up_to: str) -> str:
             "only Butson classes have a canonical key, since rounding other phases has boundaries; "
             "use is_equivalent or classify"
         )
-    digest = hashlib.sha256(_digits(_least_exponents(subject, up_to))).hexdigest()[:32]
+    return _key(_digits(_least_exponents(subject, up_to)), subject.phases.n, subject.phases.butson.q, up_to)
+
+
+def _key(digits: bytes, n: int, q: int, up_to: str) -> str:
     notion = "" if up_to == "monomial" else f"{up_to}:"
-    return f"{KEY_SCHEME}:{notion}{subject.phases.n}:{subject.phases.butson.q}:{digest}"
+    return f"{KEY_SCHEME}:{notion}{n}:{q}:{hashlib.sha256(digits).hexdigest()[:32]}"
+
+
+class Keys:
+    """Keys and group orders of many small Butson matrices, with no objects built for them.
+
+    The search of a matrix ends as soon as it meets the canonical form of an earlier one.
+    """
+
+    def __init__(self, up_to: str) -> None:
+        self.up_to = up_to
+        self._known: dict[tuple[int, int], dict[int, dict[bytes, tuple[str, int]]]] = {}
+        self._room = _REMEMBERED_BYTES
+
+    def __reduce__(self) -> tuple[type[Keys], tuple[str]]:
+        return Keys, (self.up_to,)
+
+    def of(self, exponents: np.ndarray, q: int) -> tuple[str, int] | None:
+        """Take C integers from 0 to q - 1. ``None`` leaves the matrix to the general route, with its errors."""
+        if not 1 < len(exponents) <= SMALL_ORDER or q > butson.LARGEST_Q:
+            return None
+        dephased, q, _ = butson.of_reduced(exponents, q)
+        if _kernels.non_orthogonal_rows(dephased, q):
+            return None
+        known = self._known.setdefault((len(dephased), q), {})
+        if (least := least_pivot(canonical_pivots(dephased, q), known)) is None:
+            return None
+        if least.known is not None:
+            return least.known
+        pivot, form = least.dephased, least.form()
+        if self.up_to == "monomial":
+            key = _key(form, pivot.n, q, "monomial")
+        else:
+            key = canonical_key(of_checked_exponents(dephased, q), self.up_to)
+        order = least.reference.stabiliser_order() * least.orbits.size(pivot.row, pivot.column)
+        known.setdefault(pivot.trace, {})[form] = key, order
+        self._room -= len(form) + 500
+        if self._room < 0:
+            self._known, self._room = {}, _REMEMBERED_BYTES
+        return key, order
 
 
 def canonical_form(subject: Subject, up_to: str) -> Subject:

@@ -23,6 +23,8 @@ from .subject import Subject
 
 
 def of_entries(entries: Any, tolerance: Any, max_order: int) -> Subject:
+    if type(entries) is np.ndarray and entries.dtype.kind != "O":
+        return _of_doubles(validation.square_array(entries, max_order), checked_tolerance(tolerance))
     tolerance, square = checked_tolerance(tolerance), inputs.shaped(entries, max_order)
     if inputs.holds_sage(square):
         return _of_sage_numbers(Sealed(square), None, tolerance, max_order)
@@ -74,6 +76,13 @@ def _of_roots(array: np.ndarray, q: int, source: Sealed | None = None) -> Subjec
             return _proved(Exact("exponents", (exponents, q), source=source))
         exponents = exponents.astype(np.intc)
     return Subject(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q), source=source))
+
+
+def of_reduced_exponents(exponents: np.ndarray, q: int) -> Subject:
+    """Validate C integers from 0 to q - 1."""
+    if q > butson.LARGEST_Q:
+        return _of_roots(exponents, q)
+    return Subject(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q)))
 
 
 def of_checked_exponents(exponents: np.ndarray, q: int) -> Subject:

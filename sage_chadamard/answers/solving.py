@@ -16,7 +16,7 @@ from .._errors import AmbiguousToleranceError
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.precision import Precision
-from ..core.search import Found, Transporter, Unsettled, search, transporter
+from ..core.search import SMALL_ORDER, Found, Transporter, Unsettled, search, transporter
 from ..core.stability import settle
 from ..exact import proofs
 from ..exact.units import Undecided
@@ -32,6 +32,8 @@ _COPY_TOLERANCES = (3e-14, 1e-14, 1e-13, 4e-15, 1e-12)
 
 
 def group(subject: Subject, prove: bool | None = None, canonical: bool = False) -> tuple[Found, Evidence]:
+    if subject.phases.butson and not prove:
+        return subject.group(False, canonical, lambda: _searched(subject, False, canonical))
     subject = judged(subject)
     proving = subject.provable(prove) is not None and not subject.phases.butson
     found = subject.group(proving, canonical, lambda: _searched(subject, proving, canonical))
@@ -46,8 +48,9 @@ def _no_proof() -> ValueError:
 
 def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, Evidence]:
     if subject.phases.butson:
-        found = search(subject.phases.butson_pivots(), canonical)
-        return found, evidence.of_exact_subjects(subject) or group_evidence(subject, found)
+        found = search(subject.phases.butson_pivots() if canonical else subject.phases.quickest_pivots(), canonical)
+        exact = subject.exact
+        return found, evidence.of_entries(exact.tolerance) if exact else group_evidence(subject, found)
     if proving and subject.exact:
         with suppress(Undecided):
             return proofs.group(subject.exact, subject.phases, canonical), evidence.of_entries(subject.exact.tolerance)
@@ -161,6 +164,11 @@ def _butson_transporter(source: Subject, target: Subject) -> Transporter | None:
     assert source.phases.butson and target.phases.butson
     permutation = list(range(2 * source.phases.n))
     if not np.array_equal(source.phases.butson.exponents, target.phases.butson.exponents):
+        if source.phases.n > SMALL_ORDER:
+            # The search runs backwards, since the source is the matrix whose group is known or will be asked for.
+            pivots = target.phases.quickest_pivots(), source.phases.quickest_pivots()
+            found = transporter(*pivots, lambda: group(source)[0].generators)
+            return found and Transporter(np.argsort(found.permutation).tolist(), (0, 0), 0.0)
         if not np.array_equal(canonical_exponents(source), canonical_exponents(target)):
             return None
         labellings = (group(subject, canonical=True)[0].labelling or () for subject in (source, target))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -42,18 +43,18 @@ class Subject:
     finding below is computed once, by the function that its first asker passes. A copy or a pickle drops the findings.
     """
 
-    __slots__ = ("phases", "exact", "neighbour", "_groups", "_images", "_self_maps", "_descriptions", "_moments",
-                 "_judged", "_measured")  # fmt: skip
+    # Most subjects are asked one question, so a finding takes room only once it is made.
+    _groups: Mapping[tuple[bool, bool], tuple[Found, Evidence]] = {}
+    _images: Mapping[tuple[int, bool], Subject] = {}
+    _self_maps: Mapping[tuple[int, bool, bool | None], tuple[Permutation | None, Evidence]] = {}
+    _descriptions: Mapping[tuple[int, str], Description] = {}
+    _moments: np.ndarray | None = None
+    _judged: Subject | None = None
+    _is_own_judge = False
+    _measured: Subject | None = None
 
     def __init__(self, phases: Phases, exact: Exact | None = None, neighbour: Neighbour | None = None) -> None:
         self.phases, self.exact, self.neighbour = phases, exact, neighbour
-        self._groups: dict[tuple[bool, bool], tuple[Found, Evidence]] = {}
-        self._images: dict[tuple[int, bool], Subject] = {}
-        self._self_maps: dict[tuple[int, bool, bool | None], tuple[Permutation | None, Evidence]] = {}
-        self._descriptions: dict[tuple[int, str], Description] = {}
-        self._moments: np.ndarray | None = None
-        self._judged: Subject | None = None
-        self._measured: Subject | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Subject, (self.phases, self.exact, self.neighbour)
@@ -72,6 +73,10 @@ class Subject:
 
     def exponents(self) -> tuple[np.ndarray, int] | None:
         """Return the entries themselves, not dephased, as powers of a root of unity of the least order."""
+        if self.exact is not None and self.exact.step == "exponents" and self.exact.arguments[1] <= butson.LARGEST_Q:
+            exponents, q = self.exact.arguments
+            common = math.gcd(q, int(np.gcd.reduce(exponents, axis=None)))
+            return (exponents % q // common).astype(int), q // common
         if self.exact is not None and not self.exact.needs_sage:
             return self.exact.entries().exponents()
         if self.phases.butson is None:
@@ -103,7 +108,7 @@ class Subject:
             image = self.derived("transpose") if transposes else self
             if power != 1:
                 image = image.derived("conjugate") if power == -1 else image._power(power)
-            self._images[power, transposes] = image
+            self._images = {**self._images, (power, transposes): image}
         return self._images[power, transposes]
 
     def _power(self, k: int) -> Subject:
@@ -118,7 +123,8 @@ class Subject:
         """The search with or without proof. One that found the canonical labelling serves both purposes."""
         found = self._groups.get((exact, canonical)) or self._groups.get((exact, True))
         if found is None:
-            found = self._groups[exact, canonical] = search()
+            found = search()
+            self._groups = {**self._groups, (exact, canonical): found}
         return found
 
     def self_map(
@@ -126,7 +132,9 @@ class Subject:
     ) -> tuple[Permutation | None, Evidence]:
         """An equivalence with one of the images."""
         if (key := (power, transposes, prove)) not in self._self_maps:
-            self._self_maps[key] = find()
+            found = find()
+            self._self_maps = {**self._self_maps, key: found}
+            return found
         return self._self_maps[key]
 
     def description(
@@ -135,7 +143,7 @@ class Subject:
         """A description of the group of this order. One that fell back on another method is not kept."""
         found = self._descriptions.get((order, method)) or (describe() if describe else None)
         if found is not None and found.method == method:
-            self._descriptions[order, method] = found
+            self._descriptions = {**self._descriptions, (order, method): found}
         return found
 
     def moments(self) -> np.ndarray:
@@ -145,9 +153,10 @@ class Subject:
 
     def judged(self, judge: Callable[[Subject], Subject | None]) -> Subject:
         """The subject that answers are given for; ``judge`` returns ``None`` for this very one."""
-        if self._judged is None:
-            self._judged = judge(self) or self
-        return self._judged
+        if self._judged is None and not self._is_own_judge:
+            self._judged = judge(self)
+            self._is_own_judge = self._judged is None
+        return self._judged or self
 
     def measured(self, measure: Callable[[Subject], Subject]) -> Subject:
         """The same phases with the precision that their conditioning gives."""

@@ -42,11 +42,11 @@ def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
             matrix = matrix_named(name)
             group, flags, status = matrix.automorphisms(prove), matrix.symmetries(prove), matrix.status
             tolerance = group.tolerance or flags.tolerance
-            computed = group.order(), group._description(_TIME_LIMIT).text, str(flags)
+            computed = group.order(), group.structure(_TIME_LIMIT), str(flags)
         else:
             generic = family_named(name).generic_automorphisms()
             matrix, status, tolerance = generic.member, family_named(name).status, generic.tolerance
-            computed = generic.order(), generic._description(_TIME_LIMIT).text, None
+            computed = generic.order(), generic.structure(_TIME_LIMIT), None
         printed = paper_rows()[name]
         matches = computed == (printed.order, printed.structure, printed.flags)
         strength = tolerance is None, tolerance

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import AmbiguousToleranceError
-from ..answers.canonical import KEY_SCHEME
+from ..answers.canonical import KEY_SCHEME, Keys
 from ..answers.conditioning import examined
 from ..answers.subject import Subject
+from ..formats.packed import EXPONENTS
 from ..formats.parsing import BAD_INPUT, parsed
 from ..formats.records import Options, Record, located
 from ..matrix import ComplexHadamardMatrix
@@ -98,13 +99,25 @@ def digest(source: bytes, item: Item) -> bytes:
     return hashlib.blake2b(source + b"\0" + data, digest_size=16).digest()
 
 
-def summarise(batch: Batch, up_to: str) -> Summary:
+def _keyed(item: Item, options: Options, keys: Keys) -> tuple[str, int] | None:
+    try:
+        return keys.of(*EXPONENTS[item.kind](item.payload, options.max_order)) if item.kind in EXPONENTS else None
+    except BAD_INPUT:
+        return None
+
+
+def summarise(batch: Batch, keys: Keys) -> Summary:
     groups: dict[Any, Group] = {}
     errors: list[Exception] = []
     for place, item in enumerate(batch.items):
+        if quick := _keyed(item, batch.options, keys):
+            if quick[0] not in groups:
+                groups[quick[0]] = Group(*quick, None, [], None)
+            groups[quick[0]].places.append(place)
+            continue
         try:
             matrix = matrix_of(item, batch.options)
-            key = matrix.canonical_key(up_to) if matrix.butson_order() else None
+            key = matrix.canonical_key(keys.up_to) if matrix.butson_order() else None
             if key in groups and matrix.tolerance is None:
                 groups[key].places.append(place)
                 continue

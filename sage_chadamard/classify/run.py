@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._errors import AmbiguousToleranceError, WorkerError
-from ..answers.canonical import KEY_SCHEME
+from ..answers.canonical import KEY_SCHEME, Keys
 from ..answers.operations import check_notion
 from ..core.limits import whole_number
 from ..formats.parsing import BAD_INPUT
@@ -26,7 +26,8 @@ from .counts import count, reading, uncounted
 from .results import Classification
 from .store import Store, opened_to_write
 
-# A batch is closed at this many entries, about a quarter of a second's work. Early ones are smaller, to share out
+# A batch is closed at this many entries, at most about a quarter of a second's work. Early ones are
+# smaller, to share out
 # a short input too.
 _BATCH_ENTRIES = 600_000
 _FIRST_BATCH_ENTRIES = 2_000
@@ -85,7 +86,7 @@ def classified(
     with opened_to_write(path, up_to) as store:
         batches = _batches(matrices, report)
         fresh = uncounted(store, batches) if path is not None else ((batch, None) for batch, _ in batches)
-        with closing(workers.summaries(partial(summarise, up_to=up_to), fresh, jobs, executor)) as results:
+        with closing(workers.summaries(partial(summarise, keys=Keys(up_to)), fresh, jobs, executor)) as results:
             for batch, digests, summary in results:
                 with database.transaction(store.db):
                     _merge(store, batch, digests, summary, members, report)

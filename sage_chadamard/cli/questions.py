@@ -12,7 +12,7 @@ from .._errors import AmbiguousToleranceError, MissingDependencyError
 from ..exact.runtime import INSTALL_HINT
 from ..formats.documents import document
 from ..formats.writing import text_chunks
-from ..groups import session, structure
+from ..groups import session
 from ..matrix import ComplexHadamardMatrix
 from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument, up_to_option
@@ -25,14 +25,12 @@ from .common import json_option, reading_options, say, say_json, sources_argumen
 @click.option(
     "--time-limit",
     type=click.FloatRange(0, min_open=True),
-    default=structure.TIME_LIMIT,
-    show_default=True,
-    help="Seconds for each structure description, before a cheaper one is given.",
+    help="Ask for GAP's nice description, for so many seconds. By default it is tried only where it is quick.",
 )
 @reading_options()
 @json_option
 def aut(
-    sources: list[str], no_structure: bool, no_flags: bool, time_limit: float, as_json: bool, **reading: Any
+    sources: list[str], no_structure: bool, no_flags: bool, time_limit: float | None, as_json: bool, **reading: Any
 ) -> None:
     """Print the automorphism group and the five flags.
 
@@ -47,8 +45,8 @@ def aut(
 
     def report(matrix: ComplexHadamardMatrix) -> None:
         group = matrix.automorphisms()
-        text, method = (None, None) if no_structure else group._description(time_limit)
-        if method not in (None, "nice"):
+        (text, method), late = ((None, None), False) if no_structure else group._description(time_limit)
+        if late:
             common.note(f"{matrix.name}: GAP passed its time limit, so the '{method}' description is given")
         flags = None
         try:
@@ -57,6 +55,7 @@ def aut(
             common.note(f"{matrix.name}: no flags, because {error}")
         if as_json:
             fields: dict[str, Any] = {"order": group.order(), "structure": text, "structure_method": method}
+            fields["shape"] = None if no_structure else group.shape()
             fields |= {"flags": flags and str(flags), "flags_tolerance_range": flags and flags.tolerance_range()}
             say_json(
                 common.identity_fields(matrix)

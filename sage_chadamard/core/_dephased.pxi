@@ -1,18 +1,26 @@
 # A matrix dephased at one pivot: its colours, the refined partition of its rows and columns, and its graphs.
 # Row i is vertex i and column j is vertex n + j.
 
-cdef void sort_by_hash(int *order, int size, const uint64_t *hashes) noexcept:
-    cdef int gap = 1, i, j, v
-    while 9 * gap < size:
-        gap = 3 * gap + 1
-    while gap:
-        for i in range(gap, size):
-            v, j = order[i], i
-            while j >= gap and hashes[order[j - gap]] > hashes[v]:
-                order[j] = order[j - gap]
-                j -= gap
-            order[j] = v
-        gap //= 3
+cdef void sort_by_hash(int *order, int size, const uint64_t *hashes, int first) noexcept:
+    # The vertices from ``first`` on. Hashes are spread evenly, so their leading bits leave little to do.
+    cdef int starts[1025]
+    cdef int shift = 58, i, j, v
+    while shift > 54 and (1 << (64 - shift)) < 2 * size:
+        shift -= 1
+    memset(starts, 0, ((1 << (64 - shift)) + 1) * sizeof(int))
+    for v in range(first, first + size):
+        starts[(hashes[v] >> shift) + 1] += 1
+    for i in range(1 << (64 - shift)):
+        starts[i + 1] += starts[i]
+    for v in range(first, first + size):
+        order[starts[hashes[v] >> shift]] = v
+        starts[hashes[v] >> shift] += 1
+    for i in range(1, size):
+        v, j = order[i], i
+        while j and hashes[order[j - 1]] > hashes[v]:
+            order[j] = order[j - 1]
+            j -= 1
+        order[j] = v
 
 
 cdef int by_value(const void *left, const void *right) noexcept nogil:
@@ -20,7 +28,7 @@ cdef int by_value(const void *left, const void *right) noexcept nogil:
 
 
 cdef class Dephased:
-    cdef readonly int n, row, column
+    cdef readonly int n, row, column, cells
     cdef readonly uint64_t trace
     cdef readonly object palette
     cdef int colour_count
@@ -31,11 +39,12 @@ cdef class Dephased:
     cdef uint64_t *phases
 
     def __cinit__(self, int n, int row, int column):
+        # Vector loads may run up to eight places past the end.
         self.n, self.row, self.column = n, row, column
-        self.colours = <int *>zeros(<size_t>n * n + 6 * n, sizeof(int))
+        self.colours = <int *>zeros(<size_t>n * n + 6 * n + 8, sizeof(int))
         self.order = self.colours + <size_t>n * n
         self.scratch = self.order + 2 * n
-        self.hashes = <uint64_t *>zeros(4 * n, sizeof(uint64_t))
+        self.hashes = <uint64_t *>zeros(3 * n + 8, sizeof(uint64_t))
 
     def __dealloc__(self):
         PyMem_Free(self.colours)
@@ -51,42 +60,49 @@ cdef class Dephased:
         return self
 
     cdef int refine(self, const uint64_t *row_seeds) except -1:
+        cdef int n = self.n, i
+        for i in range(2 * n):
+            self.hashes[i] = mix(row_seeds[i] if row_seeds != NULL and i < n else 1) | 1
+        self.trace = 0
+        return self.stabilise()
+
+    def sharpen(self, const uint64_t[::1] seeds, int first):
+        cdef int i
+        for i in range(self.n):
+            self.hashes[first + i] = mix(self.hashes[first + i] + seeds[i]) | 1
+        self.stabilise()
+
+    cdef int stabilise(self) except -1:
         # Colour refinement by hashing. A collision leaves a coarser partition, which is still an invariant.
-        cdef int n = self.n, i, j, cells = 0, before = -1
+        cdef int n = self.n, i, cells = 0, before = -1
         cdef uint64_t *h = self.hashes
-        cdef uint64_t *sums = h + 2 * n
-        cdef uint64_t *weight = <uint64_t *>zeros(self.colour_count, sizeof(uint64_t))
-        cdef uint64_t total, own
-        cdef const int *line
+        cdef uint64_t few[32]
+        cdef uint64_t *weight = few
+        if self.colour_count > 32:
+            weight = <uint64_t *>zeros(self.colour_count, sizeof(uint64_t))
         for i in range(self.colour_count):
             weight[i] = mix(i)
-        for i in range(2 * n):
-            self.order[i] = i
-            h[i] = mix(row_seeds[i] if row_seeds != NULL and i < n else 1) | 1
         h[self.row] = h[n + self.column] = 0
         while before < cells < 2 * n:
-            memset(sums, 0, n * sizeof(uint64_t))
-            for i in range(n):
-                line, total = self.colours + <size_t>i * n, 0
-                for j in range(n):
-                    total += weight[line[j]] * h[n + j]
-                own = h[i] = 0 if i == self.row else mix(mix(h[i]) + total) | 1
-                for j in range(n):
-                    sums[j] += weight[line[j]] * own
-            for j in range(n):
-                h[n + j] = 0 if j == self.column else mix(mix(h[n + j]) + sums[j]) | 1
-            sort_by_hash(self.order, n, h)
-            sort_by_hash(self.order + n, n, h)
+            refine_pass(self.colour_count, self.colours, n, weight, self.row, self.column, h)
+            sort_by_hash(self.order, n, h, 0)
+            sort_by_hash(self.order + n, n, h, n)
             before, cells = max(cells, 4), 0
             for i in range(2 * n):
                 cells += self.starts_cell(i)
-        PyMem_Free(weight)
+        if weight != few:
+            PyMem_Free(weight)
+        self.cells = cells
         for i in range(2 * n):
             self.trace = mix(self.trace + h[self.order[i]])
         return 0
 
     cdef inline bint starts_cell(self, int k) noexcept:
-        return k % self.n == 0 or self.hashes[self.order[k]] != self.hashes[self.order[k - 1]]
+        return k == 0 or k == self.n or self.hashes[self.order[k]] != self.hashes[self.order[k - 1]]
+
+    def refined_order(self):
+        cdef int k
+        return [self.order[k] for k in range(2 * self.n)]
 
     cdef int rank_block(self, int top, int bottom, int left, int right, int *ranks, int *present) noexcept:
         # Number the colours between a cell of rows and a cell of columns from 1, and list them in ``present``.

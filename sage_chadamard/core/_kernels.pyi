@@ -15,6 +15,36 @@ def nearest_roots(turns: np.ndarray, tolerance: float, limit: int, exponents: np
 def non_orthogonal_rows(exponents: np.ndarray, q: int) -> tuple[int, int] | None:
     """Decide orthogonality exactly, for exponents in 0, ..., q - 1."""
 
+def unpack_butson(line: str, q: int, exponents: np.ndarray) -> int:
+    """Fill ``exponents`` from what follows the header; return the place of the first bad one, or -1."""
+
+def unpack_mckay(words: list[str], exponents: np.ndarray) -> int:
+    """Fill ``exponents`` from a hexadecimal word for each row; return the place of the first bad word, or -1."""
+
+def dephase_exponents(exponents: np.ndarray, q: int, result: np.ndarray) -> int:
+    """Fill ``result`` from exponents in 0, ..., q - 1, over the least q, and return that."""
+
+def limit_instructions(cap: int) -> int:
+    """Count bits with at most portable C (0), POPCNT (1) or AVX-512 (2); return which is now in use."""
+
+def hash_triples(rows: np.ndarray, base: np.ndarray, first: int, centre: int, pairs: np.ndarray) -> None:
+    """Run ``triple_hashes`` of ``_popcount.h``, which adds to the upper triangle of ``pairs``."""
+
+def hash_norms(sums: np.ndarray, conjugates: np.ndarray, prime: int, row: int, pairs: np.ndarray) -> None:
+    """Add a hash of sum times conjugate at (k, i), modulo the prime, to the pairs among ``row``, ``row + k`` and i."""
+
+def refine_pairs(pairs: np.ndarray, triangular: bool, seeds: np.ndarray) -> None:
+    """Turn zero ``seeds`` into a hash for each point, from hashes of the pairs of points."""
+
+def distances_from_roots(turns: np.ndarray, q: int, bound: float, distances: np.ndarray) -> None:
+    """For each two rows, find the largest angle in the q-th power of their dephased ratio, or one above ``bound``."""
+
+def watched(function: Callable[[Any], Any], argument: Any, flag: int) -> Any:
+    """Make the call, and set the C int at ``flag`` if it lasts up to a second. The result is then ``None``."""
+
+def end_with_parent() -> None:
+    """Make this forked copy exit within a second of its parent."""
+
 def row_reduce(matrix: np.ndarray, prime: int) -> list[int]:
     """Bring ``matrix`` to reduced echelon form in place, up to multiples of the prime; return the pivot columns."""
 
@@ -22,10 +52,15 @@ class Dephased:
     n: int
     row: int
     column: int
+    cells: int
     trace: int
     palette: Any
     @staticmethod
     def from_colours(colours: np.ndarray, row: int, column: int, palette: Sized) -> Dephased: ...
+    def sharpen(self, seeds: np.ndarray, first: int) -> None:
+        """Refine further, by an invariant of the rows (``first`` is 0) or of the columns (it is n)."""
+    def refined_order(self) -> list[int]:
+        """Return the rows and then the columns, cell by cell."""
     def graph(self, layers: int) -> tuple[tuple[int, dict[int, list[int]], list[list[int]]], bool]:
         """Return the size, edges and cells of a graph that spells each colour with at most this many bits.
 
@@ -46,7 +81,9 @@ class Table:
     def columns_with_key(self, row: int, key: float) -> list[int]: ...
 
 class ButsonTable(Table):
-    def __init__(self, exponents: np.ndarray, q: int, profile: Callable[[int], list[int]] | None = None) -> None: ...
+    def __init__(
+        self, exponents: np.ndarray, q: int, profile: Callable[[int], list[int]] | None = None, unseeded: bool = False
+    ) -> None: ...
     def dephased(self, row: int, column: int, like: Dephased | None = None) -> Dephased: ...
     def precedes(self, row: int, column: int, other: Dephased) -> bool: ...
 
@@ -71,6 +108,27 @@ class Orbits:
     def size(self, row: int, column: int) -> int: ...
     def least_entries(self) -> list[int]:
         """Return, for each entry in row-major order, the first entry of its orbit."""
+
+class LeastPivot:
+    """The pivot with the least key and trace. ``tied`` says that an inequivalent one shares both.
+
+    ``known`` maps traces to dictionaries of forms. Meeting one ends the search, with its value in ``known``.
+    """
+
+    dephased: Dephased
+    reference: Any
+    known: Any
+    generators: list[list[int]]
+    orbits: Orbits
+    tied: bool
+    def __init__(
+        self,
+        table: ButsonTable,
+        make_reference: Callable[[Dephased], Any],
+        known: dict[int, dict[bytes, Any]] | None = None,
+    ) -> None: ...
+    def form(self) -> bytes:
+        """Return the relabelled exponents, in two big-endian bytes each."""
 
 class LineSearch:
     finished: bool

@@ -3,10 +3,12 @@
 """The compiled inner loops. ``_kernels.pyi`` documents what Python sees of them.
 
 A phase is an unsigned 64-bit fraction of a turn, so that sums wrap round the circle by themselves and no angle is a
-special case. Nothing here keeps global state.
+special case. The only global state is the watchdog and the tests' limit on instructions.
 """
 
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free
+from cython cimport floating
 from libc.math cimport M_PI, atan2, fabs, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.stdlib cimport qsort
@@ -14,6 +16,26 @@ from libc.string cimport memcpy, memset
 
 cdef extern from "Python.h":
     void *PyMem_Calloc(size_t count, size_t size)
+
+cdef extern from "_popcount.h":
+    int instruction_cap
+    int instructions()
+    size_t scratch_words(int n, int words)
+    void triple_sums(const uint64_t *rows, int n, int words, const uint64_t *weight, uint64_t *pairs, uint64_t *scratch)
+    void quadruple_sums(const uint64_t *rows, int n, const uint64_t *weight, uint64_t *triples)
+    void product_sums(const uint64_t *planes, int n, int q, const uint64_t *weight, uint64_t *sums)
+    void triple_hashes(const uint64_t *rows, int n, int words, const uint64_t *base, int first, int centre,
+                       uint32_t *pairs, uint64_t *scratch)
+
+cdef extern from "_refine.h":
+    uint64_t mix(uint64_t x)
+    void refine_pass(int colour_count, const int *colours, int n, const uint64_t *weight, int row, int column,
+                     uint64_t *hashes)
+
+cdef extern from "_watchdog.h":
+    void arm_watchdog(int *flag)
+    bint disarm_watchdog()
+    void exit_with_parent()
 
 cdef double RADIANS_PER_UNIT = 2 * M_PI / 18446744073709551616.0
 
@@ -25,13 +47,6 @@ cdef void *zeros(size_t count, size_t size) except NULL:
     return block
 
 
-cdef inline uint64_t mix(uint64_t x) noexcept:
-    # Canonical keys depend on these constants: a change needs a new key scheme.
-    x = (x + 0x9E3779B97F4A7C15ULL) * 0xD6E8FEB86659FD93ULL
-    x = (x ^ (x >> 32)) * 0xD6E8FEB86659FD93ULL
-    return x ^ (x >> 29)
-
-
 cdef inline uint64_t arc(uint64_t x) noexcept:
     return x if <int64_t>x >= 0 else -x
 
@@ -41,13 +56,48 @@ cdef inline int wrapped(int x, int q) noexcept:
     return x + (q & (x >> 31))
 
 
+cdef inline void count_differences(const int *upper, const int *lower, int n, int q, int *counts) noexcept:
+    # How often each residue is upper - lower, or upper alone. Few small counts fit in the bytes of a register.
+    cdef uint64_t packed = 0
+    cdef int j
+    if q == 2:
+        for j in range(n):
+            packed += upper[j] if lower == NULL else upper[j] ^ lower[j]
+        counts[0], counts[1] = n - packed, packed
+    elif q <= 8 and n < 256:
+        for j in range(n):
+            packed += 1ULL << 8 * (upper[j] if lower == NULL else wrapped(upper[j] - lower[j], q))
+        for j in range(q):
+            counts[j] = packed >> 8 * j & 255
+    else:
+        memset(counts, 0, q * sizeof(int))
+        for j in range(n):
+            counts[upper[j] if lower == NULL else wrapped(upper[j] - lower[j], q)] += 1
+
+
 cdef inline uint64_t to_units(double radians) noexcept:
     return <uint64_t>(min(radians, 1.5) / RADIANS_PER_UNIT)
 
 
+def watched(function, argument, size_t flag):
+    arm_watchdog(<int *>flag)
+    try:
+        result = function(argument)
+    finally:
+        stopped = disarm_watchdog()
+    return None if stopped else result
+
+
+def end_with_parent():
+    exit_with_parent()
+
+
 include "_phases.pxi"
+include "_packed.pxi"
+include "_profiles.pxi"
 include "_dephased.pxi"
 include "_tables.pxi"
 include "_orbits.pxi"
+include "_least.pxi"
 include "_modular.pxi"
 include "_lines.pxi"

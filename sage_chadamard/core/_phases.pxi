@@ -66,11 +66,10 @@ def nearest_roots(const uint64_t[:, ::1] turns, double tolerance, int limit, int
 def non_orthogonal_rows(const int[:, ::1] exponents, int q):
     # The product of 1 - x^(q/p) over the primes p of q vanishes at exactly the imprimitive q-th roots. So a sum of
     # roots is zero exactly when that product annihilates it modulo x^q - 1; the last factor says "has period q/p".
-    cdef int n = exponents.shape[0], i, k, j, v, step, primes = 0, rest = q, p = 2, s
+    cdef int n = exponents.shape[0], i, k, v, step, primes = 0, rest = q, p = 2, s
     cdef int steps[16]
     cdef int differs
     cdef const int *upper
-    cdef const int *lower
     while rest > 1:
         if rest % p == 0:
             steps[primes] = q // p
@@ -87,12 +86,7 @@ def non_orthogonal_rows(const int[:, ::1] exponents, int q):
         for i in range(n):
             upper = &exponents[i, 0]
             for k in range(i + 1, n):
-                lower = &exponents[k, 0]
-                memset(block, 0, 2 * q * sizeof(int))
-                for j in range(n):
-                    block[q + upper[j] - lower[j]] += 1
-                for v in range(q):
-                    counts[v] += image[v]
+                count_differences(upper, &exponents[k, 0], n, q, counts)
                 for s in range(primes - 1):
                     step = steps[s]
                     memcpy(image, counts, q * sizeof(int))

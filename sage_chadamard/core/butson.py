@@ -28,9 +28,13 @@ class Butson(NamedTuple):
 
 
 def dephased(exponents: np.ndarray, q: int, misfit: float = 0.0) -> Butson:
-    reduced = (exponents - exponents[:, :1] - exponents[:1] + exponents[0, 0]) % q
-    common = math.gcd(q, int(np.gcd.reduce(reduced, axis=None)))
-    return Butson(np.ascontiguousarray(reduced // common, dtype=np.intc), q // common, misfit)
+    return of_reduced((exponents % q).astype(np.intc, copy=False), q, misfit)
+
+
+def of_reduced(exponents: np.ndarray, q: int, misfit: float = 0.0) -> Butson:
+    """As ``dephased``, for C integers from 0 to q - 1."""
+    result = np.empty(exponents.shape, dtype=np.intc)
+    return Butson(result, _kernels.dephase_exponents(exponents, q, result), misfit)
 
 
 def widest_tolerance(q: int) -> float:
@@ -41,7 +45,8 @@ def widest_tolerance(q: int) -> float:
 def largest_q(n: int, precision: Precision) -> int:
     """Return the largest q to look for: beyond it, an arbitrary phase would too often be near a root by chance."""
     significant = math.sqrt(0.01 / precision.tolerance)
-    return int(min(max(significant, 2 * n, 24), max(_LARGEST_RECOGNISED_Q, 2 * n), math.pi / (2 * precision.ceiling)))
+    likely = max(significant if significant < _LARGEST_RECOGNISED_Q else _LARGEST_RECOGNISED_Q, 2 * n, 24)
+    return int(min(likely, math.pi / (2 * precision.ceiling)))
 
 
 def nearest_roots(turns: np.ndarray, precision: Precision, limit: int | None = None) -> Butson | None:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import ctypes
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import pynauty
 
-from ._kernels import Dephased
+from ._kernels import Dephased, watched
+from .forking import forked
 
 Permutation = list[int]
 """A permutation of rows 0, ..., n - 1 and columns n, ..., 2n - 1."""
@@ -16,6 +20,7 @@ NAUTY_VERSION: str = pynauty.__version__
 _LAYERS = (1, 2, 3, 30)
 # On so few vertices, one layer nearly always has a reflection that the colouring lacks.
 _SMALL_ORDER = 14
+_ALWAYS_QUICK = 64  # vertices
 
 
 class _Graph(pynauty.Graph):
@@ -28,6 +33,22 @@ class _Graph(pynauty.Graph):
         self.number_of_vertices, self.adjacency_dict, self.vertex_coloring = size, adjacency, cells
 
 
+@cache
+def _stop_flag() -> int | None:
+    """Return the address of the variable that makes nauty give up, if this build shows it."""
+    try:
+        return ctypes.addressof(ctypes.c_int.in_dll(ctypes.CDLL(pynauty.nautywrap.__file__), "nauty_kill_request"))
+    except (AttributeError, OSError, ValueError):
+        return None
+
+
+def _nauty(function: Callable[[_Graph], Any], graph: _Graph) -> Any:
+    """nauty holds the GIL and ignores Ctrl-C, so a call that lasts is stopped and made again in a forked copy."""
+    if graph.number_of_vertices <= _ALWAYS_QUICK or (flag := _stop_flag()) is None:
+        return function(graph)
+    return watched(function, graph, flag) or forked(partial(function, graph), "nauty")
+
+
 class Reference:
     """A pivot with its stabiliser, against which other pivots are matched."""
 
@@ -36,38 +57,48 @@ class Reference:
     def __init__(self, dephased: Dephased) -> None:
         self.dephased = dephased
         self._labelling: Permutation | None = None
+        self.generators: list[Permutation] = []
         size = 2 * dephased.n
+        if dephased.cells == size:
+            # Refinement has left no choice, and nauty would return this order.
+            self._labelling = dephased.refined_order()
+            self._group: Any = [], 1, 0, list(range(size)), size
+            return
         # nauty is much faster on few layers. If such a graph has no automorphism beyond those of the colouring, its
         # labelling is canonical for the colouring too.
         for layers in _LAYERS if dephased.n > _SMALL_ORDER else _LAYERS[1:]:
             parts, faithful = dephased.graph(layers)
             self._layers, self._graph = layers, _Graph(*parts)
-            self._group = pynauty.autgrp(self._graph)
-            self.generators: list[Permutation] = [generator[:size] for generator in self._group[0]]
+            self._group = _nauty(pynauty.autgrp, self._graph)
+            self.generators = [generator[:size] for generator in self._group[0]]
             if faithful or not any(dephased.compare([*range(size)], dephased, g) for g in self.generators):
                 break
 
     def labelling(self) -> Permutation:
         """Return the old vertex at each canonical position."""
         if self._labelling is None:
-            self._labelling = pynauty.canon_label(self._graph)[: 2 * self.dephased.n]
+            self._labelling = _nauty(pynauty.canon_label, self._graph)[: 2 * self.dephased.n]
         return self._labelling
 
     def match(self, other: Dephased) -> Permutation | None:
         """Return a colour-preserving map from this pivot to ``other``, or ``None`` if there is none."""
         if other.trace != self.dephased.trace:
             return None
-        theirs = pynauty.canon_label(_Graph(*other.graph(self._layers)[0]))
+        # The order that refinement left is the only candidate if it is discrete, and in a small matrix a likely one.
+        guess = self.dephased.map_to(self.dephased.refined_order(), other, other.refined_order())
+        if guess is not None or self.dephased.cells == 2 * other.n:
+            return guess
+        theirs = _nauty(pynauty.canon_label, _Graph(*other.graph(self._layers)[0]))
         return self.dephased.map_to(self.labelling(), other, theirs)
 
     def _group_fixing(self, vertices: list[int]) -> tuple[Any, ...]:
         rest = ([vertex for vertex in cell if vertex not in vertices] for cell in self._graph.vertex_coloring)
         cells = [*([vertex] for vertex in vertices), *filter(None, rest)]
-        return pynauty.autgrp(_Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
+        return _nauty(pynauty.autgrp, _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
 
     def orbits_fixing(self, lines: list[int]) -> list[int]:
         """Return the least line in the orbit of each, under the automorphisms that fix these lines too."""
-        return (self._group_fixing(lines) if lines else self._group)[3][: 2 * self.dephased.n]
+        return (self._group_fixing(lines) if lines and self.generators else self._group)[3][: 2 * self.dephased.n]
 
     def stabiliser_order(self) -> int:
         """Return the exact order.

@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from . import _kernels, butson, profiles
+from . import _kernels, butson, profiles, seeds
 from .butson import Butson
 from .precision import ROUNDED_EXACT, Precision
 from .search import SMALL_ORDER, Levels
+from .seeded import Sides
 
 
 class Phases:
     """Validated entries of modulus about 1. Nothing changes them after construction."""
 
-    __slots__ = ("entries", "n", "precision", "butson", "_polar")
+    __slots__ = ("entries", "n", "precision", "butson", "_polar", "_sides")
 
     def __init__(
         self,
@@ -28,13 +29,14 @@ class Phases:
         polar: tuple[np.ndarray, np.ndarray] | None = None,
     ) -> None:
         self.entries, self.n, self.precision, self.butson, self._polar = entries, len(entries), precision, butson, polar
+        self._sides: Sides | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Phases, (self.entries, self.precision, self.butson)
 
     @classmethod
     def of_exponents(cls, exponents: np.ndarray, q: int) -> Phases:
-        return cls(butson.roots_of_unity(q)[exponents], ROUNDED_EXACT, butson.dephased(exponents, q))
+        return cls(butson.roots_of_unity(q).take(exponents), ROUNDED_EXACT, butson.dephased(exponents, q))
 
     @classmethod
     def recognised(cls, entries: np.ndarray, precision: Precision, largest_q: int | None = None) -> Phases:
@@ -69,21 +71,30 @@ class Phases:
         table = partial(_kernels.PhaseTable, *self.polar(), tolerance, _sorted_phases)
         if not profiles.LEAST_ORDER <= self.n <= profiles.GREATEST_ORDER:
             return Levels(table())
-        return Levels(table(), partial(table, partial(profiles.numerical_profile, self.unit)))
+        return Levels(table(), partial(table, partial(profiles.numerical_profile, self.unit)), self._factor_sides)
+
+    def _factor_sides(self) -> Sides:
+        turns = self.polar()[1]
+        return Sides(seeds.FactorSeeds(turns), seeds.FactorSeeds(turns.T))
+
+    def _butson_sides(self) -> Sides:
+        if self._sides is None:
+            assert self.butson is not None
+            exponents, q, _ = self.butson
+            self._sides = Sides(seeds.of_exponents(exponents, q), seeds.of_exponents(exponents.T, q))
+        return self._sides
+
+    def quickest_pivots(self) -> Levels:
+        """Return the pivots of a Butson class for a search that needs no canonical labelling."""
+        assert self.butson is not None
+        exponents, q, _ = self.butson
+        if self.n <= SMALL_ORDER or q > profiles.LARGEST_PROFILED_Q or (q > 2 and self.n > profiles.GREATEST_ORDER):
+            return canonical_pivots(exponents, q)
+        return Levels(_kernels.ButsonTable(exponents, q, None, q == 2), None, self._butson_sides, seeded=q == 2)
 
     def butson_pivots(self) -> Levels:
         assert self.butson is not None
-        exponents, q, _ = self.butson
-        table = _kernels.ButsonTable(exponents, q)
-        if self.n < profiles.LEAST_ORDER:
-            return Levels(table)
-        if q == 2:
-            # The profile is already in, but in a small matrix it may say nothing from one row and much from another,
-            # which a search that moves its reference finds.
-            return Levels(table, (lambda: table) if self.n <= SMALL_ORDER else None)
-        if self.n > profiles.GREATEST_ORDER or q > profiles.LARGEST_Q:
-            return Levels(table)
-        return Levels(table, partial(_kernels.ButsonTable, exponents, q, partial(profiles.exact_profile, exponents, q)))
+        return canonical_pivots(self.butson.exponents, self.butson.q)
 
     def _with(self, entries: np.ndarray, exponents: np.ndarray | None) -> Phases:
         known = None
@@ -92,7 +103,10 @@ class Phases:
         return Phases(np.ascontiguousarray(entries), self.precision, known)
 
     def transpose(self) -> Phases:
-        return self._with(self.entries.T, self.butson.exponents.T if self.butson else None)
+        image = self._with(self.entries.T, self.butson.exponents.T if self.butson else None)
+        if self.butson and self.n > SMALL_ORDER:
+            image._sides = Sides(*reversed(self._butson_sides()))
+        return image
 
     def permuted(self, rows: list[int], columns: list[int]) -> Phases:
         index = np.ix_(rows, columns)
@@ -102,7 +116,10 @@ class Phases:
         return self._with(dephase(self.unit), self.butson.exponents if self.butson else None)
 
     def conjugate(self) -> Phases:
-        return self._with(self.entries.conj(), -self.butson.exponents if self.butson else None)
+        image = self._with(self.entries.conj(), -self.butson.exponents if self.butson else None)
+        if self.butson and self.n > SMALL_ORDER:
+            image._sides = self._butson_sides()
+        return image
 
     def power(self, k: int, border: Sequence[complex] | None = None) -> Phases:
         """Raise a Butson class to the power k. That acts on its exponents, since on doubles it would multiply errors.
@@ -127,6 +144,21 @@ class Phases:
             return Phases(entries, precision, None)
         exponents = kronecker_sum(mine.exponents * (q // mine.q), theirs.exponents * (q // theirs.q))
         return Phases(entries, precision, butson.dephased(exponents, q, mine.misfit + theirs.misfit))
+
+
+def canonical_pivots(exponents: np.ndarray, q: int) -> Levels:
+    """Return the pivots that define the canonical key."""
+    n = len(exponents)
+    table = _kernels.ButsonTable(exponents, q)
+    if n < profiles.LEAST_ORDER:
+        return Levels(table)
+    if q == 2:
+        # The profile is already in, but in a small matrix it may say nothing from one row and much from another,
+        # which a search that moves its reference finds.
+        return Levels(table, (lambda: table) if n <= SMALL_ORDER else None)
+    if n > profiles.GREATEST_ORDER or q > profiles.LARGEST_PROFILED_Q:
+        return Levels(table)
+    return Levels(table, partial(_kernels.ButsonTable, exponents, q, partial(profiles.exact_profile, exponents, q)))
 
 
 def dephase(unit: np.ndarray, row: int = 0, column: int = 0) -> np.ndarray:

@@ -78,7 +78,16 @@ def chosen(tolerance: float, n: int, modulus_error: float, residual: float) -> P
 
 
 def is_double_precision(n: int, modulus_error: float, residual: float) -> bool:
-    return max(modulus_error, residual / n) <= 2 * _DOUBLE_NOISE
+    return modulus_error <= 2 * _DOUBLE_NOISE >= residual / n
+
+
+def of_doubles(n: int, modulus_error: float, residual: float) -> Precision:
+    """As ``inferred``, for input that ``is_double_precision``."""
+    tolerance = _ENTRIES_COMPARED * max(modulus_error, residual / 2, _DOUBLE_NOISE)
+    floor = residual / n if residual > n * modulus_error else modulus_error
+    return Precision(
+        tolerance if tolerance > _FINEST_INFERRED else _FINEST_INFERRED, 1000 * tolerance, floor, EXPLAINED
+    )
 
 
 def inferred(n: int, modulus_error: float, residual: float, roundings: Sequence[float]) -> Precision | None:

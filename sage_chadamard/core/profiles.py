@@ -13,7 +13,8 @@ import numpy as np
 
 # Below this order nauty is quick anyway, and above the next the profile costs minutes.
 LEAST_ORDER, GREATEST_ORDER = 24, 360
-LARGEST_Q = 4096
+# Canonical keys depend on these three limits.
+LARGEST_PROFILED_Q = 4096
 
 # Sums of n products of two residues stay exact in doubles.
 _PRIME_BOUND = 1 << 21

@@ -7,14 +7,19 @@ out.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple, Protocol
 
-from ._kernels import Dephased, Orbits
+from ._kernels import ButsonTable, Dephased, LeastPivot, Orbits
 from .graph import Permutation, Reference
+from .progress import Progress
+from .seeded import SeededPivots, Sides
 
 # Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
 SMALL_ORDER = 40
+# Up to this one, a search is over long before its progress would be shown.
+_QUICK_ORDER = 16
 
 
 class Pivots(Protocol):
@@ -36,10 +41,30 @@ class Pivots(Protocol):
 
 
 class Levels(NamedTuple):
-    """Pivots with cheap keys, and a way to get them with costly keys that tell more apart."""
+    """Pivots with cheap keys, and ways to tell more of them apart after a tie.
+
+    Canonical labellings are bound to the ``costly`` keys. Other searches try the seeds of both ``sides`` first, and
+    begin with them if ``seeded``.
+    """
 
     cheap: Pivots
     costly: Callable[[], Pivots] | None = None
+    sides: Callable[[], Sides] | None = None
+    seeded: bool = False
+
+    def stages(self, other: Levels | None = None) -> Iterator[tuple[Pivots, Pivots, bool]]:
+        """Yield ever finer pivots of this matrix and of the other, and whether any come after them."""
+        theirs = other or self
+        if not self.seeded:
+            yield self.cheap, theirs.cheap, bool(self.sides or self.costly)
+        if self.sides and theirs.sides:
+            sides = self.sides()
+            if all(side.is_invariant(self.cheap.tolerance) for side in sides):
+                mine = SeededPivots(self.cheap, sides)
+                yield mine, SeededPivots(other.cheap, theirs.sides(), mine) if other else mine, bool(self.costly)
+        if self.costly and theirs.costly:
+            costly = self.costly()
+            yield costly, theirs.costly() if other else costly, False
 
 
 class _Tie(Exception):
@@ -76,23 +101,46 @@ def search(levels: Levels, canonical: bool = False) -> Found:
     Costly keys are used only after a tie. Whether one is met depends on the order of the rows, so the labelling comes
     from the costly keys only if the least pivot itself is tied, which does not.
     """
+    if not (canonical or levels.costly or levels.sides):
+        return _search(levels.cheap, False)
+    if not canonical:
+        for pivots, _, more in levels.stages():
+            with suppress(_Tie):
+                # Among few rows with exact keys, a moving reference finds the row that says most.
+                moving = not more and levels.costly is not None and not pivots.slack
+                return (
+                    _search(pivots, moving, more)._replace(labelling=None) if moving else _search(pivots, False, more)
+                )
+    if least := least_pivot(levels):
+        return _found(least.reference, least.orbits, least.generators, 0.0, True)
     try:
-        return _search(levels.cheap, canonical, stop_at_tie=levels.costly is not None)
+        return _search(levels.cheap, True, stop_at_tie=levels.costly is not None)
     except _Tie:
         assert levels.costly is not None
         costly = levels.costly()
-    found = _search(costly, canonical or not costly.slack)
-    if canonical and costly is not levels.cheap and (labelling := _untied_labelling(levels.cheap, found.generators)):
+    found = _search(costly, True)
+    if costly is not levels.cheap and (labelling := _untied_labelling(levels.cheap, found.generators)):
         return found._replace(labelling=labelling)
-    return found if canonical else found._replace(labelling=None)
+    return found
 
 
-def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False) -> Found:
+def least_pivot(levels: Levels, known: dict[int, dict[bytes, Any]] | None = None) -> LeastPivot | None:
+    """Make the canonical search of a small Butson matrix in compiled code, unless costly keys must break a tie."""
+    if not isinstance(table := levels.cheap, ButsonTable) or table.n > SMALL_ORDER:
+        return None
+    least = LeastPivot(table, Reference, known)
+    return None if least.tied and levels.costly is not None and levels.costly() is not table else least
+
+
+def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False, progress: Progress | None = None) -> Found:
     """For the labelling, the reference moves to each lesser pivot that turns up.
 
     No pivot equivalent to the last reference can have come before it, so its orbit is complete either way.
     """
     n = pivots.n
+    if progress is None and n > _QUICK_ORDER:
+        with Progress("searching", n) as progress:
+            return _search(pivots, canonical, stop_at_tie, progress)
     orbits = Orbits(n)
     generators: list[Permutation] = []
     reference: Reference | None = None
@@ -101,11 +149,15 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False) -> Found
     for row in rows:
         if not orbits.visit_row(row):
             continue
+        if progress:
+            progress.reach(row)
         if reference is None or (canonical and pivots.least_key(row) < key - pivots.slack):
             reference, key = None, pivots.least_key(row)
         for column in pivots.columns_with_key(row, key):
             if not orbits.visit(row, column):
                 continue
+            if progress:
+                progress.tick()
             if reference is not None:
                 other = pivots.dephased(row, column, reference.dephased)
                 if other is not None and (found := _match(reference, other, pivots.tolerance)):
@@ -123,6 +175,12 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False) -> Found
             for generator in reference.generators:
                 orbits.add(generator)
     assert reference is not None
+    return _found(reference, orbits, generators, deviation, canonical)
+
+
+def _found(
+    reference: Reference, orbits: Orbits, generators: list[Permutation], deviation: float, canonical: bool
+) -> Found:
     pivot = reference.dephased.row, reference.dephased.column
     stabiliser = reference.stabiliser_order()
     labelling = reference.labelling() if canonical else None
@@ -152,16 +210,24 @@ def transporter(source: Levels, target: Levels, automorphisms: Callable[[], list
 
     ``automorphisms`` gives some of those of the target. It is called only once a pivot has failed.
     """
-    try:
-        return _transporter(source.cheap, target.cheap, automorphisms, stop_at_tie=source.costly is not None)
-    except _Tie:
-        assert source.costly is not None and target.costly is not None
-        return _transporter(source.costly(), target.costly(), automorphisms, stop_at_tie=False)
+    if not (source.costly or source.sides):
+        return _transporter(source.cheap, target.cheap, automorphisms, False)
+    for mine, theirs, more in source.stages(target):
+        with suppress(_Tie):
+            return _transporter(mine, theirs, automorphisms, more)
+    raise AssertionError("the last stage does not stop at a tie")
 
 
 def _transporter(
-    source: Pivots, target: Pivots, automorphisms: Callable[[], list[Permutation]], stop_at_tie: bool
+    source: Pivots,
+    target: Pivots,
+    automorphisms: Callable[[], list[Permutation]],
+    stop_at_tie: bool,
+    progress: Progress | None = None,
 ) -> Transporter | None:
+    if progress is None and target.n > _QUICK_ORDER:
+        with Progress("comparing", target.n) as progress:
+            return _transporter(source, target, automorphisms, stop_at_tie, progress)
     key = source.least_key(0)
     reference: Reference | None = None
     orbits = Orbits(target.n)
@@ -169,9 +235,13 @@ def _transporter(
     for row in range(target.n):
         if not orbits.visit_row(row):
             continue
+        if progress:
+            progress.reach(row)
         for column in target.columns_with_key(row, key):
             if not orbits.visit(row, column):
                 continue
+            if progress:
+                progress.tick()
             if reference is None:
                 reference, _ = reference_at(source, 0, source.columns_with_key(0, key)[0])
             other = target.dephased(row, column, reference.dephased)
@@ -193,7 +263,7 @@ def reference_at(pivots: Pivots, row: int, column: int) -> tuple[Reference, floa
         raise Unsettled
     reference = Reference(dephased)
     deviation = 0.0
-    for generator in reference.generators:
+    for generator in reference.generators if pivots.tolerance else ():
         deviation = max(deviation, dephased.deviation(dephased, generator))
     if deviation > pivots.tolerance:
         raise Unsettled

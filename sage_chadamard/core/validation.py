@@ -90,11 +90,11 @@ def complex_phases(
     residual = _kernels.largest_inner_product(unit)
     if tolerance is not None:
         trusted = precision.chosen(tolerance, n, modulus_error, residual)
-    else:
+    elif precision.is_double_precision(n, modulus_error, residual):
         # Digits say nothing when the matrix is Hadamard to full precision: 0.6 + 0.8i may well be meant exactly.
-        if precision.is_double_precision(n, modulus_error, residual):
-            roundings = []
-        elif roundings is None:
+        trusted = precision.of_doubles(n, modulus_error, residual)
+    else:
+        if roundings is None:
             steps = precision.rounding_steps(entries.view(float)) if modulus_error < 1 else []
             roundings = [step * scale * math.sqrt(0.5) for step in steps]
         trusted = precision.inferred(n, modulus_error, residual, roundings)

@@ -39,4 +39,5 @@ class ExactPivots:
 
 def exact_levels(entries: Entries, numerical: Levels) -> Levels:
     costly = numerical.costly
-    return Levels(ExactPivots(entries, numerical.cheap), (lambda: ExactPivots(entries, costly())) if costly else None)
+    finer = (lambda: ExactPivots(entries, costly())) if costly else None
+    return Levels(ExactPivots(entries, numerical.cheap), finer, numerical.sides)

@@ -100,7 +100,7 @@ def _is_mckay(lines: list[str], options: Options) -> bool:
         return True
     # Words of decimal digits could also be a row of exponents.
     try:
-        packed.of_mckay_line(fitting[0], options)
+        packed.of_line("mckay", fitting[0], options)
     except NotHadamardError:
         return False
     n = len(fitting[0].split())

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._errors import FormatError
+from ..answers import construction
+from ..core import _kernels
 from ..core.limits import check_order
 from ..matrix import ComplexHadamardMatrix
 from .records import Options, Record
@@ -44,32 +46,36 @@ def packed_records(lines: Lines, kind: str) -> Iterator[Record]:
                 yield Record(kind, line, number)
 
 
-def of_butson_line(line: str, options: Options) -> ComplexHadamardMatrix:
+def _butson_exponents(line: str, max_order: int) -> tuple[np.ndarray, int]:
     if not line.startswith("BH1") or len(line) < 7:
         raise FormatError(f"expected a Butson Home line, which starts with BH1, and found {line!r:.40}")
-    n, columns, q = (ord(character) - 48 for character in line[3:6])
-    if n != columns or min(n, q) < 1:
+    n, columns, q = ord(line[3]) - 48, ord(line[4]) - 48, ord(line[5]) - 48
+    if n != columns or n < 1 or q < 1:
         raise FormatError(f"the header {line[:6]!r} gives {n} rows, {columns} columns and q = {q}")
-    check_order(n, options.max_order)
+    check_order(n, max_order)
     if len(line) != 6 + n * n:
         raise FormatError(f"a matrix of order {n} has {n * n} exponents, and this line has {len(line) - 6}")
-    exponents = np.frombuffer(line[6:].encode("utf-32-le"), dtype="<i4") - 48
-    if exponents.view("<u4").max() >= q:
-        k = int(exponents.view("<u4").argmax())
+    exponents = np.empty((n, n), dtype=np.intc)
+    if (k := _kernels.unpack_butson(line, q, exponents)) >= 0:
         raise FormatError(f"character {k + 7}, {line[k + 6]!r}, is not an exponent below q = {q}")
-    return ComplexHadamardMatrix.from_exponents(exponents.reshape(n, n), q, max_order=n)
+    return exponents, q
 
 
-def of_mckay_line(line: str, options: Options) -> ComplexHadamardMatrix:
+def _mckay_exponents(line: str, max_order: int) -> tuple[np.ndarray, int]:
     words = line.split()
     n = len(words)
-    check_order(n, options.max_order)
-    digits = (n + 3) // 4
-    for word in words:
-        if not _HEXADECIMAL.fullmatch(word) or len(word) != digits:
-            raise FormatError(
-                f"each of {n} rows must be a word of {digits} hexadecimal digits, and one is {word!r:.40}"
-            )
-    packed = bytes.fromhex("".join(word.zfill(digits + digits % 2) for word in words))
-    bits = np.unpackbits(np.frombuffer(packed, dtype=np.uint8)).reshape(n, -1)[:, -n:]
-    return ComplexHadamardMatrix.from_exponents(1 - bits.astype(int), 2, max_order=n)
+    check_order(n, max_order)
+    exponents = np.empty((n, n), dtype=np.intc)
+    if (k := _kernels.unpack_mckay(words, exponents)) >= 0:
+        raise FormatError(
+            f"each of {n} rows must be a word of {(n + 3) // 4} hexadecimal digits, and one is {words[k]!r:.40}"
+        )
+    return exponents, 2
+
+
+EXPONENTS = {"butson": _butson_exponents, "mckay": _mckay_exponents}
+"""For each kind of record, what gives its reduced exponents and q. They are not yet known to be Hadamard."""
+
+
+def of_line(kind: str, line: str, options: Options) -> ComplexHadamardMatrix:
+    return ComplexHadamardMatrix._of(construction.of_reduced_exponents(*EXPONENTS[kind](line, options.max_order)))

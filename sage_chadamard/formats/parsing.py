@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from .._errors import FormatError, LimitError, NotHadamardError
@@ -20,8 +21,8 @@ def _refuse(cause: str, options: Options) -> ComplexHadamardMatrix:
 _PARSERS: dict[str, Callable[[Any, Options], ComplexHadamardMatrix]] = {
     "grid": interpretation.of_grid,
     "array": interpretation.of_array,
-    "butson": packed.of_butson_line,
-    "mckay": packed.of_mckay_line,
+    "butson": partial(packed.of_line, "butson"),
+    "mckay": partial(packed.of_line, "mckay"),
     "json": documents.of_json,
     "error": _refuse,
 }

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import json
 import os
-import select
 import shutil
-import signal
-import time
-import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from .._errors import GapError, MissingDependencyError
+from ..core.forking import forked
 from ..core.graph import Permutation
 from ..exact import runtime
 from ..exact.helper import on_main_thread
@@ -87,51 +83,20 @@ def call_within(seconds: float, function: str, *arguments: Any) -> Any:
     GAP runs in a forked copy of this process: interrupting it in place can leave its heap corrupt.
     """
     _evaluator()
-    reader, writer = os.pipe()
-    with warnings.catch_warnings():
-        # Python warns of other threads' locks, which the copy never takes.
-        warnings.simplefilter("ignore", DeprecationWarning)
-        child = os.fork()
-    if child == 0:
+
+    def work() -> list[Any]:
         try:
-            # Should this process lose its parent, the alarm still ends it.
-            signal.signal(signal.SIGALRM, signal.SIG_DFL)
-            signal.alarm(int(min(seconds + 2, 1e9)))
-            with open(writer, "w") as pipe:
-                try:
-                    json.dump([call(function, *arguments), None], pipe)
-                except GapError as error:
-                    json.dump([None, str(error)], pipe)
-        finally:
-            os._exit(0)
-    os.close(writer)
+            return [call(function, *arguments), None]
+        except GapError as error:
+            return [None, str(error)]
+
     try:
-        answer = _read_until(reader, time.monotonic() + seconds)
-    finally:
-        os.close(reader)
-        # GAP or the user may have a handler that reaps children first.
-        with suppress(ProcessLookupError, ChildProcessError):
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
-    try:
-        result, complaint = json.loads(answer)
-    except ValueError:
+        result, complaint = forked(work, "GAP", seconds)
+    except ChildProcessError:
         raise GapError(f"GAP crashed in {function}, or ran out of memory") from None
     if complaint is not None:
         raise GapError(complaint)
     return result
-
-
-def _read_until(reader: int, deadline: float) -> bytes:
-    answer = b""
-    waiting = select.poll()
-    waiting.register(reader, select.POLLIN)
-    while (left := deadline - time.monotonic()) > 0:
-        if waiting.poll(min(left, 60) * 1000):
-            if not (chunk := os.read(reader, 1 << 16)):
-                return answer
-            answer += chunk
-    raise TimeoutError("GAP passed its time limit")
 
 
 def is_gap_object(value: Any) -> bool:

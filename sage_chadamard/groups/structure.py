@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from contextlib import suppress
 from typing import NamedTuple
 
 from ..core.graph import Permutation
 from . import session
-from .syntax import group_code
+from .syntax import Code, group_code
 
 TIME_LIMIT = 30.0
 
@@ -18,15 +20,28 @@ class Description(NamedTuple):
     method: str
 
 
-def describe(generators: list[Permutation], order: int, time_limit: float) -> Description:
+def _sized_group(generators: list[Permutation], order: int) -> Code:
+    return Code(f"CHadamardGroupOfOrder({group_code(generators)}, {order})")
+
+
+def shape(generators: list[Permutation], order: int, n: int, seconds: float = math.inf) -> Description:
+    return Description(session.call_within(seconds, "CHadamardShape", _sized_group(generators, order), n), "shape")
+
+
+def is_nice_within_reach(generators: list[Permutation], order: int) -> bool:
+    return order < 128 or session.call_within(math.inf, "CHadamardIsNiceWithinReach", _sized_group(generators, order))
+
+
+def describe(generators: list[Permutation], order: int, n: int, time_limit: float) -> Description:
     """Try ever cheaper descriptions. The cheaper two get a quarter of the limit each, but two seconds at least."""
-    group = group_code(generators)
-    spare = max(time_limit / 4, 2.0)
-    for method, seconds in (("nice", time_limit), ("plain", spare), ("composition factors", spare)):
-        try:
-            return Description(session.call_within(seconds, "CHadamardStructure", group, method), method)
-        except TimeoutError:
-            continue
+    group, spare = group_code(generators), max(time_limit / 4, 2.0)
+    with suppress(TimeoutError):
+        return Description(session.call_within(time_limit, "CHadamardStructure", group, "nice"), "nice")
+    with suppress(TimeoutError):
+        return shape(generators, order, n, spare)
+    with suppress(TimeoutError):
+        method = "composition factors"
+        return Description(session.call_within(spare, "CHadamardStructure", group, method), method)
     return Description(f"order {order}", "order")
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from itertools import accumulate
 
 import numpy as np
 
@@ -64,6 +65,7 @@ def moments(unit: np.ndarray) -> np.ndarray:
     Each moves by no more than the products do, and none changes under conjugation or transposition.
     """
     exponents = np.array(MOMENTS)
-    powers = unit ** exponents[:, None, None]
+    ladder = list(accumulate([unit] * max(MOMENTS), np.multiply))
+    powers = np.array([ladder[m - 1] for m in MOMENTS])
     grams = powers @ powers.conj().transpose(0, 2, 1)
     return (grams.real**2 + grams.imag**2).sum(axis=(1, 2)) / (exponents * len(unit) ** 4)

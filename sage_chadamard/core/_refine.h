@@ -1,0 +1,63 @@
+/* One pass of colour refinement. It follows _popcount.h, whose choice of instructions it shares. */
+
+/* Canonical keys depend on these constants: a change needs a new key scheme. */
+static inline uint64_t mix(uint64_t x)
+{
+    x = (x + 0x9E3779B97F4A7C15ULL) * 0xD6E8FEB86659FD93ULL;
+    x = (x ^ (x >> 32)) * 0xD6E8FEB86659FD93ULL;
+    return x ^ (x >> 29);
+}
+
+/* Hash each row from the columns' hashes, and then each column from the rows'. `h` holds the n rows, the n columns and
+ * room for n sums. The pivot's row and column keep the hash 0. */
+#define REFINE_PASS (const int *colours, int n, const uint64_t *weight, int row, int column, uint64_t *h)
+static void refine_pass_portable REFINE_PASS
+{
+    uint64_t *restrict sums = h + 2 * n;
+    memset(sums, 0, n * sizeof(uint64_t));
+    for (int i = 0; i < n; i++) {
+        const int *line = colours + (size_t)i * n;
+        uint64_t total = 0;
+        for (int j = 0; j < n; j++)
+            total += weight[line[j]] * h[n + j];
+        uint64_t own = h[i] = i == row ? 0 : mix(mix(h[i]) + total) | 1;
+        for (int j = 0; j < n; j++)
+            sums[j] += weight[line[j]] * own;
+    }
+    for (int j = 0; j < n; j++)
+        h[n + j] = j == column ? 0 : mix(mix(h[n + j]) + sums[j]) | 1;
+}
+
+#if defined(__x86_64__)
+/* For up to eight colours, whose weights fill one register. */
+WITH_AVX512 static void refine_pass_avx512 REFINE_PASS
+{
+    const __m512i weights = _mm512_loadu_si512(weight);
+    uint64_t *sums = h + 2 * n;
+#define LIVE(j) (__mmask8)(n - (j) >= 8 ? 0xFF : (1 << (n - (j))) - 1)
+#define WEIGHTS(i, j) _mm512_permutexvar_epi64( \
+        _mm512_cvtepu32_epi64(_mm256_loadu_si256((const __m256i *)(colours + (size_t)(i) * n + (j)))), weights)
+    for (int i = 0; i < n; i++) {
+        __m512i total = _mm512_setzero_si512();
+        for (int j = 0; j < n; j += 8)
+            total += _mm512_maskz_mullo_epi64(LIVE(j), WEIGHTS(i, j), _mm512_loadu_si512(h + n + j));
+        sums[i] = _mm512_reduce_add_epi64(total);
+    }
+    for (int i = 0; i < n; i++)
+        h[i] = mix(mix(h[i]) + sums[i]) | 1;
+    h[row] = 0;
+    for (int j = 0; j < n; j += 8) {
+        __m512i total = _mm512_setzero_si512();
+        for (int i = 0; i < n; i++)
+            total += _mm512_mullo_epi64(WEIGHTS(i, j), _mm512_set1_epi64(h[i]));
+        _mm512_storeu_si512(sums + j, total);
+    }
+    for (int j = 0; j < n; j++)
+        h[n + j] = mix(mix(h[n + j]) + sums[j]) | 1;
+    h[n + column] = 0;
+}
+#define refine_pass(count, ...) \
+    (instructions() == AVX512 && (count) <= 8 ? refine_pass_avx512 : refine_pass_portable)(__VA_ARGS__)
+#else
+#define refine_pass(count, ...) refine_pass_portable(__VA_ARGS__)
+#endif

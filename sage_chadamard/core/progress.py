@@ -1,0 +1,67 @@
+"""A line of progress for any search that lasts over a second, on a terminal or in a notebook."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from time import monotonic
+from typing import Any
+
+_DELAY, _INTERVAL = 1.0, 0.25
+
+
+class _Shown(threading.local):
+    outermost: Progress | None = None
+
+
+_shown = _Shown()
+
+
+def _has_audience() -> bool:
+    stream = sys.stderr
+    if "multiprocessing" in sys.modules and sys.modules["multiprocessing"].parent_process() is not None:
+        return False
+    return stream is not None and (type(stream).__module__.startswith("ipykernel") or stream.isatty())
+
+
+class Progress:
+    """A context for a loop, which calls ``reach`` or ``tick``. Of nested ones, only the outermost is shown."""
+
+    __slots__ = ("words", "total", "done", "_start", "_due", "_bar")
+
+    def __init__(self, words: str, total: int | None = None) -> None:
+        self.words, self.total, self.done = words, total, 0
+        self._bar: Any = None
+
+    def __enter__(self) -> Progress:
+        if _shown.outermost is None:
+            _shown.outermost, self._start = self, monotonic()
+            self._due = self._start + _DELAY
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if _shown.outermost is self:
+            _shown.outermost = None
+            if self._bar is not None:
+                self._bar.close()
+
+    def reach(self, done: int) -> None:
+        self.done = done
+        self.tick()
+
+    def tick(self) -> None:
+        if (outermost := _shown.outermost) is not None and (now := monotonic()) >= outermost._due:
+            outermost._show(self, now)
+
+    def _show(self, step: Progress, now: float) -> None:
+        self._due = now + _INTERVAL
+        if self._bar is None and not _has_audience():
+            return
+        parts = (f"{p.words} {100 * p.done // p.total}%" if p.total else p.words for p in dict.fromkeys((self, step)))
+        line = f"{', '.join(parts)} [{now - self._start:.0f} s]"
+        if self._bar is None:
+            from tqdm import tqdm
+
+            self._bar = tqdm(desc=line, bar_format="{desc}", leave=False)
+        else:
+            self._bar.set_description_str(line)

@@ -1,0 +1,170 @@
+"""Seeds: a hash for each row of a matrix, from the 4-profile over the row quadruples that hold a given row.
+
+They split the rows before nauty sees them. Unlike the profiles behind canonical keys, they may change between releases.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from . import _kernels, butson
+from .profiles import primes_with_roots
+from .progress import Progress
+
+# Counting all quadruples once costs as much as the seeds of n / 4 rows, and is begun after this share of them.
+_SHARE_BEFORE_CENSUS = 24
+# Rows are related if their ratio consists of these roots of unity, up to an angle in the power that no pair comes near.
+_RELATING_Q, _RELATED, _CLEAR_MARGIN = 12, 0.02, 4
+
+
+def _refined(pairs: np.ndarray, triangular: bool) -> np.ndarray:
+    seeds = np.zeros(len(pairs), dtype=np.uint64)
+    _kernels.refine_pairs(pairs, triangular, seeds)
+    return seeds
+
+
+class Seeds:
+    """The seeds of each row of one matrix, each computed once."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, np.ndarray] = {}
+
+    def of(self, row: int) -> np.ndarray:
+        if row not in self._known:
+            self._known[row] = self._computed(row)
+        return self._known[row]
+
+    def _computed(self, row: int) -> np.ndarray:
+        raise NotImplementedError
+
+    def kind(self, row: int) -> int:
+        return int(self.of(row).sum())
+
+    def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
+        return self.kind(row) == other.kind(other_row)
+
+    def signed(self, row: int, column: int) -> np.ndarray | None:
+        """Return seeds that depend on the pivot's column too, where there are cheap ones."""
+        return None
+
+    def is_invariant(self, tolerance: float) -> bool:
+        """Say whether every matrix that is equivalent within the tolerance has the same seeds."""
+        return True
+
+
+class RealSeeds(Seeds):
+    def __init__(self, exponents: np.ndarray) -> None:
+        super().__init__()
+        self._exponents = exponents
+        self._census: np.ndarray | None = None
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        height, width = self._exponents.shape
+        packed = np.zeros((height, (width + 63) // 64 * 8), dtype=np.uint8)
+        packed[:, : (width + 7) // 8] = np.packbits(self._exponents.astype(bool), axis=1)
+        return packed.view(np.uint64)
+
+    def _pairs(self, rows: np.ndarray, row: int, first: int, centre: int) -> np.ndarray:
+        pairs = np.zeros((len(rows), len(rows)), dtype=np.uint32)
+        _kernels.hash_triples(rows, rows[row], first, centre, pairs)
+        return pairs
+
+    def _computed(self, row: int) -> np.ndarray:
+        return _refined(self._pairs(self._rows, row, 0, self._exponents.shape[1]), True)
+
+    def signed(self, row: int, column: int) -> np.ndarray:
+        ones = np.zeros(self._rows.shape[1] * 64, dtype=bool)
+        ones[: self._exponents.shape[1]] = True
+        flips = np.outer(self._exponents[:, column].astype(np.uint64), np.packbits(ones).view(np.uint64))
+        return _refined(self._pairs(self._rows ^ flips, row, 0, 0), True)
+
+    def census(self) -> np.ndarray:
+        """Return a hash for each row, with each quadruple of rows counted once."""
+        if self._census is None:
+            n = len(self._rows)
+            whole = np.zeros((n, n), dtype=np.uint32)
+            with Progress("counting quadruples of rows", n**4) as progress:
+                for row in range(n - 3):
+                    pairs = self._pairs(self._rows[row:], 0, 1, self._exponents.shape[1])
+                    # A quadruple is met in two of the pairs that hold any one of its later rows.
+                    whole[row:, row:] += 2 * pairs
+                    whole[row, row:] += pairs.sum(axis=0, dtype=np.uint32) + pairs.sum(axis=1, dtype=np.uint32)
+                    progress.reach(n**4 - (n - row) ** 4)
+            self._census = _refined(whole, True)
+        return self._census
+
+    def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
+        if isinstance(other, RealSeeds) and row not in self._known:
+            patience = 8 + len(self._rows) // _SHARE_BEFORE_CENSUS
+            if len(self._known) > patience and self.census()[row] != other._census_of(other_row):
+                return False
+        return super().may_match(row, other, other_row)
+
+    def _census_of(self, row: int) -> int:
+        return self.census()[row]
+
+
+@lru_cache(maxsize=16)
+def _residues(q: int, width: int) -> tuple[int, np.ndarray]:
+    """Return a prime, and two laps of its q-th roots in the narrowest type that holds their sums of products."""
+    for kind, digits in ((np.float32, 24), (np.float64, 48)):
+        for prime, root in primes_with_roots(q, min(2 * math.isqrt(2**digits // width), 1 << 21)):
+            return prime, np.array(
+                [(pow(root, k, prime) + prime // 2) % prime - prime // 2 for k in range(2 * q)], kind
+            )
+    raise AssertionError(f"no prime for q = {q}")
+
+
+class ModularSeeds(Seeds):
+    """The squared moduli of the sums are taken modulo a prime, so that matrix products give them exactly."""
+
+    def __init__(self, exponents: np.ndarray, q: int) -> None:
+        super().__init__()
+        self._exponents, self._q = exponents, q
+
+    def _computed(self, row: int) -> np.ndarray:
+        q, (height, width) = self._q, self._exponents.shape
+        prime, roots = _residues(q, width)
+        ratios = ((self._exponents - self._exponents[row]) % q).astype(np.intp)
+        inverses = roots[-np.arange(2 * q)]
+        plain, inverse = roots[ratios].T.copy(), inverses[ratios].T.copy()
+        pairs = np.zeros((height, height), dtype=np.uint32)
+        for k in range(height):
+            products = ratios[k:] + ratios[k]
+            _kernels.hash_norms(roots.take(products) @ inverse, inverses.take(products) @ plain, prime, k, pairs)
+        return _refined(pairs, False)
+
+
+def of_exponents(exponents: np.ndarray, q: int) -> Seeds:
+    return RealSeeds(exponents) if q == 2 else ModularSeeds(exponents, q)
+
+
+class FactorSeeds(Seeds):
+    """For phases: the seeds among those rows whose ratios with the given row are roots of unity.
+
+    In a product with a Butson matrix, these are the rows of that factor.
+    """
+
+    def __init__(self, turns: np.ndarray) -> None:
+        super().__init__()
+        self._turns, self._distances = turns, np.empty(turns.shape)
+        _kernels.distances_from_roots(turns, _RELATING_Q, _RELATED * _CLEAR_MARGIN, self._distances)
+
+    def is_invariant(self, tolerance: float) -> bool:
+        # Dephasing in another column at most doubles a distance.
+        near = (self._distances > _RELATED / _CLEAR_MARGIN) & (self._distances <= _RELATED * _CLEAR_MARGIN)
+        return 2 * _RELATING_Q * tolerance < _RELATED / _CLEAR_MARGIN and not near.any()
+
+    def _computed(self, row: int) -> np.ndarray:
+        related = np.flatnonzero(self._distances[row] < _RELATED)
+        seeds = np.zeros(len(self._turns), dtype=np.uint64)
+        if len(related) > 4:
+            ratios = self._turns[related] - self._turns[row]
+            exponents = np.rint((ratios - ratios[:, :1]) * (_RELATING_Q / 2.0**64)).astype(int)
+            roots = butson.dephased(exponents, _RELATING_Q)
+            seeds[related] = of_exponents(roots.exponents, roots.q).of(int(np.searchsorted(related, row)))
+        return seeds
