@@ -64,12 +64,12 @@ class Tree:
 
 @click.group()
 @click.option("--release", type=click.Path(exists=True, path_type=Path), help="A checkout with its extension built.")
-@click.option("--cap", default=60.0, show_default=True, help="Seconds after which the release is stopped.")
+@click.option("--cap", default=60.0, show_default=True, help="Seconds for the release; we get four times as many.")
 @click.pass_context
 def main(context: click.Context, release: Path | None, cap: float) -> None:
     """Each line has the seconds here and in the release, and their ratio. Differing answers stop the run."""
     context.obj = [
-        Tree(Path(__file__).resolve().parents[1], 3600),
+        Tree(Path(__file__).resolve().parents[1], 4 * cap),
         *([Tree(release.resolve(), cap)] if release else []),
     ]
 

@@ -20,6 +20,7 @@ from .answers.operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operat
 from .answers.subject import Subject
 from .answers.symmetries import Symmetries
 from .core.limits import MAX_ORDER, check_order, positive_real, whole_number
+from .core.progress import Progress
 from .exact.runtime import double_matrix
 from .exact.units import Undecided
 from .groups.permutations import sage_group
@@ -572,7 +573,8 @@ class ComplexHadamardMatrix:
             >>> D.outer.n, [block.n for block in D.blocks], D.certificate.verify(), hadamard_matrices.S8().dita_form()
             (2, [2, 2], True, None)
         """
-        found = blocks.block_form(self._subject, blocks.dita_layout, "whether it has a Diţă form")
+        with Progress("looking for a Diţă form"):
+            found = blocks.block_form(self._subject, blocks.dita_layout, "whether it has a Diţă form")
         if found is None:
             return None
         form = DitaForm._of(found.matrix)
@@ -592,7 +594,8 @@ class ComplexHadamardMatrix:
             >>> A.n, B.n, factors.certificate.verify(), hadamard_matrices.F4().kronecker_factors()
             (2, 3, True, None)
         """
-        found = blocks.block_form(self._subject, blocks.kronecker_layout, "whether it is a Kronecker product")
+        with Progress("looking for factors"):
+            found = blocks.block_form(self._subject, blocks.kronecker_layout, "whether it is a Kronecker product")
         if found is None:
             return None
         factors = Factors(map(ComplexHadamardMatrix._of, (found.outer, found.blocks[0])))
@@ -633,7 +636,8 @@ class ComplexHadamardMatrix:
             >>> hadamard_matrices.H8().is_cocyclic(certificate=True), hadamard_matrices.S8().is_cocyclic()
             ((True, Regular subgroup of order 8 (proved)), False)
         """
-        found: RegularSubgroup | None = regular.regular_subgroup(self._subject, _seconds(time_limit))
+        with Progress("looking for a regular subgroup"):
+            found: RegularSubgroup | None = regular.regular_subgroup(self._subject, _seconds(time_limit))
         return (found is not None, found) if certificate else found is not None
 
     def plot(self, kind: str = "phases") -> Any:

@@ -6,7 +6,7 @@ import signal
 
 import numpy as np
 import pytest
-from support import PAPER, TABLE_1, TABLE_2, needs_gap, needs_sage, run_json
+from support import PAPER, TABLE_1, TABLE_2, needs_gap, needs_sage, run_json, scramble
 
 from sage_chadamard import (
     ComplexHadamardMatrix,
@@ -16,7 +16,7 @@ from sage_chadamard import (
     hadamard_matrices,
     verify_fourier_theorem,
 )
-from sage_chadamard.groups import session
+from sage_chadamard.groups import session, structure
 from sage_chadamard.groups.syntax import group_code
 
 pytestmark = needs_gap
@@ -40,9 +40,35 @@ def test_gap_finds_the_same_order(name):
 def test_the_time_limit_leaves_the_session_usable():
     with pytest.warns(StructureTimeoutWarning, match="cheaper"):
         description = hadamard_matrices["F4xF4"].automorphisms().structure(time_limit=0.01)
-    assert description
+    assert description == "4^4:((2^2xA4):2)"
     assert hadamard_matrices["F5"].automorphisms().small_group_id()[0] == 100
     assert ComplexHadamardMatrix(hadamard_matrices.S6().numpy()).automorphisms().structure() == "A6"
+
+
+@pytest.mark.parametrize(
+    "name, shape",
+    [("F1", "1"), ("F2", "2^2"), ("S6", "A6"), ("F32", "32^2:(2x8)"), ("F24", "24^2:2^3"), ("H64", "2^12:PSL(6,2)"),
+     ("F4xF4", "4^4:((2^2xA4):2)"), ("S6xS6", "A6^2.2"), ("PaleyI(19)", "PSL(2,19)")],
+)  # fmt: skip
+def test_shapes(name, shape, rng):
+    group = ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng)).automorphisms()
+    assert group.shape() == shape
+
+
+@pytest.mark.parametrize("n, q", [(8, 4), (9, 6), (16, 2), (20, 2)])
+def test_equivalent_matrices_have_one_shape(n, q, rng):
+    for H in hadamard_matrices.butson_classes(n, q):
+        assert H.automorphisms().shape() == ComplexHadamardMatrix(scramble(H, rng)).automorphisms().shape()
+
+
+@pytest.mark.filterwarnings("error::sage_chadamard.StructureTimeoutWarning")
+def test_structure_gives_the_shape_where_nice_is_out_of_reach():
+    for name in ("F16", "F24", "F32", "F4xF4", "H64"):
+        group = hadamard_matrices[name].automorphisms()
+        assert group.structure() == group.shape()
+    for name in TABLE_1:
+        group = hadamard_matrices[name].automorphisms(prove=False)
+        assert structure.is_nice_within_reach(group._found.generators, group.order()), name
 
 
 def test_small_group_ids():

@@ -113,6 +113,20 @@ InstallGlobalFunction(CHadamardShape, function(G, n...)
   return CHADAMARD_AbstractShape(G);
 end);
 
+# GAP 4.12 renamed it.
+BindGlobal("CHADAMARD_Radical", ValueGlobal(First(["SolvableRadical", "RadicalGroup"], IsBoundGlobal)));
+
+# The nice description tries every normal subgroup and its complements, and a large p-group has too many. The bounds
+# are from timings on Fourier, Walsh and classified matrices, and take in the tables of Ostergard and Valtonen.
 InstallGlobalFunction(CHadamardIsNiceWithinReach, function(G)
-  return true;
+  local radical, primes;
+  if IsAbelian(G) or Size(G) < 1024 then
+    return true;
+  fi;
+  radical := CHADAMARD_Radical(G);
+  primes := Factors(Size(radical));
+  if IsElementaryAbelian(radical) and IsPerfectGroup(G) then
+    return Length(primes) <= 10;
+  fi;
+  return Length(primes) <= 12 and Number(primes, p -> p = 2) <= 7 and Number(primes, p -> p = 3) <= 8;
 end);

@@ -7,6 +7,12 @@ gap> CHadamardStructure(Group(()));
 "1"
 gap> CHadamardStructure(SymmetricGroup(4), "composition factors");
 "composition factors [2^3, 3]"
+gap> CHadamardShape(WreathProduct(AlternatingGroup(5), Group((1,2))));
+"A5^2.2"
+gap> CHadamardShape(Group((1,2,3), (4,5,6), (2,3)(5,6)), 3);
+"3^2:2"
+gap> List([SymmetricGroup(6), SylowSubgroup(SymmetricGroup(16), 2)], CHadamardIsNiceWithinReach);
+[ true, false ]
 gap> CHadamardSmallGroupId(SymmetricGroup(4));
 [ 24, 12 ]
 gap> CHadamardSmallGroupId(SymmetricGroup(8));

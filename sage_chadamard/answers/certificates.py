@@ -110,9 +110,6 @@ class Certificate(Result):
         self.operation = operation
         self.rows, self.columns = as_pair(found.permutation)
 
-    def _target_subject(self) -> Subject:
-        return self._target
-
     @cached_property
     def left(self) -> np.ndarray:
         return monomial_pair(self._source, self.operation._on(self._target), self._found)[0]
@@ -165,3 +162,7 @@ class Certificate(Result):
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"
+
+
+def target_of(certificate: Certificate) -> Subject:
+    return certificate._target

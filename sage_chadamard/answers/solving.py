@@ -16,6 +16,7 @@ from .._errors import AmbiguousToleranceError
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.precision import Precision
+from ..core.profiles import GREATEST_ORDER
 from ..core.search import SMALL_ORDER, Found, Transporter, Unsettled, search, transporter
 from ..core.stability import settle
 from ..exact import proofs
@@ -48,7 +49,12 @@ def _no_proof() -> ValueError:
 
 def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, Evidence]:
     if subject.phases.butson:
-        found = search(subject.phases.butson_pivots() if canonical else subject.phases.quickest_pivots(), canonical)
+        if not canonical:
+            found = search(subject.phases.quickest_pivots())
+        elif subject.phases.n <= SMALL_ORDER or (subject.phases.butson.q > 2 and subject.phases.n > GREATEST_ORDER):
+            found = search(subject.phases.butson_pivots(), True)
+        else:
+            found = search(subject.phases.butson_pivots(), True, lambda: group(subject)[0].generators)
         exact = subject.exact
         return found, evidence.of_entries(exact.tolerance) if exact else group_evidence(subject, found)
     if proving and subject.exact:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core import involution
 from ..core.graph import Permutation
+from ..core.progress import Progress
 from ..core.stability import ambiguity
 from ..groups import session
 from . import solving
@@ -57,8 +58,9 @@ def _equivalence(subject: Subject, operation: Operation, prove: bool | None) -> 
 
 def symmetries(subject: Subject, prove: bool | None = None) -> Symmetries:
     subject = judged(subject)
-    maps, evidence = zip(*(_equivalence(subject, operation, prove) for operation in (CONJUGATE, TRANSPOSE, ADJOINT)))
-    forms = (self_paired_form(subject, operation, prove) for operation in (TRANSPOSE, ADJOINT))
+    with Progress("finding the flags"):
+        maps, evidence = zip(*(_equivalence(subject, image, prove) for image in (CONJUGATE, TRANSPOSE, ADJOINT)))
+        forms = [self_paired_form(subject, operation, prove) for operation in (TRANSPOSE, ADJOINT)]
     flags = Symmetries(*(found is not None for found in (*maps, *forms)))
     overall = weakest([*evidence, solving.group(subject, prove)[1]])
     if overall.question is not None:

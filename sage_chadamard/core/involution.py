@@ -11,6 +11,7 @@ import random
 import numpy as np
 
 from .cosets import Cosets
+from .progress import tick
 from .search import Found
 
 _RANDOM_ELEMENTS = 200
@@ -59,6 +60,7 @@ def scanned_involution(group: Found, swap: np.ndarray) -> np.ndarray | None:
     # An element of the coset is known up to the stabiliser by where it sends the pivot.
     cosets = Cosets(group, n, (int(swap[n + column]), int(swap[row])))
     for entry in cosets.entries_up_to_conjugacy():
+        tick()
         if (involution := _involution_among(cosets.transversal(entry)[swap], cosets.stabiliser)) is not None:
             return involution
     return None

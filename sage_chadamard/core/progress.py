@@ -62,6 +62,12 @@ class Progress:
         if self._bar is None:
             from tqdm import tqdm
 
-            self._bar = tqdm(desc=line, bar_format="{desc}", leave=False)
+            self._bar = tqdm(desc=line, bar_format="{desc}", leave=False, ncols=79, nrows=24)
         else:
             self._bar.set_description_str(line)
+
+
+def tick() -> None:
+    """Keep the line moving from deep inside a search."""
+    if _shown.outermost is not None:
+        _shown.outermost.tick()

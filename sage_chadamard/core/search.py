@@ -7,13 +7,13 @@ out.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
 from ._kernels import ButsonTable, Dephased, LeastPivot, Orbits
 from .graph import Permutation, Reference
-from .progress import Progress
+from .progress import Progress, tick
 from .seeded import SeededPivots, Sides
 
 # Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
@@ -95,11 +95,12 @@ class Transporter(NamedTuple):
     deviation: float
 
 
-def search(levels: Levels, canonical: bool = False) -> Found:
+def search(levels: Levels, canonical: bool = False, group: Callable[[], list[Permutation]] = list) -> Found:
     """Find the automorphism group and, if asked, a canonical labelling.
 
     Costly keys are used only after a tie. Whether one is met depends on the order of the rows, so the labelling comes
-    from the costly keys only if the least pivot itself is tied, which does not.
+    from the costly keys only if the least pivot itself is tied, which does not. ``group`` gives
+    automorphisms from a faster search, which prune a slow one and leave its labelling as it is.
     """
     if not (canonical or levels.costly or levels.sides):
         return _search(levels.cheap, False)
@@ -114,11 +115,11 @@ def search(levels: Levels, canonical: bool = False) -> Found:
     if least := least_pivot(levels):
         return _found(least.reference, least.orbits, least.generators, 0.0, True)
     try:
-        return _search(levels.cheap, True, stop_at_tie=levels.costly is not None)
+        return _search(levels.cheap, True, True) if levels.costly else _search(levels.cheap, True, False, group())
     except _Tie:
         assert levels.costly is not None
         costly = levels.costly()
-    found = _search(costly, True)
+    found = _search(costly, True, False, group())
     if costly is not levels.cheap and (labelling := _untied_labelling(levels.cheap, found.generators)):
         return found._replace(labelling=labelling)
     return found
@@ -132,7 +133,13 @@ def least_pivot(levels: Levels, known: dict[int, dict[bytes, Any]] | None = None
     return None if least.tied and levels.costly is not None and levels.costly() is not table else least
 
 
-def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False, progress: Progress | None = None) -> Found:
+def _search(
+    pivots: Pivots,
+    canonical: bool,
+    stop_at_tie: bool = False,
+    known: Sequence[Permutation] = (),
+    progress: Progress | None = None,
+) -> Found:
     """For the labelling, the reference moves to each lesser pivot that turns up.
 
     No pivot equivalent to the last reference can have come before it, so its orbit is complete either way.
@@ -140,9 +147,11 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False, progress
     n = pivots.n
     if progress is None and n > _QUICK_ORDER:
         with Progress("searching", n) as progress:
-            return _search(pivots, canonical, stop_at_tie, progress)
+            return _search(pivots, canonical, stop_at_tie, known, progress)
     orbits = Orbits(n)
-    generators: list[Permutation] = []
+    generators = [*known]
+    for generator in known:
+        orbits.add(generator)
     reference: Reference | None = None
     key = deviation = 0.0
     rows: Iterable[int] = sorted(range(n), key=pivots.least_key) if canonical and n <= SMALL_ORDER else range(n)
@@ -197,6 +206,7 @@ def _untied_labelling(pivots: Pivots, group: list[Permutation]) -> Permutation |
     key = min(map(pivots.least_key, rows))
     least, tied = None, False
     for row, column in ((r, c) for r in rows for c in pivots.columns_with_key(r, key) if orbits.visit(r, c)):
+        tick()
         other = pivots.dephased(row, column, least)
         if least is not None and other is not None and other.trace >= least.trace:
             tied = tied or other.trace == least.trace

@@ -22,6 +22,7 @@ from ..answers.subject import Subject
 from ..core import butson
 from ..core.phases import Phases, dephase
 from ..core.precision import ROUNDED_EXACT
+from ..core.progress import tick
 from ..core.stability import ambiguity
 from ..exact import proofs
 from ..exact.units import Undecided
@@ -77,6 +78,7 @@ def _closed_sets(
     share = n // size // width
 
     def grow(classes: np.ndarray, allowed: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        tick()
         firsts = np.unique(classes, return_index=True)[1]
         inside = (labels == labels[:, firsts[classes]]).all(axis=1)
         if (inside & ~allowed).any():

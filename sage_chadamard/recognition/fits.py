@@ -12,6 +12,7 @@ from ..answers import measures, solving
 from ..answers.subject import Subject
 from ..core import butson
 from ..core.graph import Permutation, Reference
+from ..core.progress import tick
 from ..core.search import Unsettled, reference_at
 from .relations import Relations, as_turns
 
@@ -78,5 +79,6 @@ def fits(relations: Relations, candidate: Candidate, *, by_hull: bool, by_matrix
         if not search.finished:
             search = relations.search(candidate.turns, candidate.error, relations.after, least, [])
     while not search.finished:
+        tick()
         if found := search.advance(_BUDGET):
             yield found

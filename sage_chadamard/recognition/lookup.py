@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..answers.canonical import canonical_key
-from ..answers.certificates import Certificate
+from ..answers.certificates import Certificate, target_of
 from ..answers.comparison import compare
 from ..answers.conditioning import examined
 from ..answers.operations import IDENTITY, operations
 from ..answers.subject import Subject
+from ..core.progress import Progress
 from ..definitions import known, lists, records
 from .membership import MEMBER, UNDECIDED, Question
 
@@ -84,18 +85,13 @@ def family_matches(subject: Subject) -> tuple[list[Match], list[str]]:
     """Return the families that hold the matrix up to conjugation and transposition, and those left undecided."""
     found, undecided = [], []
     question = Question(subject, "act")
-    for name in _of_order("family", subject.phases.n):
-        result = question.membership(known.family(name))
-        if result.status == MEMBER and result.certificate is not None:
-            found.append(
-                Match(
-                    name,
-                    result.certificate._target_subject(),
-                    result.certificate,
-                    *known.credit(name),
-                    None,
-                    result.parameters,
-                )
-            )
-        undecided += [name] * (result.status == UNDECIDED)
+    names = _of_order("family", subject.phases.n)
+    with Progress("testing families", len(names)) as progress:
+        for done, name in enumerate(names):
+            progress.reach(done)
+            result = question.membership(known.family(name))
+            if result.status == MEMBER and (certificate := result.certificate) is not None:
+                member = target_of(certificate)
+                found.append(Match(name, member, certificate, *known.credit(name), None, result.parameters))
+            undecided += [name] * (result.status == UNDECIDED)
     return sorted(found, key=lambda match: match.certificate.operation != IDENTITY), undecided

@@ -20,6 +20,7 @@ from ..answers.evidence import PROVED, Evidence, Result, weakest
 from ..answers.operations import Operation, operations
 from ..answers.subject import Subject
 from ..core.graph import Permutation
+from ..core.progress import Progress, tick
 from ..definitions.families import Affine, Family, OutsideDomain
 from ..exact import proofs
 from ..exact.units import Undecided
@@ -103,8 +104,9 @@ class Question:
             if operation not in self._candidates:
                 self._candidates[operation] = Candidate(operation._on(self.subject))
             attempt = _Attempt(family, self, operation, self._candidates[operation])
-            if (found := attempt.run()) is not None:
-                return found
+            with Progress("testing membership"):
+                if (found := attempt.run()) is not None:
+                    return found
             refusals.append(attempt.refusal)
         if None in refusals:
             return Membership(UNDECIDED, self.up_to, numerical)
@@ -172,6 +174,7 @@ class _Attempt:
     def member(self, parameters: Sequence[Any]) -> Membership | None:
         """Build the member and compare, with no help from the fit."""
         subject = self.question.subject
+        tick()
         try:
             member = self.family.member(*parameters)
             found, evidence = solving.equivalence(subject, self.inverse._on(member))

@@ -20,6 +20,7 @@ from ..core import polish
 from ..core.cosets import Cosets, elements
 from ..core.graph import Permutation
 from ..core.phases import Phases, dephase
+from ..core.progress import tick
 from ..core.search import Found
 from ..core.stability import ambiguity
 from ..exact.units import Undecided
@@ -174,6 +175,7 @@ class _Search:
             )
             candidates = candidates[np.all([(x == y).sum(axis=1) % (2 * self.n) == 0 for x, y in pairs], axis=0)]
         for candidate in candidates:
+            tick()
             self.closures += 1
             if self.closures > _CLOSURES:
                 raise _TooLong

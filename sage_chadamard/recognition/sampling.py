@@ -10,6 +10,7 @@ import numpy as np
 
 from ..answers.subject import Subject
 from ..core.phases import Phases
+from ..core.progress import tick
 from ..core.search import Unsettled, transporter
 from ..definitions.families import Family, misfit, solved
 from ..groups.permutations import as_pair
@@ -29,6 +30,7 @@ def guesses(family: Family, candidate: Candidate) -> Iterator[Sequence[float]]:
         return family.member(*point.tolist())
 
     def error(point: np.ndarray) -> np.ndarray:
+        tick()
         try:
             return moments(member(point).phases.unit) - wanted
         except ValueError:

@@ -1,0 +1,171 @@
+"""Searches above order 40, which use seeds from both sides; the kernels behind them; and long searches."""
+
+import itertools
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from support import assert_certifies, scramble
+
+from sage_chadamard import ComplexHadamardMatrix, classify, hadamard_matrices, write_matrices
+from sage_chadamard.core import _kernels, graph, progress, search, seeds
+from sage_chadamard.core.phases import canonical_pivots
+
+
+def dita(outer, inner, q, rng):
+    outer, inner = hadamard_matrices[outer].numpy(), hadamard_matrices[inner].numpy()
+    twists = np.exp(2j * np.pi * rng.integers(q, size=(len(outer), len(inner))) / q)
+    return np.block([[entry * twist[:, None] * inner for entry, twist in zip(row, twists)] for row in outer])
+
+
+@pytest.fixture(params=[0, 1, 2], ids=["portable", "popcnt", "avx512"])
+def instructions(request):
+    try:
+        if _kernels.limit_instructions(request.param) != request.param:
+            pytest.skip("this processor lacks the instructions")
+        yield
+    finally:
+        _kernels.limit_instructions(2)
+
+
+@pytest.mark.parametrize("height, width", [(5, 8), (41, 64), (47, 130), (49, 900)])
+def test_triple_hashes_equal_their_definition(height, width, instructions, rng):
+    bits = rng.integers(2, size=(height, width))
+    expected = np.zeros((height, height), dtype=np.uint64)
+    for i, k, m in itertools.combinations(range(2, height), 3):
+        x = abs(2 * int((bits[1] ^ bits[i] ^ bits[k] ^ bits[m]).sum()) - width) * 0x9E3779B1 % 2**32
+        expected[[i, i, k], [k, m, m]] += np.uint64(x ^ x >> 15)
+    rows, pairs = seeds.RealSeeds(bits)._rows, np.zeros((height, height), dtype=np.uint32)
+    _kernels.hash_triples(rows, rows[1], 2, width, pairs)
+    assert np.array_equal(pairs, expected % 2**32)
+
+
+@pytest.mark.parametrize("name", ["BH21_3_7", "BH28_2_278", "PaleyI(43)", "PaleyII(37)", "BH12_2xF3"])
+def test_keys_do_not_depend_on_the_instructions(name, instructions, rng):
+    key = ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng)).canonical_key()
+    _kernels.limit_instructions(0)
+    assert key == ComplexHadamardMatrix(hadamard_matrices[name].numpy()).canonical_key()
+
+
+@pytest.mark.parametrize("q", [2, 3, 5, 12, 1009])
+def test_seeds_move_with_the_rows(q, instructions, rng):
+    exponents, order = rng.integers(q, size=(44, 50)), rng.permutation(44)
+    moved = (exponents[order][:, rng.permutation(50)] + rng.integers(q, size=(44, 1)) + rng.integers(q, size=50)) % q
+    mine, theirs, conjugate = (seeds.of_exponents(table, q) for table in (exponents, moved, -exponents % q))
+    assert np.array_equal(mine.of(order[3])[order], theirs.of(3)) and len(set(theirs.of(3))) == 44
+    assert np.array_equal(mine.of(0), conjugate.of(0))
+    assert q != 2 or np.array_equal(mine.census()[order], theirs.census())
+
+
+@pytest.mark.parametrize(
+    "case", [("H8", "H8", 2), ("H4", "BH12_2", 2), ("H8", "F6", 4), ("F3xF3", "F5", 3), ("F7", "F7", 7)], ids=str
+)
+def test_seeded_searches_agree_with_the_canonical_one(case, rng):
+    H, other = (ComplexHadamardMatrix(dita(*case, rng)) for _ in range(2))
+    K = ComplexHadamardMatrix(scramble(H, rng))
+    group = K.automorphisms()
+    assert group.verify() and group.order() == search.search(H._subject.phases.butson_pivots(), True).order
+    assert_certifies(H.compare(K).certificate, H, K)
+    for image in (other, K.conjugate(), K.transpose()):
+        assert H.is_equivalent(image) == (H.canonical_key() == image.canonical_key())
+
+
+@pytest.mark.parametrize("case", [("H16", "H8", 2), ("H8", "H16", 2), ("H16", "H8", 4), ("F3xF3", "F3xF3", 3)], ids=str)
+def test_dita_matrices_either_way_round(case, rng):
+    entries = dita(*case, rng)
+    H, K = ComplexHadamardMatrix(scramble(entries, rng)), ComplexHadamardMatrix(scramble(entries.T, rng))
+    assert H.automorphisms().order() == K.automorphisms().order() and H.symmetries() == K.symmetries()
+    assert_certifies(H.compare(K, "act").certificate, H, K)
+
+
+@pytest.mark.parametrize("q", [43, 47, 59, 83])
+def test_paley_groups_are_psl(q, instructions, rng):
+    group = ComplexHadamardMatrix(scramble(hadamard_matrices.PaleyI(q), rng)).automorphisms()
+    assert group.order() == q * (q * q - 1) // 2 and group.verify()
+
+
+def test_the_census_loses_no_row(rng):
+    small = min(hadamard_matrices.butson_classes(28, 2), key=lambda H: H.automorphisms().order()).numpy()
+    other = scramble(hadamard_matrices.BH28_2_278(), rng, 2)
+    entries = np.block([[small, other], [small, -other]])
+    H, K = ComplexHadamardMatrix(entries), ComplexHadamardMatrix(scramble(entries, rng))
+    assert H.automorphisms().order() == search.search(K._subject.phases.butson_pivots(), True).order
+    assert H._subject.phases.quickest_pivots().sides().rows._census is not None
+    assert_certifies(H.compare(K).certificate, H, K)
+
+
+def test_a_real_factor_in_numerical_phases(rng):
+    H = hadamard_matrices["BH28_2_278xC6"]
+    K = ComplexHadamardMatrix(scramble(H, rng))
+    assert K.automorphisms().order() == 28 * 12
+    assert_certifies(K.compare(H).certificate, K, H)
+
+
+@pytest.mark.parametrize("n, q", [(12, 4), (21, 3), (24, 2)])
+def test_the_compiled_search_equals_the_general_one(n, q, rng):
+    for H in hadamard_matrices.butson_classes(n, q)[:60]:
+        phases = ComplexHadamardMatrix(scramble(H, rng))._subject.phases
+        levels = [canonical_pivots(*phases.butson[:2]) for _ in range(2)]
+        found = search.search(levels[0], True), search._search(levels[1].cheap, True)
+        forms = [phases.permuted(f.labelling[:n], [v - n for v in f.labelling[n:]]).butson.exponents for f in found]
+        assert found[0].order == found[1].order and np.array_equal(*forms)
+
+
+@pytest.mark.parametrize("n, q", [(8, 6), (21, 3), (24, 2)])
+@pytest.mark.parametrize("up_to", ["monomial", "act"])
+def test_packed_files_classify_as_matrices_do(n, q, up_to, rng, tmp_path):
+    classes = hadamard_matrices.butson_classes(n, q)[:20]
+    matrices = [ComplexHadamardMatrix(scramble(classes[k], rng, q)) for k in rng.integers(20, size=60)]
+    write_matrices(matrices, tmp_path / "list", "butson")
+    packed, plain = ([(c.key, c.size, c.order) for c in classify(x, up_to)] for x in (tmp_path / "list", matrices))
+    assert packed == plain
+
+
+def test_a_stopped_call_of_nauty_is_made_again_in_a_copy(monkeypatch):
+    monkeypatch.setattr(graph, "watched", lambda function, argument, flag: None)
+    group = ComplexHadamardMatrix(hadamard_matrices["H64"].numpy()).automorphisms()
+    assert group.order() == 2**12 * 20158709760 and group.verify()
+
+
+def test_progress_is_shown_only_to_a_person(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_DELAY", 0)
+    for audience in (False, True):
+        monkeypatch.setattr(progress, "_has_audience", lambda audience=audience: audience)
+        ComplexHadamardMatrix(hadamard_matrices.BH28_2_278().numpy()).automorphisms()
+        assert ("searching 0%" in capsys.readouterr().err) == audience
+
+
+# With no seeds, nauty alone needs many seconds for this pivot.
+INTERRUPTED = """
+import numpy as np
+from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+from sage_chadamard.core import _kernels, graph
+signs = np.random.default_rng(0).integers(2, size=(16, 16)) * 2 - 1
+H = hadamard_matrices.H16().numpy().real
+M = ComplexHadamardMatrix(np.einsum("ij,ja,ab->iajb", H, signs, H).reshape(256, 256))
+try:
+    graph.Reference(_kernels.ButsonTable(M._subject.phases.butson.exponents, 2, None, True).dephased(0, 0)).labelling()
+except KeyboardInterrupt:
+    print("then", hadamard_matrices["H64"].automorphisms().order(), flush=True)
+"""
+
+
+def test_ctrl_c_ends_a_long_call_of_nauty_and_the_session_goes_on():
+    screen, terminal = pty.openpty()
+    shown, deadline = b"", time.monotonic() + 120
+    with subprocess.Popen([sys.executable, "-c", INTERRUPTED], stdout=subprocess.PIPE, stderr=terminal) as process:
+        try:
+            while b"nauty [" not in shown and time.monotonic() < deadline and process.poll() is None:
+                shown += os.read(screen, 1000) if select.select([screen], [], [], 0.2)[0] else b""
+            process.send_signal(signal.SIGINT)
+            assert b"nauty [" in shown and process.communicate(timeout=60)[0] == b"then 82570075176960\n"
+        finally:
+            process.kill()
+            os.close(screen)
+            os.close(terminal)
