@@ -89,5 +89,13 @@ def __getattr__(name: str) -> object:
     return globals()[name]
 
 
+def _restored(version: int, kind: str, fields: dict[str, object]) -> object:
+    """Every saved object names this function, so it must stay here."""
+    from ._saving import restored
+
+    homes = "matrix", "catalogue.entries", "catalogue.tables", "classify.store"
+    return restored(version, kind, fields, tuple(f"{__name__}.{home}" for home in homes))
+
+
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]

@@ -13,10 +13,12 @@ LARGEST_DISPLAYED = 32
 _ESCAPES = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
 
 
-def strength(tolerance: float | None, distance: float | None = None, certain: str = "proved") -> str:
+def strength(tolerance: float | None, distance: float | None = None, certain: str = "proved", samples: int = 0) -> str:
     """The one wording of how strong an answer is."""
     if tolerance is None:
         return certain
+    if samples:
+        return f"sampled at {samples} members with tolerance {tolerance:.1e}, not proved"
     return f"numerical, tolerance {tolerance:.1e}" + (
         f", for a Hadamard matrix {distance:.1e} away" if distance else ""
     )
@@ -50,13 +52,21 @@ def latex_array(array: np.ndarray) -> str:
     return latex_rows([latex_number(z) for z in row] for row in array.tolist())
 
 
-def latex_roots(exponents: np.ndarray, q: int) -> str:
-    def root(k: int) -> str:
-        if 4 * k % q == 0:
-            return ("1", "i", "-1", "-i")[4 * k // q]
-        return rf"\zeta_{{{q}}}" + (f"^{{{k}}}" if k > 1 else "")
+def latex_root(k: int, q: int) -> str:
+    if 4 * k % q == 0:
+        return ("1", "i", "-1", "-i")[4 * k // q]
+    return rf"\zeta_{{{q}}}" + (f"^{{{k}}}" if k > 1 else "")
 
-    return latex_rows([root(k) for k in row] for row in exponents.tolist())
+
+def latex_roots(exponents: np.ndarray, q: int) -> str:
+    return latex_rows([latex_root(k, q) for k in row] for row in exponents.tolist())
+
+
+def html_structure(description: str) -> str:
+    if " " in description:
+        return html.escape(description)
+    text = re.sub(r"\^(\d+)", r"<sup>\1</sup>", html.escape(description, quote=False).replace("x", " × "))
+    return re.sub(r"([A-Z])(\d+)", r"\1<sub>\2</sub>", text)
 
 
 def latex_structure(description: str) -> str:
@@ -73,9 +83,9 @@ def aligned(lines: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
-def html_table(lines: Sequence[Sequence[str]]) -> str:
-    rows = (
-        "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in line) + "</tr>"
-        for tag, line in zip(["th"] + ["td"] * len(lines), lines)
-    )
-    return "<table>\n" + "\n".join(rows) + "\n</table>"
+def html_table(lines: Sequence[Sequence[str]], structure_column: int | None = None) -> str:
+    def row(tag: str, line: Sequence[str]) -> str:
+        cells = (html_structure(cell) if k == structure_column else html.escape(cell) for k, cell in enumerate(line))
+        return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
+
+    return "\n".join(["<table>", row("th", lines[0]), *(row("td", line) for line in lines[1:]), "</table>"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import sys
 from functools import cache
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from ._errors import MissingDependencyError
 from .answers import measures, solving
 from .answers.subject import Subject
+from .exact.runtime import displayable_bases, show_in_sage
 from .invariants.counting import MAX_COST
 
 KINDS = ("phases", "orbits", "haagerup")
@@ -20,24 +22,60 @@ _LISTED_ORBITS = 20
 
 
 @cache
-def _figure_class() -> Any:
+def _figure_class(bases: tuple[type, ...]) -> Any:
     try:
         from matplotlib.figure import Figure
     except ImportError:
         raise MissingDependencyError("pictures need matplotlib: pip install matplotlib") from None
 
-    class Picture(Figure):
+    class Picture(Figure, *bases):  # type: ignore[misc]
+        __hash__ = object.__hash__
+        # Sage's plot() reads and sets these on whatever a plot method returns.
+        _extra_kwds: dict[str, Any] = {}
+
+        def _set_extra_kwds(self, options: dict[str, Any]) -> None:
+            if "figsize" in options:
+                self.set_size_inches(np.broadcast_to(np.array(options["figsize"], dtype=float), 2))
+            if "title" in options:
+                self.axes[0].set_title(options["title"])
+
         def _repr_png_(self) -> bytes:
             # Notebooks display a plain figure only once pyplot has been imported.
             image = io.BytesIO()
             self.savefig(image, format="png")
             return image.getvalue()
 
+        def _rich_repr_(self, manager: Any, **options: Any) -> Any:
+            png = manager.types.OutputImagePng
+            return png(self._repr_png_()) if png in manager.supported_output() else None
+
+        def show(self, warn: bool = True, **options: Any) -> None:
+            """Show the picture in the notebook, or from a terminal in an image viewer."""
+            self._set_extra_kwds(options)
+            _show(self)
+
+        def save(self, filename: Any, **options: Any) -> None:
+            """As ``savefig``, under the name that Sage's graphics use."""
+            self.savefig(filename, **options)
+
     return Picture
 
 
+def _show(picture: Any) -> None:
+    if show_in_sage(picture):
+        return
+    if "ipykernel" in sys.modules:
+        from IPython.display import display
+
+        display(picture)
+    else:
+        from PIL import Image
+
+        Image.open(io.BytesIO(picture._repr_png_())).show()
+
+
 def _axes(title: str, size: tuple[float, float] = (5.2, 4.2)) -> tuple[Any, Any]:
-    figure = _figure_class()(figsize=size, dpi=90, layout="constrained")
+    figure = _figure_class(displayable_bases())(figsize=size, dpi=90, layout="constrained")
     axes = figure.subplots()
     axes.set_title(title, parse_math=False)
     return figure, axes

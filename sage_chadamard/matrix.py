@@ -5,17 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, Literal, TypeVar, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from . import _display
+from ._saving import saved
 from .answers import canonical, construction, measures, refinement, solving, symmetries
 from .answers.automorphisms import Automorphisms
 from .answers.certificates import Certificate
 from .answers.comparison import Comparison, compare
 from .answers.conditioning import examined, judged
+from .answers.cyclotomics import gap_matrix
 from .answers.evidence import Count, Values
+from .answers.front import Front, fronted, subject_of
 from .answers.operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
 from .answers.subject import Subject
 from .answers.symmetries import Symmetries
@@ -24,6 +27,7 @@ from .core.progress import Progress
 from .exact.runtime import double_matrix
 from .exact.units import Undecided
 from .groups.permutations import sage_group
+from .groups.session import gap_object, in_interface
 from .invariants.counting import MAX_COST
 from .recognition import blocks, lookup, regular
 from .recognition.matches import Factors, Identification, Identifications
@@ -32,15 +36,22 @@ from .recognition.regular import RegularSubgroup
 
 __all__ = ["ComplexHadamardMatrix"]
 
-M = TypeVar("M", bound="ComplexHadamardMatrix")
+_STATE = "subject", "name", "status", "reference", "moved"
 
 
-class ComplexHadamardMatrix:
+@saved("matrix", *_STATE)
+class ComplexHadamardMatrix(Front):
     """A square matrix with entries of modulus 1 and orthogonal rows.
 
-    ``entries`` is a list of rows, a numpy array, a Sage matrix or a GAP matrix, and may be scaled by 1/sqrt(n). Exact
-    entries give proved answers. ``tolerance`` is the angle in radians below which two dephased entries are equal; by
-    default it is inferred from the input. Orders above ``max_order`` are refused.
+    INPUT:
+
+    - ``entries`` -- a list of rows, a numpy array, a Sage matrix or a GAP matrix, which may be scaled by 1/sqrt(n).
+      Exact entries give proved answers.
+    - ``tolerance`` -- the angle in radians below which two dephased entries are equal; by default it is inferred
+    - ``max_order`` -- larger orders are refused
+
+    OUTPUT: an immutable matrix. ``H[i, j]`` is always a double, so take exact entries from ``H.matrix()``. Orders, of
+    the matrix and of its groups, are Python integers.
 
     EXAMPLES::
 
@@ -54,10 +65,6 @@ class ComplexHadamardMatrix:
         modulus 1.41
     """
 
-    _subject: Subject
-    _name: str | None = None
-    _status: str | None = None
-    _reference: str | None = None
     _moved: float | None = None
 
     def __init__(self, entries: Any, tolerance: float | None = None, *, max_order: int = MAX_ORDER) -> None:
@@ -66,24 +73,21 @@ class ComplexHadamardMatrix:
         else:
             self._subject = construction.of_entries(entries, tolerance, max_order)
 
-    @classmethod
-    def _of(cls: type[M], subject: Subject) -> M:
-        matrix = cls.__new__(cls)
-        matrix._subject = subject
-        return matrix
-
     @staticmethod
-    def _derived(subject: Subject) -> ComplexHadamardMatrix:
-        return ComplexHadamardMatrix._of(subject)
-
-    def _named(self, name: str | None, status: str | None = None, reference: str | None = None) -> Any:
-        matrix = ComplexHadamardMatrix._of(self._subject)
-        matrix._name, matrix._status, matrix._reference = name, status, reference
-        return matrix
+    def _plain(subject: Subject) -> ComplexHadamardMatrix:
+        return of_subject(subject)
 
     @classmethod
     def from_exponents(cls, rows: Any, q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
         """Return the exact matrix with entries exp(2 pi i k / q), for the integers k in ``rows``.
+
+        INPUT:
+
+        - ``rows`` -- a square table of integers
+        - ``q`` -- a positive integer
+        - ``max_order`` -- larger orders are refused
+
+        OUTPUT: a ``ComplexHadamardMatrix``
 
         EXAMPLES::
 
@@ -91,15 +95,22 @@ class ComplexHadamardMatrix:
             >>> ComplexHadamardMatrix.from_exponents([[0, 0, 0], [0, 1, 2], [0, 2, 1]], 3)
             Complex Hadamard matrix of order 3, Butson with q = 3 (exact)
         """
-        return cls._of(construction.of_exponents(rows, q, max_order))
+        return fronted(cls, construction.of_exponents(rows, q, max_order))
 
     @classmethod
     def from_phases(
         cls, rows: Any, unit: str = "turns", tolerance: float | None = None, *, max_order: int = MAX_ORDER
     ) -> ComplexHadamardMatrix:
-        """Return the matrix with these phases in ``"turns"``, ``"radians"`` or ``"degrees"``.
+        """Return the matrix with these phases.
 
-        Rational turns or degrees, and symbolic phases, give an exact matrix.
+        INPUT:
+
+        - ``rows`` -- a square table of real numbers
+        - ``unit`` -- ``"turns"``, ``"radians"`` or ``"degrees"``
+        - ``tolerance`` -- the angle in radians below which two dephased entries are equal; by default it is inferred
+        - ``max_order`` -- larger orders are refused
+
+        OUTPUT: a ``ComplexHadamardMatrix``, which is exact for rational turns or degrees and for symbolic phases
 
         EXAMPLES::
 
@@ -107,7 +118,7 @@ class ComplexHadamardMatrix:
             >>> ComplexHadamardMatrix.from_phases([[0, 0], [90, 270]], unit="degrees").is_exact()
             True
         """
-        return cls._of(construction.of_phases(rows, unit, tolerance, max_order))
+        return fronted(cls, construction.of_phases(rows, unit, tolerance, max_order))
 
     @property
     def n(self) -> int:
@@ -222,7 +233,7 @@ class ComplexHadamardMatrix:
             >>> ComplexHadamardMatrix([[1, 1j], [1j, 1]]).dephased() == hadamard_matrices.F2()
             True
         """
-        return ComplexHadamardMatrix._of(self._subject.derived("dephased"))
+        return of_subject(self._subject.derived("dephased"))
 
     def conjugate(self) -> ComplexHadamardMatrix:
         """Return the entrywise conjugate.
@@ -274,6 +285,13 @@ class ComplexHadamardMatrix:
     def tensor_product(self, other: Any, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
         """Return the Kronecker product.
 
+        INPUT:
+
+        - ``other`` -- a ``ComplexHadamardMatrix``, or anything that makes one
+        - ``max_order`` -- larger orders are refused
+
+        OUTPUT: a ``ComplexHadamardMatrix``
+
         EXAMPLES::
 
             >>> from sage_chadamard import hadamard_matrices
@@ -282,7 +300,7 @@ class ComplexHadamardMatrix:
         """
         other = ComplexHadamardMatrix(other)
         check_order(self.n * other.n, max_order)
-        return ComplexHadamardMatrix._of(self._subject.tensor_product(other._subject))
+        return of_subject(self._subject.tensor_product(subject_of(other)))
 
     def refined(self) -> ComplexHadamardMatrix:
         """Return a nearby matrix that is Hadamard to double precision and keeps the automorphisms.
@@ -297,7 +315,7 @@ class ComplexHadamardMatrix:
             (True, True, 6)
         """
         subject, moved = refinement.refined(self._subject)
-        matrix = ComplexHadamardMatrix._of(subject)
+        matrix = of_subject(subject)
         matrix._moved = moved
         return matrix
 
@@ -333,6 +351,15 @@ class ComplexHadamardMatrix:
     def compare(self, other: Any, up_to: str = "monomial", prove: bool | None = None) -> Comparison:
         """As ``is_equivalent``, but return the answer with its certificate, its strength and the reason for a No.
 
+        INPUT:
+
+        - ``other`` -- a ``ComplexHadamardMatrix``, or anything that makes one
+        - ``up_to`` -- as in ``is_equivalent``
+        - ``prove`` -- as in ``automorphisms``
+
+        OUTPUT: a result that is true exactly when they are equivalent, with ``certificate``, ``proved``, ``tolerance``
+        and ``reason()``
+
         EXAMPLES::
 
             >>> from sage_chadamard import hadamard_matrices
@@ -340,7 +367,7 @@ class ComplexHadamardMatrix:
             'their automorphism groups have orders 12 and 360'
         """
         other = ComplexHadamardMatrix(other)
-        result = compare(self._subject, other._subject, up_to, prove)
+        result = compare(self._subject, subject_of(other), up_to, prove)
         if not result and up_to == "galois" and self.n == other.n and not (self.butson_order() or other.butson_order()):
             raise ValueError("Galois equivalence is defined here for Butson matrices only, and neither of these is one")
         return result
@@ -356,8 +383,14 @@ class ComplexHadamardMatrix:
     def is_equivalent(self, other: Any, up_to: str = "monomial", certificate: bool = False) -> Any:
         """Return whether permuting and rephasing rows and columns turns ``other`` into this matrix.
 
-        ``up_to`` may allow more: ``"conjugation"``; ``"galois"``, for Butson matrices; or ``"act"``, which is adjoint,
-        conjugate and transpose. With ``certificate=True``, return ``(False, None)`` or ``(True, certificate)``.
+        INPUT:
+
+        - ``other`` -- a ``ComplexHadamardMatrix``, or anything that makes one
+        - ``up_to`` -- ``"monomial"``; ``"conjugation"``; ``"galois"``, for Butson matrices; or ``"act"``, which allows
+          the adjoint, the conjugate and the transpose
+        - ``certificate`` -- whether to return the proof too
+
+        OUTPUT: a boolean; or with ``certificate=True``, ``(False, None)`` or ``(True, certificate)``
 
         EXAMPLES::
 
@@ -373,10 +406,17 @@ class ComplexHadamardMatrix:
         return (result.equivalent, result.certificate) if certificate else result.equivalent
 
     def canonical_form(self, certificate: bool = False, *, up_to: str = "monomial") -> Any:
-        """Return the dephased matrix that stands for this class, and if asked the certificate that it is equivalent.
+        """Return the dephased matrix that stands for this class.
 
         Equivalent Butson matrices get identical forms. Other forms agree only as well as the entries do, and two
         borderline inputs may get different ones, so decide equivalence with ``is_equivalent``.
+
+        INPUT:
+
+        - ``certificate`` -- whether to return the proof that it is equivalent too
+        - ``up_to`` -- as in ``is_equivalent``
+
+        OUTPUT: a ``ComplexHadamardMatrix``, or a pair of it and the certificate
 
         EXAMPLES::
 
@@ -385,7 +425,7 @@ class ComplexHadamardMatrix:
             >>> form == hadamard_matrices.F2xF3().canonical_form(), c.verify()
             (True, True)
         """
-        form = ComplexHadamardMatrix._of(canonical.canonical_form(self._subject, up_to))
+        form = of_subject(canonical.canonical_form(self._subject, up_to))
         return (form, self.compare(form, up_to).certificate) if certificate else form
 
     def canonical_key(self, up_to: str = "monomial") -> str:
@@ -444,7 +484,7 @@ class ComplexHadamardMatrix:
             (True, None)
         """
         form = self._subject if self.is_symmetric() else symmetries.self_paired_form(self._subject, TRANSPOSE)
-        return None if form is None else ComplexHadamardMatrix._of(form)
+        return None if form is None else of_subject(form)
 
     def hermitian_form(self) -> ComplexHadamardMatrix | None:
         """Return an equivalent Hermitian matrix, or ``None`` if there is none.
@@ -457,7 +497,7 @@ class ComplexHadamardMatrix:
             (True, True, None)
         """
         form = self._subject if self.is_hermitian() else symmetries.self_paired_form(self._subject, ADJOINT)
-        return None if form is None else ComplexHadamardMatrix._of(form)
+        return None if form is None else of_subject(form)
 
     def haagerup_set(self, max_cost: int = MAX_COST) -> Values:
         """Return the distinct products h_ij conj(h_il) conj(h_kj) h_kl, counter-clockwise from 1, which is one of them.
@@ -482,7 +522,13 @@ class ComplexHadamardMatrix:
         return measures.haagerup_multiset(self._subject, max_cost)
 
     def entry_invariant(self, row: int, column: int) -> Values:
-        """Return the part of the Haagerup multiset with (i, j) at this 0-based entry.
+        """Return the part of the Haagerup multiset with (i, j) at this entry.
+
+        INPUT:
+
+        - ``row``, ``column`` -- the entry, counting from 0
+
+        OUTPUT: a tuple of pairs (product, multiplicity)
 
         EXAMPLES::
 
@@ -507,7 +553,14 @@ class ComplexHadamardMatrix:
         return measures.defect(self._subject, max_cost)
 
     def fingerprint(self, sizes: Iterable[int] | None = None, max_cost: int = MAX_COST) -> dict[int, Values]:
-        """Return, for each size d (by default 2 to n/2), pairs (modulus, number of d x d minors that have it).
+        """Return the moduli of the minors.
+
+        INPUT:
+
+        - ``sizes`` -- the sizes d of the minors, by default 2 to n/2
+        - ``max_cost`` -- about how many submatrices may be visited before a ``LimitError``
+
+        OUTPUT: for each d, pairs (modulus, number of d x d minors that have it)
 
         EXAMPLES::
 
@@ -520,7 +573,14 @@ class ComplexHadamardMatrix:
     def rank_profile(
         self, shapes: Iterable[tuple[int, int]] | None = None, max_cost: int = MAX_COST
     ) -> dict[tuple[int, int], Values]:
-        """Return, for each shape (by default with sides 2 to n - 2), pairs (rank, number of submatrices that have it).
+        """Return the ranks of the submatrices.
+
+        INPUT:
+
+        - ``shapes`` -- pairs (rows, columns), by default with sides 2 to n - 2
+        - ``max_cost`` -- about how many submatrices may be visited before a ``LimitError``
+
+        OUTPUT: for each shape, pairs (rank, number of submatrices that have it)
 
         EXAMPLES::
 
@@ -577,9 +637,9 @@ class ComplexHadamardMatrix:
             found = blocks.block_form(self._subject, blocks.dita_layout, "whether it has a Diţă form")
         if found is None:
             return None
-        form = DitaForm._of(found.matrix)
-        form.certificate, form.outer = found.certificate, ComplexHadamardMatrix._of(found.outer)
-        form.blocks = list(map(ComplexHadamardMatrix._of, found.blocks))
+        form = fronted(DitaForm, found.matrix)
+        form.certificate, form.outer = found.certificate, of_subject(found.outer)
+        form.blocks = list(map(of_subject, found.blocks))
         return form
 
     def kronecker_factors(self) -> Factors | None:
@@ -598,7 +658,7 @@ class ComplexHadamardMatrix:
             found = blocks.block_form(self._subject, blocks.kronecker_layout, "whether it is a Kronecker product")
         if found is None:
             return None
-        factors = Factors(map(ComplexHadamardMatrix._of, (found.outer, found.blocks[0])))
+        factors = Factors(map(of_subject, (found.outer, found.blocks[0])))
         factors.certificate = found.certificate
         return factors
 
@@ -616,7 +676,7 @@ class ComplexHadamardMatrix:
         """
         if (found := regular.circulant_form(self._subject, _seconds(time_limit))) is None:
             return None
-        form = EquivalentForm._of(found[0])
+        form = fronted(EquivalentForm, found[0])
         form.certificate = found[1]
         return form
 
@@ -657,10 +717,12 @@ class ComplexHadamardMatrix:
         """Compare entry by entry. Two exact matrices are compared exactly, and two numerical ones as doubles."""
         if not isinstance(other, ComplexHadamardMatrix):
             return NotImplemented
-        if self.n != other.n or (self._subject.exact is None) != (other._subject.exact is None):
+        if self.n != other.n or (self._subject.exact is None) != (subject_of(other).exact is None):
             return False
-        equal = solving.are_equal(self._subject, other._subject)
-        return np.array_equal(self._subject.phases.entries, other._subject.phases.entries) if equal is None else equal
+        equal = solving.are_equal(self._subject, subject_of(other))
+        return (
+            np.array_equal(self._subject.phases.entries, subject_of(other).phases.entries) if equal is None else equal
+        )
 
     def __hash__(self) -> int:
         if self._subject.exact is None:
@@ -676,6 +738,15 @@ class ComplexHadamardMatrix:
         notes += [self._status] if self._status else []
         return f"Complex Hadamard matrix{name} of order {self.n}{q} ({'; '.join(notes)})"
 
+    def _gap_init_(self) -> str:
+        return gap_matrix(self._subject)
+
+    def _gap_(self, gap: Any) -> Any:
+        return in_interface(gap, self._gap_init_())
+
+    def _libgap_(self) -> Any:
+        return gap_object(self._gap_init_())
+
     def _latex_(self) -> str:
         roots = self._subject.exponents() if self.n <= _display.LARGEST_DISPLAYED else None
         return _display.latex_roots(*roots) if roots else _display.latex_array(self._subject.phases.entries)
@@ -684,17 +755,29 @@ class ComplexHadamardMatrix:
         return f"$\\begin{{array}}{{l}}{_display.latex_text(repr(self))} \\\\ {self._latex_()}\\end{{array}}$"
 
 
+@saved("equivalent form", *_STATE)
 class EquivalentForm(ComplexHadamardMatrix):
     """A matrix of a special shape, with a ``certificate`` that the matrix it came from is equivalent to it."""
 
     certificate: Certificate
 
 
+@saved("Dita form", *_STATE)
 class DitaForm(EquivalentForm):
     """A matrix whose block (i, j) is ``outer[i, j] * blocks[j]``."""
 
     outer: ComplexHadamardMatrix
     blocks: list[ComplexHadamardMatrix]
+
+
+def of_subject(
+    subject: Subject, name: str | None = None, status: str | None = None, reference: str | None = None
+) -> ComplexHadamardMatrix:
+    return fronted(ComplexHadamardMatrix, subject, name, status, reference)
+
+
+def renamed(matrix: Front, name: str | None, status: str | None = None) -> ComplexHadamardMatrix:
+    return of_subject(subject_of(matrix), name, status)
 
 
 def _seconds(time_limit: float | None) -> float:
@@ -703,7 +786,7 @@ def _seconds(time_limit: float | None) -> float:
 
 def _identification(match: lookup.Match) -> Identification:
     name = match.name if match.parameters is None else f"{match.name}({spelled(match.parameters)})"
-    matrix = ComplexHadamardMatrix._of(match.subject)._named(name, match.status, match.reference)
+    matrix = of_subject(match.subject, name, match.status, match.reference)
     found = Identification(match.name, matrix, match.certificate, match.number)
     found.parameters = match.parameters
     return found

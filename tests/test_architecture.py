@@ -9,7 +9,7 @@ import sage_chadamard
 
 PACKAGE = Path(sage_chadamard.__file__).parent
 LAYERS = [
-    {"_errors", "_version", "_display"},
+    {"_errors", "_version", "_display", "_saving"},
     {"core"},
     {"invariants"},
     {"exact", "groups"},
@@ -21,7 +21,7 @@ LAYERS = [
     {"formats"},
     {"catalogue"},
     {"classify"},
-    {"cli"},
+    {"cli", "_retired"},
     {"__init__", "__main__"},
 ]
 ONLY_IMPORTERS = {"pynauty": {"core"}, "sage": {"exact", "groups"}, "gappy": {"groups"}}
@@ -57,3 +57,15 @@ def test_public_names_are_documented():
         assert inspect.getdoc(public), name
         for attribute, value in vars(public).items() if inspect.isclass(public) else ():
             assert attribute.startswith("_") or value is None or value.__doc__ or value.__func__.__doc__, attribute
+
+
+@pytest.mark.parametrize("path", sorted(PACKAGE.rglob("*.py")), ids=lambda path: str(path.relative_to(PACKAGE)))
+def test_no_module_reaches_into_another(path):
+    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= {node.target.id for node in nodes if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name)}
+    own |= {node.attr for node in attributes if getattr(node.value, "id", None) in ("self", "cls")}
+    # Those of named tuples, of os and of Sage, and the function that pickles name.
+    own |= {"_replace", "_make", "_asdict", "_exit", "_n", "_restored"}
+    assert {node.attr for node in attributes if node.attr[0] == "_" != node.attr[-1]} <= own

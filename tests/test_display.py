@@ -4,12 +4,13 @@ from support import instance, run
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
 from sage_chadamard._display import html_table, latex_structure
+from sage_chadamard.matrix import renamed
 
 pytest.importorskip("matplotlib")
 
 
 def test_names_stay_text():
-    H = hadamard_matrices.F2()._named(r"$\input{x}$ <b>&")
+    H = renamed(hadamard_matrices.F2(), r"$\input{x}$ <b>&")
     assert r"\$\textbackslash{}input\{x\}\$ <b>\&" in H._repr_latex_()
     assert "<td>&lt;b&gt;</td>" in html_table([["Name"], ["<b>"]])
     assert H.plot()._repr_png_().startswith(b"\x89PNG")

@@ -8,6 +8,8 @@ from support import ROOT
 
 sage = pytest.importorskip("sage.all")
 
+PAGES_WITHOUT_SESSIONS = {"docs/architecture.md", "docs/command.md", "docs/performance.md"}
+
 
 def namespace():
     return dict(vars(sage))
@@ -67,11 +69,13 @@ def test_save_load_and_display(tmp_path):
 @pytest.mark.parametrize("page", ["README.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))])
 def test_sessions_in_the_manual(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = "\n".join(re.findall(r"```sage\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
-    assert text or page != "README.md"
+    whole = (ROOT / page).read_text()
+    text = "\n".join(re.findall(r"```sage\n(.*?)```", whole, re.DOTALL))
     text = re.sub(r"^sage: (.*)$", lambda match: ">>> " + sage.preparse(match[1]), text, flags=re.MULTILINE)
     test = doctest.DocTestParser().get_doctest(text, namespace(), page, page, 0)
-    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test).failed == 0
+    results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test)
+    assert results == (0, len(re.findall(r"^\s*(?:sage:|>>>) ", whole, re.MULTILINE)))
+    assert (results.attempted > 0) == (page not in PAGES_WITHOUT_SESSIONS)
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
@@ -79,6 +83,21 @@ def test_notebooks_run_on_the_sage_kernel(path, tmp_path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(path, 4)
     assert notebook.metadata.kernelspec.name == "sagemath"
-    stored = [bool(cell.outputs) for cell in notebook.cells if cell.cell_type == "code"]
+    stored = shown_by(notebook)
     nbclient.NotebookClient(notebook, timeout=900, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    assert any(stored) and [bool(cell.outputs) for cell in notebook.cells if cell.cell_type == "code"] == stored
+    assert any(stored) and shown_by(notebook) == stored
+
+
+def shown_by(notebook):
+    """The text and the kinds of each cell's output, without what changes with the machine, nauty or GAP."""
+
+    def steady(text):
+        text = re.sub(r"(rows|columns) \[[\d, ]*\]|\d\.\d+e-\d+|(?<=\.\d{4})\d+|0x\w+|\(\d+(,\d+)+\)", "", text)
+        return "".join(text.split())
+
+    def shown(cell):
+        printed = "".join(output.text for output in cell.outputs if output.get("name") == "stdout")
+        values = [output.data for output in cell.outputs if "data" in output]
+        return [steady(printed), *("picture" if "image/png" in data else steady(data["text/plain"]) for data in values)]
+
+    return [shown(cell) for cell in notebook.cells if cell.cell_type == "code"]

@@ -1,8 +1,10 @@
+import hashlib
 import math
 from fractions import Fraction
 
 import naive
 import numpy as np
+import pynauty
 import pytest
 from support import PAPER, TABLE_1, TABLE_2, assert_certifies, closure, dephase, instance, needs_gap, scramble
 
@@ -205,11 +207,18 @@ GOLDEN_KEYS = {
 }
 
 
-@pytest.mark.skipif(not KEY_SCHEME.endswith("nauty2.8.8.1"), reason="these keys were made by another nauty")
 @pytest.mark.parametrize("name, up_to", GOLDEN_KEYS)
-def test_golden_keys(name, up_to):
+def test_golden_keys(name, up_to, rng):
+    H, golden = hadamard_matrices[name], GOLDEN_KEYS[name, up_to].split(":")
+    scheme, *notion_and_size, digest = H.canonical_key(up_to).split(":")
+    # Another nauty may label differently, and then says so in the scheme. All the rest must still hold.
+    assert scheme == KEY_SCHEME == f"ch1-nauty{pynauty.__version__}" and notion_and_size == golden[1:-1]
+    assert ComplexHadamardMatrix(scramble(H, rng)).canonical_key(up_to).endswith(digest)
+    form = H.canonical_form(up_to=up_to)
+    assert form.is_equivalent(H, up_to)
+    assert hashlib.sha256(np.array(form.exponents()[0], dtype=">u2").tobytes()).hexdigest()[:32] == digest
     # If this fails, raise the number in KEY_SCHEME: users have stored these keys.
-    assert hadamard_matrices[name].canonical_key(up_to) == GOLDEN_KEYS[name, up_to]
+    assert scheme != golden[0] or digest == golden[-1]
 
 
 def test_only_butson_classes_have_keys():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import warnings
 from functools import partial
@@ -12,6 +13,7 @@ import numpy as np
 
 from .._display import latex_structure, latex_text
 from .._errors import StructureTimeoutWarning
+from .._saving import saved
 from ..core import butson
 from ..core.limits import positive_real, whole_number
 from ..core.search import Found, Transporter
@@ -24,6 +26,7 @@ from .evidence import Evidence, Result
 from .subject import Subject
 
 
+@saved("group", "subject", "found", "evidence")
 class Automorphisms(Result):
     """The group of pairs (row permutation, column permutation) that rephasing can undo.
 
@@ -41,7 +44,7 @@ class Automorphisms(Result):
         self._subject, self._found, self._evidence = subject, found, evidence
 
     def order(self) -> int:
-        """Return the exact order.
+        """Return the exact order, as a Python integer.
 
         EXAMPLES::
 
@@ -89,7 +92,7 @@ class Automorphisms(Result):
         return self._transporter(permutation)
 
     def monomial_pair(self, element: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Return monomial arrays X and Y with H = X H Y†, for a pair (p, q) or an element of the Sage group.
+        """Return monomial arrays X and Y with H = X H Y†, for a pair (p, q) or a Sage or GAP permutation.
 
         EXAMPLES::
 
@@ -144,7 +147,13 @@ class Automorphisms(Result):
         return permutations.action(self._found.generators, self._subject.phases.n, on)
 
     def stabiliser(self, row: int, column: int) -> Any:
-        """Return the Sage group, on rows and columns, that fixes an entry given 0-based.
+        """Return the subgroup that fixes an entry.
+
+        INPUT:
+
+        - ``row``, ``column`` -- the entry, counting from 0
+
+        OUTPUT: a Sage permutation group on rows 1..n and columns n+1..2n
 
         EXAMPLES::
 
@@ -171,10 +180,33 @@ class Automorphisms(Result):
         if (roots := self._roots()) is None:
             raise ValueError("only a Butson matrix has a finite monomial group")
         exponents, least = roots
-        q = least if q is None else whole_number(q, "q")
-        if q % least:
-            raise ValueError(f"q must be a multiple of {least}, the order of the roots of unity in the matrix")
+        q = _multiple(q, least, least)
         return permutations.monomial_group(exponents * (q // least), q, self._found.generators)
+
+    def class_size(self, q: int | None = None) -> int:
+        """Return how many matrices over the q-th roots of unity are equivalent to this Butson matrix.
+
+        It is (n!)² q^(2n - 1) / ``order()``, and its sum over all classes is the number of BH(n, q) matrices.
+
+        INPUT:
+
+        - ``q`` -- by default as in ``monomial_group``. In a complete list, give the list's q, since some of its
+          classes need fewer roots.
+
+        OUTPUT: a Python integer
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> A = hadamard_matrices.H4().automorphisms()
+            >>> A.class_size(), A.class_size(4)
+            (768, 98304)
+        """
+        phases = self._subject.phases
+        if phases.butson is None or (roots := self._roots()) is None:
+            raise ValueError("only a Butson class has finitely many matrices over roots of unity")
+        q = _multiple(q, phases.butson.q, roots[1])
+        return math.factorial(phases.n) ** 2 * q ** (2 * phases.n - 1) // self.order()
 
     def _roots(self) -> tuple[np.ndarray, int] | None:
         roots = self._subject.phases.butson
@@ -201,7 +233,6 @@ class Automorphisms(Result):
         return self._shape().text
 
     def _description(self, time_limit: float | None) -> tuple[structure.Description, bool]:
-        """Also say whether GAP passed the time limit."""
         generators, order = self._found.generators, self.order()
         if time_limit is None and not structure.is_nice_within_reach(generators, order):
             return self._shape(), False
@@ -244,7 +275,13 @@ class Automorphisms(Result):
         return structure.small_group_id(self._found.generators)
 
     def semidirect_check(self, normal: Any, complement: Any) -> SemidirectCheck:
-        """Check that the group is ``normal`` ⋊ ``complement``. Each is a Sage group, or a list of its generators.
+        """Check that the group is ``normal`` ⋊ ``complement``.
+
+        INPUT:
+
+        - ``normal``, ``complement`` -- each a Sage group, or a list of its generators
+
+        OUTPUT: a result that is true exactly when it is, with the action or the ``reason``
 
         EXAMPLES::
 
@@ -269,7 +306,14 @@ class Automorphisms(Result):
         return export.record_code(name, phases.n, self.order(), generators, fields)
 
     def to_gap(self, path: str | os.PathLike[str] | None = None, name: str = "H") -> str:
-        """Return the text of a file that plain GAP can ``Read``, and write it to ``path`` if one is given.
+        """Return the matrix and its group as a file that plain GAP can ``Read``.
+
+        INPUT:
+
+        - ``path`` -- where to write it too, if anywhere
+        - ``name`` -- the name in its record
+
+        OUTPUT: the text of the file
 
         EXAMPLES::
 
@@ -288,6 +332,12 @@ class Automorphisms(Result):
             Path(path).write_text(text, encoding="ascii")
         return text
 
+    def _gap_init_(self) -> str:
+        return str(group_code(self._found.generators))
+
+    def _gap_(self, gap: Any) -> Any:
+        return session.in_interface(gap, self._gap_init_())
+
     def _libgap_(self) -> Any:
         return session.gap_object(group_code(self._found.generators))
 
@@ -301,3 +351,19 @@ class Automorphisms(Result):
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"
+
+
+def _multiple(q: int | None, least: int, default: int) -> int:
+    q = default if q is None else whole_number(q, "q")
+    if q % least:
+        raise ValueError(f"q must be a multiple of {least}, the order of the roots of unity in the matrix")
+    return q
+
+
+def description_of(group: Automorphisms, time_limit: float | None) -> tuple[structure.Description, bool]:
+    """Return what ``structure`` gives with its method, and whether GAP passed the time limit."""
+    return group._description(time_limit)
+
+
+def gap_record(group: Automorphisms, name: str) -> str:
+    return group._gap_record(name)

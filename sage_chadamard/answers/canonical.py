@@ -14,7 +14,7 @@ from ..core.search import SMALL_ORDER, least_pivot
 from . import solving
 from .conditioning import judged
 from .construction import of_checked_exponents
-from .operations import operations
+from .operations import applied, operations
 from .subject import Subject
 
 KEY_SCHEME = f"ch1-nauty{NAUTY_VERSION}"
@@ -24,7 +24,7 @@ _REMEMBERED_BYTES = 1 << 21
 
 
 def _least_exponents(subject: Subject, up_to: str) -> np.ndarray:
-    forms = [solving.canonical_exponents(operation._on(subject)) for operation in operations(up_to, subject)]
+    forms = [solving.canonical_exponents(applied(operation, subject)) for operation in operations(up_to, subject)]
     return forms[0] if len(forms) == 1 else min(forms, key=_digits)
 
 
@@ -88,7 +88,7 @@ class Keys:
 def canonical_form(subject: Subject, up_to: str) -> Subject:
     if (subject := judged(subject)).phases.butson is not None:
         return of_checked_exponents(_least_exponents(subject, up_to), subject.phases.butson.q)
-    least, *others = (_relabelled(operation._on(subject)) for operation in operations(up_to, subject))
+    least, *others = (_relabelled(applied(operation, subject)) for operation in operations(up_to, subject))
     for form in others:
         if _precedes(form, least):
             least = form

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._display import latex_array, latex_text
+from .._display import LARGEST_DISPLAYED, latex_array, latex_root, latex_rows, latex_text
+from .._saving import saved
 from ..core.search import Transporter
 from ..exact import proofs
 from ..exact.entries import Entries, joined
@@ -16,7 +17,7 @@ from ..exact.runtime import double_matrix, sage_matrix
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
 from .evidence import Evidence, Result
-from .operations import Operation
+from .operations import Operation, applied
 from .subject import Subject
 
 # Two matrices rounded to the same roots of unity were each fitted to half the tolerance at a pivot of its own,
@@ -60,6 +61,30 @@ def _exact_monomial_pair(mine: Entries, theirs: Entries, found: Transporter) -> 
     return left, right
 
 
+def _exact_latex(source: Subject, target: Subject, found: Transporter) -> list[str]:
+    """Typeset X and Y by roots of unity where they are those, and otherwise by the entries of the two matrices."""
+    (rows, columns), (a, b) = as_pair(found.permutation), found.pivot
+    n = len(rows)
+
+    def ratio(i: int, j: int, bar: bool = False) -> str:
+        mine, theirs = f"h_{{{i},{j}}}", f"k'_{{{rows[i]},{columns[j]}}}"
+        return rf"\bar {mine} {theirs}" if bar else rf"{mine} \bar {theirs}"
+
+    scalars = [ratio(i, b) for i in range(n)] + [
+        "1" if j == b else f"{ratio(a, j, True)} {ratio(a, b)}" for j in range(n)
+    ]
+    if (mine := source.provable()) and (theirs := target.provable()):
+        with suppress(Undecided):
+            turns = proofs.scalar_turns(mine, theirs.then("permuted", rows, columns), a, b)
+            scalars = [text if t is None else latex_root(t.numerator, t.denominator) for text, t in zip(scalars, turns)]
+    left, right = (
+        latex_rows([text if j == image else "0" for j in range(n)] for text, image in zip(part, images))
+        for part, images in ((scalars[:n], rows), (scalars[n:], columns))
+    )
+    legend = latex_text("with h and k' the entries of H and of the middle factor, counted from 0")
+    return [left, right + rf"\quad {legend}" * any("h_" in text for text in scalars)]
+
+
 def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray, evidence: Evidence) -> bool:
     n = source.phases.n
     permutation: list[int] = []
@@ -88,6 +113,7 @@ def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray,
         return evidence.precision is not None
 
 
+@saved("certificate", "source", "target", "found", "evidence")
 class Certificate(Result):
     """The proof that H is equivalent to K: ``H = left @ operation(K) @ right†``.
 
@@ -112,11 +138,11 @@ class Certificate(Result):
 
     @cached_property
     def left(self) -> np.ndarray:
-        return monomial_pair(self._source, self.operation._on(self._target), self._found)[0]
+        return monomial_pair(self._source, applied(self.operation, self._target), self._found)[0]
 
     @cached_property
     def right(self) -> np.ndarray:
-        return monomial_pair(self._source, self.operation._on(self._target), self._found)[1]
+        return monomial_pair(self._source, applied(self.operation, self._target), self._found)[1]
 
     def matrices(self) -> tuple[Any, Any]:
         """Return ``left`` and ``right`` as Sage matrices, over an exact ring if both H and K are exact.
@@ -129,7 +155,7 @@ class Certificate(Result):
             >>> H.matrix() == X * K.matrix() * Y.conjugate_transpose(), X.base_ring()
             (True, Cyclotomic Field of order 6 and degree 2)
         """
-        return sage_monomial_pair(self._source, self.operation._on(self._target), self._found)
+        return sage_monomial_pair(self._source, applied(self.operation, self._target), self._found)
 
     def verify(self) -> bool:
         """Multiply out: exactly if the answer is proved, and otherwise to within three times the tolerance.
@@ -144,7 +170,7 @@ class Certificate(Result):
             >>> c.verify()
             False
         """
-        return holds(self._source, self.operation._on(self._target), self.left, self.right, self._evidence)
+        return holds(self._source, applied(self.operation, self._target), self.left, self.right, self._evidence)
 
     def __repr__(self) -> str:
         return (
@@ -155,8 +181,12 @@ class Certificate(Result):
     def _latex_(self) -> str:
         names = {"identity": "K", "conjugate": r"\overline{K}", "transpose": "K^{T}", "adjoint": r"K^{\dagger}"}
         image = names.get(repr(self.operation), rf"K^{{\circ {self.operation.power}}}")
+        if self.proved and len(self.rows) <= LARGEST_DISPLAYED:
+            left, right = _exact_latex(self._source, applied(self.operation, self._target), self._found)
+        else:
+            left, right = latex_array(self.left), latex_array(self.right)
         return (
-            rf"H = X\,{image}\,Y^{{\dagger}},\quad X = {latex_array(self.left)},\quad Y = {latex_array(self.right)}"
+            rf"H = X\,{image}\,Y^{{\dagger}},\quad X = {left},\quad Y = {right}"
             rf"\quad {latex_text(f'({self._strength()})')}"
         )
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import AmbiguousToleranceError, LimitError
+from .._saving import saved
 from ..core import butson
 from ..core.phases import dephase
 from ..groups.permutations import as_pair
@@ -17,12 +18,13 @@ from . import measures, solving
 from .certificates import Certificate
 from .conditioning import examined, judged
 from .evidence import QUESTIONS, Evidence, Result, weakest
-from .operations import NOTIONS, Operation, PowerOfRoots, operations
+from .operations import NOTIONS, Operation, PowerOfRoots, applied, operations
 from .subject import Subject
 
 _REASON_COST = 2_000_000
 
 
+@saved("comparison", "source", "target", "evidence")
 class Comparison(Result):
     """Whether two matrices are equivalent, with the strength of that answer. It is true exactly when they are.
 
@@ -62,7 +64,7 @@ def compare(source: Subject, target: Subject, up_to: str, prove: bool | None = N
     refusals, doubt = [], None
     for operation in chain(operations(up_to, target), _powers_from_source(source, target) if up_to == "galois" else ()):
         try:
-            found, evidence = solving.equivalence(source, operation._on(target), prove)
+            found, evidence = solving.equivalence(source, applied(operation, target), prove)
         except AmbiguousToleranceError as error:
             doubt = error
             continue
@@ -83,7 +85,7 @@ def _powers_from_source(source: Subject, target: Subject) -> Iterator[Operation]
     if mine is None or (theirs and theirs.q == mine.q) or (source.exact and target.exact):
         return
     for operation in operations("galois", source)[2:]:
-        image = operation._on(source)
+        image = applied(operation, source)
         if (found := solving.equivalence(target, image)[0]) and image.phases.butson:
             roots = butson.dephased(image.phases.butson.exponents[np.ix_(*as_pair(found.permutation))], mine.q)
             misfit = np.abs(dephase(target.phases.unit) - butson.roots_of_unity(mine.q)[roots.exponents]).max()

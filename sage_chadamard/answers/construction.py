@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._saving import retired
 from ..core import butson, validation
 from ..core.limits import whole_number
 from ..core.phases import Phases
@@ -157,3 +158,6 @@ def lazy_block_product(outer: Subject, blocks: Sequence[Subject]) -> Subject:
         return block_product(outer, blocks, scalars.astype(int) - 1)
     phases = Phases(_in_blocks(outer, blocks, scalars), ROUNDED_EXACT, None)
     return Subject(phases, outer.exact.then("blocks", *(block.exact for block in blocks)))
+
+
+globals()["__getattr__"] = retired(__name__)

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from .._display import strength
+from .._saving import saved, saved_by
 from ..core import butson
 from ..core.precision import Precision
 from ..core.stability import WIDEST_TOLERANCE, stable_range
 from ..exact.precise import MARGIN
 from .subject import Subject
+
+R = TypeVar("R", bound="Result")
 
 QUESTIONS: dict[str, Callable[..., object]] = {}
 """What evidence can ask again, by the names that saved objects use. The module that answers a question adds it."""
@@ -25,12 +29,16 @@ class Evidence(NamedTuple):
     subjects: Sequence[Subject] = ()
     answer: object = None
 
+    def question_name(self) -> Any:
+        # Release 1.0.0 saved a comparison's question as a call on the notion.
+        return self.question.args[0] if isinstance(self.question, partial) else self.question
+
     def tolerance_range(self) -> tuple[float, float] | None:
         if self.precision is None:
             return None
         if self.question is None:
             return self.precision.tolerance, self.precision.ceiling
-        question = QUESTIONS[self.question]
+        question = QUESTIONS[self.question_name()]
         roots = [subject.phases.butson for subject in self.subjects]
         orders = {found.q for found in roots if found is not None}
 
@@ -43,6 +51,10 @@ class Evidence(NamedTuple):
         deviation = max([self.deviation, *(found.misfit for found in roots if found is not None)])
         return stable_range(holds, self.precision, deviation, widest)
 
+
+saved_by("evidence", lambda self: self._asdict() | {"question": self.question_name()}, lambda f: Evidence(**f))(
+    Evidence
+)
 
 PROVED = Evidence()
 
@@ -109,15 +121,28 @@ class Result:
         return strength(self.tolerance, self.distance)
 
 
+@saved("count", "evidence")
 class Count(int, Result):
     """An integer that also has ``proved`` and ``tolerance``."""
 
 
+@saved("values", "evidence")
 class Values(tuple, Result):
     """A tuple that also has ``proved`` and ``tolerance``."""
 
 
 def labelled(kind: type, value: Any, evidence: Evidence) -> Any:
-    result = kind(value)
+    return resting_on(kind(value), evidence)
+
+
+def resting_on(result: R, evidence: Evidence) -> R:
     result._evidence = evidence
     return result
+
+
+def evidence_of(result: Result) -> Evidence:
+    return result._evidence
+
+
+def strength_of(result: Result) -> str:
+    return result._strength()

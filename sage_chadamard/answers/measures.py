@@ -21,7 +21,7 @@ from ..invariants import haagerup, minors
 from ..invariants.counting import check_cost, narrowed
 from . import evidence, solving
 from .conditioning import examined, is_open, is_rough, measured
-from .evidence import Count, Evidence, Values, labelled
+from .evidence import Count, Evidence, Values, evidence_of, labelled
 from .subject import Subject
 
 
@@ -91,7 +91,7 @@ def _multiset(subject: Subject, pivots: haagerup.WeightedPivots, prove: bool | N
 def haagerup_set(subject: Subject, max_cost: int) -> Values:
     multiset = haagerup_multiset(subject, max_cost)
     values = [value for value, _ in multiset]
-    return labelled(Values, values if values[:1] == [1] else [1 + 0j, *values], multiset._evidence)
+    return labelled(Values, values if values[:1] == [1] else [1 + 0j, *values], evidence_of(multiset))
 
 
 def defect(subject: Subject, max_cost: int) -> Count:

@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._saving import saved
 from ..core.butson import Butson, roots_of_unity
 from ..core.phases import Phases, dephase
 from .conditioning import judged
+from .front import image_of, subject_of
 from .subject import Subject
 
 NOTIONS = ("monomial", "conjugation", "galois", "act")
 
 
+@saved("operation")
 class Operation(NamedTuple):
     """Raising every entry to ``power``, and transposing if ``transposes``. Call it on a matrix to apply it.
 
@@ -30,7 +33,7 @@ class Operation(NamedTuple):
     transposes: bool = False
 
     def __call__(self, matrix: Any) -> Any:
-        return matrix._derived(self._on(matrix._subject))
+        return image_of(matrix, self._on(subject_of(matrix)))
 
     def _on(self, subject: Subject) -> Subject:
         if abs(self.power) != 1 and (subject := judged(subject)).phases.butson is None:
@@ -42,6 +45,7 @@ class Operation(NamedTuple):
         return names.get(self, f"power {self.power}")
 
 
+@saved("power of roots")
 class PowerOfRoots(Operation):
     """A Galois map on a numerical matrix, which only a comparison has shown to be near these ``roots`` of unity."""
 
@@ -56,6 +60,10 @@ class PowerOfRoots(Operation):
 
 
 IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT = Operation(), Operation(-1), Operation(1, True), Operation(-1, True)
+
+
+def applied(operation: Operation, subject: Subject) -> Subject:
+    return operation._on(subject)
 
 
 def check_notion(up_to: str) -> None:

@@ -13,6 +13,7 @@ from operator import attrgetter
 import numpy as np
 
 from .._errors import AmbiguousToleranceError
+from .._saving import retired
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.precision import Precision
@@ -219,3 +220,6 @@ def are_equal(source: Subject, target: Subject, prove: bool | None = None) -> bo
 
 
 evidence.QUESTIONS["order"] = lambda subject: group(subject)[0].order
+
+
+globals()["__getattr__"] = retired(__name__)

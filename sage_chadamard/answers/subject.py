@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .._saving import retired, saved, saved_as_arguments
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.phases import Phases
 from ..core.search import Found
-from ..exact import proofs
-from ..exact.recipes import Exact
+from ..exact import proofs, recipes
 from ..exact.runtime import has_sage
 from ..exact.units import Undecided
 from ..invariants import haagerup
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .evidence import Evidence
 
 
+@saved("neighbour")
 class Neighbour(NamedTuple):
     """The most ``symmetric`` Hadamard matrix that an input cannot be told from, and the ``nearest`` one.
 
@@ -35,6 +36,7 @@ class Neighbour(NamedTuple):
     error: float
 
 
+@saved_as_arguments("subject", "phases", "exact", "neighbour")
 class Subject:
     """One matrix as every layer below the public class sees it, and the only owner of what is remembered about it.
 
@@ -53,17 +55,14 @@ class Subject:
     _is_own_judge = False
     _measured: Subject | None = None
 
-    def __init__(self, phases: Phases, exact: Exact | None = None, neighbour: Neighbour | None = None) -> None:
+    def __init__(self, phases: Phases, exact: recipes.Exact | None = None, neighbour: Neighbour | None = None) -> None:
         self.phases, self.exact, self.neighbour = phases, exact, neighbour
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Subject, (self.phases, self.exact, self.neighbour)
 
     @property
     def is_exact(self) -> bool:
         return self.exact is not None and self.exact.tolerance is None
 
-    def provable(self, prove: bool | None = None) -> Exact | None:
+    def provable(self, prove: bool | None = None) -> recipes.Exact | None:
         """Return the exact entries if they are wanted and their arithmetic is installed. ``prove=True`` insists."""
         if prove and not self.is_exact:
             raise ValueError("a proof needs exact entries, and this matrix has numerical ones")
@@ -99,7 +98,7 @@ class Subject:
         return Subject(getattr(self.phases, step)(*arguments), self.exact and self.exact.then(step, *arguments))
 
     def tensor_product(self, other: Subject) -> Subject:
-        exact = self.exact and other.exact and self.exact.then("blocks", *[other.exact] * self.phases.n)
+        exact = self.exact and other.exact and self.exact.then("kronecker", other.exact)
         return Subject(self.phases.tensor_product(other.phases), exact)
 
     def image(self, power: int, transposes: bool) -> Subject:
@@ -163,3 +162,6 @@ class Subject:
         if self._measured is None:
             self._measured = measure(self)
         return self._measured
+
+
+globals()["__getattr__"] = retired(__name__)

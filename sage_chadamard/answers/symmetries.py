@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._saving import retired, saved
 from ..core import involution
 from ..core.graph import Permutation
 from ..core.progress import Progress
@@ -13,8 +14,8 @@ from ..core.stability import ambiguity
 from ..groups import session
 from . import solving
 from .conditioning import judged
-from .evidence import QUESTIONS, Evidence, Result, weakest
-from .operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation
+from .evidence import QUESTIONS, Evidence, Result, resting_on, weakest
+from .operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, applied
 from .subject import Subject
 
 
@@ -26,6 +27,7 @@ class _Flags(NamedTuple):
     hermitian: bool
 
 
+@saved("flags", "evidence")
 class Symmetries(_Flags, Result):
     """Whether a matrix is equivalent to its conjugate, transpose and adjoint, and to a symmetric or Hermitian one.
 
@@ -48,7 +50,7 @@ def _equivalence(subject: Subject, operation: Operation, prove: bool | None) -> 
     """Return a map of the matrix onto its image, in the names of its own rows and columns."""
 
     def find() -> tuple[Permutation | None, Evidence]:
-        found, evidence = solving.equivalence(subject, operation._on(subject), prove)
+        found, evidence = solving.equivalence(subject, applied(operation, subject), prove)
         n = subject.phases.n
         shift = n if operation.transposes else 0
         return found and [(v + shift) % (2 * n) for v in found.permutation], evidence
@@ -65,15 +67,14 @@ def symmetries(subject: Subject, prove: bool | None = None) -> Symmetries:
     overall = weakest([*evidence, solving.group(subject, prove)[1]])
     if overall.question is not None:
         overall = overall._replace(question="flags", subjects=(subject,), answer=str(flags))
-    flags._evidence = overall
-    return flags
+    return resting_on(flags, overall)
 
 
 QUESTIONS["flags"] = lambda subject: str(symmetries(subject))
 
 
 def is_fixed(subject: Subject, operation: Operation, prove: bool | None = None, slack: float = 1) -> bool:
-    image = operation._on(subject)
+    image = applied(operation, subject)
     if np.abs(subject.phases.unit - image.phases.unit).max() > slack * subject.phases.precision.tolerance:
         return False
     return solving.are_equal(subject, image, prove) is not False
@@ -117,3 +118,6 @@ def extended_generators(subject: Subject, allowed: list[Operation]) -> tuple[lis
             elements.append((found, operation.power))
     marks = range(1, modulus) if len(powers) > 1 else range(0)
     return [g + [size + k * power % modulus - 1 for k in marks] for g, power in elements], size + len(marks)
+
+
+globals()["__getattr__"] = retired(__name__)

@@ -10,13 +10,21 @@ from typing import Any
 import numpy as np
 
 from ..answers import construction
+from ..answers.front import subject_of
 from ..core.limits import MAX_ORDER, check_order, whole_number
 from ..definitions.constructions import fourier_exponents, paley_one_signs, paley_two_signs, walsh_sizes
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_subject, renamed
 
 
 def fourier(*orders: Any, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
-    """Return the character table of the product of cyclic groups of these orders, or of a Sage abelian group.
+    """Return the character table of a finite abelian group.
+
+    INPUT:
+
+    - ``orders`` -- those of its cyclic factors, or a Sage abelian group
+    - ``max_order`` -- larger orders are refused
+
+    OUTPUT: a ``ComplexHadamardMatrix``
 
     EXAMPLES::
 
@@ -31,11 +39,18 @@ def fourier(*orders: Any, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     sizes = [whole_number(order, "the order of a cyclic group") for order in orders or (None,)]
     check_order(math.prod(sizes), max_order)
     name = "x".join(f"F{size}" for size in sizes)
-    return ComplexHadamardMatrix.from_exponents(*fourier_exponents(*sizes), max_order=max_order)._named(name)
+    return renamed(ComplexHadamardMatrix.from_exponents(*fourier_exponents(*sizes), max_order=max_order), name)
 
 
 def walsh(n: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
-    """Return the Walsh matrix of order n, a power of 2.
+    """Return the Walsh matrix of order n.
+
+    INPUT:
+
+    - ``n`` -- a power of 2
+    - ``max_order`` -- larger orders are refused
+
+    OUTPUT: a ``ComplexHadamardMatrix``
 
     EXAMPLES::
 
@@ -44,11 +59,18 @@ def walsh(n: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
         10752
     """
     n = whole_number(n, "the order")
-    return fourier(walsh_sizes(n), max_order=max_order)._named(f"H{n}")
+    return renamed(fourier(walsh_sizes(n), max_order=max_order), f"H{n}")
 
 
 def paley_one(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
-    """Return Paley's real matrix of order q + 1, for a prime power q that is 3 modulo 4.
+    """Return Paley's real matrix of order q + 1.
+
+    INPUT:
+
+    - ``q`` -- a prime power that is 3 modulo 4
+    - ``max_order`` -- larger orders are refused
+
+    OUTPUT: a ``ComplexHadamardMatrix``
 
     EXAMPLES::
 
@@ -58,11 +80,18 @@ def paley_one(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     """
     q = whole_number(q, "q")
     check_order(q + 1, max_order)
-    return ComplexHadamardMatrix(paley_one_signs(q), max_order=max_order)._named(f"PaleyI({q})")
+    return renamed(ComplexHadamardMatrix(paley_one_signs(q), max_order=max_order), f"PaleyI({q})")
 
 
 def paley_two(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
-    """Return Paley's real matrix of order 2(q + 1), for a prime power q that is 1 modulo 4.
+    """Return Paley's real matrix of order 2(q + 1).
+
+    INPUT:
+
+    - ``q`` -- a prime power that is 1 modulo 4
+    - ``max_order`` -- larger orders are refused
+
+    OUTPUT: a ``ComplexHadamardMatrix``
 
     EXAMPLES::
 
@@ -72,11 +101,19 @@ def paley_two(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     """
     q = whole_number(q, "q")
     check_order(2 * q + 2, max_order)
-    return ComplexHadamardMatrix(paley_two_signs(q), max_order=max_order)._named(f"PaleyII({q})")
+    return renamed(ComplexHadamardMatrix(paley_two_signs(q), max_order=max_order), f"PaleyII({q})")
 
 
 def circulant(first_row: Any, tolerance: float | None = None, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     """Return the matrix whose entry (j, k) is ``first_row[k - j]``.
+
+    INPUT:
+
+    - ``first_row`` -- numbers of modulus 1
+    - ``tolerance`` -- the angle in radians below which two dephased entries are equal; by default it is inferred
+    - ``max_order`` -- larger orders are refused
+
+    OUTPUT: a ``ComplexHadamardMatrix``
 
     EXAMPLES::
 
@@ -91,6 +128,13 @@ def circulant(first_row: Any, tolerance: float | None = None, *, max_order: int 
 
 def kronecker(first: Any, *others: Any, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     """Return the Kronecker product of the matrices.
+
+    INPUT:
+
+    - ``first``, ``others`` -- the factors
+    - ``max_order`` -- larger orders are refused
+
+    OUTPUT: a ``ComplexHadamardMatrix``
 
     EXAMPLES::
 
@@ -107,8 +151,14 @@ def kronecker(first: Any, *others: Any, max_order: int = MAX_ORDER) -> ComplexHa
 def dita(outer: Any, blocks: Any, phases: Any = None, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     """Return Diţă's matrix, whose block (i, j) is ``outer[i, j]`` times ``blocks[j]`` with its rows rephased.
 
-    ``blocks`` is one ``ComplexHadamardMatrix`` or a list of as many as ``outer`` has columns. ``phases[j]`` lists the
-    phases in turns for the rows of ``blocks[j]``; rational ones keep exact matrices exact.
+    INPUT:
+
+    - ``outer`` -- a ``ComplexHadamardMatrix``
+    - ``blocks`` -- one ``ComplexHadamardMatrix``, or a list of as many as ``outer`` has columns
+    - ``phases`` -- for each j, the phases in turns for the rows of ``blocks[j]``
+    - ``max_order`` -- larger orders are refused
+
+    OUTPUT: a ``ComplexHadamardMatrix``. Rational phases keep exact matrices exact.
 
     EXAMPLES::
 
@@ -128,5 +178,5 @@ def dita(outer: Any, blocks: Any, phases: Any = None, *, max_order: int = MAX_OR
     twists = np.zeros(shape, dtype=int) if phases is None else np.array([list(row) for row in phases], dtype=object)
     if twists.shape != shape or not np.isfinite(twists.astype(float)).all():
         raise ValueError(f"phases must be {shape[0]} lists of {shape[1]} finite numbers")
-    subject = construction.block_product(outer._subject, [block._subject for block in inner], twists)
-    return ComplexHadamardMatrix._of(subject)
+    subject = construction.block_product(subject_of(outer), [subject_of(block) for block in inner], twists)
+    return of_subject(subject)

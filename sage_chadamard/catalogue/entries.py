@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
+from .._saving import saved_by
 from ..core.limits import MAX_ORDER
 from ..definitions import known
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_subject
 from . import constructions, lists
-from .family import HadamardFamily
+from .family import HadamardFamily, family_named
+from .help import matrix_help
 
 
 def matrix_named(name: str, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
-    return ComplexHadamardMatrix._of(known.matrix(name, max_order))._named(name, *known.credit(name))
+    return of_subject(known.matrix(name, max_order), name, *known.credit(name))
 
 
 @cache
-def family_named(name: str) -> HadamardFamily:
-    family = HadamardFamily._of(known.family(name), name)
-    family.status, family.reference = known.credit(name)
-    return family
+def _entry(name: str) -> Callable[[], ComplexHadamardMatrix]:
+    def entry(max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
+        return matrix_named(name, max_order)
+
+    entry.__name__, entry.__doc__ = name, matrix_help(name)
+    entry.__module__, entry.__qualname__ = "sage_chadamard", f"hadamard_matrices.{name}"
+    return entry
 
 
 class _Catalogue:
@@ -45,6 +50,7 @@ class _Catalogue:
             raise AttributeError(known.unknown(name, tuple(self.names()), "catalogue entry").args[0])
 
 
+@saved_by("matrix catalogue", lambda self: {}, lambda fields: hadamard_matrices)
 class MatrixCatalogue(_Catalogue):
     """Named matrices, as methods or by subscript, and general constructions. Iterating gives the names.
 
@@ -78,12 +84,13 @@ class MatrixCatalogue(_Catalogue):
 
     def __getattr__(self, name: str) -> Callable[[], ComplexHadamardMatrix]:
         self._check_attribute(name)
-        return partial(matrix_named, name)
+        return _entry(name)
 
     def __repr__(self) -> str:
         return f"Catalogue of {len(self)} complex Hadamard matrices, with general constructions"
 
 
+@saved_by("family catalogue", lambda self: {}, lambda fields: hadamard_families)
 class FamilyCatalogue(_Catalogue):
     """Named families, as attributes or by subscript. Iterating gives the names.
 
@@ -109,5 +116,5 @@ class FamilyCatalogue(_Catalogue):
         return f"Catalogue of {len(self)} families of complex Hadamard matrices"
 
 
-hadamard_matrices = MatrixCatalogue()
-hadamard_families = FamilyCatalogue()
+hadamard_matrices: MatrixCatalogue = MatrixCatalogue()
+hadamard_families: FamilyCatalogue = FamilyCatalogue()

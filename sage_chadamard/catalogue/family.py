@@ -5,25 +5,31 @@ from __future__ import annotations
 import cmath
 import random
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any
 
-from .._display import latex_text
+from .._display import latex_rows, latex_text, strength
+from .._saving import Fields, retired, saved, saved_by
 from ..answers.automorphisms import Automorphisms
+from ..answers.front import subject_of
 from ..answers.subject import Subject
 from ..core.limits import whole_number
-from ..definitions import generic
+from ..definitions import generic, known
 from ..definitions.families import Affine, Family, Function, OutsideDomain, drawn, numbered
 from ..definitions.rational import Rational
 from ..exact.helper import Sealed
 from ..exact.runtime import is_sage_object
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_subject
 from ..recognition.membership import Membership, Question
+from .formulas import Formula
+from .help import family_help
 
 
 def _subject_of(entries: Any) -> Subject:
-    return ComplexHadamardMatrix(entries)._subject
+    return subject_of(ComplexHadamardMatrix(entries))
 
 
+@saved("generic group", "subject", "found", "evidence")
 class GenericAutomorphisms(Automorphisms):
     """The automorphisms that all members of a family share. Its monomial matrices are those of ``member``.
 
@@ -37,9 +43,7 @@ class GenericAutomorphisms(Automorphisms):
     member: ComplexHadamardMatrix
 
     def _strength(self) -> str:
-        if self.tolerance is None:
-            return "proved"
-        return f"sampled at {generic.SAMPLES + 1} members with tolerance {self.tolerance:.1e}, not proved"
+        return strength(self.tolerance, samples=generic.SAMPLES + 1)
 
     def __repr__(self) -> str:
         return f"Generic automorphism group of order {self.order()} ({self._strength()})"
@@ -69,17 +73,17 @@ class HadamardFamily:
         raise TypeError("define a family with HadamardFamily.affine, from_matrix or from_function")
 
     @classmethod
-    def _of(cls, definition: Family, name: str | None = None) -> HadamardFamily:
-        family = cls.__new__(cls)
-        family._family, family.name = definition, name
-        family.parameters, family.domain = definition.parameters, definition.domain
-        return family
-
-    @classmethod
     def affine(cls, base: Any, directions: Iterable[Any], name: str | None = None) -> HadamardFamily:
         """Return the family whose member t multiplies ``base`` entrywise by exp(2 pi i sum_k t_k directions[k]).
 
-        Its generic group is proved if ``base`` is exact, and rational parameters then give exact members.
+        INPUT:
+
+        - ``base`` -- a ``ComplexHadamardMatrix``, or anything that makes one
+        - ``directions`` -- real square tables, one for each parameter
+        - ``name`` -- a name to show
+
+        OUTPUT: a ``HadamardFamily``. Its generic group is proved if ``base`` is exact, and rational parameters then
+        give exact members.
 
         EXAMPLES::
 
@@ -89,7 +93,7 @@ class HadamardFamily:
             >>> HadamardFamily.affine(hadamard_matrices.F4(), [np.outer(odd, odd)]).generic_automorphisms()
             Generic automorphism group of order 16 (proved)
         """
-        family = cls._of(Affine(_subject_of(base), directions), name)
+        family = of_definition(cls, Affine(_subject_of(base), directions), name)
         family.random_member(seed=0)
         return family
 
@@ -97,7 +101,13 @@ class HadamardFamily:
     def from_matrix(cls, matrix: Any, relations: Iterable[Any] = (), name: str | None = None) -> HadamardFamily:
         """Return the family of a Sage matrix of rational functions in variables of modulus 1.
 
-        Each of the ``relations`` is a function that must vanish. The parameters are the phases of the variables.
+        INPUT:
+
+        - ``matrix`` -- a square matrix over a polynomial ring, its fraction field or the symbolic ring
+        - ``relations`` -- functions of the variables that must vanish
+        - ``name`` -- a name to show
+
+        OUTPUT: a ``HadamardFamily``, whose parameters are the phases of the variables in turns
 
         EXAMPLES::
 
@@ -111,7 +121,7 @@ class HadamardFamily:
         """
         if not (is_sage_object(matrix) and hasattr(matrix, "nrows") and matrix.nrows() == matrix.ncols() > 0):
             raise ValueError("from_matrix needs a square Sage matrix")
-        family = cls._of(Rational(Sealed((matrix.__copy__(), list(relations)))), name)
+        family = of_definition(cls, Rational(Sealed((matrix.__copy__(), list(relations)))), name)
         family.random_member(seed=0)
         return family
 
@@ -119,9 +129,15 @@ class HadamardFamily:
     def from_function(
         cls, function: Callable[..., Any], parameters: int | Sequence[str], name: str | None = None
     ) -> HadamardFamily:
-        """Return the family of a function from real parameters to matrices, given their number or their names.
+        """Return the family of a function from real parameters to matrices.
 
-        The function raises ``ValueError`` outside its domain, and is sampled on [0, 1). Nothing about it is proved.
+        INPUT:
+
+        - ``function`` -- it is sampled on [0, 1), and raises ``ValueError`` outside its domain
+        - ``parameters`` -- their number, or their names
+        - ``name`` -- a name to show
+
+        OUTPUT: a ``HadamardFamily``, about which nothing is proved
 
         EXAMPLES::
 
@@ -130,7 +146,7 @@ class HadamardFamily:
             Generic automorphism group of order 12 (sampled at 7 members with tolerance ..., not proved)
         """
         names = parameters if isinstance(parameters, Sequence) else numbered(whole_number(parameters, "count"))
-        return cls._of(Function(function, names, _subject_of), name)
+        return of_definition(cls, Function(function, names, _subject_of), name)
 
     def __call__(self, *values: Any) -> ComplexHadamardMatrix:
         if len(values) != len(self.parameters):
@@ -144,7 +160,7 @@ class HadamardFamily:
                 raise OutsideDomain("they must be finite numbers")
             if self._family.radius is None and any(number.imag for number in numbers):
                 raise OutsideDomain("they are real phases, in turns")
-            member = ComplexHadamardMatrix._of(self._family.member(*values))
+            member = self._family.member(*values)
         except OutsideDomain as error:
             cause = f" ({error})" if error.args else ""
             raise OutsideDomain(
@@ -152,7 +168,7 @@ class HadamardFamily:
                 f"The domain of ({', '.join(self.parameters)}) is: {self.domain}"
             ) from None
         name = self.name and f"{self.name}({', '.join(f'{value}'[:24] for value in values)})"
-        return member._named(name, self.status, self.reference)
+        return of_subject(member, name, self.status, self.reference)
 
     def random_member(self, seed: int | None = None) -> ComplexHadamardMatrix:
         """Return the member at random parameters in the domain; a ``seed`` makes it repeatable.
@@ -182,9 +198,7 @@ class HadamardFamily:
         source = random.Random(whole_number(seed, "the seed", 0))
         member, found, evidence = generic.generic_group(self._family, source, self._title())
         group = GenericAutomorphisms(member, found, evidence)
-        group.member = ComplexHadamardMatrix._of(member)._named(
-            self.name and f"a member of {self.name}", self.status, self.reference
-        )
+        group.member = of_subject(member, self.name and f"a member of {self.name}", self.status, self.reference)
         return group
 
     def membership(self, matrix: Any, up_to: str = "monomial") -> Membership:
@@ -213,7 +227,14 @@ class HadamardFamily:
         return bool(self.membership(matrix))
 
     def plot(self, resolution: int | None = None, **fixed: Any) -> Any:
-        """Return a matplotlib map of the group order over one or two parameters; give values for any others.
+        """Return a map of the group order over one or two parameters.
+
+        INPUT:
+
+        - ``resolution`` -- the number of grid steps along each
+        - ``fixed`` -- values for any other parameters, by name
+
+        OUTPUT: a matplotlib figure
 
         EXAMPLES::
 
@@ -223,7 +244,7 @@ class HadamardFamily:
         """
         from .surveys import survey_figure
 
-        return survey_figure(self, resolution, fixed)
+        return survey_figure(self, self._family.radius, resolution, fixed)
 
     def _title(self) -> str:
         return self.name or "the family"
@@ -232,5 +253,84 @@ class HadamardFamily:
         name, status = f" {self.name}" if self.name else "", f" ({self.status})" if self.status else ""
         return f"Family{name} of complex Hadamard matrices in ({', '.join(self.parameters)}){status}"
 
+    def matrix(self) -> Any:
+        """Return the family's pattern as a Sage matrix of rational functions in variables of modulus 1.
+
+        In an affine family the variable t stands for exp(2 pi i t). In any other the parameters determine the
+        variables. A family with no pattern raises ``ValueError``.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> M = hadamard_families.F6_2.matrix()
+            >>> M.base_ring().gens(), M[1, 3], M[1, 1] / M.base_ring().gen(0)
+            ((a, b), -1, zeta6)
+        """
+        if isinstance(self._family, Rational):
+            return self._family.source.opened()[0].__copy__()
+        if (formula := Formula.of_family(self._family)) is None:
+            raise ValueError(f"{self._title()} has no pattern: its members are only computed")
+        return formula.matrix()
+
+    def _matrix_(self, ring: Any = None) -> Any:
+        return self.matrix() if ring is None else self.matrix().change_ring(ring)
+
     def _latex_(self) -> str:
-        return latex_text(repr(self))
+        if isinstance(self._family, Rational):
+            return latex_rows([str(entry._latex_()) for entry in row] for row in self.matrix())
+        formula = Formula.of_family(self._family)
+        return latex_text(repr(self)) if formula is None else formula.latex()
+
+    def _repr_latex_(self) -> str:
+        lines = dict.fromkeys([latex_text(repr(self)), self._latex_()])
+        if isinstance(self._family, (Affine, Rational)) and len(lines) > 1:
+            lines[latex_text("Each letter t stands for") + r"\ e^{2 \pi i t}."] = None
+        return r"$\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}$"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "_family" in state else retired(__name__)("state")(state))
+
+
+def of_definition(cls: type[HadamardFamily], definition: Family, name: str | None) -> HadamardFamily:
+    family = cls.__new__(cls)
+    family._family, family.name = definition, name
+    family.parameters, family.domain = definition.parameters, definition.domain
+    return family
+
+
+@cache
+def family_named(name: str) -> HadamardFamily:
+    family = of_definition(HadamardFamily, known.family(name), name)
+    family.status, family.reference = known.credit(name)
+    vars(family).update(__doc__=family_help(name), _listed=name)
+    return family
+
+
+def _fields(family: HadamardFamily) -> Fields:
+    definition, fields = family._family, {name: value for name, value in vars(family).items() if name[0] != "_"}
+    if (listed := vars(family).get("_listed")) is not None:
+        return {"listed": listed}
+    if isinstance(definition, Affine):
+        return fields | {"base": definition.base, "directions": definition.directions}
+    if isinstance(definition, Function):
+        return fields | {"function": definition.function}
+    assert isinstance(definition, Rational)
+    return fields | {"source": definition.source}
+
+
+def _of_fields(fields: Fields) -> HadamardFamily:
+    definition: Family
+    if "listed" in fields:
+        return family_named(fields["listed"])
+    if "base" in fields:
+        definition = Affine(fields.pop("base"), fields.pop("directions"))
+    elif "function" in fields:
+        definition = Function(fields.pop("function"), fields["parameters"], _subject_of)
+    else:
+        definition = Rational(fields.pop("source"))
+    family = of_definition(HadamardFamily, definition, None)
+    vars(family).update(fields)
+    return family
+
+
+saved_by("family", _fields, _of_fields)(HadamardFamily)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..core.limits import whole_number
 from ..definitions import lists
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_subject
 
 
 def butson_lists() -> list[tuple[int, int]]:
@@ -31,4 +31,4 @@ def butson_classes(n: int, q: int) -> list[ComplexHadamardMatrix]:
     if (n, q) not in lists.shipped():
         raise ValueError(f"BH({n},{q}) is not shipped; the lists are {', '.join(map(str, lists.shipped()))}")
     numbered = enumerate(lists.classes(n, q), 1)
-    return [ComplexHadamardMatrix._of(subject)._named(lists.name(n, q, k), lists.NUMBERING) for k, subject in numbered]
+    return [of_subject(subject, lists.name(n, q, k), lists.NUMBERING) for k, subject in numbered]

@@ -16,11 +16,10 @@ if TYPE_CHECKING:
     from .family import HadamardFamily
 
 
-def survey_figure(family: HadamardFamily, resolution: int | None, fixed: dict[str, Any]) -> Any:
+def survey_figure(family: HadamardFamily, radius: float | None, resolution: int | None, fixed: dict[str, Any]) -> Any:
     free = [name for name in family.parameters if name not in fixed]
     if set(fixed) - set(family.parameters) or not 1 <= len(free) <= 2:
         raise ValueError(f"fix all but one or two of the parameters {', '.join(family.parameters)}")
-    radius = family._family.radius
     labels = [f"Re {free[0]}", f"Im {free[0]}"] if radius else [f"{name} (turns)" for name in free]
     # Special members tend to lie at simple fractions of a turn, which these grids hit.
     steps = whole_number(resolution or (240 if len(labels) == 1 else 48), "the resolution", 2)
@@ -34,5 +33,5 @@ def survey_figure(family: HadamardFamily, resolution: int | None, fixed: dict[st
         except (OutsideDomain, AmbiguousToleranceError, NotHadamardError):
             orders[place] = np.nan
     notes = [f"{name} = {value}" for name, value in fixed.items()] + [family.status] * bool(family.status)
-    title = f"|Aut| over {family._title()}" + (f" ({', '.join(map(str, notes))})" if notes else "")
+    title = f"|Aut| over {family.name or 'the family'}" + (f" ({', '.join(map(str, notes))})" if notes else "")
     return order_map(grid, orders, labels, title)

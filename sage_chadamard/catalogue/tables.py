@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .._display import aligned, html_table, latex_escape, latex_structure
+from .._display import aligned, html_table, latex_escape, latex_structure, strength
+from .._saving import saved
 from ..core.limits import whole_number
 from ..definitions.literature import paper_rows, table_names
 from ..exact.runtime import require_sage
@@ -18,6 +19,7 @@ from .entries import family_named, matrix_named
 _TIME_LIMIT = 600
 
 
+@saved("table row")
 class TableRow(NamedTuple):
     """One computed row. ``tolerance`` is ``None`` if it is proved, and ``flags`` is ``None`` for a family."""
 
@@ -49,10 +51,12 @@ def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
             computed = generic.order(), generic.structure(_TIME_LIMIT), None
         printed = paper_rows()[name]
         matches = computed == (printed.order, printed.structure, printed.flags)
-        strength = tolerance is None, tolerance
-        yield TableRow._make((name, matrix.n, *computed, *strength, matches, status, printed.reference))
+        yield TableRow._make(
+            (name, matrix.n, *computed, tolerance is None, tolerance, matches, status, printed.reference)
+        )
 
 
+@saved("table")
 class Table(tuple[TableRow, ...]):
     """The rows of a table, which print as text, LaTeX or HTML."""
 
@@ -64,7 +68,7 @@ class Table(tuple[TableRow, ...]):
     def _cells(self) -> list[list[str]]:
         lines = [["Name", "n", "|Aut|", "Structure", "Flags", "Result", "Paper", "Status"]]
         for row in self:
-            result = "proved" if row.proved else f"numerical, {row.tolerance:.0e}"
+            result = strength(row.tolerance)
             verdict = "agrees" if row.matches_paper else "DIFFERS"
             lines.append([row.name, str(row.n), str(row.order), row.structure, row.flags or "", result, verdict])
             lines[-1].append(row.status or "")
@@ -86,13 +90,19 @@ class Table(tuple[TableRow, ...]):
         )
 
     def _repr_html_(self) -> str:
-        return html_table(self._cells())
+        return html_table(self._cells(), structure_column=3)
 
 
 def paper_table(number: int, prove: bool = False) -> Table:
-    """Compute Table 1 (matrices) or Table 2 (families) of the paper.
+    """Compute a table of the paper.
 
-    The Butson rows and all of Table 2 are always proved. ``prove=True`` proves the other rows in their number fields.
+    INPUT:
+
+    - ``number`` -- 1 for the matrices, or 2 for the families
+    - ``prove`` -- whether to prove the rows of Table 1 that are not Butson, in their number fields. The others always
+      are.
+
+    OUTPUT: a tuple of rows, with ``matches_paper``
 
     EXAMPLES::
 

@@ -11,11 +11,12 @@ import numpy as np
 from .._errors import AmbiguousToleranceError
 from ..answers.canonical import KEY_SCHEME, Keys
 from ..answers.conditioning import examined
+from ..answers.front import subject_of
 from ..answers.subject import Subject
 from ..formats.packed import EXPONENTS
 from ..formats.parsing import BAD_INPUT, parsed
 from ..formats.records import Options, Record, located
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_subject
 
 
 class Item(NamedTuple):
@@ -62,14 +63,14 @@ def portable(entries: Any) -> tuple[str, Any]:
     if isinstance(entries, np.ndarray) and entries.dtype != object:
         return "entries", entries.copy()
     matrix = ComplexHadamardMatrix(entries)
-    subject = matrix._subject
+    subject = subject_of(matrix)
     if subject.exact is not None and subject.exact.needs_sage:
         if matrix.is_exact() and (roots := subject.phases.butson):
             exponents = subject.exponents() or (roots.exponents, roots.q)
-            subject = ComplexHadamardMatrix.from_exponents(*exponents, max_order=matrix.n)._subject
+            subject = subject_of(ComplexHadamardMatrix.from_exponents(*exponents, max_order=matrix.n))
         else:
             subject = Subject(subject.phases)
-    return "matrix", ComplexHadamardMatrix._of(subject)._named(matrix.name, matrix.status)
+    return "matrix", of_subject(subject, matrix.name, matrix.status)
 
 
 def matrix_of(item: Item, options: Options) -> ComplexHadamardMatrix:
@@ -127,7 +128,7 @@ def summarise(batch: Batch, keys: Keys) -> Summary:
         except AmbiguousToleranceError as error:
             errors.append(located(error, batch.options.source, item.line, f"matrix {item.position}"))
         else:
-            tolerance = matrix.tolerance if key else examined(matrix._subject).phases.precision.tolerance
+            tolerance = matrix.tolerance if key else examined(subject_of(matrix)).phases.precision.tolerance
             known = groups.get(key) or Group(key, automorphisms.order(), None, [], None if key else matrix)
             known.places.append(place)
             groups[key or place] = known._replace(tolerance=max(tolerance or 0, known.tolerance or 0) or None)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 
 from .._errors import StoreError
+from ..answers.front import subject_of
 from ..formats.parsing import BAD_INPUT
 from ..formats.records import Options
 from . import database
@@ -29,7 +30,7 @@ def reading(item: Item, options: Options) -> str:
     """Return the choices that decide which matrix an item is, and how precise."""
     if item.kind != "matrix":
         return _spelled(options.tolerance, options.q, options.unit)
-    precision = item.payload._subject.phases.precision
+    precision = subject_of(item.payload).phases.precision
     return _spelled(precision.tolerance if precision.tolerance == precision.ceiling else None, None, None)
 
 

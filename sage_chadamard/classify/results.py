@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._display import aligned, html_table, strength
+from .._saving import saved
 from ..formats.documents import of_json
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix
@@ -14,6 +15,7 @@ from ..matrix import ComplexHadamardMatrix
 _SHOWN = 20
 
 
+@saved("member")
 class Member(NamedTuple):
     """Where a matrix stood: its file (empty for a Python iterable), its position there from 1, and its line."""
 
@@ -22,6 +24,7 @@ class Member(NamedTuple):
     line: int | None
 
 
+@saved("class", "document")
 class EquivalenceClass:
     """A class with its ``size``, the ``order`` of its group, and its first matrix as ``representative``.
 
@@ -59,16 +62,11 @@ class EquivalenceClass:
         return f"Class {self.number}: order {self.n}, size {self.size}, |Aut| = {self.order} ({self._strength()})"
 
 
+@saved("classification")
 class Classification(tuple[EquivalenceClass, ...]):
     """The classes in order of first appearance. ``errors`` lists the matrices that were passed over, and why."""
 
     errors: list[Exception]
-
-    @classmethod
-    def _of(cls, classes: Iterable[EquivalenceClass], errors: list[Exception]) -> Classification:
-        result = cls(classes)
-        result.errors = errors
-        return result
 
     def _summary(self) -> str:
         skipped = f", {len(self.errors)} passed over" if self.errors else ""
@@ -83,3 +81,14 @@ class Classification(tuple[EquivalenceClass, ...]):
 
     def _repr_html_(self) -> str:
         return f"<p>{self._summary()}</p>\n{html_table(self._cells())}"
+
+
+def classification(classes: Iterable[EquivalenceClass], errors: list[Exception]) -> Classification:
+    result = Classification(classes)
+    result.errors = errors
+    return result
+
+
+def document_of(found: EquivalenceClass) -> str:
+    """Return the JSON of the representative, as the store holds it."""
+    return found._document

@@ -17,13 +17,13 @@ from ..answers.canonical import KEY_SCHEME, Keys
 from ..answers.operations import check_notion
 from ..core.limits import whole_number
 from ..formats.parsing import BAD_INPUT
-from ..formats.reading import MatrixReader, read_matrices
+from ..formats.reading import MatrixReader, read_matrices, unparsed
 from ..formats.records import Options, located
 from ..matrix import ComplexHadamardMatrix
 from . import database, workers
 from .batches import Batch, Group, Item, Summary, matrix_of, portable, summarise
 from .counts import count, reading, uncounted
-from .results import Classification
+from .results import Classification, classification
 from .store import Store, opened_to_write
 
 # A batch is closed at this many entries, at most about a quarter of a second's work. Early ones are
@@ -47,10 +47,19 @@ def classify(
 ) -> Classification:
     """Sort matrices into equivalence classes. The result is the same however the work is shared out.
 
-    ``matrices`` is a path, a result of ``read_matrices``, or an iterable of matrices and of those. ``jobs`` is a number
-    of processes; ``executor`` is a ``concurrent.futures`` executor or a Dask client. With ``store``, classes are kept
-    in that file, all of its classes are returned, and what it has counted before is not counted again. Bad matrices are
-    passed over with a warning, and listed in the result's ``errors``.
+    INPUT:
+
+    - ``matrices`` -- a path, a result of ``read_matrices``, or an iterable of matrices and of those
+    - ``up_to`` -- ``"monomial"``; ``"conjugation"``; ``"galois"``, for Butson matrices; or ``"act"``, which allows the
+      adjoint, the conjugate and the transpose
+    - ``jobs`` -- the number of processes
+    - ``executor`` -- a ``concurrent.futures`` executor or a Dask client, to use instead
+    - ``store`` -- a file to keep the classes in. All of its classes are returned, and what it has counted before is not
+      counted again.
+    - ``members`` -- whether to list where each matrix stood
+
+    OUTPUT: a tuple of classes, whose sizes and orders are Python integers. Bad matrices are passed over with a warning,
+    and listed in its ``errors``.
 
     EXAMPLES::
 
@@ -61,7 +70,7 @@ def classify(
     """
     errors: list[Exception] = []
     with classified(matrices, up_to, jobs, executor, store, bool(members), errors.append) as found:
-        result = Classification._of(found.classes(bool(members)), errors)
+        result = classification(found.classes(bool(members)), errors)
     if errors:
         warnings.warn(f"{len(errors)} bad input(s) passed over; see .errors. The first: {errors[0]}", stacklevel=2)
     return result
@@ -102,9 +111,10 @@ def _sources(matrices: Any, report: Report) -> Iterator[tuple[Options, str, Item
     for given in [matrices] if isinstance(matrices, (str, os.PathLike, MatrixReader)) else matrices:
         if isinstance(given, (str, os.PathLike, MatrixReader)):
             reader = given if isinstance(given, MatrixReader) else read_matrices(given)
+            options, identity, records = unparsed(reader)
             try:
-                for number, record in reader._records:
-                    yield reader._options, reader._identity, Item(number, *record)
+                for number, record in records:
+                    yield options, identity, Item(number, *record)
             except BAD_INPUT as error:
                 report(error)
             continue

@@ -14,9 +14,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import AmbiguousToleranceError, StoreError
+from .._saving import saved
 from ..answers.canonical import KEY_SCHEME
 from ..answers.comparison import compare
 from ..answers.conditioning import examined
+from ..answers.front import subject_of
 from ..core import butson
 from ..core.precision import Precision
 from ..formats.documents import document, of_json
@@ -88,7 +90,7 @@ class Store:
         keyless = "key IS NULL AND" if key else ""
         if key and not self.db.execute("SELECT 1 FROM classes WHERE key IS NULL AND n = ?", (matrix.n,)).fetchone():
             return None, None
-        own, reach = matrix._subject.moments(), _reach(matrix)
+        own, reach = subject_of(matrix).moments(), _reach(matrix)
         width = reach + (self.db.execute("SELECT max(reach) FROM classes WHERE n = ?", (matrix.n,)).fetchone()[0] or 0)
         signature = float(own @ _WEIGHTS)
         rows = self.db.execute(
@@ -98,7 +100,7 @@ class Store:
         near = {k for k, far, other in rows if np.abs(own - np.frombuffer(other, dtype="<f8")).max() <= reach + far}
         matches = []
         for number in sorted(near | self._galois_candidates(matrix, key)):
-            if result := compare(matrix._subject, self.matrix(number, matrix.n)._subject, self.up_to):
+            if result := compare(subject_of(matrix), subject_of(self.matrix(number, matrix.n)), self.up_to):
                 matches.append((number, result.tolerance))
         if len(matches) > 1:
             raise AmbiguousToleranceError(
@@ -124,7 +126,7 @@ class Store:
         return {d["tolerance"] if d["tolerance"] == d["ceiling"] else None for d in documents if "tolerance" in d}
 
     def add_class(self, matrix: ComplexHadamardMatrix, key: str | None, order: int) -> int:
-        own = matrix._subject.moments()
+        own = subject_of(matrix).moments()
         cursor = self.db.execute(
             "INSERT INTO classes VALUES (NULL, ?, 0, ?, NULL, ?, ?, ?, ?)",
             (matrix.n, str(order), key, _reach(matrix), float(own @ _WEIGHTS), own.astype("<f8").tobytes()),
@@ -160,9 +162,10 @@ def _surely_seen(n: int, reach: float) -> int:
 
 def _reach(matrix: ComplexHadamardMatrix) -> float:
     # Agreement at one pivot gives agreement of all Haagerup products to within four times as much.
-    return 4 * examined(matrix._subject).phases.precision.tolerance + 1e-13
+    return 4 * examined(subject_of(matrix)).phases.precision.tolerance + 1e-13
 
 
+@saved("store", "path")
 class ClassStore:
     """The classes in a file written by ``classify``, to iterate over and to look matrices up in.
 

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from .._errors import MissingDependencyError, WorkerError
-from ..classify.results import EquivalenceClass
+from ..classify.results import EquivalenceClass, document_of
 from ..classify.run import classified
 from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument, up_to_option
@@ -27,7 +27,7 @@ def _dask_client(address: str) -> Any:
 
 
 def _print(found: EquivalenceClass, as_json: bool) -> None:
-    representative = json.loads(found._document)
+    representative = json.loads(document_of(found))
     if as_json:
         fields: dict[str, Any] = {
             "class": found.number,

@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from .._errors import GapError, MissingDependencyError, StoreError, WorkerError
 from ..answers.certificates import Certificate
-from ..answers.evidence import Result
+from ..answers.evidence import Result, strength_of
 from ..answers.operations import NOTIONS
 from ..catalogue.entries import hadamard_families, matrix_named
 from ..catalogue.lists import butson_classes
@@ -26,7 +26,7 @@ from ..formats.interpretation import UNITS
 from ..formats.numbers import parse_number
 from ..formats.reading import FORMATS, MatrixReader, numbered_file, read_matrices
 from ..formats.scalars import Sum
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, renamed
 
 USER_ERRORS = (ValueError, OSError, MemoryError, GapError, MissingDependencyError, StoreError, WorkerError)
 
@@ -99,7 +99,7 @@ def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[C
             raise ValueError(f"{name} is a family; name a member, as in '{name}({','.join(family.parameters)})'")
         member = family(*map(parameter, rest[:-1].split(",")))
         if reading["tolerance"] is not None and not member.is_exact():
-            member = ComplexHadamardMatrix(member, reading["tolerance"])._named(member.name, member.status)
+            member = renamed(ComplexHadamardMatrix(member, reading["tolerance"]), member.name, member.status)
         return [member]
     raise ValueError(f"{source}: no such file, and no such name in the catalogue (see 'chadamard list')")
 
@@ -194,7 +194,7 @@ def strength_fields(result: Result) -> dict[str, Any]:
 
 def strength_text(result: Result) -> str:
     span = result.tolerance_range()
-    return result._strength() + (f", the same from {span[0]:.1e} to {span[1]:.1e}" if span else "")
+    return strength_of(result) + (f", the same from {span[0]:.1e} to {span[1]:.1e}" if span else "")
 
 
 def certificate_fields(certificate: Certificate) -> dict[str, Any]:

@@ -11,8 +11,10 @@ import click
 from .._pictures import KINDS
 from ..catalogue.entries import hadamard_families
 from ..catalogue.surveys import survey_figure
+from ..definitions import known
 from ..formats.exporting import gap_chunks
 from ..formats.writing import WRITERS, save_chunks, text_chunks
+from ..matrix import renamed
 from . import common
 from .common import output_option, reading_options, sources_argument
 
@@ -33,7 +35,7 @@ def _deliver(chunks: Iterable[str], output: str | None) -> None:
 def convert(sources: list[str], target: str, dephase: bool, output: str | None, **reading: Any) -> None:
     """Write the matrices in another format. An output file is written whole or not at all."""
     matrices = common.progress_bar(common.all_matrices(sources, reading))
-    chosen = (matrix.dephased()._named(matrix.name, matrix.status) if dephase else matrix for matrix in matrices)
+    chosen = (renamed(matrix.dephased(), matrix.name, matrix.status) if dephase else matrix for matrix in matrices)
     _deliver(text_chunks(chosen, target), output)
 
 
@@ -60,7 +62,7 @@ def plot(source: str, output: str, kind: str, fix: list[str], resolution: int | 
         if not all("=" in setting for setting in fix):
             raise click.UsageError("--fix takes NAME=VALUE")
         fixed = {name: common.parameter(value) for name, _, value in (setting.partition("=") for setting in fix)}
-        figure = survey_figure(hadamard_families[source], resolution, fixed)
+        figure = survey_figure(hadamard_families[source], known.family(source).radius, resolution, fixed)
     else:
         figure = common.one_matrix(source, reading).plot(kind)
     figure.savefig(output, dpi=130)

@@ -11,6 +11,7 @@ import click
 
 from .._display import strength
 from .._errors import AmbiguousToleranceError, LimitError, MissingDependencyError
+from ..answers.front import subject_of
 from ..classify.store import ClassStore
 from ..matrix import ComplexHadamardMatrix
 from ..recognition import lookup
@@ -88,7 +89,7 @@ def identify(sources: list[str], store: str | None, as_json: bool, **reading: An
 
     def report(matrix: ComplexHadamardMatrix) -> None:
         matches, (found, doubts) = matrix.identify(), _findings(matrix)
-        searched = lookup.searched(matrix._subject, families=True)
+        searched = lookup.searched(subject_of(matrix), families=True)
         stored = None if classes is None else classes.lookup(matrix)
         defect = found.get("defect")
         if as_json:
@@ -111,7 +112,7 @@ def identify(sources: list[str], store: str | None, as_json: bool, **reading: An
                 fields["store_certificate"] = proof and common.certificate_fields(proof)
             say_json(common.identity_fields(matrix) | fields)
             return
-        basis = f" ({strength(matrix.tolerance)})"
+        basis = f" ({strength(matrix.tolerance, certain='exact input')})"
         lines = [repr(match) for match in matches]
         if not matches:
             rest = " that could be decided" if matches.undecided else ""

@@ -8,7 +8,9 @@ from typing import Any
 
 import click
 
+from .._display import strength
 from .._errors import AmbiguousToleranceError, LimitError
+from ..answers.front import subject_of
 from ..answers.measures import rank_cost
 from ..invariants.counting import MAX_COST, narrowed
 from ..invariants.minors import submatrix_count
@@ -56,7 +58,7 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
         except (LimitError, AmbiguousToleranceError) as error:
             found[name], omitted[name] = None, str(error)
     proved = found["defect"] is not None and found["defect"].proved
-    tolerance = narrowed(matrix._subject.phases.precision).tolerance
+    tolerance = narrowed(subject_of(matrix).phases.precision).tolerance
     return found | {"defect_proved": proved, "tolerance": tolerance, "omitted": omitted}
 
 
@@ -86,7 +88,7 @@ def invariants(sources: list[str], max_cost: int, as_json: bool, **reading: Any)
             return
         lines = {"defect": found["defect"], "Haagerup set size": found["haagerup_set_size"]}
         if found["defect_proved"]:
-            lines["defect"] = f"{found['defect']} (proved)"
+            lines["defect"] = f"{found['defect']} ({strength(None)})"
         for label, name in (("Haagerup multiset", "haagerup_multiset"), ("4-profile", "four_profile")):
             lines[label] = _brief(found[name]) if found[name] else None
         for label, name in (("minors of size", "fingerprint"), ("ranks of", "rank_profile")):

@@ -8,7 +8,9 @@ from typing import Any
 import click
 import numpy as np
 
+from .._display import strength
 from .._errors import AmbiguousToleranceError, MissingDependencyError
+from ..answers.automorphisms import description_of
 from ..exact.runtime import INSTALL_HINT
 from ..formats.documents import document
 from ..formats.writing import text_chunks
@@ -45,7 +47,7 @@ def aut(
 
     def report(matrix: ComplexHadamardMatrix) -> None:
         group = matrix.automorphisms()
-        (text, method), late = ((None, None), False) if no_structure else group._description(time_limit)
+        (text, method), late = ((None, None), False) if no_structure else description_of(group, time_limit)
         if late:
             common.note(f"{matrix.name}: GAP passed its time limit, so the '{method}' description is given")
         flags = None
@@ -119,7 +121,7 @@ def canon(sources: list[str], up_to: str, key_only: bool, as_json: bool, **readi
                 common.identity_fields(matrix) | fields | {"proved": matrix.is_exact(), "tolerance": matrix.tolerance}
             )
         else:
-            basis = "exact" if matrix.tolerance is None else f"numerical, tolerance {matrix.tolerance:.1e}"
+            basis = strength(matrix.tolerance, certain="exact")
             say(f"# {common.heading(matrix)}; {basis}".replace("\n", " ") + (f"\n# key {key}" if key else ""))
             say("".join(text_chunks([matrix.canonical_form(up_to=up_to)], "exponents" if key else "complex")))
 

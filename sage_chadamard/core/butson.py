@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._saving import saved
 from . import _kernels
 from .precision import Precision
 
@@ -19,6 +20,7 @@ LARGEST_Q = 1 << 16
 _LARGEST_RECOGNISED_Q = 360
 
 
+@saved("roots")
 class Butson(NamedTuple):
     """The dephased exponents of a matrix modulo the least q, and the largest angle that rounding to them took."""
 

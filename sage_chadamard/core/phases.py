@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from .._saving import saved_as_arguments
 from . import _kernels, butson, profiles, seeds
 from .butson import Butson
 from .precision import ROUNDED_EXACT, Precision
@@ -16,6 +16,7 @@ from .search import SMALL_ORDER, Levels
 from .seeded import Sides
 
 
+@saved_as_arguments("phases", "entries", "precision", "butson")
 class Phases:
     """Validated entries of modulus about 1. Nothing changes them after construction."""
 
@@ -30,9 +31,6 @@ class Phases:
     ) -> None:
         self.entries, self.n, self.precision, self.butson, self._polar = entries, len(entries), precision, butson, polar
         self._sides: Sides | None = None
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Phases, (self.entries, self.precision, self.butson)
 
     @classmethod
     def of_exponents(cls, exponents: np.ndarray, q: int) -> Phases:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._saving import saved
 from . import conditioning
 from .limits import positive_real
 
@@ -27,6 +28,7 @@ SETTLED, EXPLAINED, UNEXPLAINED = range(3)
 """Whether the tolerance is final, or rests on a residual that rounding explains, or on one that it does not."""
 
 
+@saved("precision")
 class Precision(NamedTuple):
     """Angles in radians: an answer is found at ``tolerance`` and must hold up to ``ceiling``.
 

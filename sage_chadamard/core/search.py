@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
+from .._saving import saved
 from ._kernels import ButsonTable, Dephased, LeastPivot, Orbits
 from .graph import Permutation, Reference
 from .progress import Progress, tick
@@ -75,6 +76,7 @@ class Unsettled(Exception):
     """Values merged by the tolerance form a chain whose ends are not within it, so closeness defines no group."""
 
 
+@saved("generators")
 class Found(NamedTuple):
     """The automorphism group, whose first ``stabiliser_generators`` generators generate the stabiliser of ``pivot``."""
 
@@ -87,6 +89,7 @@ class Found(NamedTuple):
     labelling: Permutation | None
 
 
+@saved("map")
 class Transporter(NamedTuple):
     """A map from the rows and columns of one matrix to those of another, and how well the phases agree under it."""
 

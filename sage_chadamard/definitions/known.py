@@ -29,7 +29,7 @@ def unknown(name: object, among: tuple[str, ...], what: str) -> KeyError:
     return KeyError(f"no {what} is named {name!r}" + (f"; did you mean {' or '.join(close)}?" if close else ""))
 
 
-def _factors(name: str) -> list[str]:
+def factors(name: str) -> list[str]:
     return re.split(r"(?<!x)x(?=[A-Z])|(?<=xx)x", name)
 
 
@@ -38,7 +38,7 @@ def _is_listed(name: str) -> bool:
 
 
 def is_matrix_name(name: str) -> bool:
-    return all(_GENERAL.fullmatch(factor) or _is_listed(factor) for factor in _factors(name))
+    return all(_GENERAL.fullmatch(factor) or _is_listed(factor) for factor in factors(name))
 
 
 def credit(name: str) -> tuple[str | None, str | None]:
@@ -66,10 +66,10 @@ def _listed(name: str) -> Subject:
 
 
 def _built(name: str, max_order: int) -> Subject:
-    if len(parts := _factors(name)) > 1:
-        factors = [matrix(part, max_order) for part in parts]
-        check_order(reduce(lambda n, factor: n * factor.phases.n, factors, 1), max_order)
-        return reduce(Subject.tensor_product, factors)
+    if len(parts := factors(name)) > 1:
+        subjects = [matrix(part, max_order) for part in parts]
+        check_order(reduce(lambda n, factor: n * factor.phases.n, subjects, 1), max_order)
+        return reduce(Subject.tensor_product, subjects)
     if name in named.DEFINITIONS:
         return named.DEFINITIONS[name]()
     match = _GENERAL.fullmatch(name)

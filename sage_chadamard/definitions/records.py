@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..answers import construction
-from ..answers.operations import ADJOINT, CONJUGATE, IDENTITY, TRANSPOSE
+from ..answers.operations import ADJOINT, CONJUGATE, IDENTITY, TRANSPOSE, applied
 from ..answers.subject import Subject
 from ..core.phases import Phases
 from ..exact.patterns import AlgebraicPhase, Pattern
@@ -69,7 +69,7 @@ def pattern(data: dict[str, Any]) -> Pattern:
 def matrix(name: str, known: Callable[[str], Subject]) -> Subject:
     data = definition(name)
     if "of" in data:
-        subject = _OPERATIONS[data["operation"]]._on(known(data["of"]))
+        subject = applied(_OPERATIONS[data["operation"]], known(data["of"]))
         phases = subject.phases
         return Subject(Phases(phases.entries, phases.precision, phases.butson)) if index()[name].status else subject
     if "exponents" in data:

@@ -271,3 +271,22 @@ class FieldUnits(Units):
 
         roots = [root for _, root in self.embedded.generators()]
         return QQbar, [self.embedded.image(self.values[x], roots) for x in numbers]
+
+
+def as_cyclotomic(value: Any) -> tuple[int, list[str]] | None:
+    """Return q and the coefficients of an exact Sage number in the q-th root, or ``None`` if it is no such sum."""
+    from sage.rings.number_field.number_field import CyclotomicField, NumberField
+    from sage.rings.qqbar import QQbar
+
+    try:
+        number = QQbar(value)
+    except (TypeError, ValueError, NotImplementedError):
+        return None
+    polynomial = number.minpoly()
+    scale = polynomial.denominator()
+    field = NumberField(polynomial(polynomial.parent().gen() / scale).monic(), "z")
+    if field.degree() > 1 and not (field.is_galois() and field.is_abelian()):
+        return None
+    q = int(field.conductor()) if field.degree() > 1 else 1
+    root = next(root for root, _ in polynomial.roots(CyclotomicField(q)) if QQbar(root) == number)
+    return q, list(map(str, root.list()))

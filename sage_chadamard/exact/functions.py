@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -46,6 +47,31 @@ class RationalDoubles:
         parts = self.polynomials[: 2 * self.n**2]
         errors = np.array([np.abs(c) @ (4 * np.abs(keys).sum(axis=1) + len(c)) for keys, c in parts])
         return 2e-15 * float((errors.reshape(self.n, self.n, 2).sum(axis=2) / np.abs(self.fraction_at(turns)[1])).max())
+
+
+def monomial_matrix(constants: Any, names: list[str], powers: np.ndarray) -> Any:
+    """Multiply each entry of a Sage matrix by the variables, each to its power in ``powers[k]``."""
+    ring = constants.base_ring()[tuple(names)].fraction_field()
+    rows = [list(row) for row in constants]
+    for (k, i, j), power in np.ndenumerate(powers):
+        if power:
+            rows[i][j] *= ring.gen(k) ** int(power)
+    return runtime.sage_matrix(ring, rows)
+
+
+def of_terms(
+    names: Sequence[str], entries: list[tuple[Terms, Terms]], relations: list[Terms], symbolic: bool
+) -> tuple[Any, list[Any]]:
+    """Return a Sage matrix and its relations from their terms."""
+    ring = entries[0][1][0][1].parent()
+    variables = [ring.var(name) for name in names] if symbolic else ring[tuple(names)].fraction_field().gens()
+
+    def value(terms: Terms) -> Any:
+        return sum((c * math.prod(x**k for x, k in zip(variables, key)) for key, c in terms), 0 * variables[0])
+
+    values, n = [value(top) / value(bottom) for top, bottom in entries], math.isqrt(len(entries))
+    rows = [values[i * n : i * n + n] for i in range(n)]
+    return runtime.sage_matrix(variables[0].parent(), rows), list(map(value, relations))
 
 
 class RationalMatrix:

@@ -14,6 +14,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from .._errors import WorkerError
+from .._saving import saved_by
 from .runtime import is_main_thread, require_main_thread, require_sage
 
 P = ParamSpec("P")
@@ -116,6 +117,7 @@ def on_main_thread(function: Callable[P, T], needed: Callable[..., bool] | None 
     return call
 
 
+@saved_by("Sage object", lambda sealed: {"data": sealed.data()}, lambda fields: Sealed(**fields))
 class Sealed:
     """Sage objects that travel as bytes, since unpickling a number field calls PARI."""
 
@@ -137,6 +139,3 @@ class Sealed:
 
             self._data = dumps(self._value)
         return self._data
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Sealed, (None, self.data())

@@ -18,6 +18,7 @@ from ..core.graph import Permutation
 from ..core.phases import Phases
 from ..core.search import Found, Transporter, Unsettled, search, transporter
 from ..invariants import haagerup
+from . import fields
 from .entries import joined
 from .helper import on_main_thread
 from .pivots import exact_levels
@@ -129,3 +130,35 @@ def row_products(exact: Exact) -> tuple[np.ndarray, np.ndarray]:
     products = (dephased.units.products(dephased.numbers, row).tolist() for row in dephased.numbers)
     labels = [np.unique(row, return_inverse=True)[1] for row in dephased.numbers]
     return np.array([[rows.get(tuple(row), -1) for row in table] for table in products]), np.array(labels)
+
+
+@with_entries
+def scalar_turns(left: Exact, right: Exact, row: int, column: int) -> list[Fraction | None]:
+    """For the scalars of the rows and then the columns that turn ``right`` into ``left``, give the phase in turns.
+
+    It is ``None`` unless the scalar is shown to be a root of unity.
+    """
+    mine, theirs = joined([left.entries(), right.entries()])
+    units = mine.units
+    ratios = units.products(mine.numbers, units.powers(theirs.numbers, -1))
+    across = units.products(units.powers(ratios[row], -1), ratios[row, column, None])
+
+    def phase(x: int) -> Fraction | None:
+        if isinstance(value := units.values[x], Fraction):
+            return value
+        turns = Fraction(units.turns(value, 64), 1 << 64)
+        simple = turns.limit_denominator(360)
+        return simple % 1 if abs(simple - turns) < 1e-15 and units.power(x, simple.denominator) == 0 else None
+
+    return list(map(phase, [*ratios[:, column].tolist(), *across.tolist()]))
+
+
+@with_entries
+def cyclotomic_sums(exact: Exact) -> tuple[list[tuple[int, list[str]]], np.ndarray] | None:
+    """Return each distinct entry as q and its coefficients in the q-th root, with the place of each in that list."""
+    values = exact.entries().in_sage()[1]
+    distinct = dict(zip(exact.entries().numbers.flat, values.flat))
+    sums = [fields.as_cyclotomic(value) for value in distinct.values()]
+    places = {number: k for k, number in enumerate(distinct)}
+    found = [terms for terms in sums if terms is not None]
+    return (found, np.vectorize(places.get)(exact.entries().numbers)) if len(found) == len(sums) else None

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._saving import Fields, saved_by
 from . import intake
 from .entries import Entries
 from .fields import FieldUnits, embedded_field
@@ -58,6 +59,7 @@ _STEPS: dict[str, Callable[..., Entries]] = {
     "dephased": Entries.dephased,
     "circulant": Entries.circulant,
     "times": Entries.times,
+    "kronecker": lambda outer, inner: outer.block_product([inner] * len(outer.numbers)),
     "blocks": lambda outer, *blocks: outer.block_product(blocks),
 }
 
@@ -97,23 +99,29 @@ class Exact:
             self._entries = _STEPS[self.step](*given)
         return self._entries
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        fields = self.step, self.arguments, self.needs_sage, self.tolerance, self.source
-        if not self.needs_sage:
-            return Exact, fields
-        self._token = self._token or os.urandom(16)
-        _copies(self._token)[:] = [self]
-        return _received, (self._token, fields)
-
 
 @lru_cache(maxsize=64)
 def _copies(token: bytes) -> list[Exact]:
     return []
 
 
-def _received(token: bytes, fields: tuple[Any, ...]) -> Exact:
+def _fields(exact: Exact) -> Fields:
+    fields = {name: getattr(exact, name) for name in ("step", "arguments", "needs_sage", "tolerance", "source")}
+    if not exact.needs_sage:
+        return fields
+    exact._token = exact._token or os.urandom(16)
+    _copies(exact._token)[:] = [exact]
+    return fields | {"token": exact._token}
+
+
+def _of_fields(fields: Fields) -> Exact:
     """Return one object for all copies of a recipe, so that the helper process builds each field once."""
+    if (token := fields.pop("token", None)) is None:
+        return Exact(**fields)
     if not (known := _copies(token)):
-        known.append(Exact(*fields))
+        known.append(Exact(**fields))
         known[0]._token = token
     return known[0]
+
+
+saved_by("recipe", _fields, _of_fields)(Exact)

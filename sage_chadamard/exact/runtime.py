@@ -68,3 +68,20 @@ def double_matrix(rows: list[list[complex]]) -> Any:
     from sage.rings.complex_double import CDF
 
     return sage_matrix(CDF, rows)
+
+
+def show_in_sage(picture: Any) -> bool:
+    """Hand a picture to Sage's terminal or notebook, and return whether one of them is running."""
+    if (output := sys.modules.get("sage.repl.rich_output.display_manager")) is None:
+        return False
+    manager = output.get_display_manager()
+    if is_running := manager.types.OutputImagePng in manager.supported_output():
+        manager.display_immediately(picture)
+    return is_running
+
+
+def displayable_bases() -> tuple[type, ...]:
+    """Return the class that Sage's terminal wants a picture to derive from, if that may be running."""
+    if "sage.repl.rich_output.display_manager" not in sys.modules:
+        return ()
+    return (importlib.import_module("sage.structure.sage_object").SageObject,)

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import FormatError, LimitError, NotHadamardError
+from ..answers.front import subject_of
 from ..answers.subject import Subject
 from ..core.limits import check_order, positive_real
 from ..core.phases import Phases
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_subject, renamed
 from .brackets import MAX_DEPTH
 from .foreign import foreign_records
 from .records import LineError, Options, Record
@@ -36,7 +37,7 @@ def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
         result["status"] = matrix.status
     if matrix.is_exact() and (roots := matrix.exponents()):
         return result | {"q": roots[1], "exponents": roots[0]}
-    entries, precision = matrix.numpy(), matrix._subject.phases.precision
+    entries, precision = matrix.numpy(), subject_of(matrix).phases.precision
     return result | {
         "tolerance": precision.tolerance,
         "ceiling": precision.ceiling,
@@ -104,7 +105,7 @@ def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
     except (TypeError, ValueError, OverflowError) as error:
         raise FormatError(str(error)) from None
     name, status = (value if isinstance(value, str) else None for value in map(data.get, ("name", "status")))
-    return matrix._named(name, status)
+    return renamed(matrix, name, status)
 
 
 def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
@@ -121,17 +122,17 @@ def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
         with suppress(NotHadamardError):
             matrix = ComplexHadamardMatrix(entries, max_order=options.max_order)
             if (
-                matrix._subject.exact is None
+                subject_of(matrix).exact is None
                 and isinstance(data.get("ceiling"), float)
                 and np.allclose(
-                    matrix._subject.phases.precision[:2], (data.get("tolerance", 0), data.get("ceiling", 0)), 0.1, 0
+                    subject_of(matrix).phases.precision[:2], (data.get("tolerance", 0), data.get("ceiling", 0)), 0.1, 0
                 )
             ):
                 return matrix
     matrix = ComplexHadamardMatrix(entries, options.tolerance or data.get("tolerance"), max_order=options.max_order)
     if options.tolerance or "tolerance" not in data:
         return matrix
-    phases = matrix._subject.phases
+    phases = subject_of(matrix).phases
     tolerance, ceiling = float(data["tolerance"]), positive_real(data.get("ceiling", data["tolerance"]), "ceiling", 1)
     precision = phases.precision._replace(tolerance=tolerance, ceiling=max(tolerance, ceiling))
-    return ComplexHadamardMatrix._of(Subject(Phases.recognised(phases.entries, precision)))
+    return of_subject(Subject(Phases.recognised(phases.entries, precision)))

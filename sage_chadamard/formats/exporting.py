@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..answers.automorphisms import gap_record
 from ..groups.export import export_chunks
 from ..matrix import ComplexHadamardMatrix
 from .writing import save_chunks
@@ -13,11 +14,18 @@ from .writing import save_chunks
 
 def gap_chunks(matrices: Iterable[Any]) -> Iterator[str]:
     numbered = enumerate(map(ComplexHadamardMatrix, matrices), 1)
-    return export_chunks(matrix.automorphisms()._gap_record(matrix.name or f"H{k}") for k, matrix in numbered)
+    return export_chunks(gap_record(matrix.automorphisms(), matrix.name or f"H{k}") for k, matrix in numbered)
 
 
 def export_to_gap(matrices: Iterable[Any], path: str | os.PathLike[str]) -> None:
     """Write matrices and their automorphism groups to one file that plain GAP can ``Read``.
+
+    INPUT:
+
+    - ``matrices`` -- one ``ComplexHadamardMatrix``, or any number of matrices
+    - ``path`` -- the file, which is written whole or not at all
+
+    OUTPUT: none
 
     EXAMPLES::
 

@@ -11,7 +11,7 @@ from .._errors import FormatError
 from ..answers import construction
 from ..core import _kernels
 from ..core.limits import check_order
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_subject
 from .records import Options, Record
 from .text import COMMENT_STARTS, Lines
 
@@ -78,4 +78,4 @@ EXPONENTS = {"butson": _butson_exponents, "mckay": _mckay_exponents}
 
 
 def of_line(kind: str, line: str, options: Options) -> ComplexHadamardMatrix:
-    return ComplexHadamardMatrix._of(construction.of_reduced_exponents(*EXPONENTS[kind](line, options.max_order)))
+    return of_subject(construction.of_reduced_exponents(*EXPONENTS[kind](line, options.max_order)))

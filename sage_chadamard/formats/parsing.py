@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from .._errors import FormatError, LimitError, NotHadamardError
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, renamed
 from . import documents, interpretation, packed
 from .records import Options, Record, located
 
@@ -35,6 +35,6 @@ def parsed(record: Record, options: Options, number: int | None = None) -> Compl
     except BAD_INPUT as error:
         place = ", ".join(f"{word} {value}" for word, value in (("variable", record.name), ("matrix", number)) if value)
         raise located(error, options.source, record.line, place) from None
-    if matrix._name is None and number is not None:
-        matrix._name = f"{options.source}#{number}"
+    if matrix.name is None and number is not None:
+        return renamed(matrix, f"{options.source}#{number}", matrix.status)
     return matrix

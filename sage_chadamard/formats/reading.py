@@ -52,6 +52,11 @@ class MatrixReader(Iterator[ComplexHadamardMatrix]):
         return parsed(record, self._options, number)
 
 
+def unparsed(reader: MatrixReader) -> tuple[Options, str, Iterator[tuple[int, Record]]]:
+    """Return a reader's options, the identity of its source, and its remaining records with their numbers."""
+    return reader._options, reader._identity, reader._records
+
+
 def read_matrices(
     path: str | os.PathLike[str] | IO[bytes],
     format: str | None = None,

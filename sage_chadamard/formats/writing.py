@@ -147,9 +147,15 @@ def save_chunks(chunks: Iterable[str], path: str | os.PathLike[str]) -> None:
 
 
 def write_matrices(matrices: Any, path: str | os.PathLike[str], format: str = "json") -> None:
-    """Write one ``ComplexHadamardMatrix``, or any number of matrices, to a file.
+    """Write matrices to a file.
 
-    The formats are json, complex, exponents, butson, gap, magma, mathematica and latex.
+    INPUT:
+
+    - ``matrices`` -- one ``ComplexHadamardMatrix``, or any number of matrices
+    - ``path`` -- the file, which is written whole or not at all
+    - ``format`` -- json, complex, exponents, butson, gap, magma, mathematica or latex
+
+    OUTPUT: none
 
     EXAMPLES::
 

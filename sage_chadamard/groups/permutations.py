@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core.graph import Permutation
 from ..exact import runtime
+from .session import is_gap_object
 
 Pair = tuple[list[int], list[int]]
 """A row permutation and a column permutation, 0-based. They are lists, since numpy reads a tuple as several indices."""
@@ -20,9 +21,12 @@ def as_pair(permutation: Permutation) -> Pair:
 
 
 def as_permutation(element: Any, n: int) -> Permutation:
-    """Accept a pair (p, q), or an element of a Sage group on rows 1..n and columns n+1..2n."""
+    """Accept a pair (p, q), or an element of a Sage or GAP group on rows 1..n and columns n+1..2n."""
     try:
-        if runtime.is_sage_object(element):
+        if is_gap_object(element) and element.IsPerm():
+            size = max(int(element.LargestMovedPoint()), 2 * n)
+            images = [int(v) - 1 for v in element.ListPerm(size)]
+        elif runtime.is_sage_object(element) and not is_gap_object(element):
             moved = set(element.parent().domain())
             images = [int(element(v)) - 1 if v in moved else v - 1 for v in range(1, 2 * n + 1)]
         else:

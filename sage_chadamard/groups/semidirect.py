@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from .._saving import saved
 from ..core.graph import Permutation
 from . import session
 from .permutations import Pair, as_pair, as_permutation, sage_group
 from .syntax import Code, group_code
 
 
+@saved("semidirect check")
 @dataclass(frozen=True)
 class SemidirectCheck:
     """The verdict on G = N ⋊ K with its evidence. It is true exactly when the decomposition holds.

@@ -64,6 +64,11 @@ def gap_object(code: str) -> Any:
     return _evaluator()(str(code))
 
 
+def in_interface(gap: Any, code: str) -> Any:
+    """Evaluate code in Sage's ``gap`` or in gappy's, which would take a call on a string for a GAP string."""
+    return gap(str(code)) if runtime.is_sage_object(gap) else gap.eval(str(code))
+
+
 @on_main_thread
 def call(function: str, *arguments: Any) -> Any:
     """Call a GAP function whose result consists of integers, strings, booleans, ``fail``, lists and records."""

@@ -12,7 +12,7 @@ from ..answers.canonical import canonical_key
 from ..answers.certificates import Certificate, target_of
 from ..answers.comparison import compare
 from ..answers.conditioning import examined
-from ..answers.operations import IDENTITY, operations
+from ..answers.operations import IDENTITY, applied, operations
 from ..answers.subject import Subject
 from ..core.progress import Progress
 from ..definitions import known, lists, records
@@ -68,7 +68,7 @@ def _candidates(subject: Subject) -> Iterator[tuple[str, Subject, tuple[str | No
         if np.abs(subject.moments() - other.moments()).max() <= reach:
             yield name, other, known.credit(name), None
     for n, q in _lists(subject):
-        keys = (canonical_key(operation._on(subject), "monomial") for operation in operations("act", subject))
+        keys = (canonical_key(applied(operation, subject), "monomial") for operation in operations("act", subject))
         for number in dict.fromkeys(_numbers_by_key(n, q)[key] for key in keys):
             yield lists.name(n, q, number), lists.classes(n, q)[number - 1], (lists.NUMBERING, None), number
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from .._saving import saved
 from ..answers.certificates import Certificate
+from ..answers.evidence import strength_of
 from ..answers.operations import IDENTITY
 from .membership import spelled
 
@@ -17,6 +19,7 @@ class _Fields(NamedTuple):
     number: int | None = None
 
 
+@saved("match")
 class Identification(_Fields):
     """A known ``matrix`` K with a ``certificate`` that H is equivalent to ``certificate.operation(K)``.
 
@@ -34,11 +37,12 @@ class Identification(_Fields):
 
     def __repr__(self) -> str:
         operation = "" if self.certificate.operation == IDENTITY else f"the {self.certificate.operation!r} of "
-        notes = "; ".join(filter(None, [self.certificate._strength(), self.matrix.status]))
+        notes = "; ".join(filter(None, [strength_of(self.certificate), self.matrix.status]))
         point = "" if self.parameters is None else f"({spelled(self.parameters)})"
         return f"Equivalent to {operation}{self.name}{point} ({notes})"
 
 
+@saved("matches")
 class Identifications(list[Identification]):
     """The matches, and in ``undecided`` the names of the families that may or may not hold the matrix."""
 
@@ -50,6 +54,7 @@ class Identifications(list[Identification]):
         return super().__repr__() + (f" (undecided: {', '.join(self.undecided)})" if self.undecided else "")
 
 
+@saved("factors")
 class Factors(tuple[Any, Any]):
     """Two matrices, with a ``certificate`` that H is equivalent to their Kronecker product."""
 

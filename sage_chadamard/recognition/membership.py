@@ -13,11 +13,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._errors import AmbiguousToleranceError, NotHadamardError
+from .._saving import saved
 from ..answers import solving
 from ..answers.certificates import Certificate
 from ..answers.conditioning import examined
 from ..answers.evidence import PROVED, Evidence, Result, weakest
-from ..answers.operations import Operation, operations
+from ..answers.operations import Operation, applied, operations
 from ..answers.subject import Subject
 from ..core.graph import Permutation
 from ..core.progress import Progress, tick
@@ -38,6 +39,7 @@ _LARGEST_DENOMINATOR = 10**5
 _RELATIONS: WeakKeyDictionary[Family, Relations | None] = WeakKeyDictionary()
 
 
+@saved("membership", "evidence")
 class Membership(Result):
     """Whether a matrix H lies in a family F up to equivalence.
 
@@ -102,7 +104,7 @@ class Question:
         refusals = []
         for operation in self._operations:
             if operation not in self._candidates:
-                self._candidates[operation] = Candidate(operation._on(self.subject))
+                self._candidates[operation] = Candidate(applied(operation, self.subject))
             attempt = _Attempt(family, self, operation, self._candidates[operation])
             with Progress("testing membership"):
                 if (found := attempt.run()) is not None:
@@ -177,7 +179,7 @@ class _Attempt:
         tick()
         try:
             member = self.family.member(*parameters)
-            found, evidence = solving.equivalence(subject, self.inverse._on(member))
+            found, evidence = solving.equivalence(subject, applied(self.inverse, member))
         except (OutsideDomain, NotHadamardError, AmbiguousToleranceError):
             return None
         if found is None:

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from .._saving import saved
 from ..answers import construction, solving
 from ..answers.automorphisms import Automorphisms
 from ..answers.certificates import Certificate
@@ -31,6 +32,7 @@ _LARGEST_STABILISER = 1 << 20  # elements times their length
 _CLOSURES = 20_000
 
 
+@saved("regular subgroup", "subject", "found", "evidence")
 class RegularSubgroup(Automorphisms):
     """Automorphisms that move the first row to each row in exactly one way, and so too the first column.
 
@@ -56,6 +58,10 @@ class RegularSubgroup(Automorphisms):
         n = self._subject.phases.n
         group = elements(self._found.generators, 2 * n, most=n)
         return group is not None and len(set(group[:, 0])) == len(set(group[:, n])) == n and super().verify()
+
+    def class_size(self, q: int | None = None) -> int:
+        """Return the size of the matrix's class, which depends on its whole group."""
+        return Automorphisms(self._subject, *solving.group(self._subject)).class_size(q)
 
     def __repr__(self) -> str:
         return f"Regular subgroup of order {self.order()} ({self._strength()})"

@@ -1,0 +1,92 @@
+"""A family's matrix in its letters: as text, as LaTeX and in Sage."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._display import LARGEST_DISPLAYED, aligned, latex_number, latex_root, latex_rows, latex_text
+from ..answers.construction import of_checked_exponents
+from ..answers.subject import Subject
+from ..definitions.families import Affine, Family
+from ..definitions.lettered import Lettered
+from ..exact.functions import monomial_matrix
+from ..exact.patterns import Pattern
+from ..matrix import of_subject
+
+
+class Formula(NamedTuple):
+    """Entry (i, j) is that of ``base`` times each letter k to the power ``powers[k, i, j] / denominator``.
+
+    The base need not be Hadamard.
+    """
+
+    letters: Sequence[str]
+    base: Subject
+    powers: np.ndarray
+    denominator: int = 1
+
+    @classmethod
+    def of_pattern(cls, pattern: Pattern) -> Formula:
+        return cls(list(pattern.letters), of_checked_exponents(pattern.roots, pattern.q), pattern.powers)
+
+    @classmethod
+    def of_family(cls, family: Family) -> Formula | None:
+        if isinstance(family, Affine) and family.is_rational:
+            return cls(family.parameters, family.base, family.steps, family.denominator)
+        return cls.of_pattern(family.pattern) if isinstance(family, Lettered) else None
+
+    def _factors(self, i: int, j: int) -> list[tuple[str, Fraction]]:
+        powers = (Fraction(int(power), self.denominator) for power in self.powers[:, i, j])
+        return [(letter, power) for letter, power in zip(self.letters, powers) if power]
+
+    def text(self) -> tuple[str, str]:
+        """Return the rows, and a sentence on their constants."""
+        roots, n = self.base.exponents(), self.base.phases.n
+
+        def cell(i: int, j: int) -> str:
+            if roots is None:
+                constant = f"e({np.angle(self.base.phases.unit[i, j]) / (2 * np.pi) % 1:.4f})".replace(
+                    "1.0000", "0.0000"
+                )
+            else:
+                k, q = int(roots[0][i, j]), roots[1]
+                constant = ("1", "i", "-1", "-i")[4 * k // q] if 4 * k % q == 0 else f"w^{k}" if k > 1 else "w"
+            letters = (
+                x if p == 1 else f"{x}^{p}" if p.denominator == 1 else f"{x}^({p})" for x, p in self._factors(i, j)
+            )
+            return re.sub(r"^(-?)1\*", r"\1", "*".join([constant, *letters]))
+
+        rows = aligned([[cell(i, j) for j in range(n)] for i in range(n)])
+        if roots is None:
+            return rows, "Here e(t) is exp(2 pi i t), with t rounded."
+        return rows, f"Here w is exp(2 pi i / {roots[1]})." if 4 % roots[1] else ""
+
+    def latex(self) -> str:
+        roots, n = self.base.exponents(), self.base.phases.n
+        if n > LARGEST_DISPLAYED:
+            return latex_text(f"a {n} x {n} matrix")
+
+        def cell(i: int, j: int) -> str:
+            constant = latex_root(roots[0][i, j], roots[1]) if roots else latex_number(self.base.phases.unit[i, j])
+            letters = [latex_letter(x) + ("" if p == 1 else f"^{{{p}}}") for x, p in self._factors(i, j)]
+            if letters and not roots and re.search(r"\d[+-]", constant):
+                constant = f"({constant})"
+            return " ".join([{"1": "", "-1": "-"}.get(constant, constant) if letters else constant, *letters]).strip()
+
+        return latex_rows([cell(i, j) for j in range(n)] for i in range(n))
+
+    def matrix(self) -> Any:
+        if self.denominator != 1:
+            raise ValueError(f"the entries are not monomials; multiply the directions by {self.denominator}")
+        return monomial_matrix(of_subject(self.base).matrix(), list(self.letters), self.powers)
+
+
+def latex_letter(name: str) -> str:
+    if match := re.fullmatch(r"([A-Za-z])(\d*)", name):
+        return match[1] + (f"_{{{match[2]}}}" if match[2] else "")
+    return f"\\{name}" if name in ("alpha", "zeta") else latex_text(name)
