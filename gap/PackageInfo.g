@@ -1,7 +1,7 @@
 SetPackageInfo(rec(
   PackageName := "CHadamard",
   Subtitle := "Automorphism groups of complex Hadamard matrices",
-  Version := "1.0.0",
+  Version := "1.1.0",
   Date := "20/12/2026",
   License := "GPL-3.0-or-later",
   Status := "dev",

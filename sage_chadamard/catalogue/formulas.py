@@ -72,7 +72,9 @@ class Formula(NamedTuple):
             return latex_text(f"a {n} x {n} matrix")
 
         def cell(i: int, j: int) -> str:
-            constant = latex_root(roots[0][i, j], roots[1]) if roots else latex_number(self.base.phases.unit[i, j])
+            constant = (
+                latex_root(roots[0][i, j], roots[1]) if roots else latex_number(complex(self.base.phases.unit[i, j]))
+            )
             letters = [latex_letter(x) + ("" if p == 1 else f"^{{{p}}}") for x, p in self._factors(i, j)]
             if letters and not roots and re.search(r"\d[+-]", constant):
                 constant = f"({constant})"

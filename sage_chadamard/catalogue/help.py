@@ -61,7 +61,7 @@ def _credit(name: str) -> list[str]:
     return [
         f"Up to conjugation and transposition, it repeats {repeats}." if repeats else "",
         f"Reference: {reference}." if reference else "",
-        f"Status: {status or 'as published'}.",
+        f"Status: {status or 'no known doubt'}.",
     ]
 
 

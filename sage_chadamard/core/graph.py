@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable
 from functools import cache, partial
+from importlib import import_module
 from typing import Any
 
 import pynauty
@@ -37,25 +38,19 @@ class _Graph(pynauty.Graph):
 def _stop_flag() -> int | None:
     """Return the address of the variable that makes nauty give up, if this build shows it."""
     try:
-        return ctypes.addressof(ctypes.c_int.in_dll(ctypes.CDLL(pynauty.nautywrap.__file__), "nauty_kill_request"))
-    except (AttributeError, OSError, ValueError):
+        library = import_module("pynauty.nautywrap").__file__
+        return ctypes.addressof(ctypes.c_int.in_dll(ctypes.CDLL(library), "nauty_kill_request"))
+    except (ImportError, OSError, ValueError):
         return None
-
-
-def _nauty(function: Callable[[_Graph], Any], graph: _Graph) -> Any:
-    """nauty holds the GIL and ignores Ctrl-C, so a call that lasts is stopped and made again in a forked copy."""
-    if graph.number_of_vertices <= _ALWAYS_QUICK or (flag := _stop_flag()) is None:
-        return function(graph)
-    return watched(function, graph, flag) or forked(partial(function, graph), "nauty")
 
 
 class Reference:
     """A pivot with its stabiliser, against which other pivots are matched."""
 
-    __slots__ = ("dephased", "generators", "_layers", "_graph", "_group", "_labelling")
+    __slots__ = ("dephased", "generators", "_layers", "_graph", "_group", "_labelling", "_is_slow")
 
     def __init__(self, dephased: Dephased) -> None:
-        self.dephased = dephased
+        self.dephased, self._is_slow = dephased, False
         self._labelling: Permutation | None = None
         self.generators: list[Permutation] = []
         size = 2 * dephased.n
@@ -69,15 +64,24 @@ class Reference:
         for layers in _LAYERS if dephased.n > _SMALL_ORDER else _LAYERS[1:]:
             parts, faithful = dephased.graph(layers)
             self._layers, self._graph = layers, _Graph(*parts)
-            self._group = _nauty(pynauty.autgrp, self._graph)
+            self._group = self._nauty(pynauty.autgrp, self._graph)
             self.generators = [generator[:size] for generator in self._group[0]]
             if faithful or not any(dephased.compare([*range(size)], dephased, g) for g in self.generators):
                 break
 
+    def _nauty(self, function: Callable[[_Graph], Any], graph: _Graph) -> Any:
+        """nauty holds the GIL and ignores Ctrl-C, so a call that lasts is stopped and made again in a forked copy."""
+        if graph.number_of_vertices <= _ALWAYS_QUICK or (flag := _stop_flag()) is None:
+            return function(graph)
+        if not self._is_slow and (result := watched(function, graph, flag)) is not None:
+            return result
+        self._is_slow = True
+        return forked(partial(function, graph), "nauty")
+
     def labelling(self) -> Permutation:
         """Return the old vertex at each canonical position."""
         if self._labelling is None:
-            self._labelling = _nauty(pynauty.canon_label, self._graph)[: 2 * self.dephased.n]
+            self._labelling = self._nauty(pynauty.canon_label, self._graph)[: 2 * self.dephased.n]
         return self._labelling
 
     def match(self, other: Dephased) -> Permutation | None:
@@ -88,13 +92,13 @@ class Reference:
         guess = self.dephased.map_to(self.dephased.refined_order(), other, other.refined_order())
         if guess is not None or self.dephased.cells == 2 * other.n:
             return guess
-        theirs = _nauty(pynauty.canon_label, _Graph(*other.graph(self._layers)[0]))
+        theirs = self._nauty(pynauty.canon_label, _Graph(*other.graph(self._layers)[0]))
         return self.dephased.map_to(self.labelling(), other, theirs)
 
     def _group_fixing(self, vertices: list[int]) -> tuple[Any, ...]:
         rest = ([vertex for vertex in cell if vertex not in vertices] for cell in self._graph.vertex_coloring)
         cells = [*([vertex] for vertex in vertices), *filter(None, rest)]
-        return _nauty(pynauty.autgrp, _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
+        return self._nauty(pynauty.autgrp, _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
 
     def orbits_fixing(self, lines: list[int]) -> list[int]:
         """Return the least line in the orbit of each, under the automorphisms that fix these lines too."""
