@@ -34,10 +34,7 @@ def _figure_class(bases: tuple[type, ...]) -> Any:
         _extra_kwds: dict[str, Any] = {}
 
         def _set_extra_kwds(self, options: dict[str, Any]) -> None:
-            if "figsize" in options:
-                self.set_size_inches(np.broadcast_to(np.array(options["figsize"], dtype=float), 2))
-            if "title" in options:
-                self.axes[0].set_title(options["title"])
+            styled(self, options.get("figsize"), options.get("title"))
 
         def _repr_png_(self) -> bytes:
             # Notebooks display a plain figure only once pyplot has been imported.
@@ -59,6 +56,15 @@ def _figure_class(bases: tuple[type, ...]) -> Any:
             self.savefig(filename, **options)
 
     return Picture
+
+
+def styled(figure: Any, figsize: Any, title: str | None) -> Any:
+    if figsize is not None:
+        size = np.array(figsize, dtype=float)
+        figure.set_size_inches(size if size.ndim else figure.get_size_inches() * size / figure.get_figwidth())
+    if title is not None:
+        figure.axes[0].set_title(title)
+    return figure
 
 
 def _show(picture: Any) -> None:

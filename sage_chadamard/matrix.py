@@ -700,8 +700,16 @@ class ComplexHadamardMatrix(Front):
             found: RegularSubgroup | None = regular.regular_subgroup(self._subject, _seconds(time_limit))
         return (found is not None, found) if certificate else found is not None
 
-    def plot(self, kind: str = "phases") -> Any:
-        """Return a matplotlib figure of the ``"phases"``, the ``"orbits"`` on entries or the ``"haagerup"`` multiset.
+    def plot(self, kind: str = "phases", *, figsize: Any = None, title: str | None = None) -> Any:
+        """Return a picture of the matrix. Sage's ``plot(H)`` gives the same.
+
+        INPUT:
+
+        - ``kind`` -- the ``"phases"``, the ``"orbits"`` on entries or the ``"haagerup"`` multiset
+        - ``figsize`` -- the width and height in inches
+        - ``title`` -- a title in place of the usual one
+
+        OUTPUT: a matplotlib figure, with ``show()`` and ``save(filename)``
 
         EXAMPLES::
 
@@ -709,9 +717,9 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.S6().plot().axes[0].get_title()
             'Phases of S6'
         """
-        from ._pictures import matrix_figure
+        from ._pictures import matrix_figure, styled
 
-        return matrix_figure(self._subject, self._name, kind)
+        return styled(matrix_figure(self._subject, self._name, kind), figsize, title)
 
     def __eq__(self, other: object) -> bool:
         """Compare entry by entry. Two exact matrices are compared exactly, and two numerical ones as doubles."""

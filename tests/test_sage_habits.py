@@ -77,12 +77,12 @@ def test_pictures_reach_the_terminal(sage, monkeypatch):
     manager, H = get_display_manager(), hadamard_matrices.S6()
     before = manager.switch_backend(BackendIPythonCommandline())
     try:
-        figure = sage.plot(H)
+        figure = sage.plot(H, figsize=4)
         manager.displayhook(H.plot())
         figure.show()
     finally:
         manager.switch_backend(before)
-    assert isinstance(figure, Figure) and len(launched) == 2
+    assert isinstance(figure, Figure) and figure.get_figwidth() == 4 and len(launched) == 2
     assert all(open(file, "rb").read(4) == b"\x89PNG" for file in launched)  # noqa: SIM115
 
 
