@@ -10,7 +10,7 @@ kernels = Extension(
     ["sage_chadamard/core/_kernels.pyx"],
     depends=glob("sage_chadamard/core/*.pxi") + glob("sage_chadamard/core/*.h"),
     include_dirs=["sage_chadamard/core"],
-    extra_compile_args=["-O3"],
+    extra_compile_args=["-O3", "-fno-math-errno"],
 )
 
 setup(

@@ -13,7 +13,10 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -55,11 +58,14 @@ class Tree:
     def __init__(self, folder: Path, cap: float) -> None:
         self.folder, self.cap = folder, cap
 
-    def timed(self, jobs: list[tuple[str, Any]]) -> list[Any]:
-        run = ["timeout", "-s", "KILL", str(self.cap), sys.executable, str(Path(__file__).resolve()), "worker"]
+    def started(self, command: str) -> subprocess.Popen[bytes]:
+        run = ["timeout", "-s", "KILL", str(self.cap), sys.executable, str(Path(__file__).resolve()), command]
         environment = os.environ | {"PYTHONPATH": str(self.folder)}
-        done = subprocess.run(run, input=pickle.dumps(jobs), stdout=subprocess.PIPE, env=environment, cwd=self.folder)
-        return json.loads(done.stdout) if done.stdout else [[None, np.inf, 0]] * len(jobs)
+        return subprocess.Popen(run, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, cwd=self.folder)
+
+    def timed(self, jobs: list[tuple[str, Any]]) -> list[Any]:
+        output = self.started("worker").communicate(pickle.dumps(jobs))[0]
+        return json.loads(output) if output else [[None, np.inf, 0]] * len(jobs)
 
 
 @click.group()
@@ -142,10 +148,36 @@ def single(trees: list[Tree], sources: list[str], work: str) -> None:
 @main.command()
 @click.pass_obj
 def table(trees: list[Tree]) -> None:
-    """The rows of Table 1."""
+    """The rows of Table 1. They are so quick that the trees take turns on each, on one processor."""
     from sage_chadamard.definitions.literature import table_names
 
-    _compared(trees, {name: ("group", scrambled(hadamard_matrices[name])) for name in table_names(1)}, rounds=5)
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    totals = []
+    with ExitStack() as stack:
+        workers = [stack.enter_context(tree.started("turns")) for tree in trees]
+        for name in table_names(1):
+            copies = [scrambled(hadamard_matrices[name]) for _ in range(30)]
+            times = np.array([[_turn(process, copy) for process in workers] for copy in copies])
+            totals.append(np.median(times, axis=0))
+            print(f"{name:<36}", *(f"{t:>11.6f}" for t in totals[-1]), f"{np.median(times[:, -1] / times[:, 0]):>7.2f}")
+    print(f"{'total':<36}", *(f"{t:>11.6f}" for t in np.sum(totals, axis=0)))
+
+
+def _turn(process: subprocess.Popen[bytes], entries: np.ndarray) -> float:
+    assert process.stdin is not None and process.stdout is not None
+    pickle.dump(entries, process.stdin)
+    process.stdin.flush()
+    return float(process.stdout.readline())
+
+
+@main.command(hidden=True)
+def turns() -> None:
+    with suppress(EOFError):
+        while True:
+            print(
+                min(timeit.repeat(partial(group_order, pickle.load(sys.stdin.buffer)), number=1, repeat=10)), flush=True
+            )
 
 
 @main.command()

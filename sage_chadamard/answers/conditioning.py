@@ -47,7 +47,7 @@ def is_rough(subject: Subject) -> bool:
 
 def judged(subject: Subject) -> Subject:
     """Return the subject whose symmetries are those of the true matrix."""
-    return subject.judged(_judge) if is_open(subject) else subject
+    return subject if subject.phases.butson or not is_open(subject) else subject.judged(_judge)
 
 
 def examined(subject: Subject) -> Subject:

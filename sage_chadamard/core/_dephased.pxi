@@ -220,9 +220,11 @@ cdef class Dephased:
             return 0.0
         cdef int n = self.n, i, j
         cdef int *image = self.load(permutation, 0)
+        cdef const uint64_t *mine
+        cdef const uint64_t *theirs
         cdef uint64_t worst = 0
         for i in range(n):
+            mine, theirs = self.phases + <size_t>i * n, other.phases + <size_t>image[i] * n
             for j in range(n):
-                worst = max(worst, arc(self.phases[<size_t>i * n + j]
-                                       - other.phases[<size_t>image[i] * n + image[n + j]]))
+                worst = max(worst, arc(mine[j] - theirs[image[n + j]]))
         return worst * RADIANS_PER_UNIT

@@ -6,6 +6,7 @@ A phase is an unsigned 64-bit fraction of a turn, so that sums wrap round the ci
 special case. The only global state is the watchdog and the tests' limit on instructions.
 """
 
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free
 from cython cimport floating
@@ -45,6 +46,17 @@ cdef void *zeros(size_t count, size_t size) except NULL:
     if block == NULL:
         raise MemoryError()
     return block
+
+
+cdef void *square(array, Py_ssize_t n, Py_ssize_t itemsize) except NULL:
+    # The data of an n x n array that the caller keeps alive. On a small matrix a memoryview costs more than the loop.
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef void *data = view.buf if view.itemsize == itemsize and view.len == n * n * itemsize else NULL
+    PyBuffer_Release(&view)
+    if data == NULL:
+        raise ValueError("an array has the wrong shape or type")
+    return data
 
 
 cdef inline uint64_t arc(uint64_t x) noexcept:

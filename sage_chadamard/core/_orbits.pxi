@@ -1,14 +1,14 @@
 # Orbits on entries and on rows, by union-find. Entry (i, j) is point i * n + j, and row i is point n * n + i.
 
 cdef class Orbits:
-    cdef Py_ssize_t n
+    cdef Py_ssize_t n, count
     cdef int *parent
     cdef int *image
     cdef char *visited
 
     def __cinit__(self, Py_ssize_t n):
         cdef int k
-        self.n = n
+        self.n, self.count = n, n * n + n
         self.parent = <int *>zeros(n * n + 3 * n, sizeof(int))
         self.image = self.parent + n * n + n
         self.visited = <char *>zeros(n * n + n, 1)
@@ -32,6 +32,7 @@ cdef class Orbits:
         x, y = self.root(x), self.root(y)
         if y < x:
             x, y = y, x
+        self.count -= x != y
         self.parent[y] = x
         self.visited[x] |= self.visited[y]
 
@@ -50,7 +51,8 @@ cdef class Orbits:
             self.image[i] = <int>permutation[i] - (n if i >= n else 0)
             if not 0 <= self.image[i] < n:
                 raise ValueError("a permutation must keep rows and columns apart")
-        for i in range(n):
+        # Two orbits are all the entries and all the rows.
+        for i in range(n if self.count > 2 else 0):
             self.join(n * n + i, n * n + self.image[i])
             for j in range(n):
                 self.join(i * n + j, self.image[i] * n + self.image[n + j])
@@ -63,6 +65,8 @@ cdef class Orbits:
 
     def size(self, int row, int column):
         cdef int target = self.root(row * self.n + column), k, size = 0
+        if self.count == 2:
+            return self.n * self.n
         for k in range(target, self.n * self.n):
             size += self.root(k) == target
         return size

@@ -1,10 +1,10 @@
 # From complex entries to phases, and from phases to roots of unity.
 
-def polar(const double complex[:, ::1] entries, double complex[:, ::1] unit, uint64_t[:, ::1] turns):
-    cdef Py_ssize_t k, size = entries.shape[0] * entries.shape[1]
-    cdef const double *z = <const double *>&entries[0, 0]
-    cdef double *u = <double *>&unit[0, 0]
-    cdef uint64_t *t = &turns[0, 0]
+def polar(entries, unit, turns):
+    cdef Py_ssize_t k, n = len(entries), size = n * n
+    cdef const double *z = <const double *>square(entries, n, 16)
+    cdef double *u = <double *>square(unit, n, 16)
+    cdef uint64_t *t = <uint64_t *>square(turns, n, 8)
     cdef double x, y, r, least = 1e300, greatest = 0
     cdef bint on_axes = True
     for k in range(size):
@@ -23,23 +23,28 @@ def polar(const double complex[:, ::1] entries, double complex[:, ::1] unit, uin
 def largest_inner_product(unit):
     cdef Py_ssize_t n = len(unit), i, j, k
     cdef bint by_blas = n > 16  # on fewer rows, calling it costs more than the sums do
-    cdef const double complex[:, ::1] values = unit.dot(unit.conj().T) if by_blas else unit
+    array = unit.dot(unit.conj().T) if by_blas else unit
+    cdef const double complex *values = <const double complex *>square(array, n, 16)
+    cdef double complex a, b
     cdef double x, y, largest = 0
     for i in range(n):
         for j in range(i):
             if by_blas:
-                x, y = values[i, j].real, values[i, j].imag
+                x, y = values[i * n + j].real, values[i * n + j].imag
             else:
                 x = y = 0
                 for k in range(n):
-                    x += values[i, k].real * values[j, k].real + values[i, k].imag * values[j, k].imag
-                    y += values[i, k].imag * values[j, k].real - values[i, k].real * values[j, k].imag
+                    a, b = values[i * n + k], values[j * n + k]
+                    x += a.real * b.real + a.imag * b.imag
+                    y += a.imag * b.real - a.real * b.imag
             largest = max(largest, x * x + y * y)
     return sqrt(largest)
 
 
-def nearest_roots(const uint64_t[:, ::1] turns, double tolerance, int limit, int[:, ::1] exponents):
-    cdef Py_ssize_t n = turns.shape[0], i, j
+def nearest_roots(phases, double tolerance, int limit, result):
+    cdef Py_ssize_t n = len(phases), i, j
+    cdef const uint64_t *turns = <const uint64_t *>square(phases, n, 8)
+    cdef int *exponents = <int *>square(result, n, sizeof(int))
     cdef uint64_t q, x, misfit = 0, worst, bound, units = to_units(tolerance)
     cdef int k
     for q in range(1, <uint64_t>limit + 1):
@@ -49,13 +54,13 @@ def nearest_roots(const uint64_t[:, ::1] turns, double tolerance, int limit, int
         worst = 0
         for i in range(n):
             for j in range(n):
-                x = turns[i, j] - turns[i, 0] - turns[0, j] + turns[0, 0]
+                x = turns[i * n + j] - turns[i * n] - turns[j] + turns[0]
                 worst = max(worst, arc(x * q))
                 if worst > bound:
                     misfit = x
                     break
                 k = <int>(((x >> 32) * q + 0x80000000ULL) >> 32)
-                exponents[i, j] = 0 if k == <int>q else k
+                exponents[i * n + j] = 0 if k == <int>q else k
             if worst > bound:
                 break
         if worst <= bound:

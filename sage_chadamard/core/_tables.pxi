@@ -324,15 +324,15 @@ cdef class PhaseTable(Table):
     cdef object sorted_copy
     cdef double weights[6]
 
-    def __cinit__(self, const double complex[:, ::1] unit, const uint64_t[:, ::1] turns, double tolerance, sorted_copy,
+    def __cinit__(self, unit, const uint64_t[:, ::1] turns, double tolerance, sorted_copy,
                   profile=None):
         # The moments 2, 3 and n. The last sees through a Fourier factor, whose low moments all vanish.
         cdef size_t n = turns.shape[0], size = n * n, k, e
-        cdef const double *z = <const double *>&unit[0, 0]
+        cdef const double *z = <const double *>square(unit, n, 16)
         cdef double x, y, a, b
         self.allocate(n)
         self.turns, self.tolerance, self.sorted_copy, self.profile = turns, tolerance, sorted_copy, profile
-        self.powers = <double *>zeros(6 * size, sizeof(double))
+        self.powers = <double *>zeros(6 * size + 2 * n + 2, sizeof(double))
         for k in range(size):
             x, y = z[2 * k], z[2 * k + 1]
             a, b = x * x - y * y, 2 * x * y
@@ -357,6 +357,8 @@ cdef class PhaseTable(Table):
         cdef const double *im
         cdef const double *pivot_re
         cdef const double *pivot_im
+        cdef double *ratio_re = self.powers + 6 * size
+        cdef double *ratio_im = ratio_re + n + 1
         cdef double x = 0 if self.profile is None else self.profile(row), y, a, b
         for j in range(n):
             keys[j] = x
@@ -367,13 +369,16 @@ cdef class PhaseTable(Table):
                 re = self.powers + 2 * m * size + i * n
                 im, x, y = re + size, 0, 0
                 for j in range(n):
-                    x += re[j] * pivot_re[j] + im[j] * pivot_im[j]
-                    y += im[j] * pivot_re[j] - re[j] * pivot_im[j]
+                    ratio_re[j] = re[j] * pivot_re[j] + im[j] * pivot_im[j]
+                    ratio_im[j] = im[j] * pivot_re[j] - re[j] * pivot_im[j]
+                # In pairs, since each addition to a sum waits for the last.
+                for j in range(0, n, 2):
+                    x += ratio_re[j] + ratio_re[j + 1]
+                    y += ratio_im[j] + ratio_im[j + 1]
                 a = (x * self.weights[2 * m] - y * self.weights[2 * m + 1]) / size
                 b = (x * self.weights[2 * m + 1] + y * self.weights[2 * m]) / size
                 for j in range(n):
-                    keys[j] += (a * (re[j] * pivot_re[j] + im[j] * pivot_im[j])
-                                + b * (im[j] * pivot_re[j] - re[j] * pivot_im[j]))
+                    keys[j] += a * ratio_re[j] + b * ratio_im[j]
         return 0
 
     cdef double spread(self, int row, int column) noexcept:
@@ -397,6 +402,7 @@ cdef class PhaseTable(Table):
         cdef Palette palette = Palette() if like is None else like.palette
         cdef uint64_t *phases = <uint64_t *>zeros(n * n, sizeof(uint64_t))
         cdef uint64_t shift, census = 0
+        cdef int colour
         result.phases, result.palette = phases, palette
         for i in range(n):
             shift = self.turns[row, column] - self.turns[i, column]
@@ -407,10 +413,10 @@ cdef class PhaseTable(Table):
             if palette.size == 1 < n:
                 return None
         for i in range(n * n):
-            result.colours[i] = palette.colour(phases[i])
-            if result.colours[i] < 0:
+            colour = result.colours[i] = palette.colour(phases[i])
+            if colour < 0:
                 return None
-            census += mix(result.colours[i])
+            census += mix(colour)
         # A pivot with other counts on the arcs might well be cut differently by a palette of its own.
         if like is None:
             palette.census = census

@@ -88,11 +88,10 @@ class Reference:
         """Return a colour-preserving map from this pivot to ``other``, or ``None`` if there is none."""
         if other.trace != self.dephased.trace:
             return None
-        # The order that refinement left is the only candidate if it is discrete, and in a small matrix a likely one.
-        guess = self.dephased.map_to(self.dephased.refined_order(), other, other.refined_order())
-        if guess is not None or self.dephased.cells == 2 * other.n:
-            return guess
-        theirs = self._nauty(pynauty.canon_label, _Graph(*other.graph(self._layers)[0]))
+        if self.dephased.cells == 2 * other.n:
+            theirs = other.refined_order()
+        else:
+            theirs = self._nauty(pynauty.canon_label, _Graph(*other.graph(self._layers)[0]))
         return self.dephased.map_to(self.labelling(), other, theirs)
 
     def _group_fixing(self, vertices: list[int]) -> tuple[Any, ...]:

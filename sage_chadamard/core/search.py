@@ -175,7 +175,8 @@ def _search(
                 if other is not None and (found := _match(reference, other, pivots.tolerance)):
                     generators.append(found.permutation)
                     orbits.add(found.permutation)
-                    deviation = max(deviation, found.deviation)
+                    if found.deviation > deviation:
+                        deviation = found.deviation
                     continue
                 if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
                     raise _Tie
@@ -287,7 +288,7 @@ def _match(reference: Reference, other: Dephased, tolerance: float) -> Transport
     permutation = reference.match(other)
     if permutation is None:
         return None
-    deviation = reference.dephased.deviation(other, permutation)
+    deviation = reference.dephased.deviation(other, permutation) if tolerance else 0.0
     if deviation <= tolerance:
         return Transporter(permutation, (reference.dephased.row, reference.dephased.column), deviation)
     if reference.generators:
