@@ -169,3 +169,13 @@ def test_ctrl_c_ends_a_long_call_of_nauty_and_the_session_goes_on():
             process.kill()
             os.close(screen)
             os.close(terminal)
+
+
+def test_phases_equal_the_arctangent(rng):
+    angles = np.r_[rng.uniform(-np.pi, np.pi, 9984), np.arange(-8, 8) * np.pi / 8].reshape(100, 100)
+    entries = np.exp(1j * angles) * rng.uniform(0.01, 2, (100, 100))
+    entries[0, :4] = 1, 1j, -1, -1j
+    turns = np.empty((100, 100), dtype=np.uint64)
+    _kernels.polar(entries, np.empty_like(entries), turns)
+    assert turns[0, :4].tolist() == [k << 62 for k in range(4)]
+    assert np.abs(np.angle(np.exp(2j * np.pi * (turns.view(np.int64) / 2.0**64)) / entries)).max() < 1e-15

@@ -10,13 +10,15 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBu
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free
 from cython cimport floating
-from libc.math cimport M_PI, atan2, fabs, sqrt
+from libc.math cimport M_PI, atan, fabs, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 cdef extern from "Python.h":
     void *PyMem_Calloc(size_t count, size_t size)
+    int PyGC_Disable()
+    int PyGC_Enable()
 
 cdef extern from "_popcount.h":
     int instruction_cap
@@ -92,11 +94,15 @@ cdef inline uint64_t to_units(double radians) noexcept:
 
 
 def watched(function, argument, size_t flag):
+    # A collection could run Python code, and so let another thread in.
+    cdef bint collecting = PyGC_Disable()
     arm_watchdog(<int *>flag)
     try:
         result = function(argument)
     finally:
         stopped = disarm_watchdog()
+        if collecting:
+            PyGC_Enable()
     return None if stopped else result
 
 

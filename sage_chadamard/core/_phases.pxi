@@ -1,5 +1,20 @@
 # From complex entries to phases, and from phases to roots of unity.
 
+cdef uint64_t ARCTANGENTS[257]
+ARCTANGENTS[:] = [<uint64_t>(atan(step / 256.0) / RADIANS_PER_UNIT) for step in range(257)]
+
+
+cdef inline uint64_t phase(double x, double y) noexcept:
+    # As exact as atan2 and several times faster: a table in the first octant, and a series for what is left.
+    cdef double low = min(fabs(x), fabs(y)), high = max(fabs(x), fabs(y))
+    cdef int step = <int>(256 * low / high + 0.5)
+    cdef double slope = step / 256.0, u = (low - slope * high) / (high + slope * low), uu = u * u
+    cdef uint64_t angle = ARCTANGENTS[step] + <int64_t>(u * (1 + uu * (uu * 0.2 - 1 / 3.0)) / RADIANS_PER_UNIT)
+    angle = (1ULL << 62) - angle if fabs(y) > fabs(x) else angle
+    angle = (1ULL << 63) - angle if x < 0 else angle
+    return -angle if y < 0 else angle
+
+
 def polar(entries, unit, turns):
     cdef Py_ssize_t k, n = len(entries), size = n * n
     cdef const double *z = <const double *>square(entries, n, 16)
@@ -16,7 +31,7 @@ def polar(entries, unit, turns):
         u[2 * k], u[2 * k + 1] = x / r, y / r
         if x != 0 and y != 0:
             on_axes = False
-        t[k] = <uint64_t><int64_t>(atan2(y, x) * (0.5 / RADIANS_PER_UNIT)) << 1
+        t[k] = phase(x, y)
     return least, greatest, on_axes
 
 

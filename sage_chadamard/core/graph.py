@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -34,14 +34,20 @@ class _Graph(pynauty.Graph):
         self.number_of_vertices, self.adjacency_dict, self.vertex_coloring = size, adjacency, cells
 
 
-@cache
-def _stop_flag() -> int | None:
-    """Return the address of the variable that makes nauty give up, if this build shows it."""
+def _bindings() -> tuple[Callable[[_Graph], Any], Callable[[_Graph], Any], int | None]:
+    """Return ``autgrp``, ``canon_label``, and the address of the variable that makes nauty give up, if it is shown.
+
+    With that come pynauty's C functions: between two lines of Python, another thread could meet the raised flag.
+    """
     try:
-        library = import_module("pynauty.nautywrap").__file__
-        return ctypes.addressof(ctypes.c_int.in_dll(ctypes.CDLL(library), "nauty_kill_request"))
-    except (ImportError, OSError, ValueError):
-        return None
+        module = import_module("pynauty.nautywrap")
+        flag = ctypes.c_int.in_dll(ctypes.CDLL(module.__file__), "nauty_kill_request")
+        return module.graph_autgrp, module.graph_canonlab, ctypes.addressof(flag)
+    except (AttributeError, ImportError, OSError, ValueError):
+        return pynauty.autgrp, pynauty.canon_label, None
+
+
+_autgrp, _canon_label, _STOP_FLAG = _bindings()
 
 
 class Reference:
@@ -64,16 +70,16 @@ class Reference:
         for layers in _LAYERS if dephased.n > _SMALL_ORDER else _LAYERS[1:]:
             parts, faithful = dephased.graph(layers)
             self._layers, self._graph = layers, _Graph(*parts)
-            self._group = self._nauty(pynauty.autgrp, self._graph)
+            self._group = self._nauty(_autgrp, self._graph)
             self.generators = [generator[:size] for generator in self._group[0]]
             if faithful or not any(dephased.compare([*range(size)], dephased, g) for g in self.generators):
                 break
 
     def _nauty(self, function: Callable[[_Graph], Any], graph: _Graph) -> Any:
         """nauty holds the GIL and ignores Ctrl-C, so a call that lasts is stopped and made again in a forked copy."""
-        if graph.number_of_vertices <= _ALWAYS_QUICK or (flag := _stop_flag()) is None:
+        if graph.number_of_vertices <= _ALWAYS_QUICK or _STOP_FLAG is None:
             return function(graph)
-        if not self._is_slow and (result := watched(function, graph, flag)) is not None:
+        if not self._is_slow and (result := watched(function, graph, _STOP_FLAG)) is not None:
             return result
         self._is_slow = True
         return forked(partial(function, graph), "nauty")
@@ -81,7 +87,7 @@ class Reference:
     def labelling(self) -> Permutation:
         """Return the old vertex at each canonical position."""
         if self._labelling is None:
-            self._labelling = self._nauty(pynauty.canon_label, self._graph)[: 2 * self.dephased.n]
+            self._labelling = self._nauty(_canon_label, self._graph)[: 2 * self.dephased.n]
         return self._labelling
 
     def match(self, other: Dephased) -> Permutation | None:
@@ -91,13 +97,13 @@ class Reference:
         if self.dephased.cells == 2 * other.n:
             theirs = other.refined_order()
         else:
-            theirs = self._nauty(pynauty.canon_label, _Graph(*other.graph(self._layers)[0]))
+            theirs = self._nauty(_canon_label, _Graph(*other.graph(self._layers)[0]))
         return self.dephased.map_to(self.labelling(), other, theirs)
 
     def _group_fixing(self, vertices: list[int]) -> tuple[Any, ...]:
         rest = ([vertex for vertex in cell if vertex not in vertices] for cell in self._graph.vertex_coloring)
         cells = [*([vertex] for vertex in vertices), *filter(None, rest)]
-        return self._nauty(pynauty.autgrp, _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
+        return self._nauty(_autgrp, _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
 
     def orbits_fixing(self, lines: list[int]) -> list[int]:
         """Return the least line in the orbit of each, under the automorphisms that fix these lines too."""

@@ -54,7 +54,19 @@ class SeededPivots:
     def _steps(self, dephased: Dephased) -> Iterator[tuple[np.ndarray, int]]:
         rows, columns = self._sides
         yield rows.of(dephased.row), 0
-        if dephased.cells <= _FEW_CELLS and (signed := rows.signed(dephased.row, dephased.column)) is not None:
+        is_regular = dephased.cells <= _FEW_CELLS
+        if is_regular and (signed := rows.signed(dephased.row, dephased.column)) is not None:
             yield signed, 0
         if dephased.cells < 2 * self.n:
             yield columns.of(dephased.column), self.n
+        if (
+            not is_regular
+            and dephased.cells < self.n
+            and (signed := rows.signed(dephased.row, dephased.column)) is not None
+        ):
+            yield signed, 0
+        if (
+            _FEW_CELLS < dephased.cells < self.n
+            and (signed := columns.signed(dephased.column, dephased.row)) is not None
+        ):
+            yield signed, self.n

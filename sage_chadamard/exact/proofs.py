@@ -21,6 +21,7 @@ from ..invariants import haagerup
 from . import fields
 from .entries import joined
 from .helper import on_main_thread
+from .patterns import Pattern
 from .pivots import exact_levels
 from .recipes import Exact
 from .roots import Roots
@@ -41,17 +42,22 @@ def with_entries(function: Callable[P, T]) -> Callable[P, T]:
     return on_main_thread(function, _needs_sage)
 
 
+def _is_identity(exact: Exact, permutation: Permutation) -> bool:
+    """An automorphism of a catalogue pattern that holds whatever its letters are needs no number field."""
+    return exact.step == "pattern" and Pattern(*exact.arguments[0]).holds(permutation)
+
+
 @with_entries
 def group(exact: Exact, phases: Phases, canonical: bool) -> Found:
     """Search in doubles, which can only merge values, and again by exact values if they did."""
-    entries, pivots = exact.entries(), phases.rounded_pivots()
+    pivots = phases.rounded_pivots()
     try:
         found = search(pivots)
-        if not all(entries.maps_to(entries, generator) for generator in found.generators):
+        if not all(_is_identity(exact, g) or exact.entries().maps_to(exact.entries(), g) for g in found.generators):
             raise Unsettled
         return found._replace(labelling=search(pivots, canonical=True).labelling) if canonical else found
     except Unsettled:
-        pivots = exact_levels(entries, pivots)
+        pivots = exact_levels(exact.entries(), pivots)
     found = search(pivots)
     return found._replace(labelling=search(pivots, canonical=True).labelling) if canonical else found
 
