@@ -54,9 +54,12 @@ class SeededPivots:
     def _steps(self, dephased: Dephased) -> Iterator[tuple[np.ndarray, int]]:
         rows, columns = self._sides
         yield rows.of(dephased.row), 0
-        is_regular = dephased.cells <= _FEW_CELLS
+        is_flat, is_regular = dephased.cells <= 4, dephased.cells <= _FEW_CELLS
         if is_regular and (signed := rows.signed(dephased.row, dephased.column)) is not None:
             yield signed, 0
+            if is_flat and dephased.cells > 4:
+                # As in a Paley matrix, whose columns would say no more than its rows did.
+                return
         if dephased.cells < 2 * self.n:
             yield columns.of(dephased.column), self.n
         if (
