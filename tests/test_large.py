@@ -100,6 +100,14 @@ def test_the_census_loses_no_row(rng):
     assert_certifies(H.compare(K).certificate, H, K)
 
 
+def test_mixed_seeds_move_with_the_rows_and_columns(rng):
+    bits, rows, columns = (dita("H8", "H8", 2, rng).real < 0).astype(int), rng.permutation(64), rng.permutation(64)
+    moved = bits[rows][:, columns] ^ rng.integers(2, size=(64, 1)) ^ rng.integers(2, size=64)
+    mine, theirs = seeds.RealSeeds(bits).mixed(rows[3], columns[5]), seeds.RealSeeds(moved).mixed(3, 5)
+    assert np.array_equal(mine[0][rows], theirs[0]) and np.array_equal(mine[1][columns], theirs[1])
+    assert len(set(mine[1])) > 2
+
+
 def test_a_real_factor_in_numerical_phases(rng):
     H = hadamard_matrices["BH28_2_278xC6"]
     K = ComplexHadamardMatrix(scramble(H, rng))

@@ -21,6 +21,8 @@ from .seeded import SeededPivots, Sides
 SMALL_ORDER = 40
 # Up to this one, a search is over long before its progress would be shown.
 _QUICK_ORDER = 16
+# The exact keys of a large matrix cost so much that its group soon pays, even where no pivot has been tried.
+_ROWS_BEFORE_PRUNING = 8
 
 
 class Pivots(Protocol):
@@ -222,7 +224,7 @@ def _untied_labelling(pivots: Pivots, group: list[Permutation]) -> Permutation |
 def transporter(source: Levels, target: Levels, automorphisms: Callable[[], list[Permutation]]) -> Transporter | None:
     """Find an equivalence from ``source`` to ``target``.
 
-    ``automorphisms`` gives some of those of the target. It is called only once a pivot has failed.
+    ``automorphisms`` gives some of those of the target. It is called only once a pivot or several rows have failed.
     """
     if not (source.costly or source.sides):
         return _transporter(source.cheap, target.cheap, automorphisms, False)
@@ -263,11 +265,16 @@ def _transporter(
                 return found
             if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
                 raise _Tie
-            if not pruning:
-                pruning = True
-                for generator in automorphisms():
-                    orbits.add(generator)
+            pruning = pruning or _prune(orbits, automorphisms())
+        if row >= _ROWS_BEFORE_PRUNING and target.n > SMALL_ORDER and not target.slack:
+            pruning = pruning or _prune(orbits, automorphisms())
     return None
+
+
+def _prune(orbits: Orbits, generators: list[Permutation]) -> bool:
+    for generator in generators:
+        orbits.add(generator)
+    return True
 
 
 def reference_at(pivots: Pivots, row: int, column: int) -> tuple[Reference, float]:

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ._kernels import Dephased
-from .seeds import Seeds
+from .seeds import RealSeeds, Seeds
 
 if TYPE_CHECKING:
     from .search import Pivots
 
 # Up to this many cells, a partition is what strong regularity leaves.
 _FEW_CELLS = 12
+# Below these nauty is quick anyway, and above them the n^4 steps of the mixed seeds are not.
+_MIXED_ORDERS = range(97, 361)
 
 
 class Sides(NamedTuple):
@@ -52,24 +54,26 @@ class SeededPivots:
         return dephased
 
     def _steps(self, dephased: Dephased) -> Iterator[tuple[np.ndarray, int]]:
-        rows, columns = self._sides
-        yield rows.of(dephased.row), 0
+        """Yield seeds, each with the first vertex that it is for. What comes next depends on what they have split."""
+        (rows, columns), row, column, n = self._sides, dephased.row, dephased.column, self.n
+        yield rows.of(row), 0
         is_flat, is_regular = dephased.cells <= 4, dephased.cells <= _FEW_CELLS
-        if is_regular and (signed := rows.signed(dephased.row, dephased.column)) is not None:
-            yield signed, 0
+        if is_regular and isinstance(rows, RealSeeds):
+            yield rows.signed(row, column), 0
             if is_flat and dephased.cells > 4:
                 # As in a Paley matrix, whose columns would say no more than its rows did.
                 return
-        if dephased.cells < 2 * self.n:
-            yield columns.of(dephased.column), self.n
+        if dephased.cells < 2 * n:
+            yield columns.of(column), n
         if (
-            not is_regular
-            and dephased.cells < self.n
-            and (signed := rows.signed(dephased.row, dephased.column)) is not None
+            isinstance(rows, RealSeeds)
+            and isinstance(columns, RealSeeds)
+            and dephased.cells < n
+            and rows.has_blocks(row)
         ):
-            yield signed, 0
-        if (
-            _FEW_CELLS < dephased.cells < self.n
-            and (signed := columns.signed(dephased.column, dephased.row)) is not None
-        ):
-            yield signed, self.n
+            if not is_regular:
+                yield rows.signed(row, column), 0
+            if dephased.cells > _FEW_CELLS:
+                yield columns.signed(column, row), n
+            if n in _MIXED_ORDERS and _FEW_CELLS < dephased.cells < n // 3:
+                yield from zip(rows.mixed(row, column), (0, n))

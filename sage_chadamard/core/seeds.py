@@ -12,7 +12,7 @@ import numpy as np
 
 from . import _kernels, butson
 from .profiles import primes_with_roots
-from .progress import Progress
+from .progress import Progress, tick
 
 # Counting all quadruples once costs as much as the seeds of n / 4 rows, and is begun after this share of them.
 _SHARE_BEFORE_CENSUS = 24
@@ -46,13 +46,27 @@ class Seeds:
     def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
         return self.kind(row) == other.kind(other_row)
 
-    def signed(self, row: int, column: int) -> np.ndarray | None:
-        """Return seeds that depend on the pivot's column too, where there are cheap ones."""
-        return None
-
     def is_invariant(self, tolerance: float) -> bool:
         """Say whether every matrix that is equivalent within the tolerance has the same seeds."""
         return True
+
+
+def _mixed_seeds(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Entry (m, j) gets the sum, over rows i and k, of a hash of the sum of their product with m, times its term j.
+
+    All values are small integers, which single precision holds exactly.
+    """
+    signs = (1 - 2 * bits).astype(np.float32)
+    width = signs.shape[1]
+    weights = np.random.default_rng(0).integers(-7, 8, 2 * width + 1).astype(np.float32)
+    totals = np.zeros_like(signs)
+    for i in range(len(signs)):
+        products = signs[i + 1 :] * signs[i]
+        totals += weights.take((signs @ products.T).astype(np.intp)) @ products
+        tick()
+    hashes = (totals * signs).astype(np.int64).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    hashes ^= hashes >> np.uint64(29)
+    return hashes.sum(axis=1), hashes.sum(axis=0)
 
 
 class RealSeeds(Seeds):
@@ -77,10 +91,24 @@ class RealSeeds(Seeds):
         return _refined(self._pairs(self._rows, row, 0, self._exponents.shape[1]), True)
 
     def signed(self, row: int, column: int) -> np.ndarray:
+        """Return seeds that depend on the pivot's column too."""
         ones = np.zeros(self._rows.shape[1] * 64, dtype=bool)
         ones[: self._exponents.shape[1]] = True
         flips = np.outer(self._exponents[:, column].astype(np.uint64), np.packbits(ones).view(np.uint64))
         return _refined(self._pairs(self._rows ^ flips, row, 0, 0), True)
+
+    def _dephased(self, row: int, column: int) -> np.ndarray:
+        bits = self._exponents ^ self._exponents[row]
+        return bits ^ bits[:, column, None]
+
+    def has_blocks(self, row: int) -> bool:
+        """Say whether several dephased rows permute all the rows by multiplication, as in a Diţă matrix."""
+        lines = np.packbits(self._dephased(row, 0).astype(bool), axis=1)
+        words = {int.from_bytes(line.tobytes(), "big") for line in lines}
+        return sum(all(word ^ other in words for other in words) for word in words) >= 4
+
+    def mixed(self, row: int, column: int) -> tuple[np.ndarray, np.ndarray]:
+        return _mixed_seeds(self._dephased(row, column))
 
     def census(self) -> np.ndarray:
         """Return a hash for each row, with each quadruple of rows counted once."""
