@@ -104,8 +104,8 @@ def search(levels: Levels, canonical: bool = False, group: Callable[[], list[Per
     """Find the automorphism group and, if asked, a canonical labelling.
 
     Costly keys are used only after a tie. Whether one is met depends on the order of the rows, so the labelling comes
-    from the costly keys only if the least pivot itself is tied, which does not. ``group`` gives
-    automorphisms from a faster search, which prune a slow one and leave its labelling as it is.
+    from the costly keys only if the least pivot itself is tied, which does not. ``group`` gives automorphisms from a
+    faster search, which prune a slow one and leave its labelling as it is.
     """
     if not (canonical or levels.costly or levels.sides):
         return _search(levels.cheap, False)
@@ -114,9 +114,7 @@ def search(levels: Levels, canonical: bool = False, group: Callable[[], list[Per
             with suppress(_Tie):
                 # Among few rows with exact keys, a moving reference finds the row that says most.
                 moving = not more and levels.costly is not None and not pivots.slack
-                return (
-                    _search(pivots, moving, more)._replace(labelling=None) if moving else _search(pivots, False, more)
-                )
+                return _search(pivots, moving, more)._replace(labelling=None)
     if least := least_pivot(levels):
         return _found(least.reference, least.orbits, least.generators, 0.0, True)
     try:
