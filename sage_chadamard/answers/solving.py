@@ -17,7 +17,6 @@ from .._saving import retired
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.precision import Precision
-from ..core.profiles import GREATEST_ORDER
 from ..core.search import SMALL_ORDER, Found, Transporter, Unsettled, search, transporter
 from ..core.stability import settle
 from ..exact import proofs
@@ -52,10 +51,10 @@ def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, 
     if subject.phases.butson:
         if not canonical:
             found = search(subject.phases.quickest_pivots())
-        elif subject.phases.n <= SMALL_ORDER or (subject.phases.butson.q > 2 and subject.phases.n > GREATEST_ORDER):
-            found = search(subject.phases.butson_pivots(), True)
-        else:
+        elif subject.phases.has_seeds():
             found = search(subject.phases.butson_pivots(), True, lambda: group(subject)[0].generators)
+        else:
+            found = search(subject.phases.butson_pivots(), True)
         exact = subject.exact
         return found, evidence.of_entries(exact.tolerance) if exact else group_evidence(subject, found)
     if proving and subject.exact:

@@ -82,11 +82,19 @@ class Phases:
             self._sides = Sides(seeds.of_exponents(exponents, q), seeds.of_exponents(exponents.T, q))
         return self._sides
 
+    def has_seeds(self) -> bool:
+        """Say whether a Butson class has a quicker search than the canonical one."""
+        assert self.butson is not None
+        q = self.butson.q
+        return self.n > SMALL_ORDER and (
+            q <= 2 or (q <= profiles.LARGEST_PROFILED_Q and self.n <= profiles.GREATEST_ORDER)
+        )
+
     def quickest_pivots(self) -> Levels:
         """Return the pivots of a Butson class for a search that needs no canonical labelling."""
         assert self.butson is not None
         exponents, q, _ = self.butson
-        if self.n <= SMALL_ORDER or q > profiles.LARGEST_PROFILED_Q or (q > 2 and self.n > profiles.GREATEST_ORDER):
+        if not self.has_seeds():
             return canonical_pivots(exponents, q)
         return Levels(_kernels.ButsonTable(exponents, q, None, q == 2), None, self._butson_sides, seeded=q == 2)
 

@@ -128,12 +128,9 @@ class RealSeeds(Seeds):
     def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
         if isinstance(other, RealSeeds) and row not in self._known:
             patience = 8 + len(self._rows) // _SHARE_BEFORE_CENSUS
-            if len(self._known) > patience and self.census()[row] != other._census_of(other_row):
+            if len(self._known) > patience and self.census()[row] != other.census()[other_row]:
                 return False
         return super().may_match(row, other, other_row)
-
-    def _census_of(self, row: int) -> int:
-        return self.census()[row]
 
 
 @lru_cache(maxsize=16)
