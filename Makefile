@@ -4,7 +4,7 @@ SAGE ?= sage
 VENV ?= .venv
 
 BIN := $(abspath $(VENV))/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard sage_chadamard/core/*.pyx sage_chadamard/core/*.pxi sage_chadamard/core/*.h)
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/core/kernels/*.,pyx pxi h))
 PIP := -m pip --disable-pip-version-check --quiet
 
 .PHONY: table test lint notebook benchmark test-gappy test-sage clean
@@ -65,4 +65,4 @@ test-sage:
 	    $(SAGE) -python -m pytest -c $(abspath pyproject.toml) $(TEST_OPTIONS) $(abspath tests) sage_chadamard
 
 clean:
-	rm -rf .venv .venv-gappy .venv-sage build dist *.egg-info sage_chadamard/core/*.so sage_chadamard/core/_kernels.c
+	rm -rf .venv .venv-gappy .venv-sage build dist *.egg-info sage_chadamard/core/*.so sage_chadamard/core/kernels/_kernels.c

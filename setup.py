@@ -7,9 +7,9 @@ from setuptools import Extension, find_packages, setup
 
 kernels = Extension(
     "sage_chadamard.core._kernels",
-    ["sage_chadamard/core/_kernels.pyx"],
-    depends=glob("sage_chadamard/core/*.pxi") + glob("sage_chadamard/core/*.h"),
-    include_dirs=["sage_chadamard/core"],
+    ["sage_chadamard/core/kernels/_kernels.pyx"],
+    depends=glob("sage_chadamard/core/kernels/*.pxi") + glob("sage_chadamard/core/kernels/*.h"),
+    include_dirs=["sage_chadamard/core/kernels"],
     extra_compile_args=["-O3", "-fno-math-errno"],
 )
 
