@@ -27,7 +27,7 @@ from ._errors import (
 from ._version import VERSION as _VERSION
 
 if TYPE_CHECKING:
-    from .catalogue.entries import hadamard_families, hadamard_matrices
+    from .catalogue.catalogues import hadamard_families, hadamard_matrices
     from .catalogue.family import HadamardFamily
     from .catalogue.tables import paper_table, verify_fourier_theorem
     from .classify.run import classify
@@ -68,8 +68,8 @@ _HOMES = {
     "HadamardFamily": ".catalogue.family",
     "classify": ".classify.run",
     "export_to_gap": ".formats.exporting",
-    "hadamard_families": ".catalogue.entries",
-    "hadamard_matrices": ".catalogue.entries",
+    "hadamard_families": ".catalogue.catalogues",
+    "hadamard_matrices": ".catalogue.catalogues",
     "paper_table": ".catalogue.tables",
     "read_matrices": ".formats.reading",
     "verify_fourier_theorem": ".catalogue.tables",
@@ -93,7 +93,7 @@ def _restored(version: int, kind: str, fields: dict[str, object]) -> object:
     """Every saved object names this function, so it must stay here."""
     from ._saving import restored
 
-    homes = "matrix", "catalogue.entries", "catalogue.tables", "classify.store"
+    homes = "matrix", "catalogue.catalogues", "catalogue.tables", "classify.store"
     return restored(version, kind, fields, tuple(f"{__name__}.{home}" for home in homes))
 
 

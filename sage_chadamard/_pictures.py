@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import MissingDependencyError
-from .answers import measures, solving
+from .answers import measures, searching
 from .answers.subject import Subject
 from .exact.runtime import displayable_bases, show_in_sage
 from .invariants.counting import MAX_COST
@@ -116,7 +116,7 @@ def _orbits(subject: Subject, name: str) -> Any:
     from matplotlib import colormaps
     from matplotlib.patches import Patch
 
-    firsts = measures.entry_orbits(subject, solving.group(subject)[0].generators)
+    firsts = measures.entry_orbits(subject, searching.group(subject)[0].generators)
     _, numbers, sizes = np.unique(firsts.ravel(), return_inverse=True, return_counts=True)
     count, numbers = len(sizes), numbers.reshape(n, n)
     if count <= _LISTED_ORBITS:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .catalogue import entries
+from .catalogue import catalogues
 from .catalogue.family import HadamardFamily
 from .exact.entries import Entries
 from .exact.functions import of_terms
@@ -74,7 +74,7 @@ class _Rational(_Members):
 
 def _family_state(state: dict[str, Any]) -> dict[str, Any]:
     if state.get("reference"):
-        return vars(entries.family_named(state["name"]))
+        return vars(catalogues.family_named(state["name"]))
     public = {name: value for name, value in state.items() if not name.startswith("_")}
     return vars(state["_member"].family(state["parameters"])) | public
 
@@ -85,7 +85,6 @@ NAMES: dict[str, dict[str, Any]] = {
     "answers.solving": {"_group_order": "order", "_are_equivalent": "monomial"},
     "answers.symmetries": {"_flags": "flags"},
     "catalogue.family": {"state": _family_state},
-    "catalogue.catalogues": vars(entries),
     "catalogue.identification": {"Identification": Identification},
     "catalogue.members": {"Affine": _Affine, "Function": _Function, "Rational": _Rational, "draw": _unused},
     "catalogue.implicit": dict.fromkeys(["_dilation", "_solved_letters"], _unused),

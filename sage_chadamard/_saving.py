@@ -10,6 +10,7 @@ import pickle
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -125,3 +126,10 @@ def retired(module: str) -> Callable[[str], Any]:
         return names[name]
 
     return find
+
+
+def keep_importable(package: str, *names: str) -> None:
+    """Stand in for modules of a package that are gone, and that pickles of release 1.0.0 import."""
+    for name in names:
+        module = sys.modules[f"{package}.{name}"] = ModuleType(f"{package}.{name}")
+        vars(module)["__getattr__"] = retired(module.__name__)

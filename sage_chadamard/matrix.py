@@ -11,14 +11,14 @@ import numpy as np
 
 from . import _display
 from ._saving import saved
-from .answers import canonical, construction, measures, refinement, solving, symmetries
+from .answers import canonical, construction, measures, refinement, searching, symmetries
 from .answers.automorphisms import Automorphisms
 from .answers.certificates import Certificate
 from .answers.comparison import Comparison, compare
-from .answers.conditioning import examined, judged
 from .answers.cyclotomics import gap_matrix
 from .answers.evidence import Count, Values
 from .answers.front import Front, fronted, subject_of
+from .answers.judging import examined, judged
 from .answers.operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
 from .answers.subject import Subject
 from .answers.symmetries import Symmetries
@@ -331,7 +331,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.C6().automorphisms(prove=True)
             Automorphism group of order 12 (proved)
         """
-        return Automorphisms(judged(self._subject), *solving.group(self._subject, prove))
+        return Automorphisms(judged(self._subject), *searching.group(self._subject, prove))
 
     def automorphism_group(self, up_to: str = "monomial") -> Any:
         """Return the automorphism group as a Sage permutation group on rows 1..n and columns n+1..2n.
@@ -727,7 +727,7 @@ class ComplexHadamardMatrix(Front):
             return NotImplemented
         if self.n != other.n or (self._subject.exact is None) != (subject_of(other).exact is None):
             return False
-        equal = solving.are_equal(self._subject, subject_of(other))
+        equal = searching.are_equal(self._subject, subject_of(other))
         return (
             np.array_equal(self._subject.phases.entries, subject_of(other).phases.entries) if equal is None else equal
         )

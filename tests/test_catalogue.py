@@ -116,7 +116,7 @@ def test_further_solutions_are_new_classes_with_the_same_invariants():
 
 
 def test_a_look_up_loads_only_its_own_order():
-    code = "from sage_chadamard import *; from sage_chadamard.definitions import records; import sys\n"
+    code = "from sage_chadamard import *; from sage_chadamard.definitions import stored; import sys\n"
     code += "ComplexHadamardMatrix(hadamard_matrices.S9().numpy()).identify()\n"
-    code += "print(records._definitions.cache_info().currsize, 'sage' in sys.modules)"
+    code += "print(stored._definitions.cache_info().currsize, 'sage' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["1", "False"]

@@ -14,7 +14,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.core import conditioning
+from sage_chadamard.core.correction import correction
 
 
 def stopped_short(name, size, rng):
@@ -93,5 +93,5 @@ def test_a_copy_is_found_at_any_given_tolerance(rng):
 def test_the_correction_sees_below_the_residual_of_doubles(rng):
     entries = stopped_short("H4", 1e-10, rng)
     assert solvers.residual(entries) < 1e-14
-    assert 1e-11 < np.abs(conditioning.correction(entries)).max() < 1e-9
-    assert np.abs(conditioning.correction(dephase(hadamard_families["F4_1"](1e-10).numpy()))).max() < 1e-15
+    assert 1e-11 < np.abs(correction(entries)).max() < 1e-9
+    assert np.abs(correction(dephase(hadamard_families["F4_1"](1e-10).numpy()))).max() < 1e-15

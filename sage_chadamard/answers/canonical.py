@@ -11,9 +11,9 @@ from ..core import _kernels, butson
 from ..core.graph import NAUTY_VERSION
 from ..core.phases import canonical_pivots
 from ..core.search import SMALL_ORDER, least_pivot
-from . import solving
-from .conditioning import judged
+from . import searching
 from .construction import of_checked_exponents
+from .judging import judged
 from .operations import applied, operations
 from .subject import Subject
 
@@ -24,7 +24,7 @@ _REMEMBERED_BYTES = 1 << 21
 
 
 def _least_exponents(subject: Subject, up_to: str) -> np.ndarray:
-    forms = [solving.canonical_exponents(applied(operation, subject)) for operation in operations(up_to, subject)]
+    forms = [searching.canonical_exponents(applied(operation, subject)) for operation in operations(up_to, subject)]
     return forms[0] if len(forms) == 1 else min(forms, key=_digits)
 
 
@@ -96,7 +96,7 @@ def canonical_form(subject: Subject, up_to: str) -> Subject:
 
 
 def _relabelled(subject: Subject) -> Subject:
-    n, labelling = subject.phases.n, solving.group(subject, canonical=True)[0].labelling
+    n, labelling = subject.phases.n, searching.group(subject, canonical=True)[0].labelling
     assert labelling is not None
     return subject.derived("permuted", labelling[:n], [v - n for v in labelling[n:]]).derived("dephased")
 

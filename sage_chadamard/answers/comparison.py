@@ -14,10 +14,10 @@ from .._saving import saved
 from ..core import butson
 from ..core.phases import dephase
 from ..groups.permutations import as_pair
-from . import measures, solving
+from . import measures, searching
 from .certificates import Certificate
-from .conditioning import examined, judged
 from .evidence import QUESTIONS, Evidence, Result, weakest
+from .judging import examined, judged
 from .operations import NOTIONS, Operation, PowerOfRoots, applied, operations
 from .subject import Subject
 
@@ -64,7 +64,7 @@ def compare(source: Subject, target: Subject, up_to: str, prove: bool | None = N
     refusals, doubt = [], None
     for operation in chain(operations(up_to, target), _powers_from_source(source, target) if up_to == "galois" else ()):
         try:
-            found, evidence = solving.equivalence(source, applied(operation, target), prove)
+            found, evidence = searching.equivalence(source, applied(operation, target), prove)
         except AmbiguousToleranceError as error:
             doubt = error
             continue
@@ -86,7 +86,7 @@ def _powers_from_source(source: Subject, target: Subject) -> Iterator[Operation]
         return
     for operation in operations("galois", source)[2:]:
         image = applied(operation, source)
-        if (found := solving.equivalence(target, image)[0]) and image.phases.butson:
+        if (found := searching.equivalence(target, image)[0]) and image.phases.butson:
             roots = butson.dephased(image.phases.butson.exponents[np.ix_(*as_pair(found.permutation))], mine.q)
             misfit = np.abs(dephase(target.phases.unit) - butson.roots_of_unity(mine.q)[roots.exponents]).max()
             inverse = PowerOfRoots(pow(operation.power, -1, mine.q))
@@ -114,7 +114,7 @@ def _separation(source: Subject, target: Subject, up_to: str) -> str:
         source, target = source.at(tolerance), target.at(tolerance)
     cost = _REASON_COST
     sizes: list[tuple[str, Callable[[Subject], int]]] = [
-        ("automorphism groups have orders", lambda subject: solving.group(subject)[0].order),
+        ("automorphism groups have orders", lambda subject: searching.group(subject)[0].order),
         ("Haagerup sets have sizes", lambda subject: len(measures.haagerup_set(subject, cost))),
         ("defects are", lambda subject: measures.defect(subject, cost)),
     ]

@@ -7,7 +7,7 @@ from contextlib import suppress
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.syntax import Code, literal, root_code
-from .conditioning import judged
+from .judging import judged
 from .subject import Subject
 
 

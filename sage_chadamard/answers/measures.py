@@ -19,9 +19,9 @@ from ..exact.units import Undecided
 from ..invariants import defect as defects
 from ..invariants import haagerup, minors
 from ..invariants.counting import check_cost, narrowed
-from . import evidence, solving
-from .conditioning import examined, is_open, is_rough, measured
+from . import evidence, searching
 from .evidence import Count, Evidence, Values, evidence_of, labelled
+from .judging import examined, is_open, is_rough, measured
 from .subject import Subject
 
 
@@ -55,7 +55,7 @@ def haagerup_multiset(subject: Subject, max_cost: int) -> Values:
     roots, n = subject.phases.butson, subject.phases.n
     if roots is not None:
         return labelled(Values, haagerup.butson_multiset(roots.exponents, roots.q), _of_roots(subject))
-    found, strength = solving.group(subject)
+    found, strength = searching.group(subject)
     sizes = Counter(entry_orbits(subject, found.generators).ravel().tolist())
     check_cost("the Haagerup multiset", len(sizes) * n * n, max_cost)
     # Orbits that were not proved cannot weigh a proved multiset.

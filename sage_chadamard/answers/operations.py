@@ -10,8 +10,8 @@ import numpy as np
 from .._saving import saved
 from ..core.butson import Butson, roots_of_unity
 from ..core.phases import Phases, dephase
-from .conditioning import judged
 from .front import image_of, subject_of
+from .judging import judged
 from .subject import Subject
 
 NOTIONS = ("monomial", "conjugation", "galois", "act")

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._errors import AmbiguousToleranceError, NotHadamardError
 from ..core import butson, polish, validation
-from ..core.conditioning import LARGEST_ORDER
-from . import conditioning, solving
+from ..core.correction import LARGEST_ORDER
+from . import judging, searching
 from .subject import Subject
 
 _ACCEPTED_RESIDUAL = 1e-13
@@ -17,7 +17,7 @@ def refined(subject: Subject) -> tuple[Subject, float]:
     """Return a Hadamard matrix near ``subject`` that keeps its automorphisms, and the largest change in an entry."""
     if subject.exact is not None:
         return subject, 0.0
-    subject = conditioning.examined(subject)
+    subject = judging.examined(subject)
     phases = subject.phases
     if phases.butson is not None:
         roots = butson.roots_of_unity(phases.butson.q)[phases.butson.exponents]
@@ -39,13 +39,13 @@ def refined(subject: Subject) -> tuple[Subject, float]:
 def _polished(subject: Subject) -> np.ndarray:
     unit = subject.phases.unit
     try:
-        generators = solving.group(subject)[0].generators
+        generators = searching.group(subject)[0].generators
     except AmbiguousToleranceError as error:
         # Of the groups that the input allows, the least is the one that it is sure to have.
         tolerances = [tolerance for _, tolerance in error.answers if tolerance <= subject.phases.precision.tolerance]
         try:
-            generators = solving.group(subject.at(min(tolerances)))[0].generators if tolerances else []
+            generators = searching.group(subject.at(min(tolerances)))[0].generators if tolerances else []
         except AmbiguousToleranceError:
             generators = []
-    found = conditioning.polished(unit, generators) if len(unit) <= LARGEST_ORDER else None
+    found = judging.polished(unit, generators) if len(unit) <= LARGEST_ORDER else None
     return polish.newton(*polish.symmetrised(unit, generators)) if found is None else found

@@ -41,7 +41,7 @@ class Subject:
     """One matrix as every layer below the public class sees it, and the only owner of what is remembered about it.
 
     ``phases`` is always there. ``exact`` is the recipe for exact entries, or ``None``. ``neighbour`` is set where the
-    phases are too uncertain to be searched themselves; see ``conditioning``. None of the three ever changes, so each
+    phases are too uncertain to be searched themselves; see ``judging``. None of the three ever changes, so each
     finding below is computed once, by the function that its first asker passes. A copy or a pickle drops the findings.
     """
 

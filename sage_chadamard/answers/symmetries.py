@@ -12,9 +12,9 @@ from ..core.graph import Permutation
 from ..core.progress import Progress
 from ..core.stability import ambiguity
 from ..groups import session
-from . import solving
-from .conditioning import judged
+from . import searching
 from .evidence import QUESTIONS, Evidence, Result, resting_on, weakest
+from .judging import judged
 from .operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, applied
 from .subject import Subject
 
@@ -50,7 +50,7 @@ def _equivalence(subject: Subject, operation: Operation, prove: bool | None) -> 
     """Return a map of the matrix onto its image, in the names of its own rows and columns."""
 
     def find() -> tuple[Permutation | None, Evidence]:
-        found, evidence = solving.equivalence(subject, applied(operation, subject), prove)
+        found, evidence = searching.equivalence(subject, applied(operation, subject), prove)
         n = subject.phases.n
         shift = n if operation.transposes else 0
         return found and [(v + shift) % (2 * n) for v in found.permutation], evidence
@@ -64,7 +64,7 @@ def symmetries(subject: Subject, prove: bool | None = None) -> Symmetries:
         maps, evidence = zip(*(_equivalence(subject, image, prove) for image in (CONJUGATE, TRANSPOSE, ADJOINT)))
         forms = [self_paired_form(subject, operation, prove) for operation in (TRANSPOSE, ADJOINT)]
     flags = Symmetries(*(found is not None for found in (*maps, *forms)))
-    overall = weakest([*evidence, solving.group(subject, prove)[1]])
+    overall = weakest([*evidence, searching.group(subject, prove)[1]])
     if overall.question is not None:
         overall = overall._replace(question="flags", subjects=(subject,), answer=str(flags))
     return resting_on(flags, overall)
@@ -77,7 +77,7 @@ def is_fixed(subject: Subject, operation: Operation, prove: bool | None = None, 
     image = applied(operation, subject)
     if np.abs(subject.phases.unit - image.phases.unit).max() > slack * subject.phases.precision.tolerance:
         return False
-    return solving.are_equal(subject, image, prove) is not False
+    return searching.are_equal(subject, image, prove) is not False
 
 
 def self_paired_form(subject: Subject, operation: Operation, prove: bool | None = None) -> Subject | None:
@@ -87,7 +87,7 @@ def self_paired_form(subject: Subject, operation: Operation, prove: bool | None 
     if swap is None:
         return None
     n = subject.phases.n
-    group = solving.group(subject, prove)[0]
+    group = searching.group(subject, prove)[0]
     found = involution.random_involution(group, np.array(swap))
     if found is None and involution.can_scan(group, n):
         found = involution.scanned_involution(group, np.array(swap))
@@ -112,7 +112,7 @@ def extended_generators(subject: Subject, allowed: list[Operation]) -> tuple[lis
     subject, size = judged(subject), 2 * subject.phases.n
     powers = {operation.power for operation in allowed}
     modulus = subject.phases.butson.q if len(powers) > 2 and subject.phases.butson else len(powers) + 1
-    elements = [(generator, 1) for generator in solving.group(subject)[0].generators]
+    elements = [(generator, 1) for generator in searching.group(subject)[0].generators]
     for operation in allowed[1:]:
         if (found := _equivalence(subject, operation, None)[0]) is not None:
             elements.append((found, operation.power))

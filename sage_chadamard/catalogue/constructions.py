@@ -12,7 +12,7 @@ import numpy as np
 from ..answers import construction
 from ..answers.front import subject_of
 from ..core.limits import MAX_ORDER, check_order, whole_number
-from ..definitions.constructions import fourier_exponents, paley_one_signs, paley_two_signs, walsh_sizes
+from ..definitions.classical import fourier_exponents, paley_one_signs, paley_two_signs, walsh_sizes
 from ..matrix import ComplexHadamardMatrix, of_subject, renamed
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._display import aligned
 from ..answers.subject import Subject
-from ..definitions import known, records
+from ..definitions import known, stored
 from ..definitions.families import Affine
 from ..definitions.literature import paper_rows
 from ..exact.patterns import Pattern
@@ -57,7 +57,7 @@ def _entries(name: str, subject: Subject) -> list[str]:
 
 def _credit(name: str) -> list[str]:
     status, reference = known.credit(name)
-    repeats = records.index()[name].repeats if name in records.index() else ""
+    repeats = stored.index()[name].repeats if name in stored.index() else ""
     return [
         f"Up to conjugation and transposition, it repeats {repeats}." if repeats else "",
         f"Reference: {reference}." if reference else "",

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from ..core.limits import whole_number
-from ..definitions import lists
+from ..definitions import classified
 from ..matrix import ComplexHadamardMatrix, of_subject
 
 
 def butson_lists() -> list[tuple[int, int]]:
     """Return the pairs (n, q) for which all classes of BH(n, q) are shipped."""
-    return list(lists.shipped())
+    return list(classified.shipped())
 
 
 def butson_classes(n: int, q: int) -> list[ComplexHadamardMatrix]:
@@ -28,7 +28,7 @@ def butson_classes(n: int, q: int) -> list[ComplexHadamardMatrix]:
         [('BH(9,3)#1', 3888), ('BH(9,3)#2', 972), ('BH(9,3)#3', 972)]
     """
     n, q = whole_number(n, "n"), whole_number(q, "q")
-    if (n, q) not in lists.shipped():
-        raise ValueError(f"BH({n},{q}) is not shipped; the lists are {', '.join(map(str, lists.shipped()))}")
-    numbered = enumerate(lists.classes(n, q), 1)
-    return [of_subject(subject, lists.name(n, q, k), lists.NUMBERING) for k, subject in numbered]
+    if (n, q) not in classified.shipped():
+        raise ValueError(f"BH({n},{q}) is not shipped; the lists are {', '.join(map(str, classified.shipped()))}")
+    numbered = enumerate(classified.classes(n, q), 1)
+    return [of_subject(subject, classified.name(n, q, k), classified.NUMBERING) for k, subject in numbered]

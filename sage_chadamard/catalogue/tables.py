@@ -12,8 +12,8 @@ from ..core.limits import whole_number
 from ..definitions.literature import paper_rows, table_names
 from ..exact.runtime import require_sage
 from ..groups.semidirect import SemidirectCheck
+from .catalogues import family_named, matrix_named
 from .constructions import fourier
-from .entries import family_named, matrix_named
 
 # The slowest row takes a fraction of this, and a cheaper description would not match the paper.
 _TIME_LIMIT = 600

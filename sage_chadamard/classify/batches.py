@@ -10,8 +10,8 @@ import numpy as np
 
 from .._errors import AmbiguousToleranceError
 from ..answers.canonical import KEY_SCHEME, Keys
-from ..answers.conditioning import examined
 from ..answers.front import subject_of
+from ..answers.judging import examined
 from ..answers.subject import Subject
 from ..formats.packed import EXPONENTS
 from ..formats.parsing import BAD_INPUT, parsed

@@ -17,8 +17,8 @@ from .._errors import AmbiguousToleranceError, StoreError
 from .._saving import saved
 from ..answers.canonical import KEY_SCHEME
 from ..answers.comparison import compare
-from ..answers.conditioning import examined
 from ..answers.front import subject_of
+from ..answers.judging import examined
 from ..core import butson
 from ..core.precision import Precision
 from ..formats.documents import document, of_json

@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from .._display import aligned
-from ..catalogue.entries import hadamard_families, hadamard_matrices
+from ..catalogue.catalogues import hadamard_families, hadamard_matrices
 from ..catalogue.lists import butson_classes, butson_lists
 from ..catalogue.tables import Table, computed_rows
-from ..definitions import known, records
-from ..definitions.lists import NUMBERING
+from ..definitions import known, stored
+from ..definitions.classified import NUMBERING
 from ..definitions.literature import table_names
 from .common import json_option, progress_bar, say, say_json
 
@@ -44,11 +44,11 @@ def list_names(as_json: bool) -> None:
     entries: list[dict[str, Any]] = []
     for name in hadamard_matrices:
         status, reference = known.credit(name)
-        entries.append({"name": name, "kind": "matrix", "n": records.index()[name].n, "status": status})
+        entries.append({"name": name, "kind": "matrix", "n": stored.index()[name].n, "status": status})
         entries[-1]["reference"] = reference
     for name in hadamard_families:
         family = hadamard_families[name]
-        entries.append({"name": name, "kind": "family", "n": records.index()[name].n, "status": family.status})
+        entries.append({"name": name, "kind": "family", "n": stored.index()[name].n, "status": family.status})
         entries[-1] |= {"reference": family.reference, "parameters": family.parameters, "domain": family.domain}
     for n, q in butson_lists():
         entries.append({"name": f"BH({n},{q})", "kind": "list", "n": n, "status": NUMBERING, "reference": None})

@@ -17,7 +17,7 @@ from .._errors import GapError, MissingDependencyError, StoreError, WorkerError
 from ..answers.certificates import Certificate
 from ..answers.evidence import Result, strength_of
 from ..answers.operations import NOTIONS
-from ..catalogue.entries import hadamard_families, matrix_named
+from ..catalogue.catalogues import hadamard_families, matrix_named
 from ..catalogue.lists import butson_classes
 from ..core.limits import MAX_ORDER
 from ..core.precision import checked_tolerance

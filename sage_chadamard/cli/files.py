@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from .._pictures import KINDS
-from ..catalogue.entries import hadamard_families
+from ..catalogue.catalogues import hadamard_families
 from ..catalogue.surveys import survey_figure
 from ..definitions import known
 from ..formats.exporting import gap_chunks

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._saving import saved
-from . import conditioning
+from .correction import LARGEST_ORDER
 from .limits import positive_real
 
 # A comparison of two dephased entries involves eight entries of the matrix.
@@ -53,12 +53,12 @@ class Precision(NamedTuple):
 
         There the error is a root of the residual. The caps keep the n^2 phases from running into one another.
         """
-        if self.basis == SETTLED or (self.basis == EXPLAINED and n > conditioning.LARGEST_ORDER):
+        if self.basis == SETTLED or (self.basis == EXPLAINED and n > LARGEST_ORDER):
             return self.ceiling
         root = math.sqrt(self.tolerance)
         if self.basis == EXPLAINED:
             return max(self.ceiling, min(8 * root, 0.1 / n**2))
-        if n > conditioning.LARGEST_ORDER:
+        if n > LARGEST_ORDER:
             return max(self.ceiling, min(8 * root, 0.5 / n**2))
         return max(self.ceiling, min(2 * math.sqrt(root), max(0.5 / n**2, 50 * root), 0.05))
 

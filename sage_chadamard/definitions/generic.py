@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from .._errors import AmbiguousToleranceError
-from ..answers import certificates, conditioning, solving
+from ..answers import certificates, judging, searching
 from ..answers.evidence import PROVED, Evidence
 from ..answers.subject import Subject
 from ..core.search import Found, Transporter, Unsettled, search
@@ -33,13 +33,13 @@ def generic_group(family: Family, source: random.Random, title: str) -> Generic:
                     return Generic(member, found, PROVED)
 
     def sample() -> Subject:
-        return conditioning.examined(drawn(lambda: family.member(*family.draw(source)), title))
+        return judging.examined(drawn(lambda: family.member(*family.draw(source)), title))
 
     candidates = []
     for _ in range(_CANDIDATES):
         with suppress(AmbiguousToleranceError):
             member = sample()
-            candidates.append(Generic(member, solving.group(member, False)[0], Evidence(member.phases.precision)))
+            candidates.append(Generic(member, searching.group(member, False)[0], Evidence(member.phases.precision)))
     samples = [sample() for _ in range(SAMPLES)]
     for candidate in sorted(candidates, key=lambda candidate: candidate.found.order):
         if all(_has_automorphisms(member, candidate.found) for member in samples):

@@ -9,7 +9,7 @@ from functools import cache, reduce
 from ..answers import construction
 from ..answers.subject import Subject
 from ..core.limits import MAX_ORDER, check_order
-from . import affine, constructions, implicit, named, nonaffine, records
+from . import affine, classical, implicit, named, nonaffine, stored
 from .families import Family
 from .literature import BEYOND_THE_TABLES, REFERENCES, paper_rows, table_names
 
@@ -21,7 +21,7 @@ _FAMILIES = affine.DEFINITIONS | nonaffine.DEFINITIONS | implicit.DEFINITIONS
 def names(kind: str) -> tuple[str, ...]:
     """Return the names of each ``"matrix"`` or ``"family"``, starting with the paper's table in its order."""
     first = [*table_names(1), *named.DEFINITIONS] if kind == "matrix" else table_names(2)
-    return tuple(dict.fromkeys([*first, *(name for name, entry in records.index().items() if entry.kind == kind)]))
+    return tuple(dict.fromkeys([*first, *(name for name, entry in stored.index().items() if entry.kind == kind)]))
 
 
 def unknown(name: object, among: tuple[str, ...], what: str) -> KeyError:
@@ -34,7 +34,7 @@ def factors(name: str) -> list[str]:
 
 
 def _is_listed(name: str) -> bool:
-    return name in named.DEFINITIONS or (name in records.index() and records.index()[name].kind == "matrix")
+    return name in named.DEFINITIONS or (name in stored.index() and stored.index()[name].kind == "matrix")
 
 
 def is_matrix_name(name: str) -> bool:
@@ -47,7 +47,7 @@ def credit(name: str) -> tuple[str | None, str | None]:
         return f"stand-in for the paper's {row.printed_as}" if row.status == "stand-in" else row.status, row.reference
     if name in BEYOND_THE_TABLES:
         return None, REFERENCES[BEYOND_THE_TABLES[name]]
-    entry = records.index().get(name)
+    entry = stored.index().get(name)
     return (entry.status, entry.reference) if entry else (None, None)
 
 
@@ -56,7 +56,7 @@ def matrix(name: str, max_order: int = MAX_ORDER) -> Subject:
         raise unknown(name, names("matrix"), "catalogue matrix")
     if not _is_listed(name):
         return _built(name, max_order)
-    check_order(records.index()[name].n, max_order)
+    check_order(stored.index()[name].n, max_order)
     return _listed(name)
 
 
@@ -75,13 +75,13 @@ def _built(name: str, max_order: int) -> Subject:
     match = _GENERAL.fullmatch(name)
     size = int(match[2] or match[4]) if match else 0
     if match is None or (match[1] == "H" and size & (size - 1) and _is_listed(name)):
-        return records.matrix(name, matrix)
+        return stored.matrix(name, matrix)
     check_order({"I": size + 1, "II": 2 * size + 2}.get(match[3], size), max_order)
     if match[3]:
-        signs = constructions.paley_one_signs if match[3] == "I" else constructions.paley_two_signs
+        signs = classical.paley_one_signs if match[3] == "I" else classical.paley_two_signs
         return construction.of_entries(signs(size), None, max_order)
-    sizes = [size] if match[1] == "F" else constructions.walsh_sizes(size)
-    return construction.of_exponents(*constructions.fourier_exponents(*sizes), max_order)
+    sizes = [size] if match[1] == "F" else classical.walsh_sizes(size)
+    return construction.of_exponents(*classical.fourier_exponents(*sizes), max_order)
 
 
 @cache
@@ -90,4 +90,4 @@ def family(name: str) -> Family:
         return _FAMILIES[name]()
     if name not in names("family"):
         raise unknown(name, names("family"), "catalogue family")
-    return records.family(name, lambda part: matrix(part) if is_matrix_name(part) else family(part))
+    return stored.family(name, lambda part: matrix(part) if is_matrix_name(part) else family(part))

@@ -16,7 +16,7 @@ from ..core.precision import ROUNDED_EXACT
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..exact.recipes import Exact
 from . import affine, nonaffine
-from .constructions import paley_one_signs
+from .classical import paley_one_signs
 from .layouts import border, by_sign, circ, exponent_table, legendre, rook_signs
 
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answers import construction, solving
+from ..answers import construction, searching
 from ..answers.certificates import Certificate
-from ..answers.conditioning import examined
+from ..answers.judging import examined
 from ..answers.operations import IDENTITY
 from ..answers.subject import Subject
 from ..core import butson
@@ -174,7 +174,7 @@ def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool)
         blocks = [_part(dephased, rows[0], part) for part in columns[: 1 if is_product else None]]
         blocks *= len(columns) // len(blocks)
         matrix = construction.block_product(outer, blocks, np.zeros(columns.shape, dtype=int))
-        found, evidence = solving.equivalence(subject, matrix)
+        found, evidence = searching.equivalence(subject, matrix)
     except ValueError:
         # A part that is not quite Hadamard, or a comparison that is not settled, shows a narrow miss.
         return None

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from .._errors import AmbiguousToleranceError
-from ..answers import measures, solving
+from ..answers import measures, searching
 from ..answers.subject import Subject
 from ..core import butson
 from ..core.graph import Permutation, Reference
@@ -35,7 +35,7 @@ class Candidate:
         self._masks: dict[tuple[int, int, frozenset[int]], bytes | None] = {}
         self._firsts: np.ndarray | None = None
         with suppress(AmbiguousToleranceError):
-            if generators := solving.group(subject, False)[0].generators:
+            if generators := searching.group(subject, False)[0].generators:
                 self._firsts = measures.entry_orbits(subject, generators)
 
     def least_lines(self, fixed: list[int]) -> bytes | None:

@@ -11,11 +11,11 @@ import numpy as np
 from ..answers.canonical import canonical_key
 from ..answers.certificates import Certificate, target_of
 from ..answers.comparison import compare
-from ..answers.conditioning import examined
+from ..answers.judging import examined
 from ..answers.operations import IDENTITY, applied, operations
 from ..answers.subject import Subject
 from ..core.progress import Progress
-from ..definitions import known, lists, records
+from ..definitions import classified, known, stored
 from .membership import MEMBER, UNDECIDED, Question
 
 
@@ -38,13 +38,13 @@ class Searched(NamedTuple):
 
 
 def _of_order(kind: str, n: int) -> list[str]:
-    entries = (records.index()[name] for name in known.names(kind))
+    entries = (stored.index()[name] for name in known.names(kind))
     return [entry.name for entry in entries if entry.n == n and not entry.repeats]
 
 
 def _lists(subject: Subject) -> list[tuple[int, int]]:
     roots = subject.phases.butson
-    return [(n, q) for n, q in lists.shipped() if n == subject.phases.n and roots and q % roots.q == 0]
+    return [(n, q) for n, q in classified.shipped() if n == subject.phases.n and roots and q % roots.q == 0]
 
 
 def searched(subject: Subject, families: bool) -> Searched:
@@ -57,7 +57,7 @@ def searched(subject: Subject, families: bool) -> Searched:
 
 @cache
 def _numbers_by_key(n: int, q: int) -> dict[str, int]:
-    return {canonical_key(subject, "monomial"): k for k, subject in enumerate(lists.classes(n, q), 1)}
+    return {canonical_key(subject, "monomial"): k for k, subject in enumerate(classified.classes(n, q), 1)}
 
 
 def _candidates(subject: Subject) -> Iterator[tuple[str, Subject, tuple[str | None, str | None], int | None]]:
@@ -70,7 +70,12 @@ def _candidates(subject: Subject) -> Iterator[tuple[str, Subject, tuple[str | No
     for n, q in _lists(subject):
         keys = (canonical_key(applied(operation, subject), "monomial") for operation in operations("act", subject))
         for number in dict.fromkeys(_numbers_by_key(n, q)[key] for key in keys):
-            yield lists.name(n, q, number), lists.classes(n, q)[number - 1], (lists.NUMBERING, None), number
+            yield (
+                classified.name(n, q, number),
+                classified.classes(n, q)[number - 1],
+                (classified.NUMBERING, None),
+                number,
+            )
 
 
 def single_matches(subject: Subject) -> list[Match]:

@@ -14,10 +14,10 @@ import numpy as np
 
 from .._errors import AmbiguousToleranceError, NotHadamardError
 from .._saving import saved
-from ..answers import solving
+from ..answers import searching
 from ..answers.certificates import Certificate
-from ..answers.conditioning import examined
 from ..answers.evidence import PROVED, Evidence, Result, weakest
+from ..answers.judging import examined
 from ..answers.operations import Operation, applied, operations
 from ..answers.subject import Subject
 from ..core.graph import Permutation
@@ -179,7 +179,7 @@ class _Attempt:
         tick()
         try:
             member = self.family.member(*parameters)
-            found, evidence = solving.equivalence(subject, applied(self.inverse, member))
+            found, evidence = searching.equivalence(subject, applied(self.inverse, member))
         except (OutsideDomain, NotHadamardError, AmbiguousToleranceError):
             return None
         if found is None:

@@ -11,10 +11,10 @@ from contextlib import suppress
 import numpy as np
 
 from .._saving import saved
-from ..answers import construction, solving
+from ..answers import construction, searching
 from ..answers.automorphisms import Automorphisms
 from ..answers.certificates import Certificate
-from ..answers.conditioning import judged
+from ..answers.judging import judged
 from ..answers.operations import IDENTITY
 from ..answers.subject import Subject
 from ..core import polish
@@ -61,7 +61,7 @@ class RegularSubgroup(Automorphisms):
 
     def class_size(self, q: int | None = None) -> int:
         """Return the size of the matrix's class, which depends on its whole group."""
-        return Automorphisms(self._subject, *solving.group(self._subject)).class_size(q)
+        return Automorphisms(self._subject, *searching.group(self._subject)).class_size(q)
 
     def __repr__(self) -> str:
         return f"Regular subgroup of order {self.order()} ({self._strength()})"
@@ -104,13 +104,13 @@ def _cycle(group: Found, n: int, time_limit: float) -> Permutation | None:
 def circulant_form(subject: Subject, time_limit: float = math.inf) -> tuple[Subject, Certificate] | None:
     subject = judged(subject)
     n = subject.phases.n
-    if (cycle := _cycle(solving.group(subject)[0], n, time_limit)) is None:
+    if (cycle := _cycle(searching.group(subject)[0], n, time_limit)) is None:
         return None
     rows, columns = [0], [n]
     for _ in range(n - 1):
         rows, columns = [*rows, cycle[rows[-1]]], [*columns, cycle[columns[-1]]]
     form = _rephased(subject, subject.derived("permuted", rows, [v - n for v in columns]))
-    found, evidence = solving.equivalence(subject, form)
+    found, evidence = searching.equivalence(subject, form)
     if found is None:
         raise ambiguity("whether it has a circulant form", [], subject.phases.precision.tolerance)
     return form, Certificate(subject, form, IDENTITY, found, evidence)
@@ -197,7 +197,7 @@ class _Search:
 
 
 def regular_generators(subject: Subject, time_limit: float = math.inf) -> list[Permutation] | None:
-    group, n = solving.group(subject)[0], subject.phases.n
+    group, n = searching.group(subject)[0], subject.phases.n
     if not _is_transitive(group, n):
         return None
     if group.stabiliser_order > 100 and (found := _of_factors(subject, time_limit)) is not None:
@@ -233,7 +233,7 @@ def regular_subgroup(subject: Subject, time_limit: float = math.inf) -> RegularS
     subject = judged(subject)
     if (generators := regular_generators(subject, time_limit)) is None:
         return None
-    group, evidence = solving.group(subject)
+    group, evidence = searching.group(subject)
     return RegularSubgroup(
         subject, Found(subject.phases.n, generators, group.pivot, 0, 1, group.deviation, None), evidence
     )

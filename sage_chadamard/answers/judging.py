@@ -10,7 +10,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..core import conditioning, polish
+from ..core import polish
+from ..core.correction import LARGEST_ORDER, correction
 from ..core.graph import Permutation
 from ..core.phases import Phases, dephase
 from ..core.precision import SETTLED, UNEXPLAINED, Precision
@@ -81,7 +82,7 @@ def _measure(subject: Subject) -> Subject:
     phases = subject.phases
     precision = phases.precision._replace(basis=SETTLED)
     angles = None
-    if phases.n <= conditioning.LARGEST_ORDER and (angles := conditioning.correction(phases.unit)) is None:
+    if phases.n <= LARGEST_ORDER and (angles := correction(phases.unit)) is None:
         # Among many branches the iteration can wander, and their symmetric meeting point is then what it is near.
         symmetric = _symmetric_within(phases, phases.unit, phases.precision.reach(phases.n))
         angles = None if symmetric is None else np.angle(symmetric / phases.unit)
@@ -123,7 +124,7 @@ def _hidden_error(phases: Phases, angles: np.ndarray) -> np.ndarray | None:
     step = np.angle(nearest / symmetric)
     if (size := np.abs(step).max()) <= _FORESEEN * phases.precision.tolerance:
         return None
-    back = conditioning.correction(symmetric * np.exp(1j * step * (_MAGNIFIED / size)))
+    back = correction(symmetric * np.exp(1j * step * (_MAGNIFIED / size)))
     return angles - step if back is None or np.abs(back).max() > _MAGNIFIED / 20 else None
 
 
@@ -151,5 +152,5 @@ def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> S
 def polished(unit: np.ndarray, generators: list[Permutation]) -> np.ndarray | None:
     """Return a Hadamard matrix near ``unit`` on which these approximate automorphisms hold, or ``None``."""
     start, orbit = polish.symmetrised(unit, generators)
-    angles = conditioning.correction(start, orbit)
+    angles = correction(start, orbit)
     return None if angles is None else start * np.exp(1j * angles)

@@ -13,7 +13,6 @@ from operator import attrgetter
 import numpy as np
 
 from .._errors import AmbiguousToleranceError
-from .._saving import retired
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.precision import Precision
@@ -22,8 +21,8 @@ from ..core.stability import settle
 from ..exact import proofs
 from ..exact.units import Undecided
 from . import evidence
-from .conditioning import group_evidence, is_open, is_rough, judged, measured
 from .evidence import PROVED, Evidence
+from .judging import group_evidence, is_open, is_rough, judged, measured
 from .subject import Subject
 
 _order, _deviation = attrgetter("order"), attrgetter("deviation")
@@ -219,6 +218,3 @@ def are_equal(source: Subject, target: Subject, prove: bool | None = None) -> bo
 
 
 evidence.QUESTIONS["order"] = lambda subject: group(subject)[0].order
-
-
-globals()["__getattr__"] = retired(__name__)
