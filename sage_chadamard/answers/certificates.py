@@ -10,6 +10,7 @@ import numpy as np
 
 from .._display import LARGEST_DISPLAYED, latex_array, latex_root, latex_rows, latex_text
 from .._saving import saved
+from ..core.closeness import OF_A_SYMMETRY
 from ..core.search import Transporter
 from ..exact import proofs
 from ..exact.entries import Entries, joined
@@ -95,7 +96,9 @@ def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray,
             return False
         permutation += (np.abs(factor).argmax(axis=1) + len(permutation)).tolist()
     precisions = source.phases.precision, target.phases.precision, evidence.precision
-    allowed = _SLACK * max(precision.tolerance for precision in precisions if precision) + 1e-14
+    tolerance = max(precision.tolerance for precision in precisions if precision)
+    # A matrix that is within the tolerance of a symmetric one breaks its symmetries by more than that.
+    allowed = (OF_A_SYMMETRY if source is target and evidence.deviation > tolerance else _SLACK) * tolerance + 1e-14
     if not np.abs(source.phases.unit - left @ target.phases.unit @ right.conj().T).max() <= allowed:
         return False
     if evidence.question is not None or source.exact is None or target.exact is None:

@@ -1,7 +1,8 @@
 """Which matrix to answer for, when the phases of the input may be far worse than its residual.
 
-Measuring the error costs many singular value decompositions. So a question is first asked at a tolerance wide enough
-for any error, and the input is measured only if that finds something which the narrow tolerance would not.
+Small input is always measured, unless it is Hadamard to the last digit. For the rest that costs too much. So a question
+is first asked at a tolerance wide enough for any error, and the input is measured only if that finds something which
+the narrow tolerance would not.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..core import polish
+from ..core import butson, closeness, polish
 from ..core.correction import LARGEST_ORDER, correction
 from ..core.graph import Permutation
 from ..core.phases import Phases, dephase
@@ -28,8 +29,10 @@ _RADII = (32, 48, 20, 12, 80)
 _WIDEST_RADIUS = 0.15
 # A polished matrix is this good even where the residual falls as the cube of the error.
 _POLISHED = 2e-6
+_CONVERGED = 1e-14
 _MAGNIFIED = 1e-3
 _ALWAYS_MEASURED_ORDER, _ALWAYS_MEASURED_TOLERANCE = 16, 4e-10
+_LARGEST_MEASURED_ORDER = 64
 
 
 def is_open(subject: Subject) -> bool:
@@ -37,23 +40,34 @@ def is_open(subject: Subject) -> bool:
     return subject.phases.precision.basis != SETTLED and subject.phases.butson is None
 
 
-def _is_solved(subject: Subject) -> bool:
-    return subject.phases.precision.basis == UNEXPLAINED and subject.phases.n <= _ALWAYS_MEASURED_ORDER
+def _is_inexact(phases: Phases) -> bool:
+    """Say whether the input is rounded or noisy. Rounding hides the residual of a solver, but not its error."""
+    return phases.precision.basis != SETTLED and not phases.precision.is_of_doubles(phases.n)
 
 
 def is_rough(subject: Subject) -> bool:
     """Say whether the error may be so large that no tolerance wide enough for it keeps the phases apart."""
-    return _is_solved(subject) and subject.phases.precision.tolerance > _ALWAYS_MEASURED_TOLERANCE
+    phases = subject.phases
+    return (
+        phases.precision.tolerance > _ALWAYS_MEASURED_TOLERANCE
+        and phases.n <= _ALWAYS_MEASURED_ORDER
+        and _is_inexact(phases)
+    )
 
 
 def judged(subject: Subject) -> Subject:
     """Return the subject whose symmetries are those of the true matrix."""
-    return subject if subject.phases.butson or not is_open(subject) else subject.judged(_judge)
+    if subject.phases.butson:
+        return subject
+    if is_open(subject):
+        return subject.judged(_judge)
+    return subject.judged(_within_given) if subject.phases.precision.is_given else subject
 
 
 def examined(subject: Subject) -> Subject:
     """As ``judged``, for answers that depend on every phase and not only on the symmetries."""
-    return measured(subject) if _is_solved(subject) else judged(subject)
+    phases = subject.phases
+    return measured(subject) if _is_inexact(phases) and phases.n <= _LARGEST_MEASURED_ORDER else judged(subject)
 
 
 def measured(subject: Subject) -> Subject:
@@ -62,16 +76,40 @@ def measured(subject: Subject) -> Subject:
 
 def _judge(subject: Subject) -> Subject | None:
     phases = subject.phases
-    precision = phases.precision
-    if not is_rough(subject):
-        try:
-            found = search(phases.numerical_pivots(precision.reach(phases.n)))
-        except Unsettled:
-            return measured(subject)
-        if found.deviation <= precision.tolerance:
-            subject.group(False, False, lambda: (found, group_evidence(subject, found)))
-            return None
+    if not (is_rough(subject) or _among_noise(phases)):
+        with suppress(Unsettled):
+            found = search(phases.numerical_pivots(phases.precision.reach(phases.n)))
+            if found.deviation <= phases.precision.tolerance:
+                subject.group(False, False, lambda: (found, group_evidence(subject, found)))
+                return None
     return measured(subject)
+
+
+def _within_given(subject: Subject) -> Subject | None:
+    """Round to a Butson matrix that is within the given tolerance at any pivot."""
+    phases, tolerance = subject.phases, subject.phases.precision.tolerance
+    width = 2 * closeness.AT_ANY_PIVOT * tolerance
+    if (roots := butson.recognise(phases.polar()[1], Precision(width, width), np.inf)) is None:
+        return None
+    angles = closeness.difference(phases.unit, butson.roots_of_unity(roots.q)[roots.exponents])
+    if roots.misfit > tolerance and closeness.best_pivot(angles)[1] > tolerance:
+        return None
+    return Subject(Phases(phases.entries, phases.precision, roots, phases.polar()))
+
+
+def _among_noise(phases: Phases) -> Subject | None:
+    """Round a large matrix to roots of unity that lie too close together for its tolerance, but not for its noise.
+
+    The tolerance allows for one wrong entry that causes the whole residual, which is far more than even noise does.
+    """
+    if phases.n <= _ALWAYS_MEASURED_ORDER or not _is_inexact(phases):
+        return None
+    noise, (tolerance, ceiling) = closeness.noise(phases.unit), phases.precision[:2]
+    if not noise or (roots := butson.recognise(phases.polar()[1], Precision(noise, noise), np.inf)) is None:
+        return None
+    widest = butson.widest_tolerance(roots.q)
+    precision = phases.precision._replace(tolerance=min(tolerance, widest), ceiling=min(ceiling, widest))
+    return Subject(Phases(phases.entries, precision, roots, phases.polar()))
 
 
 def group_evidence(subject: Subject, found: Found) -> Evidence:
@@ -80,17 +118,14 @@ def group_evidence(subject: Subject, found: Found) -> Evidence:
 
 def _measure(subject: Subject) -> Subject:
     phases = subject.phases
+    if rounded := _among_noise(phases):
+        return rounded
     precision = phases.precision._replace(basis=SETTLED)
-    angles = None
-    if phases.n <= LARGEST_ORDER and (angles := correction(phases.unit)) is None:
-        # Among many branches the iteration can wander, and their symmetric meeting point is then what it is near.
-        symmetric = _symmetric_within(phases, phases.unit, phases.precision.reach(phases.n))
-        angles = None if symmetric is None else np.angle(symmetric / phases.unit)
-    if angles is not None:
-        error = float(np.abs(angles).max())
-        if error <= _FORESEEN * precision.tolerance and (hidden := _hidden_error(phases, angles)) is not None:
-            angles, error = hidden, float(np.abs(hidden).max())
-        if error <= _FORESEEN * precision.tolerance:
+    if (angles := _error(phases)) is not None:
+        if (error := float(np.abs(angles).max())) <= _FORESEEN * precision.tolerance:
+            # What the same error would have been taken for, had it not been foreseen, is at least in doubt.
+            radius = min(_RADII[0] * error, _WIDEST_RADIUS) if _is_inexact(phases) else 0.0
+            precision = precision._replace(ceiling=max(precision.ceiling, radius))
             if phases.precision.basis == UNEXPLAINED and (wider := _SPREAD * error) > precision.tolerance:
                 precision = precision._replace(tolerance=wider, ceiling=max(precision.ceiling, 2 * wider))
                 return Subject(Phases.recognised(phases.entries, precision))
@@ -100,6 +135,35 @@ def _measure(subject: Subject) -> Subject:
                 return _beside_neighbour(phases, angles, min(radius * error, _WIDEST_RADIUS))
     # With nothing measured, an answer must hold across all that the error might be.
     return Subject(phases.with_precision(precision._replace(ceiling=phases.precision.reach(phases.n))))
+
+
+def _error(phases: Phases) -> np.ndarray | None:
+    """Return the angles that lead to the nearest Hadamard matrix, if they can be found."""
+    n, unit, foreseen = phases.n, phases.unit, _FORESEEN * phases.precision.tolerance
+    angles, is_large = None, n > _ALWAYS_MEASURED_ORDER
+    if _is_inexact(phases) and n <= _LARGEST_MEASURED_ORDER and (is_large or foreseen > _POLISHED / 4):
+        # Doubles are quicker, and see any error that is well above the root of their rounding.
+        angles = None if (nearest := _converged(unit)) is None else np.angle(nearest / unit)
+        if angles is not None and not is_large and np.abs(angles).max() > foreseen:
+            angles = None
+    if angles is None and n <= (_ALWAYS_MEASURED_ORDER if _is_inexact(phases) else LARGEST_ORDER):
+        angles = correction(unit)
+    if angles is None and n <= _LARGEST_MEASURED_ORDER:
+        # Among many branches the iteration can wander, and their symmetric meeting point is then what it is near.
+        symmetric = _symmetric_within(phases, unit, phases.precision.reach(n))
+        angles = None if symmetric is None else np.angle(symmetric / unit)
+    if (
+        angles is not None
+        and np.abs(angles).max() <= foreseen
+        and (hidden := _hidden_error(phases, angles)) is not None
+    ):
+        return hidden
+    return angles
+
+
+def _converged(unit: np.ndarray, orbit: np.ndarray | None = None) -> np.ndarray | None:
+    goal = _CONVERGED * len(unit)
+    return nearest if polish.residual(nearest := polish.newton(unit, orbit, goal)) <= goal else None
 
 
 def _symmetric_within(phases: Phases, start: np.ndarray, tolerance: float) -> np.ndarray | None:
@@ -116,16 +180,14 @@ def _hidden_error(phases: Phases, angles: np.ndarray) -> np.ndarray | None:
 
     Where the equations fail only at third order, no precision shows a tiny step. Taken further, the same step does.
     """
-    nearest = phases.unit * np.exp(1j * angles)
-    if (
-        symmetric := _symmetric_within(phases, nearest, min(phases.precision.reach(phases.n), _MAGNIFIED / 100))
-    ) is None:
+    nearest, width = phases.unit * np.exp(1j * angles), min(phases.precision.reach(phases.n), _MAGNIFIED / 100)
+    if width <= phases.precision.tolerance or (symmetric := _symmetric_within(phases, nearest, width)) is None:
         return None
     step = np.angle(nearest / symmetric)
     if (size := np.abs(step).max()) <= _FORESEEN * phases.precision.tolerance:
         return None
-    back = correction(symmetric * np.exp(1j * step * (_MAGNIFIED / size)))
-    return angles - step if back is None or np.abs(back).max() > _MAGNIFIED / 20 else None
+    back = polished(further := symmetric * np.exp(1j * step * (_MAGNIFIED / size)), [])
+    return angles - step if back is None or np.abs(np.angle(back / further)).max() > _MAGNIFIED / 20 else None
 
 
 def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> Subject:
@@ -152,5 +214,7 @@ def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> S
 def polished(unit: np.ndarray, generators: list[Permutation]) -> np.ndarray | None:
     """Return a Hadamard matrix near ``unit`` on which these approximate automorphisms hold, or ``None``."""
     start, orbit = polish.symmetrised(unit, generators)
+    if len(unit) > _ALWAYS_MEASURED_ORDER:
+        return _converged(start, orbit)
     angles = correction(start, orbit)
     return None if angles is None else start * np.exp(1j * angles)

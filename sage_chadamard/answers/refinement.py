@@ -6,7 +6,6 @@ import numpy as np
 
 from .._errors import AmbiguousToleranceError, NotHadamardError
 from ..core import butson, polish, validation
-from ..core.correction import LARGEST_ORDER
 from . import judging, searching
 from .subject import Subject
 
@@ -47,5 +46,5 @@ def _polished(subject: Subject) -> np.ndarray:
             generators = searching.group(subject.at(min(tolerances)))[0].generators if tolerances else []
         except AmbiguousToleranceError:
             generators = []
-    found = judging.polished(unit, generators) if len(unit) <= LARGEST_ORDER else None
+    found = judging.polished(unit, generators)
     return polish.newton(*polish.symmetrised(unit, generators)) if found is None else found

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from operator import attrgetter
+from functools import partial
 
 import numpy as np
 
@@ -17,15 +17,13 @@ from ..core import butson
 from ..core.graph import Permutation
 from ..core.precision import Precision
 from ..core.search import SMALL_ORDER, Found, Transporter, Unsettled, search, transporter
-from ..core.stability import settle
+from ..core.stability import refusal
 from ..exact import proofs
 from ..exact.units import Undecided
-from . import evidence
+from . import evidence, settling
 from .evidence import PROVED, Evidence
 from .judging import group_evidence, is_open, is_rough, judged, measured
 from .subject import Subject
-
-_order, _deviation = attrgetter("order"), attrgetter("deviation")
 
 # Rephasing a copy in doubles costs less than the first, and the others step past any phases that crowd there.
 _COPY_TOLERANCES = (3e-14, 1e-14, 1e-13, 4e-15, 1e-12)
@@ -72,13 +70,10 @@ def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, 
 
 def _settled(subject: Subject, canonical: bool, question: str) -> Found:
     phases = subject.phases
-    return settle(
-        lambda tolerance: search(phases.numerical_pivots(tolerance), canonical),
-        phases.precision,
-        _deviation,
-        _order,
-        question,
-    )
+    try:
+        return settling.group(phases, canonical)
+    except Unsettled:
+        raise refusal(question, phases.precision, lambda at: settling.group(phases.at(at)).order) from None
 
 
 def canonical_exponents(subject: Subject) -> np.ndarray:
@@ -89,16 +84,21 @@ def canonical_exponents(subject: Subject) -> np.ndarray:
     return (relabelled - relabelled[:, :1] - relabelled[0] + relabelled[0, 0]) % roots.q
 
 
-def equivalence(source: Subject, target: Subject, prove: bool | None = None) -> tuple[Transporter | None, Evidence]:
-    """Find a map under which ``target`` dephases as ``source`` does."""
+def equivalence(
+    source: Subject, target: Subject, prove: bool | None = None, is_image: bool = False
+) -> tuple[Transporter | None, Evidence]:
+    """Find a map under which ``target`` dephases as ``source`` does. It may be the source's own image."""
     provable = source.provable(prove), target.provable(prove)
-    if source.phases.n != target.phases.n:
+    n = source.phases.n
+    if n != target.phases.n:
         return None, PROVED
     precision = source.phases.precision.coarser(target.phases.precision)
     mine, theirs = source.phases.butson, target.phases.butson
     exact = evidence.of_exact_subjects(source, target)
     if mine and theirs and (exact or precision.ceiling <= butson.widest_tolerance(math.lcm(mine.q, theirs.q))):
         found = _butson_transporter(source, target) if mine.q == theirs.q else None
+        if found and not exact and max(mine.misfit, theirs.misfit) > precision.tolerance / 2:
+            found = settling.at_best_pivot(source, target, found)
         return found, exact or _numerical(source, target, precision, found)
     if exact and prove is not False:
         try:
@@ -106,29 +106,36 @@ def equivalence(source: Subject, target: Subject, prove: bool | None = None) -> 
         except Undecided:
             if prove:
                 raise _no_proof() from None
-    attempt = _Attempts(source, target)
     if is_open(source) or is_open(target):
-        with suppress(Unsettled):
-            found = attempt(precision.reach(source.phases.n))
-            if found.deviation <= precision.tolerance if found else not (is_rough(source) or is_rough(target)):
-                return found, _numerical(source, target, precision, found)
-        return equivalence(measured(source), measured(target))
+        if not (is_rough(source) or is_rough(target)):
+            with suppress(Unsettled):
+                found = _Attempts(source, target)(
+                    max(source.phases.precision.reach(n), target.phases.precision.reach(n))
+                )
+                if found is None or found.deviation <= precision.tolerance:
+                    return found, _numerical(source, target, precision, found)
+        return equivalence(measured(source), measured(target), None, is_image)
+    allowed = settling.between_images(source.phases) if is_image else precision
     try:
-        found = settle(
-            attempt,
-            precision,
-            lambda found: found.deviation if found else 0.0,
-            lambda found: "equivalent" if found else "inequivalent",
-            "whether the matrices are equivalent",
-        )
-    except AmbiguousToleranceError:
+        found = settling.equivalence(source, target, allowed, _Attempts(source, target))
+    except Unsettled:
         if (found := _copy(source, target, precision)) is None:
-            raise
+            ask = partial(_verdict, source, target, is_image)
+            raise refusal("whether the matrices are equivalent", precision, ask) from None
     return found, _numerical(source, target, precision, found)
 
 
+def _verdict(source: Subject, target: Subject, is_image: bool, tolerance: float) -> str:
+    source, target = source.at(tolerance), target.at(tolerance)
+    precision = settling.between_images(source.phases) if is_image else source.phases.precision
+    attempt = _Attempts(source, target)
+    return "equivalent" if settling.equivalence(source, target, precision, attempt) else "inequivalent"
+
+
 def _numerical(source: Subject, target: Subject, precision: Precision, found: Transporter | None) -> Evidence:
-    return Evidence(precision, found.deviation if found else 0.0, "monomial", (source, target), found is not None)
+    if (deviation := found.deviation if found else 0.0) > precision.tolerance:
+        precision = precision._replace(tolerance=deviation, ceiling=max(precision.ceiling, deviation))
+    return Evidence(precision, deviation, "monomial", (source, target), found is not None)
 
 
 class _Attempts:
@@ -148,9 +155,10 @@ class _Attempts:
             found, strength = group(self.target, False)
         except AmbiguousToleranceError:
             return []
-        if strength.precision and strength.precision.distance:
+        is_loose, precision = found.deviation > proofs.DOUBLE_ERROR, strength.precision
+        if precision and (precision.distance or (is_loose and precision.is_given)):
             return []
-        self.pruned = found.deviation > proofs.DOUBLE_ERROR
+        self.pruned = is_loose
         return found.generators
 
 

@@ -8,7 +8,9 @@ import numpy as np
 
 from .._saving import retired, saved
 from ..core import involution
+from ..core.closeness import OF_A_SYMMETRY
 from ..core.graph import Permutation
+from ..core.precision import Precision
 from ..core.progress import Progress
 from ..core.stability import ambiguity
 from ..groups import session
@@ -50,7 +52,7 @@ def _equivalence(subject: Subject, operation: Operation, prove: bool | None) -> 
     """Return a map of the matrix onto its image, in the names of its own rows and columns."""
 
     def find() -> tuple[Permutation | None, Evidence]:
-        found, evidence = searching.equivalence(subject, applied(operation, subject), prove)
+        found, evidence = searching.equivalence(subject, applied(operation, subject), prove, True)
         n = subject.phases.n
         shift = n if operation.transposes else 0
         return found and [(v + shift) % (2 * n) for v in found.permutation], evidence
@@ -99,6 +101,11 @@ def self_paired_form(subject: Subject, operation: Operation, prove: bool | None 
     form = subject.derived("permuted", list(range(n)), (found[:n].astype(int) - n).tolist()).derived("dephased")
     if evidence.precision and evidence.precision.distance and not subject.neighbour:
         form = Subject(form.phases.with_precision(evidence.precision))
+    elif evidence.precision and subject.exact is None and not is_fixed(form, operation, False):
+        # A matrix that is only within the tolerance of such a form shows more than that at its first entry.
+        broken = float(np.abs(form.phases.unit - applied(operation, form).phases.unit).max())
+        if broken <= OF_A_SYMMETRY * evidence.precision.tolerance:
+            form = Subject(form.phases.with_precision(form.phases.precision.coarser(Precision(broken, broken))))
     if not is_fixed(form, operation, False, slack=2):
         raise ambiguity(f"whether it has a form equal to its {operation!r}", [], subject.phases.precision.tolerance)
     return form

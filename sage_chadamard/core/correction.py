@@ -58,7 +58,7 @@ def correction(unit: np.ndarray, orbit: np.ndarray | None = None) -> np.ndarray 
         slopes[pairs, lower] = -slopes[pairs, upper]
         jacobian = np.vstack([slopes.real, slopes.imag]).reshape(-1, n * n)
         step = _least_step(jacobian if tie is None else jacobian @ tie, np.r_[error.real, error.imag], floor)
-        if step is None:
+        if step is None or not step.any():
             break
         # No solution is further than a low root of the error, and a longer step comes from a value that is all noise.
         step *= min(1, max(np.abs(angles).max(), 3 * np.abs(error).max() ** (1 / 3)) / np.abs(step).max())

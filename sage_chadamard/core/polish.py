@@ -6,8 +6,10 @@ import numpy as np
 
 from .graph import Permutation
 from .phases import dephase
+from .progress import tick
 
 _NEWTON_STEPS = 60
+_DIRECT_ORDER = 20
 
 
 def symmetrised(unit: np.ndarray, generators: list[Permutation]) -> tuple[np.ndarray, np.ndarray]:
@@ -45,13 +47,16 @@ def residual(unit: np.ndarray) -> float:
     return float(np.abs(unit @ unit.conj().T - len(unit) * np.eye(len(unit))).max())
 
 
-def newton(unit: np.ndarray, orbit: np.ndarray) -> np.ndarray:
-    """Run Gauss-Newton on orthogonality, turning all entries of an orbit alike; return the best matrix met."""
+def newton(unit: np.ndarray, orbit: np.ndarray | None = None, goal: float = 0.0) -> np.ndarray:
+    """Run Gauss-Newton until the residual is below ``goal``, turning an orbit alike; return the best matrix met."""
+    n = len(unit)
     best, least, stalled = unit, residual(unit), 0
     for _ in range(_NEWTON_STEPS):
-        if least <= 4e-16 * len(unit) or stalled > 5:
+        if least <= max(goal, 4e-16 * n) or stalled > 5:
             break
-        unit = unit * np.exp(1j * _newton_step(unit, orbit))
+        tick()
+        is_direct = orbit is None and n <= _DIRECT_ORDER
+        unit = unit * np.exp(1j * (_direct_step(unit) if is_direct else _iterated_step(unit, orbit)))
         if (error := residual(unit)) < least:
             best, least, stalled = unit, error, 0
         else:
@@ -59,25 +64,46 @@ def newton(unit: np.ndarray, orbit: np.ndarray) -> np.ndarray:
     return best
 
 
-def _newton_step(unit: np.ndarray, orbit: np.ndarray) -> np.ndarray:
+def normal_matrix(unit: np.ndarray) -> np.ndarray:
+    """Return the Gram matrix of the derivatives of all inner products, one for each pair of rows, by the n^2 phases."""
+    n = len(unit)
+    normal = np.empty((n, n, n, n))
+    for i, row in enumerate(unit):
+        ratios = row * unit.conj()
+        normal[i] = -(ratios.T[:, :, None] * ratios.conj()).real
+        normal[i, :, i] -= normal[i].sum(axis=1)
+    return normal.reshape(n * n, n * n)
+
+
+def _errors(unit: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return the inner products, and a damping that keeps a step short where the Jacobian is singular."""
+    error = unit @ unit.conj().T
+    np.fill_diagonal(error, 0)
+    return error, max(float(np.abs(error).max()) * 1e-2, 1e-13)
+
+
+def _direct_step(unit: np.ndarray) -> np.ndarray:
+    (error, damping), normal = _errors(unit), normal_matrix(unit)
+    normal.flat[:: len(normal) + 1] += max(damping, 1e-11)
+    return -np.linalg.solve(normal, (unit.conj() * (error @ unit)).imag.ravel()).reshape(unit.shape)
+
+
+def _iterated_step(unit: np.ndarray, orbit: np.ndarray | None) -> np.ndarray:
     """Solve the damped normal equations by conjugate gradients, which needs no Jacobian of n^4 entries."""
-    n, sizes = len(unit), np.bincount(orbit.ravel())
-    upper = np.triu(unit @ unit.conj().T, 1)
-    error = upper + upper.conj().T
+    n, (error, damping) = len(unit), _errors(unit)
+    sizes = None if orbit is None else np.bincount(orbit.ravel())
 
     def pull_back(gram: np.ndarray) -> np.ndarray:
         gradient = 2 * (unit.conj() * (gram @ unit)).imag
-        return (np.bincount(orbit.ravel(), gradient.ravel()) / sizes)[orbit]
+        return gradient if orbit is None else (np.bincount(orbit.ravel(), gradient.ravel()) / sizes)[orbit]
 
     def push_forward(angles: np.ndarray) -> np.ndarray:
         half = (1j * angles * unit) @ unit.conj().T
         return half + half.conj().T
 
-    # Damping by the error keeps the step short along a family, where the Jacobian is singular.
-    damping = max(float(np.abs(error).max()) * 1e-2, 1e-13)
     step, rest = np.zeros((n, n)), -pull_back(error)
     direction, size = rest, float((rest**2).sum())
-    goal = size * 1e-12
+    goal = size * 1e-8
     for _ in range(20 * n):
         if size <= goal:
             break

@@ -22,6 +22,8 @@ _FINEST_INFERRED = 2e-13
 _LARGEST_ROUNDING = 1e-2
 _LARGEST_NOISE = 2e-3
 _LARGEST_RESIDUAL = 0.5
+# Doubles that are Hadamard to the last digits get no wider tolerance than this, for each row.
+_OF_DOUBLES = 1e-14
 
 
 SETTLED, EXPLAINED, UNEXPLAINED = range(3)
@@ -48,19 +50,29 @@ class Precision(NamedTuple):
     def plus(self, other: Precision) -> Precision:
         return Precision._make(map(add, self, other))._replace(basis=max(self.basis, other.basis))
 
+    @property
+    def is_given(self) -> bool:
+        """Whether the tolerance is the user's own, which has no margin."""
+        return self.ceiling < 1.5 * self.tolerance and not self.distance
+
+    def is_of_doubles(self, n: int) -> bool:
+        """Say whether the input is Hadamard to the last digit of a double, and so was not rounded."""
+        return self.basis == EXPLAINED and self.tolerance <= max(_OF_DOUBLES * n, 3 * _FINEST_INFERRED)
+
     def reach(self, n: int) -> float:
         """Return a tolerance that covers the error if the input has stopped short of a singular point.
 
-        There the error is a root of the residual. The caps keep the n^2 phases from running into one another.
+        There the error is a root of the residual, whether or not rounding then hid that residual. The caps keep the
+        n^2 phases from running into one another.
         """
-        if self.basis == SETTLED or (self.basis == EXPLAINED and n > LARGEST_ORDER):
-            return self.ceiling
-        root = math.sqrt(self.tolerance)
-        if self.basis == EXPLAINED:
-            return max(self.ceiling, min(8 * root, 0.1 / n**2))
+        least, root = max(self.ceiling, _ENTRIES_COMPARED * self.tolerance), math.sqrt(self.tolerance)
+        if self.basis == SETTLED or (self.is_of_doubles(n) and n > LARGEST_ORDER):
+            return least
+        if self.is_of_doubles(n):
+            return max(least, min(8 * root, 0.1 / n**2))
         if n > LARGEST_ORDER:
-            return max(self.ceiling, min(8 * root, 0.5 / n**2))
-        return max(self.ceiling, min(2 * math.sqrt(root), max(0.5 / n**2, 50 * root), 0.05))
+            return max(least, min(8 * root, 0.5 / n**2))
+        return max(least, min(2 * math.sqrt(root), max(0.5 / n**2, 50 * root), 0.05))
 
 
 ROUNDED_EXACT = Precision(1e-13, 1e-11)

@@ -4,57 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
+from contextlib import suppress
 
 from .._errors import AmbiguousToleranceError
 from .precision import Precision
 from .search import Unsettled
 
-T = TypeVar("T")
-
 WIDEST_TOLERANCE = 0.5
 _NARROWEST_TOLERANCE = 1e-16
 
 
-def settle(
-    attempt: Callable[[float], T],
-    precision: Precision,
-    deviation: Callable[[T], float],
-    answer: Callable[[T], object],
-    question: str,
-) -> T:
-    """Return the result that holds from the tolerance up to the ceiling, or raise ``AmbiguousToleranceError``.
-
-    A wider tolerance can only add matches. So one attempt at the ceiling is enough when all it finds is tight.
-    """
+def refusal(question: str, precision: Precision, ask: Callable[[float], object]) -> AmbiguousToleranceError:
+    """Return the error for an unsettled question, with the answers that ``ask`` gives at tolerances nearby."""
     low, high = precision.tolerance, precision.ceiling
-    results: list[tuple[float, T]] = []
-    for tolerance in dict.fromkeys([high, high ** (2 / 3) * low ** (1 / 3), math.sqrt(low * high), low]):
-        try:
-            result = attempt(tolerance)
-        except Unsettled:
-            continue
-        results.append((tolerance, result))
-        if deviation(result) <= low:
-            break
-    answers = {answer(result): tolerance for tolerance, result in reversed(results)}
-    if results and deviation(results[-1][1]) <= low:
-        if len(answers) == 1:
-            return results[-1][1]
-        answers[answer(results[-1][1])] = low
-    for tolerance in (low / 4, low / 16, high * 4, high * 16):
+    answers: dict[object, float] = {}
+    for tolerance in dict.fromkeys([low, high, low / 4, high * 4, low / 16, high * 16]):
         if len(answers) < 2 and precision.floor <= tolerance <= WIDEST_TOLERANCE:
-            try:
-                answers.setdefault(answer(attempt(tolerance)), tolerance)
-            except Unsettled:
-                continue
-    raise ambiguity(question, sorted(answers.items(), key=lambda pair: pair[1]), low)
+            with suppress(Unsettled):
+                answers.setdefault(ask(tolerance), tolerance)
+    return ambiguity(question, sorted(answers.items(), key=lambda pair: pair[1]), low)
 
 
 def ambiguity(question: str, answers: list[tuple[object, float]], tolerance: float) -> AmbiguousToleranceError:
     choices = "; ".join(f"{answer} at tolerance {selecting:.4g}" for answer, selecting in answers)
     if len(answers) < 2:
-        crowded = f"at tolerance {tolerance:.3g} its phases run into one another"
+        crowded = f"at tolerance {tolerance:.3g} its phases are too noisy, or run into one another"
         choices = f"{crowded}; {choices}" if choices else crowded
     return AmbiguousToleranceError(
         f"the input does not settle {question}: {choices}. Give a tolerance, or more precise entries", answers

@@ -1,0 +1,112 @@
+"""The numerical searches, which look further than the tolerance and judge what they find by ``core.closeness``.
+
+Each raises ``Unsettled`` unless its answer is the same from the tolerance up to the ceiling.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from ..core import closeness, polish
+from ..core.closeness import AT_ANY_PIVOT, OF_A_SYMMETRY, narrowing
+from ..core.phases import Phases
+from ..core.precision import Precision
+from ..core.search import Found, Transporter, Unsettled, search
+from ..groups.permutations import as_pair
+from .subject import Subject
+
+
+def group(phases: Phases, canonical: bool = False) -> Found:
+    """Find the group of the most symmetric matrix within the tolerance.
+
+    Only a given tolerance is taken as licence to round to that matrix. An inferred one already covers the rounding, so
+    a symmetry that needs more is in doubt.
+    """
+    low, high = phases.precision[:2]
+    noise = closeness.noise(phases.unit) if phases.precision.is_given else 0.0
+    doubted, broken = None, math.inf
+    for width in narrowing(max(OF_A_SYMMETRY * low, high, noise), low):
+        if width >= broken:
+            continue
+        try:
+            found = search(phases.numerical_pivots(width), canonical)
+        except Unsettled:
+            continue
+        if (broken := found.deviation) <= low:
+            if found.order == doubted or (doubted is None and width >= noise / 2):
+                return found
+            break
+        distance = _distance_from_symmetric(phases, found)
+        if distance <= low and phases.precision.is_given:
+            return found
+        if distance < math.inf or broken <= max(high, noise):
+            doubted = doubted or found.order
+    raise Unsettled
+
+
+def _distance_from_symmetric(phases: Phases, found: Found) -> float:
+    """Bound the distance to a matrix with these automorphisms. It is infinite if shown to exceed the tolerance."""
+    symmetric, orbit = polish.symmetrised(phases.unit, found.generators)
+    angles = closeness.difference(phases.unit, symmetric)
+    left = closeness.brought_within(angles, closeness.orbit_means(orbit), phases.precision.tolerance)
+    return math.inf if left is None else closeness.best_pivot(left)[1]
+
+
+def equivalence(
+    source: Subject, target: Subject, precision: Precision, attempt: Callable[[float], Transporter | None]
+) -> Transporter | None:
+    """Find a map that brings the matrices within the tolerance. ``attempt`` is the search at any width."""
+    low, high = precision[:2]
+    is_missed = False
+    for width in narrowing(max(AT_ANY_PIVOT * low, high), low):
+        try:
+            found = attempt(width)
+        except Unsettled:
+            continue
+        if found is None:
+            # An inferred tolerance covers the errors at every pivot, so a narrow search is enough for it.
+            if not is_missed and (width >= 0.999 * AT_ANY_PIVOT * low or not precision.is_given):
+                return None
+            break
+        if found.deviation <= low or (found := at_best_pivot(source, target, found)).deviation <= low:
+            return found
+        # The other maps differ from this one by automorphisms.
+        if found.deviation > high and any(
+            found.deviation - AT_ANY_PIVOT * _looseness(subject, 2 * width) > low for subject in (target, source)
+        ):
+            return None
+        is_missed = True
+    if np.abs(source.moments() - target.moments()).max() > AT_ANY_PIVOT * high + 1e-11:
+        return None
+    raise Unsettled
+
+
+def at_best_pivot(source: Subject, target: Subject, found: Transporter) -> Transporter:
+    image = target.phases.unit[np.ix_(*as_pair(found.permutation))]
+    return Transporter(found.permutation, *closeness.best_pivot(closeness.difference(source.phases.unit, image)))
+
+
+def _looseness(subject: Subject, width: float) -> float:
+    """Return how well the automorphisms hold that a search of this width finds."""
+    with suppress(Unsettled):
+        return search(subject.phases.numerical_pivots(min(width, closeness.WIDEST_SEARCH))).deviation
+    return math.inf
+
+
+def between_images(phases: Phases) -> Precision:
+    """Return the precision at which to compare a matrix with its own transpose or conjugate.
+
+    If it is within t of a matrix that equals its image, then so is its image, but perhaps at another pivot.
+    """
+    precision = phases.precision
+    if precision.distance:
+        return precision
+    low = precision.tolerance
+    widest = (1 + AT_ANY_PIVOT) * low
+    if precision.is_given:
+        low = max(2 * low, min(closeness.noise(phases.unit), widest))
+    return precision._replace(tolerance=low, ceiling=max(precision.ceiling, widest))
