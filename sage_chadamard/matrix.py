@@ -31,7 +31,7 @@ from .groups.session import gap_object, in_interface
 from .invariants.counting import MAX_COST
 from .recognition import blocks, lookup, regular
 from .recognition.matches import Factors, Identification, Identifications
-from .recognition.membership import spelled
+from .recognition.parameters import spelled
 from .recognition.regular import RegularSubgroup
 
 __all__ = ["ComplexHadamardMatrix"]
@@ -538,10 +538,11 @@ class ComplexHadamardMatrix(Front):
         """
         return measures.entry_invariant(self._subject, row, column)
 
-    def defect(self, max_cost: int = MAX_COST) -> Count:
+    def defect(self, max_cost: int = MAX_COST, prove: bool | None = None) -> Count:
         """Return the dimension of the first-order deformations of the dephased matrix; 0 implies that it is isolated.
 
-        It is exact for Butson matrices with q up to 512, and otherwise numerical.
+        It is exact for Butson matrices with q up to 512, and otherwise numerical. Above order 40 either can take a
+        minute; ``prove=False`` answers in seconds, at a tolerance of 5e-7 or more.
 
         EXAMPLES::
 
@@ -550,7 +551,7 @@ class ComplexHadamardMatrix(Front):
             >>> defect, defect.proved
             (4, True)
         """
-        return measures.defect(self._subject, max_cost)
+        return measures.defect(self._subject, max_cost, prove)
 
     def fingerprint(self, sizes: Iterable[int] | None = None, max_cost: int = MAX_COST) -> dict[int, Values]:
         """Return the moduli of the minors.
@@ -606,8 +607,7 @@ class ComplexHadamardMatrix(Front):
     def identify(self, families: bool = True) -> Identifications:
         """Return the known matrices, and then the members of known families, that are equivalent to this matrix.
 
-        Each may also be conjugated or transposed. The list's ``undecided`` names the families that could not be
-        settled.
+        Each may also be conjugated or transposed. The list's ``undecided`` names whatever could not be settled.
 
         EXAMPLES::
 
@@ -618,8 +618,9 @@ class ComplexHadamardMatrix(Front):
             >>> [match.name for match in hadamard_families.P7_1(0.123).identify()]
             ['P7_1']
         """
+        singles, doubts = lookup.single_matches(self._subject)
         members, undecided = lookup.family_matches(self._subject) if families else ([], [])
-        return Identifications(map(_identification, [*lookup.single_matches(self._subject), *members]), undecided)
+        return Identifications(map(identification, singles + members), doubts + undecided)
 
     def dita_form(self) -> DitaForm | None:
         """Return an equivalent matrix whose block (i, j) is ``outer[i, j] * blocks[j]``, or ``None`` if there is none.
@@ -792,7 +793,7 @@ def _seconds(time_limit: float | None) -> float:
     return math.inf if time_limit is None else positive_real(time_limit, "the time limit")
 
 
-def _identification(match: lookup.Match) -> Identification:
+def identification(match: lookup.Match) -> Identification:
     name = match.name if match.parameters is None else f"{match.name}({spelled(match.parameters)})"
     matrix = of_subject(match.subject, name, match.status, match.reference)
     found = Identification(match.name, matrix, match.certificate, match.number)

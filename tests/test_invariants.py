@@ -14,7 +14,7 @@ from sage_chadamard import (
     hadamard_matrices,
 )
 from sage_chadamard.core.precision import ROUNDED_EXACT
-from sage_chadamard.invariants.defect import numerical_defect, singular_values
+from sage_chadamard.invariants.defect import by_inertia, by_singular_values, numerical_defect
 
 # Defects and sizes of Haagerup sets, computed apart from this package.
 KNOWN = {
@@ -45,7 +45,8 @@ def test_defect_of_fourier(n):
 @pytest.mark.parametrize("n, q", [(8, 4), (8, 6), (9, 6), (10, 4), (16, 2)])
 def test_exact_defect_agrees_with_singular_values(n, q):
     for H in hadamard_matrices.butson_classes(n, q):
-        assert H.defect() == numerical_defect(singular_values(H.numpy()), H.n, ROUNDED_EXACT)
+        assert H.defect() == numerical_defect(by_singular_values(H.numpy()), H.n, ROUNDED_EXACT)
+        assert H.defect() == by_inertia(H.numpy())(1e-5)
 
 
 @pytest.mark.parametrize("name", ["F2", "F3", "F4", "S6", "C6", "F6_2", "V8"])

@@ -15,7 +15,7 @@ from ..core import butson, closeness, polish
 from ..core.correction import LARGEST_ORDER, correction
 from ..core.graph import Permutation
 from ..core.phases import Phases, dephase
-from ..core.precision import SETTLED, UNEXPLAINED, Precision
+from ..core.precision import AT_ANY_PIVOT, SETTLED, UNEXPLAINED, Precision
 from ..core.search import Found, Unsettled, search
 from .evidence import Evidence
 from .subject import Neighbour, Subject
@@ -88,7 +88,7 @@ def _judge(subject: Subject) -> Subject | None:
 def _within_given(subject: Subject) -> Subject | None:
     """Round to a Butson matrix that is within the given tolerance at any pivot."""
     phases, tolerance = subject.phases, subject.phases.precision.tolerance
-    width = 2 * closeness.AT_ANY_PIVOT * tolerance
+    width = 2 * AT_ANY_PIVOT * tolerance
     if (roots := butson.recognise(phases.polar()[1], Precision(width, width), np.inf)) is None:
         return None
     angles = closeness.difference(phases.unit, butson.roots_of_unity(roots.q)[roots.exponents])

@@ -94,25 +94,39 @@ def haagerup_set(subject: Subject, max_cost: int) -> Values:
     return labelled(Values, values if values[:1] == [1] else [1 + 0j, *values], evidence_of(multiset))
 
 
-def defect(subject: Subject, max_cost: int) -> Count:
+def defect(subject: Subject, max_cost: int, prove: bool | None = None, quick: bool = False) -> Count:
+    """With ``quick``, a proof or a tolerance that would take long gives way to a coarser answer."""
+    subject.provable(prove)
     subject = measured(subject) if is_rough(subject) else subject
     roots, n = subject.phases.butson, subject.phases.n
     if roots is not None and roots.q <= 2:
         # The equations of a real matrix say that R H^T is symmetric, for R the entrywise product with the unknowns.
         return labelled(Count, (n - 1) * (n - 2) // 2, _of_roots(subject))
     check_cost("the defect", defects.cost(n), max_cost)
-    if roots is not None and roots.q <= defects.LARGEST_EXACT_Q and n <= defects.LARGEST_EXACT_ORDER:
-        return labelled(Count, defects.butson_defect(roots.exponents, roots.q), _of_roots(subject))
+    if roots and roots.q <= defects.LARGEST_EXACT_Q and n <= defects.LARGEST_EXACT_ORDER and prove is not False:
+        work = defects.QUICK_WORK if quick else math.inf
+        if (exact := defects.butson_defect(roots.exponents, roots.q, work)) is not None:
+            return labelled(Count, exact, _of_roots(subject))
+    if prove:
+        raise ValueError(f"a defect is proved only for Butson matrices with q up to {defects.LARGEST_EXACT_Q}")
     unit, precision = _denoised(subject)
-    singular = defects.singular_values(unit)
-    if is_open(subject) and ((n * precision.tolerance < singular) & (singular <= n * precision.reach(n))).any():
-        return defect(measured(subject), max_cost)
+    finest, counter = defects.FINEST_BY_INERTIA, defects.by_singular_values
+    if n > defects.LARGEST_QUICK_SVD and (quick or prove is False or precision.tolerance >= finest):
+        if (settled := examined(subject)) is not subject:
+            return defect(settled, max_cost, prove, quick)
+        counter = defects.by_inertia
+        precision = precision.coarser(Precision(finest, 2 * finest)) if precision.tolerance < finest else precision
+    nullity = counter(unit)
+    if is_open(subject) and nullity(n * precision.tolerance) < nullity(n * precision.reach(n)):
+        return defect(measured(subject), max_cost, prove, quick)
+    strength = Evidence(narrowed(subject.phases.precision).coarser(precision))
     if subject.neighbour is None:
-        return labelled(Count, defects.numerical_defect(singular, n, precision), _numerical(subject))
+        return labelled(Count, defects.numerical_defect(nullity, n, precision), strength)
     # Whatever the input cannot tell from zero counts, since a defect that is too low would be quoted as isolation.
-    cut = defects.SENSITIVITY * math.sqrt(n) * subject.neighbour.error
-    spectra = singular, defects.singular_values(subject.neighbour.nearest)
-    return labelled(Count, max(int((values <= cut).sum()) for values in spectra), _numerical(subject))
+    cut = max(
+        defects.SENSITIVITY * math.sqrt(n) * subject.neighbour.error, n * finest * (counter is defects.by_inertia)
+    )
+    return labelled(Count, max(nullity(cut), counter(subject.neighbour.nearest)(cut)), strength)
 
 
 def _sizes(sizes: Iterable[Any], n: int) -> list[int]:

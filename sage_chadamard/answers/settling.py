@@ -12,9 +12,9 @@ from contextlib import suppress
 import numpy as np
 
 from ..core import closeness, polish
-from ..core.closeness import AT_ANY_PIVOT, OF_A_SYMMETRY, narrowing
+from ..core.closeness import OF_A_SYMMETRY, narrowing
 from ..core.phases import Phases
-from ..core.precision import Precision
+from ..core.precision import AT_ANY_PIVOT, Precision
 from ..core.search import Found, Transporter, Unsettled, search
 from ..groups.permutations import as_pair
 from .subject import Subject
@@ -68,8 +68,7 @@ def equivalence(
         except Unsettled:
             continue
         if found is None:
-            # An inferred tolerance covers the errors at every pivot, so a narrow search is enough for it.
-            if not is_missed and (width >= 0.999 * AT_ANY_PIVOT * low or not precision.is_given):
+            if not is_missed and precision.covers_every_pivot(width):
                 return None
             break
         if found.deviation <= low or (found := at_best_pivot(source, target, found)).deviation <= low:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import sys
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import click
 
 from .._display import strength
 from .._errors import AmbiguousToleranceError, LimitError, MissingDependencyError
+from ..answers import measures
+from ..answers.evidence import strength_of
 from ..answers.front import subject_of
 from ..classify.store import ClassStore
-from ..matrix import ComplexHadamardMatrix
+from ..definitions import known
+from ..invariants.counting import MAX_COST
+from ..matrix import ComplexHadamardMatrix, identification
 from ..recognition import lookup
 from ..recognition.matches import Identification
 from . import common
@@ -23,16 +29,8 @@ _GAP_SECONDS = 20
 _OPEN = (AmbiguousToleranceError, LimitError, MissingDependencyError, TimeoutError)
 
 
-def _findings(matrix: ComplexHadamardMatrix) -> tuple[dict[str, Any], dict[str, str]]:
-    """Return the witness of each construction with the defect, and why any of them is missing."""
-    questions: dict[str, Callable[[], Any]] = {
-        "dita": matrix.dita_form,
-        "dita_transposed": matrix.transpose().dita_form,
-        "kronecker": matrix.kronecker_factors,
-        "circulant": lambda: matrix.circulant_form(_GAP_SECONDS),
-        "cocyclic": lambda: matrix.is_cocyclic(True, time_limit=_GAP_SECONDS)[1],
-        "defect": matrix.defect,
-    }
+def _findings(questions: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], dict[str, str]]:
+    """Return the answer to each question, and why any of them is missing."""
     found, doubts = {}, {}
     for name, question in questions.items():
         try:
@@ -40,6 +38,20 @@ def _findings(matrix: ComplexHadamardMatrix) -> tuple[dict[str, Any], dict[str, 
         except _OPEN as error:
             doubts[name] = str(error)
     return found, doubts
+
+
+def _witnesses(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
+    return {
+        "dita": matrix.dita_form,
+        "dita_transposed": matrix.transpose().dita_form,
+        "kronecker": matrix.kronecker_factors,
+        "circulant": lambda: matrix.circulant_form(_GAP_SECONDS),
+        "cocyclic": lambda: matrix.is_cocyclic(True, time_limit=_GAP_SECONDS)[1],
+    }
+
+
+def _defect(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
+    return {"defect": lambda: measures.defect(subject_of(matrix), MAX_COST, quick=True)}
 
 
 def _match_fields(match: Identification) -> dict[str, Any]:
@@ -75,6 +87,63 @@ def _labelled(label: str, text: str) -> str:
     return textwrap.fill(text, 118, initial_indent=f"{label:<14}", subsequent_indent=" " * 16, break_on_hyphens=False)
 
 
+def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[str, Any]:
+    matches, (found, doubts) = matrix.identify(), _findings(_witnesses(matrix) | _defect(matrix))
+    defect = found.get("defect")
+    fields: dict[str, Any] = {
+        "tolerance": matrix.tolerance,
+        "matches": [_match_fields(match) for match in matches if match.parameters is None],
+        "families": [_match_fields(match) for match in matches if match.parameters is not None],
+        "undecided": matches.undecided,
+        "structure": {
+            name: found[name] is not None if name in found else None
+            for name in ("dita", "kronecker", "circulant", "cocyclic")
+        },
+        "defect": defect,
+        "defect_proved": defect is not None and defect.proved,
+        "defect_tolerance": None if defect is None else defect.tolerance,
+        "omitted": doubts,
+        "searched": lookup.searched(matrix.n)._asdict(),
+    }
+    if classes is not None:
+        stored = classes.lookup(matrix)
+        proof = stored and matrix.compare(stored.representative, classes.up_to).certificate
+        fields["store"] = stored and {"class": stored.number, "size": stored.size, "order": stored.order}
+        fields["store_certificate"] = proof and common.certificate_fields(proof)
+    return common.identity_fields(matrix) | fields
+
+
+def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str | None) -> Iterator[str]:
+    """Yield each line of the report as soon as it is known."""
+    basis, is_known = f" ({strength(matrix.tolerance, certain='exact input')})", False
+    undecided: list[str] = []
+    for search in (lookup.single_matches, lookup.family_matches):
+        matches, unsettled = search(subject_of(matrix))
+        yield from (repr(identification(match)) for match in matches)
+        is_known, undecided = is_known or bool(matches), undecided + unsettled
+    if not is_known:
+        rest = " that could be decided" if undecided else ""
+        yield f"Not among the catalogue's matrices, lists or families{rest}{basis}"
+        parts = [
+            f"the {kind} {', '.join(names)}" for kind, names in lookup.searched(matrix.n)._asdict().items() if names
+        ]
+        parts += ["Kronecker products of smaller matrices", "each also conjugated and transposed"]
+        yield _labelled("searched", "; ".join(parts))
+    if classes is not None:
+        yield f"In {store}: {stored!r}" if (stored := classes.lookup(matrix)) else f"Not in {store}{basis}"
+    if undecided:
+        remarks = [known.family(name).remark(None) for name in undecided if name in known.names("family")]
+        yield _labelled("undecided", "; ".join([f"whether it lies in {', '.join(undecided)}", *filter(None, remarks)]))
+    found, doubts = _findings(_witnesses(matrix))
+    yield from (_labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items())
+    if found:
+        yield _labelled("constructions", "; ".join(_constructions(found)) + basis)
+    found, doubts = _findings(_defect(matrix))
+    yield from (_labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items())
+    for defect in found.values():
+        yield _labelled("defect", f"{defect}{', so it is isolated' * (defect == 0)} ({strength_of(defect)})")
+
+
 @click.command()
 @sources_argument
 @click.option("--store", type=click.Path(dir_okay=False), help="Also look in this class store.")
@@ -88,56 +157,12 @@ def identify(sources: list[str], store: str | None, as_json: bool, **reading: An
     classes = None if store is None else ClassStore(store)
 
     def report(matrix: ComplexHadamardMatrix) -> None:
-        matches, (found, doubts) = matrix.identify(), _findings(matrix)
-        searched = lookup.searched(subject_of(matrix), families=True)
-        stored = None if classes is None else classes.lookup(matrix)
-        defect = found.get("defect")
         if as_json:
-            fields: dict[str, Any] = {
-                "tolerance": matrix.tolerance,
-                "matches": [_match_fields(match) for match in matches if match.parameters is None],
-                "families": [_match_fields(match) for match in matches if match.parameters is not None],
-                "undecided": matches.undecided,
-                "structure": {
-                    name: found[name] is not None if name in found else None
-                    for name in ("dita", "kronecker", "circulant", "cocyclic")
-                },
-                "defect": defect,
-                "omitted": doubts,
-                "searched": searched._asdict(),
-            }
-            if classes is not None:
-                proof = stored and matrix.compare(stored.representative, classes.up_to).certificate
-                fields["store"] = stored and {"class": stored.number, "size": stored.size, "order": stored.order}
-                fields["store_certificate"] = proof and common.certificate_fields(proof)
-            say_json(common.identity_fields(matrix) | fields)
+            say_json(_fields(matrix, classes))
             return
-        basis = f" ({strength(matrix.tolerance, certain='exact input')})"
-        lines = [repr(match) for match in matches]
-        if not matches:
-            rest = " that could be decided" if matches.undecided else ""
-            lines.append(f"Not among the catalogue's matrices, lists or families{rest}{basis}")
-            parts = [f"the {kind} {', '.join(names)}" for kind, names in searched._asdict().items() if names]
-            text = (
-                "; ".join(parts) + "; each also conjugated and transposed"
-                if parts
-                else "nothing is known of this order"
-            )
-            lines.append(_labelled("searched", text))
-        if classes is not None:
-            lines.append(f"In {store}: {stored!r}" if stored else f"Not in {store}{basis}")
-        if matches.undecided:
-            lines.append(_labelled("undecided", f"whether it lies in {', '.join(matches.undecided)}"))
-        lines += [_labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items()]
-        lines.append(_labelled("constructions", "; ".join(_constructions(found)) + basis))
-        if defect is not None:
-            lines.append(
-                _labelled(
-                    "defect",
-                    f"{defect}{', so it is isolated' * (defect == 0)} ({strength(defect.tolerance, defect.distance)})",
-                )
-            )
-        say("\n  ".join([common.heading(matrix), *lines]))
+        for line in chain([common.heading(matrix)], (f"  {line}" for line in _lines(matrix, classes, store))):
+            say(line)
+            sys.stdout.flush()
 
     common.for_each_matrix(sources, reading, report)
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from .._display import strength
 from .._errors import AmbiguousToleranceError, LimitError
+from ..answers.evidence import strength_of
 from ..answers.front import subject_of
-from ..answers.measures import rank_cost
+from ..answers.measures import defect, rank_cost
 from ..invariants.counting import MAX_COST, narrowed
 from ..invariants.minors import submatrix_count
 from ..matrix import ComplexHadamardMatrix
@@ -36,7 +36,7 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
     some_sizes = _affordable(sizes[:16], lambda d: submatrix_count(n, d, d), max_cost)
     some_shapes = _affordable(shapes, lambda shape: rank_cost(n, *shape), max_cost)
     measures: dict[str, Callable[[], Any]] = {
-        "defect": lambda: matrix.defect(max(max_cost, MAX_COST)),
+        "defect": lambda: defect(subject_of(matrix), max(max_cost, MAX_COST), quick=max_cost <= MAX_COST),
         "haagerup_set_size": lambda: len(matrix.haagerup_set(max(max_cost, MAX_COST))),
         "haagerup_multiset": lambda: [
             (round(math.atan2(z.imag, z.real) / math.tau % 1, 12), count)
@@ -59,6 +59,7 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
             found[name], omitted[name] = None, str(error)
     proved = found["defect"] is not None and found["defect"].proved
     tolerance = narrowed(subject_of(matrix).phases.precision).tolerance
+    found["defect_tolerance"] = None if found["defect"] is None else found["defect"].tolerance
     return found | {"defect_proved": proved, "tolerance": tolerance, "omitted": omitted}
 
 
@@ -87,8 +88,8 @@ def invariants(sources: list[str], max_cost: int, as_json: bool, **reading: Any)
             say_json(common.identity_fields(matrix) | found)
             return
         lines = {"defect": found["defect"], "Haagerup set size": found["haagerup_set_size"]}
-        if found["defect_proved"]:
-            lines["defect"] = f"{found['defect']} ({strength(None)})"
+        if (count := found["defect"]) is not None and (count.proved or count.tolerance != found["tolerance"]):
+            lines["defect"] = f"{count} ({strength_of(count)})"
         for label, name in (("Haagerup multiset", "haagerup_multiset"), ("4-profile", "four_profile")):
             lines[label] = _brief(found[name]) if found[name] else None
         for label, name in (("minors of size", "fingerprint"), ("ranks of", "rank_profile")):

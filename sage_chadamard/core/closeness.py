@@ -12,9 +12,7 @@ import numpy as np
 
 from .phases import dephase
 from .polish import residual
-
-AT_ANY_PIVOT = 4
-"""Matrices that are within t differ by at most so many times t, wherever they are dephased."""
+from .precision import AT_ANY_PIVOT
 
 OF_A_SYMMETRY = 2 * AT_ANY_PIVOT
 """A symmetry of one of them holds on the other to so many times t."""

@@ -91,7 +91,7 @@ def _direct_step(unit: np.ndarray) -> np.ndarray:
 def _iterated_step(unit: np.ndarray, orbit: np.ndarray | None) -> np.ndarray:
     """Solve the damped normal equations by conjugate gradients, which needs no Jacobian of n^4 entries."""
     n, (error, damping) = len(unit), _errors(unit)
-    sizes = None if orbit is None else np.bincount(orbit.ravel())
+    sizes = np.ones(1) if orbit is None else np.bincount(orbit.ravel())
 
     def pull_back(gram: np.ndarray) -> np.ndarray:
         gradient = 2 * (unit.conj() * (gram @ unit)).imag

@@ -13,6 +13,9 @@ from .._saving import saved
 from .correction import LARGEST_ORDER
 from .limits import positive_real
 
+AT_ANY_PIVOT = 4
+"""Matrices that are within t differ by at most so many times t, wherever they are dephased."""
+
 # A comparison of two dephased entries involves eight entries of the matrix.
 _ENTRIES_COMPARED = 8
 _DOUBLE_NOISE = 2e-15
@@ -54,6 +57,10 @@ class Precision(NamedTuple):
     def is_given(self) -> bool:
         """Whether the tolerance is the user's own, which has no margin."""
         return self.ceiling < 1.5 * self.tolerance and not self.distance
+
+    def covers_every_pivot(self, width: float) -> bool:
+        """Say whether a search of this width misses nothing. An inferred tolerance allows for the pivot already."""
+        return not self.is_given or width >= 0.999 * AT_ANY_PIVOT * self.tolerance
 
     def is_of_doubles(self, n: int) -> bool:
         """Say whether the input is Hadamard to the last digit of a double, and so was not rounded."""

@@ -24,12 +24,20 @@ def walsh_sizes(n: int) -> Sequence[int]:
     return [2] * (n.bit_length() - 1) or [1]
 
 
+def prime_power(q: int) -> tuple[int, int] | None:
+    """Return the prime and the exponent, if q is a power of one."""
+    if q < 2:
+        return None
+    p = next(d for d in range(2, q + 1) if q % d == 0)
+    degree = round(math.log(q, p))
+    return (p, degree) if p**degree == q else None
+
+
 def _jacobsthal(q: int, residue: int) -> np.ndarray:
     """Return the quadratic character of y - x over the field of q elements."""
-    p = next((d for d in range(2, q + 1) if q % d == 0), 2)
-    degree = round(math.log(q, p))
-    if p**degree != q or q % 4 != residue:
+    if (power_of := prime_power(q)) is None or q % 4 != residue:
         raise ValueError(f"this Paley construction needs a prime power that is {residue} modulo 4, not {q}")
+    p, degree = power_of
     places = p ** np.arange(degree)
     # A linear recurrence of full period makes x a generator of the field, and its even powers are the squares.
     for feedback in product(range(p), repeat=degree):

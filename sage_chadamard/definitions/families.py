@@ -15,13 +15,16 @@ import numpy as np
 from .._errors import NotHadamardError
 from ..answers import construction
 from ..answers.subject import Subject
+from ..core import closeness
 from ..core.graph import Permutation
 from ..core.phases import dephase
+from ..core.precision import AT_ANY_PIVOT
 from ..core.validation import square_array
 from ..exact import proofs
 from ..exact.intake import as_fraction
 from ..exact.patterns import is_invariant
 from ..exact.units import Undecided
+from .directions import Directions
 
 T = TypeVar("T")
 
@@ -31,6 +34,7 @@ WITNESS_ERROR = 1e-8
 _DRAWS = 500
 _NEWTON_STEPS = 40
 _LONGEST_DECIMAL = 10**12
+_FEW_WINDINGS = 16
 
 
 class OutsideDomain(ValueError):
@@ -86,6 +90,10 @@ class Family:
 
     def guesses(self, unit: np.ndarray) -> Iterator[Sequence[Any]] | None:
         """As ``parameters_of``, for a family with no hull that has a way of its own."""
+        return None
+
+    def remark(self, values: Sequence[Any] | None) -> str | None:
+        """Say what a theorem adds for this member, or for a matrix that fits the hull and was not rebuilt."""
         return None
 
 
@@ -185,13 +193,15 @@ class Affine(Family):
         if len(fractions) == len(values) and self.is_rational and (exact := self.base.provable()):
             with suppress(Undecided):
                 return construction.rephased(exact, *self.turns(fractions))
-        reals = [complex(value).real for value in values]
+        return of_doubles(self.base.phases.entries * self._factors([complex(value).real for value in values]))
+
+    def _factors(self, reals: Sequence[float]) -> np.ndarray:
         if np.tensordot(np.abs(reals), np.abs(self._doubles), 1).max() < 64:
             turns = np.tensordot(reals, self._doubles, 1) % 1
         else:
             exponents, q = self.turns([Fraction(value) for value in reals])
             turns = (exponents / q).astype(float)
-        return of_doubles(self.base.phases.entries * np.exp(2j * math.pi * turns))
+        return np.exp(2j * math.pi * turns)
 
     def witness(self, source: random.Random) -> Subject | None:
         return self.member(*self.draw(source)) if self.base.is_exact and self.is_rational else None
@@ -206,34 +216,37 @@ class Affine(Family):
         return self.base.phases.n
 
     @cached_property
-    def _rational_span(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """Return integer directions with the span of those in doubles, and their coefficients in these."""
-        given = self._doubles - self._doubles[:, :1]
-        given = (given - given[:, :, :1]).reshape(len(given), -1)
-        rows = given[:0]
-        for row in given:
-            for known in rows:
-                row = row - row[np.argmax(np.abs(known) > 1e-9)] * known
-            if np.abs(row).max() > 1e-9 * np.abs(given).max():
-                lead = np.argmax(np.abs(row) > 1e-9 * np.abs(row).max())
-                rows = np.vstack([rows - np.outer(rows[:, lead], row / row[lead]), row / row[lead]])
-        scale = math.lcm(*(Fraction(x).limit_denominator(1000).denominator for x in np.unique(rows).tolist()))
-        if not len(rows) or scale > 10**6 or np.abs(np.rint(rows * scale) / scale - rows).max() > 1e-13:
-            return None
-        steps = np.rint(rows * scale)
-        return steps.astype(int).reshape(-1, *self._doubles.shape[1:]), steps @ np.linalg.pinv(given, 1e-9)
+    def _real(self) -> Directions:
+        return Directions(self._doubles)
+
+    @property
+    def is_wound(self) -> bool:
+        """Whether the family winds so often round its hull that rounded letters do not give its parameters."""
+        return not self.is_rational or np.abs(self.steps).max() > _FEW_WINDINGS
 
     def hull(self) -> Hull | None:
         error = 0.0 if self.base.is_exact else self.base.phases.precision.ceiling / 4
         if self.is_rational:
             return Hull(self.base.phases.unit, self.steps, error)
-        return self._rational_span and Hull(self.base.phases.unit, self._rational_span[0], max(error, 1e-13))
+        return Hull(self.base.phases.unit, self._real.closure(), max(error, 1e-13))
 
     def of_letters(self, letters: Sequence[Any]) -> list[Any]:
-        """Return the parameters of a point of the hull."""
-        if self.is_rational or self._rational_span is None:
-            return [letter * self.denominator for letter in letters]
-        return (np.array(letters) @ self._rational_span[1]).tolist()
+        """Return the parameters of a point of the hull, for rational directions."""
+        return [letter * self.denominator for letter in letters]
+
+    def near_base(self, unit: np.ndarray, tolerance: float) -> list[float] | None:
+        """Return small parameters whose member may be within the tolerance of ``unit``, as its lines stand."""
+        found = self._real.unwound(np.angle(unit / self.base.phases.unit), AT_ANY_PIVOT * tolerance)
+        return None if found is None else found.tolist()
+
+    def nearest(self, values: Sequence[float], unit: np.ndarray, tolerance: float) -> list[float]:
+        """Improve parameters by least squares, and further if that leaves the member outside the tolerance."""
+        angles = closeness.difference(unit, self.base.phases.unit * self._factors(values))
+        left = angles - self._real.projected(angles[None])[0]
+        if closeness.best_pivot(left)[1] > tolerance:
+            tighter = closeness.brought_within(angles, self._real.projected, tolerance)
+            left = left if tighter is None else tighter
+        return (values + self._real.change(angles - left)).tolist()
 
 
 class Function(Family):

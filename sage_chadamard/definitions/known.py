@@ -41,6 +41,20 @@ def is_matrix_name(name: str) -> bool:
     return all(_GENERAL.fullmatch(factor) or _is_listed(factor) for factor in factors(name))
 
 
+def general_names(n: int) -> dict[str, int]:
+    """Return the names of the general constructions of this order, each with the order of its roots of unity."""
+    real = [f"H{n}"] * (n > 2 and not n & (n - 1))
+    real += [f"PaleyI({n - 1})"] * (n % 4 == 0 and bool(classical.prime_power(n - 1)))
+    real += [f"PaleyII({n // 2 - 1})"] * (n % 8 == 4 and bool(classical.prime_power(n // 2 - 1)))
+    return {f"F{n}": n} | dict.fromkeys(real, 2)
+
+
+def listed(kind: str, n: int) -> list[str]:
+    """Return the entries of this order, without those that repeat another."""
+    entries = (stored.index()[name] for name in names(kind))
+    return [entry.name for entry in entries if entry.n == n and not entry.repeats]
+
+
 def credit(name: str) -> tuple[str | None, str | None]:
     """Return the status and the reference of an entry."""
     if row := paper_rows().get(name):

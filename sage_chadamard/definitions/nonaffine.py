@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Callable
 from functools import partial
@@ -12,6 +11,7 @@ import numpy as np
 
 from ..exact.patterns import Pattern
 from .families import Family, OutsideDomain, solved
+from .karlsson import Karlsson
 from .layouts import circ, two_circulants
 from .lettered import Lettered, phase, turn
 
@@ -100,48 +100,6 @@ def _k6(t1: Any, t2: Any) -> list[complex]:
     return [a, b, *(_split((1 + x + y - x * y) / 2)[0] for x, y in pairs)]
 
 
-def karlsson(t1: Any, t2: Any, t3: Any) -> np.ndarray:
-    cosine, sine = turn(t1).real, turn(t1).imag
-    p = -0.5 + 1j * math.sqrt(0.75) * (cosine + sine / turn(t2))
-    q = -0.5 + 1j * math.sqrt(0.75) * (-cosine + sine * turn(t2))
-    fourier = np.array([[1, 1], [1, -1]])
-    a = np.array([[p, q], [q.conjugate(), -p.conjugate()]])
-    b = -fourier - a
-    (n_a, m_a), (n_b, m_b) = a[0] ** 2, b[0] ** 2
-    if min(abs(abs(m_a) - abs(n_a)), abs(abs(m_b) - abs(n_b))) < _NEAR_ZERO:
-        raise OutsideDomain
-    z1 = turn(t3)
-    z3, z4 = (
-        cmath.sqrt((m * z1**2 - n) / (n.conjugate() * z1**2 - m.conjugate())) for m, n in ((m_a, n_a), (m_b, n_b))
-    )
-    z2 = cmath.sqrt((m_b.conjugate() * z3**2 - n_b) / (n_b.conjugate() * z3**2 - m_b))
-    u1, u2, l3, l4 = (np.array([[1, 1], [z, -z]]) for z in (z1, z2, z3, z4))
-    l3, l4 = l3.T, l4.T
-    return np.block([[fourier, u1, u2], [l3, l3 @ a @ u1 / 2, l3 @ b @ u2 / 2], [l4, l4 @ b @ u1 / 2, l4 @ a @ u2 / 2]])
-
-
-K6_3 = """
-    1  1 1  1 1  1
-    1 -1 a -a b -b
-    1  c e  f g  h
-    1 -c j  k l  m
-    1  d n  o p  q
-    1 -d r  s t  u
-"""
-
-
-def _karlsson_letters(*turns: Any) -> list[complex]:
-    matrix = karlsson(*turns)
-    return [*matrix[1, 2::2], *matrix[2::2, 1], *matrix[2:, 2:].ravel()]
-
-
-def _karlsson_angles(a: complex, b: complex, c: complex, d: complex, *rest: complex) -> list[float]:
-    block = np.reshape(rest, (4, 4))[:2, :2]
-    p, q = ((np.array([1, 1]) @ block @ [[1, 1 / a], [1, -1 / a]]) / 2 + 0.5) / (1j * math.sqrt(0.75))
-    cosine, sine = (p - q.conjugate()).real / 2, (q + p.conjugate()) / 2
-    return [phase(complex(cosine, abs(sine))), phase(sine), phase(a)]
-
-
 T8B = """
     1  1    1    1    1    1    1    1
     1 -1    c   -c    d   -d    cd  -cd
@@ -216,13 +174,7 @@ DEFINITIONS: dict[str, Callable[[], Family]] = {
         "any real values, unless both are 1/4 or 3/4 modulo 1",
         lambda a, b, *rest: [phase(a), phase(b)],
     ),
-    "K6_3": lambda: Lettered(
-        "t1 t2 t3",
-        Pattern.parse("abcdefghjklmnopqrstu", K6_3),
-        _karlsson_letters,
-        "any real values off the curves in (t1, t2), such as sin(2 pi t1) = 0, where a Möbius map degenerates",
-        _karlsson_angles,
-    ),
+    "K6_3": Karlsson,
     "T8B_3": lambda: Lettered("a b c", Pattern.parse("abcd", T8B), _t8b, "phases of numbers with a + b + c + abc != 0"),
     "T8_L178": lambda: Lettered(
         "b c f",

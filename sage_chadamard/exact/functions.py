@@ -74,6 +74,13 @@ def of_terms(
     return runtime.sage_matrix(variables[0].parent(), rows), list(map(value, relations))
 
 
+def _is_exact(expression: Any) -> bool:
+    """Sage's own test fails on a Python float."""
+    if expression.is_numeric():
+        return not isinstance(expression.pyobject(), (float, complex)) and bool(expression.is_exact())
+    return all(map(_is_exact, expression.operands()))
+
+
 class RationalMatrix:
     """A Sage matrix over the symbolic ring, or over a ring or field of (Laurent) polynomials."""
 
@@ -133,7 +140,7 @@ class RationalMatrix:
 
         parts = [part for entry in self._entries for part in entry]
         coefficients = {identity(c): c for terms in parts + self._relations for _, c in terms}
-        if not all(c.is_exact() if self._symbolic else c.parent().is_exact() for c in coefficients.values()):
+        if not all(_is_exact(c) if self._symbolic else c.parent().is_exact() for c in coefficients.values()):
             return None
         try:
             exact = [as_algebraic(c) if self._symbolic else algebraic(c) for c in coefficients.values()]

@@ -6,13 +6,17 @@ The unknowns are the phases outside the first row and column, and each ordered p
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
 from ..core._kernels import row_reduce
+from ..core.polish import normal_matrix
 from ..core.precision import Precision
 from ..core.profiles import primes_with_roots
+from ..core.progress import tick
 from ..core.stability import ambiguity
 
 SENSITIVITY = 2
@@ -20,7 +24,14 @@ SENSITIVITY = 2
 
 LARGEST_EXACT_Q = 512
 LARGEST_EXACT_ORDER = 128
+LARGEST_QUICK_SVD = 32
+FINEST_BY_INERTIA = 5e-7
+QUICK_WORK = 2e10
+"""Multiplications modulo a prime that take a second or two."""
+
 _PRIME_BOUND = 1 << 25
+_BLOCK = 256
+_WORK_PER_LIFT = 10_000
 
 
 def cost(n: int) -> int:
@@ -45,16 +56,47 @@ def singular_values(unit: np.ndarray) -> np.ndarray:
     return np.linalg.svd(np.vstack([system.real, system.imag]), compute_uv=False)
 
 
-def numerical_defect(singular: np.ndarray, n: int, precision: Precision) -> int:
-    tolerances = precision.tolerance, precision.ceiling
-    defects = [int((singular <= n * tolerance).sum()) for tolerance in tolerances]
+def numerical_defect(nullity: Callable[[float], int], n: int, precision: Precision) -> int:
+    """``nullity`` counts the singular values up to a bound.
+
+    An error of t in each phase moves them by 2nt at most. An inferred tolerance is already several times that error.
+    """
+    tolerances, scale = precision[:2], 2 * n if precision.is_given else n
+    defects = [nullity(scale * tolerance) for tolerance in tolerances]
     if defects[0] != defects[1]:
         raise ambiguity("the defect", list(zip(defects, tolerances)), precision.tolerance)
     return defects[0]
 
 
-def butson_defect(exponents: np.ndarray, q: int) -> int:
-    """Return the defect exactly.
+def by_singular_values(unit: np.ndarray) -> Callable[[float], int]:
+    singular = singular_values(unit)
+    return lambda bound: int((singular <= bound).sum())
+
+
+def by_inertia(unit: np.ndarray) -> Callable[[float], int]:
+    """Count through the normal equations, many times faster, at tolerances from ``FINEST_BY_INERTIA``."""
+    return cache(lambda bound: _eigenvalues_below(normal_matrix(unit), bound**2) - (2 * len(unit) - 1))
+
+
+def _eigenvalues_below(symmetric: np.ndarray, bound: float) -> int:
+    """By Sylvester's law, the count for a corner and that for its Schur complement add up. The matrix is used up."""
+    count, size = 0, len(symmetric)
+    symmetric.flat[:: size + 1] -= bound
+    for start in range(0, size, _BLOCK):
+        tick()
+        end = start + _BLOCK
+        values, vectors = np.linalg.eigh(symmetric[start:end, start:end])
+        count += int((values <= 0).sum())
+        side = symmetric[end:, start:end] @ vectors
+        scaled = side / np.where(values == 0, -bound, values)
+        for row in range(0, size - end, _BLOCK):
+            stop = row + _BLOCK
+            symmetric[end + row : end + stop, end : end + stop] -= side[row:stop] @ scaled[:stop].T
+    return count
+
+
+def butson_defect(exponents: np.ndarray, q: int, work: float = math.inf) -> int | None:
+    """Return the defect exactly, or ``None`` if that takes more than so much work.
 
     Modulo a prime the kernel can only grow, so its dimension is an upper bound. It is also a lower bound once the
     kernel lifts to the cyclotomic integers: a lift that is small enough solves the equations modulo a number larger
@@ -67,9 +109,12 @@ def butson_defect(exponents: np.ndarray, q: int) -> int:
     best: tuple[int, list[int]] | None = None
     lift, modulus = np.zeros(0, dtype=object), 1
     for prime, root in primes_with_roots(q, _PRIME_BOUND):
+        if (work := work - len(units) * n**6) < 0:
+            return None
         powers = np.array([pow(root, k, prime) for k in range(q)], dtype=np.uint64)
         kernels: list[np.ndarray] = []
         for k in units:
+            tick()
             products = powers[ratios * k % q]
             system = _system(products, prime - products, (rows, others))
             pivots = row_reduce(system, prime)
@@ -83,6 +128,8 @@ def butson_defect(exponents: np.ndarray, q: int) -> int:
             kernels.append(np.delete(system[: len(pivots)], pivots, axis=1).ravel() % prime)
         if len(kernels) < len(units):
             continue
+        if (work := work - _WORK_PER_LIFT * len(units) * len(kernels[0])) < 0:
+            return None
         # From the values at the conjugates of the root to the coefficients of its powers.
         vandermonde = powers[np.outer(units, range(len(units))) % q]
         augmented = np.hstack([vandermonde, np.array(kernels, dtype=np.uint64)])

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,12 +21,17 @@ from ..answers.judging import examined
 from ..answers.operations import IDENTITY
 from ..answers.subject import Subject
 from ..core import butson
+from ..core.closeness import centred, narrowing
 from ..core.phases import Phases, dephase
-from ..core.precision import ROUNDED_EXACT
+from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
 from ..core.progress import tick
+from ..core.search import Unsettled
 from ..core.stability import ambiguity
 from ..exact import proofs
 from ..exact.units import Undecided
+
+# Entries with one label must be so close that a row which is constant on k classes lies near the span of k rows.
+_WIDEST_LABEL = 0.4
 
 
 class Products(NamedTuple):
@@ -64,8 +70,11 @@ def _products(unit: np.ndarray, tolerance: float) -> Products:
     order = np.argsort(np.angle(dephased), axis=1)
     ordered = np.take_along_axis(dephased, order, axis=1)
     ranks = np.cumsum(np.abs(ordered - np.roll(ordered, 1, axis=1)) > tolerance, axis=1)
-    labels = np.empty((n, n), dtype=int)
+    labels, one_of_each = np.empty((n, n), dtype=int), np.empty_like(dephased)
     np.put_along_axis(labels, order, ranks % np.maximum(ranks[:, -1:], 1), axis=1)
+    np.put_along_axis(one_of_each, labels, dephased, axis=1)
+    if np.abs(np.take_along_axis(one_of_each, labels, axis=1) - dephased).max() > _WIDEST_LABEL:
+        raise Unsettled
     return Products(product, labels)
 
 
@@ -149,26 +158,45 @@ def block_form(subject: Subject, find: Callable[[Products], Layout | None], ques
         dephased = Subject(Phases(butson.roots_of_unity(roots.q)[roots.exponents], precision, roots))
     else:
         dephased = (subject.neighbour.symmetric if subject.neighbour else subject).derived("dephased")
-    attempts = [lambda: _products(dephased.phases.unit, (ROUNDED_EXACT if roots else precision).ceiling)]
-    if exact := subject.provable():
-        attempts.append(lambda: Products(*proofs.row_products(exact)))
+    if roots or subject.provable():
+        widths = [ROUNDED_EXACT.ceiling if roots else precision.ceiling]
     else:
-        attempts.append(lambda: _products(dephased.phases.unit, precision.tolerance))
-    for attempt in attempts:
-        try:
-            layout = find(attempt())
-        except Undecided:
-            break
-        if layout is None:
-            if attempt is attempts[0] or exact:
-                return None
-        elif (form := _form(subject, dephased, layout, find is kronecker_layout)) is not None:
-            return form
+        widths = list(narrowing(max(AT_ANY_PIVOT * precision.tolerance, precision.ceiling), precision.tolerance))
+    attempts: list[tuple[Callable[[], Products], bool]] = [
+        (partial(_products, dephased.phases.unit, width), bool(roots) or precision.covers_every_pivot(width))
+        for width in widths
+    ]
+    if exact := subject.provable():
+        attempts.append((lambda: Products(*proofs.row_products(exact)), True))
+    is_missed = False
+    for attempt, is_complete in attempts:
+        with suppress(Unsettled, Undecided):
+            if (layout := find(attempt())) is None:
+                if is_complete and (exact or not is_missed):
+                    return None
+                break
+            if (form := _form(subject, dephased, layout, find is kronecker_layout)) is not None:
+                return form
+            is_missed = True
     raise ambiguity(question, [], precision.tolerance)
+
+
+def _averaged(dephased: Subject, layout: Layout, is_product: bool) -> Subject:
+    """Return the matrix of this layout that is nearest by least squares, so that no one block sets the rest."""
+    index, shape = np.ix_(layout.rows.ravel(), layout.columns.ravel()), layout.rows.shape * 2
+    unit = dephased.phases.unit.copy()
+    given = dephase(unit[index]).reshape(shape)
+    model = given[:, :1, :, :1] * (given[:1, :, :1] if is_product else given[:1])
+    angles = centred(np.angle(given / model).reshape(unit.shape)).reshape(shape)
+    fitted = angles.mean((1, 3), keepdims=True) + angles.mean((0, 2) if is_product else 0, keepdims=True)
+    unit[index] = dephase((model * np.exp(1j * fitted)).reshape(unit.shape))
+    return Subject(Phases(unit, dephased.phases.precision, None))
 
 
 def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool) -> Form | None:
     rows, columns = layout
+    if not (dephased.exact or dephased.phases.butson):
+        dephased = _averaged(dephased, layout, is_product)
     try:
         outer = _part(dephased, rows[:, 0], columns[:, 0])
         blocks = [_part(dephased, rows[0], part) for part in columns[: 1 if is_product else None]]

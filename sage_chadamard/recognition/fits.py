@@ -20,23 +20,34 @@ from .relations import Relations, as_turns
 _EXACT_ERROR = 1e-9
 # Steps of the search before the symmetries of the hull are worth finding, and between two looks at Ctrl-C.
 _FIRST_BUDGET, _BUDGET = 200_000, 2_000_000
+# Relations that are as loose as this may cut nothing off, so their search is given up after so many budgets.
+_LOOSE, _LOOSE_BUDGETS = 0.01, 10
 
 
 class Candidate:
-    """A matrix prepared for the search, with as little noise as is known and the orbits of its stabilisers."""
+    """A matrix prepared for the search, with as little noise as is known and the orbits of its stabilisers.
+
+    Any member that it is equivalent to fits to ``error`` in each entry. One that it was rounded from fits to ``noise``.
+    """
 
     def __init__(self, subject: Subject) -> None:
         self.subject, roots, precision = subject, subject.phases.butson, subject.phases.precision
         self._clean = subject.neighbour.symmetric if subject.neighbour else subject
         self.unit = butson.roots_of_unity(roots.q)[roots.exponents] if roots else self._clean.phases.unit
         self.turns = as_turns(self.unit)
-        self.error = _EXACT_ERROR if subject.exact else (precision.ceiling + precision.tolerance) / 4
         self._references: dict[tuple[int, int], Reference | None] = {}
         self._masks: dict[tuple[int, int, frozenset[int]], bytes | None] = {}
         self._firsts: np.ndarray | None = None
+        moved = roots.misfit if roots else precision.distance
         with suppress(AmbiguousToleranceError):
-            if generators := searching.group(subject, False)[0].generators:
-                self._firsts = measures.entry_orbits(subject, generators)
+            if (group := searching.group(subject, False)[0]).generators:
+                self._firsts = measures.entry_orbits(subject, group.generators)
+                # The one fit of an orbit that is tried may be worse than another by as much as a symmetry is broken.
+                moved = moved or (2 if precision.is_given else 1) * precision.tolerance * (not roots)
+        self.noise = self.error = _EXACT_ERROR
+        if not subject.exact:
+            self.noise = (precision.ceiling + precision.tolerance) / 4
+            self.error = max(self.noise, precision.tolerance + moved)
 
     def least_lines(self, fixed: list[int]) -> bytes | None:
         """Mark the least line of each orbit of the stabiliser of these, the first a row and the second a column."""
@@ -66,19 +77,24 @@ class Candidate:
         return self._references[pivot]
 
 
-def fits(relations: Relations, candidate: Candidate, *, by_hull: bool, by_matrix: bool = True) -> Iterator[Permutation]:
+def fits(
+    relations: Relations, candidate: Candidate, error: float, *, by_hull: bool, by_matrix: bool = True
+) -> Iterator[Permutation]:
     """Yield the line of the matrix for each line of the hull, at least once up to the symmetries that are used.
 
     The lexicographically least fit in a class obeys both rules of pruning, so none is lost.
     """
     least = candidate.least_lines if by_matrix else None
-    search = relations.search(candidate.turns, candidate.error, relations.unordered, least, [])
+    search = relations.search(candidate.turns, error, relations.unordered, least, [])
     if by_hull:
         if found := search.advance(_FIRST_BUDGET):
             yield found
         if not search.finished:
-            search = relations.search(candidate.turns, candidate.error, relations.after, least, [])
+            search = relations.search(candidate.turns, error, relations.after, least, [])
+    spent = 0
     while not search.finished:
         tick()
         if found := search.advance(_BUDGET):
             yield found
+        elif (spent := spent + 1) > _LOOSE_BUDGETS and error > _LOOSE:
+            raise Unsettled

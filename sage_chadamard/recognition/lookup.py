@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from contextlib import suppress
 from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._errors import AmbiguousToleranceError, NotHadamardError
+from ..answers import construction
 from ..answers.canonical import canonical_key
 from ..answers.certificates import Certificate, target_of
 from ..answers.comparison import compare
 from ..answers.judging import examined
 from ..answers.operations import IDENTITY, applied, operations
 from ..answers.subject import Subject
+from ..core.butson import roots_of_unity
+from ..core.phases import dephase
+from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT, Precision
 from ..core.progress import Progress
-from ..definitions import classified, known, stored
+from ..definitions import classified, known
+from . import blocks, products
 from .membership import MEMBER, UNDECIDED, Question
+
+_PRODUCTS = 24
+_RULES_OUT = 1e-3
+# The least precise entries of the catalogue, multiplied together.
+_OF_A_FACTOR = Precision(1e-9, 1e-9)
 
 
 class Match(NamedTuple):
@@ -37,22 +50,9 @@ class Searched(NamedTuple):
     families: list[str]
 
 
-def _of_order(kind: str, n: int) -> list[str]:
-    entries = (stored.index()[name] for name in known.names(kind))
-    return [entry.name for entry in entries if entry.n == n and not entry.repeats]
-
-
-def _lists(subject: Subject) -> list[tuple[int, int]]:
-    roots = subject.phases.butson
-    return [(n, q) for n, q in classified.shipped() if n == subject.phases.n and roots and q % roots.q == 0]
-
-
-def searched(subject: Subject, families: bool) -> Searched:
-    subject = examined(subject)
-    n, q = subject.phases.n, subject.phases.butson and subject.phases.butson.q
-    general = [f"F{n}"] * (q == n) + [f"H{n}"] * (q == 2 < n and not n & (n - 1))
-    singles = list(dict.fromkeys(_of_order("matrix", n) + general))
-    return Searched(singles, [f"BH({n},{q})" for n, q in _lists(subject)], _of_order("family", n) * families)
+def searched(n: int) -> Searched:
+    singles = list(dict.fromkeys([*known.listed("matrix", n), *known.general_names(n)]))
+    return Searched(singles, [f"BH({n},{q})" for m, q in classified.shipped() if m == n], known.listed("family", n))
 
 
 @cache
@@ -60,43 +60,100 @@ def _numbers_by_key(n: int, q: int) -> dict[str, int]:
     return {canonical_key(subject, "monomial"): k for k, subject in enumerate(classified.classes(n, q), 1)}
 
 
-def _candidates(subject: Subject) -> Iterator[tuple[str, Subject, tuple[str | None, str | None], int | None]]:
-    for name in searched(subject, False).matrices:
-        other = known.matrix(name, subject.phases.n)
-        # Moments move no more than the Haagerup products do, whatever the operation.
-        reach = 4 * subject.phases.precision.coarser(other.phases.precision).ceiling + 1e-11
-        if np.abs(subject.moments() - other.moments()).max() <= reach:
-            yield name, other, known.credit(name), None
-    for n, q in _lists(subject):
-        keys = (canonical_key(applied(operation, subject), "monomial") for operation in operations("act", subject))
+def _sorted(matches: list[Match]) -> list[Match]:
+    return sorted(matches, key=lambda match: match.certificate.operation != IDENTITY)
+
+
+class _Singles:
+    """The comparisons of one matrix with single known ones."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self.n = examined(subject), subject.phases.n
+        roots = self.subject.phases.butson
+        # Exact roots of unity rule out all others. Rounded ones may be within the tolerance of some.
+        self.q = roots.q if roots and self.subject.phases.precision.ceiling < _RULES_OUT / self.n else None
+        self.found: list[Match] = []
+        self.undecided: list[str] = []
+
+    def reach(self, precision: Precision) -> float:
+        """Moments move no more than the Haagerup products do, whatever the operation."""
+        return AT_ANY_PIVOT * self.subject.phases.precision.coarser(precision).ceiling + 1e-11
+
+    def compare(self, name: str, other: Subject, credit: tuple[str | None, ...], number: int | None = None) -> None:
+        try:
+            if certificate := compare(self.subject, other, "act").certificate:
+                self.found.append(Match(name, other, certificate, credit[0], credit[1], number))
+        except AmbiguousToleranceError:
+            self.undecided.append(name)
+
+    def named(self) -> None:
+        orders = known.general_names(self.n)
+        for name in searched(self.n).matrices:
+            if self.q in (None, orders.get(name, self.q)):
+                other = known.matrix(name, self.n)
+                if self.q == 2 and name in orders or self.has_moments_of(other):
+                    self.compare(name, other, known.credit(name))
+
+    def has_moments_of(self, other: Subject) -> bool:
+        return bool(np.abs(self.subject.moments() - other.moments()).max() <= self.reach(other.phases.precision))
+
+    def in_list(self, q: int) -> None:
+        phases, n = self.subject.phases, self.n
+        exponents = np.rint(np.angle(dephase(phases.unit)) * q / math.tau).astype(np.intc) % q
+        misfit = np.abs(np.angle(dephase(phases.unit) / roots_of_unity(q)[exponents])).max()
+        reach = self.reach(ROUNDED_EXACT)
+        if misfit > reach:
+            return
+        try:
+            rounded = construction.of_exponents(exponents, q, n)
+        except NotHadamardError:
+            # Another rounding may be the right one only if the roots are closer together than the errors.
+            self.undecided += [f"BH({n},{q})"] * bool(misfit + reach >= math.tau / q)
+            return
+        keys = (canonical_key(applied(operation, rounded), "monomial") for operation in operations("act", rounded))
         for number in dict.fromkeys(_numbers_by_key(n, q)[key] for key in keys):
-            yield (
-                classified.name(n, q, number),
-                classified.classes(n, q)[number - 1],
-                (classified.NUMBERING, None),
-                number,
-            )
+            other = classified.classes(n, q)[number - 1]
+            self.compare(classified.name(n, q, number), other, (classified.NUMBERING, None), number)
+
+    def product(self) -> None:
+        """Find one name. A product has many, and they say no more than any other match."""
+        with suppress(AmbiguousToleranceError):
+            if blocks.block_form(self.subject, blocks.kronecker_layout, "") is None:
+                return
+        names = products.names(self.n, self.q, self.subject.moments(), self.reach(_OF_A_FACTOR))
+        for name in islice(names, _PRODUCTS):
+            self.compare(name, known.matrix(name, self.n), (None, None))
+            if self.found:
+                return
+        self.undecided += ["other Kronecker products"] * (next(names, None) is not None)
 
 
-def single_matches(subject: Subject) -> list[Match]:
-    subject, found = examined(subject), []
-    for name, other, credit, number in _candidates(subject):
-        if certificate := compare(subject, other, "act").certificate:
-            found.append(Match(name, other, certificate, *credit, number))
-    return sorted(found, key=lambda match: match.certificate.operation != IDENTITY)
+def single_matches(subject: Subject) -> tuple[list[Match], list[str]]:
+    """Return the known matrices that are equivalent up to conjugation and transposition, and those left undecided."""
+    singles = _Singles(subject)
+    with Progress("comparing with the catalogue"):
+        singles.named()
+        for q in (q for n, q in classified.shipped() if n == singles.n):
+            singles.in_list(q)
+        if not singles.found:
+            singles.product()
+    return _sorted(singles.found), singles.undecided
 
 
 def family_matches(subject: Subject) -> tuple[list[Match], list[str]]:
-    """Return the families that hold the matrix up to conjugation and transposition, and those left undecided."""
+    """As ``single_matches``, for the families that hold the matrix."""
     found, undecided = [], []
     question = Question(subject, "act")
-    names = _of_order("family", subject.phases.n)
+    names = known.listed("family", subject.phases.n)
     with Progress("testing families", len(names)) as progress:
         for done, name in enumerate(names):
             progress.reach(done)
             result = question.membership(known.family(name))
             if result.status == MEMBER and (certificate := result.certificate) is not None:
-                member = target_of(certificate)
-                found.append(Match(name, member, certificate, *known.credit(name), None, result.parameters))
+                status, reference = known.credit(name)
+                status = "; ".join(filter(None, [status, result.remark])) or None
+                found.append(
+                    Match(name, target_of(certificate), certificate, status, reference, None, result.parameters)
+                )
             undecided += [name] * (result.status == UNDECIDED)
-    return sorted(found, key=lambda match: match.certificate.operation != IDENTITY), undecided
+    return _sorted(found), undecided

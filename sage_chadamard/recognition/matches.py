@@ -9,7 +9,7 @@ from .._saving import saved
 from ..answers.certificates import Certificate
 from ..answers.evidence import strength_of
 from ..answers.operations import IDENTITY
-from .membership import spelled
+from .parameters import spelled
 
 
 class _Fields(NamedTuple):
@@ -44,7 +44,7 @@ class Identification(_Fields):
 
 @saved("matches")
 class Identifications(list[Identification]):
-    """The matches, and in ``undecided`` the names of the families that may or may not hold the matrix."""
+    """The matches, and in ``undecided`` the names of the matrices, lists and families that were not settled."""
 
     def __init__(self, matches: Iterable[Identification] = (), undecided: Iterable[str] = ()) -> None:
         super().__init__(matches)

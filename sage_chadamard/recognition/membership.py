@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -20,21 +21,26 @@ from ..answers.evidence import PROVED, Evidence, Result, weakest
 from ..answers.judging import examined
 from ..answers.operations import Operation, applied, operations
 from ..answers.subject import Subject
+from ..core import butson
 from ..core.graph import Permutation
+from ..core.precision import ROUNDED_EXACT, Precision
 from ..core.progress import Progress, tick
+from ..core.search import Unsettled
 from ..definitions.families import Affine, Family, OutsideDomain
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
 from . import sampling
 from .fits import Candidate, fits
-from .relations import Relations, values
+from .parameters import shortened, spelled
+from .relations import Relations, as_turns, values
 
 MEMBER, NOT_A_MEMBER, UNDECIDED = "member", "not a member", "undecided"
 
 # Fits that are tried before giving up, where each fails narrowly or needs a member to be rebuilt.
 _NEAR_MISSES, _FITS = 2000, 400
 _LARGEST_DENOMINATOR = 10**5
+_LARGEST_BASE_Q = 360
 
 _RELATIONS: WeakKeyDictionary[Family, Relations | None] = WeakKeyDictionary()
 
@@ -45,7 +51,8 @@ class Membership(Result):
 
     ``status`` is ``"member"``, ``"not a member"`` or ``"undecided"``. For a member, ``certificate`` shows that H is
     equivalent to ``certificate.operation(F(*parameters))``; otherwise both are ``None``. An undecided result is neither
-    true nor false, and using it as either raises ``AmbiguousToleranceError``.
+    true nor false, and using it as either raises ``AmbiguousToleranceError``. ``remark`` cites a theorem where
+    the family's formulas degenerate.
 
     EXAMPLES::
 
@@ -56,6 +63,8 @@ class Membership(Result):
         Not a member up to act (proved)
     """
 
+    remark: str | None = None
+
     def __init__(
         self,
         status: str,
@@ -63,9 +72,10 @@ class Membership(Result):
         evidence: Evidence,
         parameters: tuple[Any, ...] | None = None,
         certificate: Certificate | None = None,
+        remark: str | None = None,
     ) -> None:
         self.status, self.up_to, self._evidence = status, up_to, evidence
-        self.parameters, self.certificate = parameters, certificate
+        self.parameters, self.certificate, self.remark = parameters, certificate, remark
 
     def __bool__(self) -> bool:
         if self.status == UNDECIDED:
@@ -74,6 +84,9 @@ class Membership(Result):
             )
         return self.status == MEMBER
 
+    def _strength(self) -> str:
+        return "; ".join(filter(None, [super()._strength(), self.remark]))
+
     def __repr__(self) -> str:
         if self.certificate is None:
             verdict = "Not a member" if self.status == NOT_A_MEMBER else "Membership undecided"
@@ -81,12 +94,6 @@ class Membership(Result):
         operation = self.certificate.operation
         start = "Member" if operation == Operation() else f"The {operation!r} of the member"
         return f"{start} at ({spelled(self.parameters or ())}) ({self._strength()})"
-
-
-def spelled(parameters: Sequence[Any], digits: int = 10) -> str:
-    return ", ".join(
-        str(value) if isinstance(value, (int, Fraction)) else f"{value:.{digits}g}" for value in parameters
-    )
 
 
 class Question:
@@ -102,17 +109,40 @@ class Question:
         if family.order() != self.subject.phases.n:
             return Membership(NOT_A_MEMBER, self.up_to, PROVED if family.has_one_order else numerical)
         refusals = []
-        for operation in self._operations:
-            if operation not in self._candidates:
-                self._candidates[operation] = Candidate(applied(operation, self.subject))
-            attempt = _Attempt(family, self, operation, self._candidates[operation])
-            with Progress("testing membership"):
+        with Progress("testing membership"):
+            for operation in self._operations:
+                if operation not in self._candidates:
+                    self._candidates[operation] = Candidate(applied(operation, self.subject))
+                attempt = _Attempt(family, self, operation, self._candidates[operation])
                 if (found := attempt.run()) is not None:
-                    return found
-            refusals.append(attempt.refusal)
-        if None in refusals:
-            return Membership(UNDECIDED, self.up_to, numerical)
-        return Membership(NOT_A_MEMBER, self.up_to, weakest([refusal for refusal in refusals if refusal]))
+                    return attempt.tidied(found)
+                refusals.append(attempt.refusal)
+            if None not in refusals and not self._may_be_an_image(family):
+                return Membership(NOT_A_MEMBER, self.up_to, weakest([refusal for refusal in refusals if refusal]))
+        return Membership(UNDECIDED, self.up_to, numerical, remark=family.remark(None) if None in refusals else None)
+
+    def _may_be_an_image(self, family: Family) -> bool:
+        """Say whether a Galois map that the matrix's own entries do not reveal might lead to it from a member.
+
+        Raising a member to the power k gives a point of the hull through the k-th power of the base.
+        """
+        if self.up_to != "galois" or self.subject.phases.butson or (relations := _RELATIONS[family]) is None:
+            return False
+        hull, candidate = relations.hull, self._candidates[Operation()]
+        precision = ROUNDED_EXACT.coarser(Precision(4 * hull.error, 4 * hull.error))
+        if (roots := butson.nearest_roots(as_turns(hull.base), precision, _LARGEST_BASE_Q)) is None:
+            return True
+        for k in (k for k in range(2, roots.q - 1) if math.gcd(k, roots.q) == 1):
+            image = Relations(hull._replace(base=butson.roots_of_unity(roots.q)[roots.exponents * k % roots.q]))
+            if _may_fit(image, candidate):
+                return True
+        return False
+
+
+def _may_fit(relations: Relations, candidate: Candidate) -> bool:
+    with suppress(Unsettled):
+        return next(fits(relations, candidate, candidate.error, by_hull=True), None) is not None
+    return True
 
 
 class _Attempt:
@@ -125,35 +155,59 @@ class _Attempt:
         self.refusal: Evidence | None = None
 
     def run(self) -> Membership | None:
-        family, subject = self.family, self.candidate.subject
+        family, candidate = self.family, self.candidate
         if family not in _RELATIONS:
             _RELATIONS[family] = (hull := family.hull()) and Relations(hull)
         if (relations := _RELATIONS[family]) is None:
-            return self.first_member(family.guesses(self.candidate.unit) or sampling.guesses(family, self.candidate))
-        is_exact = subject.is_exact and not relations.hull.error
-        precision = subject.phases.precision
-        numerical = Evidence(precision._replace(tolerance=max(precision.tolerance, relations.hull.error)))
-        found = fits(relations, self.candidate, by_hull=True)
-        if (first := next(found, None)) is None:
+            return self.first_member(family.guesses(candidate.unit) or sampling.guesses(family, candidate))
+        is_exact = candidate.subject.is_exact and not relations.hull.error
+        if not _may_fit(relations, candidate):
+            precision = candidate.subject.phases.precision
+            numerical = Evidence(precision._replace(tolerance=max(precision.tolerance, relations.hull.error)))
             self.refusal = PROVED if is_exact else numerical
             return None
-        if not isinstance(family, Affine):
-            # The symmetries of a pattern may lead from the family to another branch, so none is used.
-            return self.first_member(self.rebuilt(relations, fits(relations, self.candidate, by_hull=False)))
-        if result := self.affine_member(family, relations, first)[0]:
-            return result
+        for error in dict.fromkeys([candidate.noise, candidate.error]):
+            with suppress(Unsettled):
+                found = partial(fits, relations, candidate, error)
+                if isinstance(family, Affine):
+                    result = self.among_affine(family, relations, found, is_exact)
+                else:
+                    # The symmetries of a pattern may lead from the family to another branch, so none is used.
+                    result = self.first_member(self.rebuilt(relations, found(by_hull=False)))
+                if result:
+                    return result
+        return None
+
+    def among_affine(
+        self, family: Affine, relations: Relations, found: Callable[..., Iterator[Permutation]], is_exact: bool
+    ) -> Membership | None:
+        if family.is_wound and not is_exact:
+            # The symmetries of the hull lead from small parameters to ones that doubles cannot hold.
+            tolerance = self.candidate.subject.phases.precision.tolerance + relations.hull.error
+            for fit in islice(found(by_hull=False), _NEAR_MISSES):
+                start = family.near_base(self.fitted(fit), tolerance)
+                if start is not None and (result := self.nearest_member(family, start, fit)):
+                    return result
+        if not family.is_rational:
+            return None
+        for fit in islice(found(by_hull=True), 1):
+            if result := self.affine_member(family, relations, fit)[0]:
+                return result
         # Symmetries that hold only in doubles cannot stand between a narrow miss and a proof.
         is_refuted = is_exact
-        found = fits(
-            relations, self.candidate, by_hull=not is_exact, by_matrix=not is_exact or bool(subject.phases.butson)
-        )
-        for fit in islice(found, _NEAR_MISSES if is_exact else _FITS // 10):
+        others = found(by_hull=not is_exact, by_matrix=not is_exact or bool(self.candidate.subject.phases.butson))
+        for fit in islice(others, _NEAR_MISSES if is_exact else _FITS // 10):
             result, fails = self.affine_member(family, relations, fit)
             if result:
                 return result
             is_refuted &= fails
-        self.refusal = PROVED if is_refuted and next(found, None) is None else None
+        self.refusal = PROVED if is_refuted and next(others, None) is None else None
         return None
+
+    def tidied(self, found: Membership) -> Membership:
+        """Drop the digits that are noise, as far as the member stays equivalent."""
+        shorter = shortened(found.parameters or (), found.tolerance or 0.0)
+        return next(filter(None, map(self.member, shorter)), found)
 
     def fitted(self, fit: Permutation) -> np.ndarray:
         return self.candidate.unit[np.ix_(*as_pair(fit))]
@@ -187,7 +241,8 @@ class _Attempt:
         if evidence.question is not None:
             evidence = evidence._replace(question=self.question.up_to, subjects=(subject, member))
         certificate = Certificate(subject, member, self.inverse, found, evidence)
-        return Membership(MEMBER, self.question.up_to, evidence, tuple(parameters), certificate)
+        remark = self.family.remark(parameters)
+        return Membership(MEMBER, self.question.up_to, evidence, tuple(parameters), certificate, remark)
 
     def affine_member(self, family: Affine, relations: Relations, fit: Permutation) -> tuple[Membership | None, bool]:
         """Return the result if the fit gives a member, and whether it was shown exactly that it does not."""
@@ -204,7 +259,13 @@ class _Attempt:
             is_near = max(abs(t - s) for t, s in zip(letters, simple)) < 1e-14
             if is_near and (result := self.member(family.of_letters([s % 1 for s in simple]))):
                 return result, False
-        return self.member(family.of_letters(letters)), False
+        return self.nearest_member(family, family.of_letters(letters), fit), False
+
+    def nearest_member(self, family: Affine, start: list[float], fit: Permutation) -> Membership | None:
+        phases = self.candidate.subject.phases
+        return self.member(start) or self.member(
+            family.nearest(start, phases.unit[np.ix_(*as_pair(fit))], phases.precision.tolerance)
+        )
 
     def exact_coordinates(
         self, family: Affine, relations: Relations, fit: Permutation

@@ -134,7 +134,8 @@ def _rephased(subject: Subject, shifted: Subject) -> Subject:
     shift = [*np.roll(range(n), -1), *(n + np.roll(range(n), -1))]
     second = np.angle(dephase(polish.symmetrised(shifted.phases.unit, [shift])[0])[1])
     row = np.exp(1j * (np.arange(n) * second.mean() - np.cumsum(second)))
-    return Subject(Phases.recognised(row[places], subject.phases.precision))
+    precision = subject.phases.precision
+    return Subject(Phases.recognised(row[places], precision.plus(precision) if precision.is_given else precision))
 
 
 class _Search:

@@ -38,11 +38,11 @@ def guesses(family: Family, candidate: Candidate) -> Iterator[Sequence[float]]:
 
     starts = [np.array(family.draw(source)) for _ in range(_DRAWS)]
     target = Phases(candidate.unit, candidate.subject.phases.precision, None).numerical_pivots(
-        _LOOSE + 4 * candidate.error
+        _LOOSE + 4 * candidate.noise
     )
     for start in sorted(starts, key=lambda start: np.abs(error(start)).max())[:_STARTS]:
         with np.errstate(invalid="ignore"), suppress(Unsettled, ValueError):
-            point = solved(error, start, accepted=1e-8 + 4 * candidate.error)
+            point = solved(error, start, accepted=1e-8 + 4 * candidate.noise)
             if point is None or not (
                 found := transporter(member(point).phases.numerical_pivots(target.cheap.tolerance), target, list)
             ):
