@@ -541,8 +541,13 @@ class ComplexHadamardMatrix(Front):
     def defect(self, max_cost: int = MAX_COST, prove: bool | None = None) -> Count:
         """Return the dimension of the first-order deformations of the dephased matrix; 0 implies that it is isolated.
 
-        It is exact for Butson matrices with q up to 512, and otherwise numerical. Above order 40 either can take a
-        minute; ``prove=False`` answers in seconds, at a tolerance of 5e-7 or more.
+        INPUT:
+
+        - ``max_cost`` -- about how many entries the equations may have before a ``LimitError``
+        - ``prove`` -- ``True`` insists on a proof. ``False`` answers in seconds where a proof, or the full precision of
+          doubles, takes a minute: above order 32 its tolerance is 5e-7 or more.
+
+        OUTPUT: an integer, which is exact for Butson matrices with q up to 512, and otherwise numerical
 
         EXAMPLES::
 

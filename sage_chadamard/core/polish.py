@@ -77,8 +77,8 @@ def normal_matrix(unit: np.ndarray) -> np.ndarray:
 
 def _errors(unit: np.ndarray) -> tuple[np.ndarray, float]:
     """Return the inner products, and a damping that keeps a step short where the Jacobian is singular."""
-    error = unit @ unit.conj().T
-    np.fill_diagonal(error, 0)
+    upper = np.triu(unit @ unit.conj().T, 1)
+    error = upper + upper.conj().T
     return error, max(float(np.abs(error).max()) * 1e-2, 1e-13)
 
 

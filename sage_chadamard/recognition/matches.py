@@ -9,7 +9,6 @@ from .._saving import saved
 from ..answers.certificates import Certificate
 from ..answers.evidence import strength_of
 from ..answers.operations import IDENTITY
-from .parameters import spelled
 
 
 class _Fields(NamedTuple):
@@ -38,8 +37,7 @@ class Identification(_Fields):
     def __repr__(self) -> str:
         operation = "" if self.certificate.operation == IDENTITY else f"the {self.certificate.operation!r} of "
         notes = "; ".join(filter(None, [strength_of(self.certificate), self.matrix.status]))
-        point = "" if self.parameters is None else f"({spelled(self.parameters)})"
-        return f"Equivalent to {operation}{self.name}{point} ({notes})"
+        return f"Equivalent to {operation}{self.name if self.parameters is None else self.matrix.name} ({notes})"
 
 
 @saved("matches")
