@@ -545,7 +545,7 @@ class ComplexHadamardMatrix(Front):
 
         - ``max_cost`` -- about how many entries the equations may have before a ``LimitError``
         - ``prove`` -- ``True`` insists on a proof. ``False`` answers in seconds where a proof, or the full precision of
-          doubles, takes a minute: above order 32 its tolerance is 5e-7 or more.
+          doubles, takes a minute: above order 32 its tolerance is 2e-6 or more.
 
         OUTPUT: an integer, which is exact for Butson matrices with q up to 512, and otherwise numerical
 

@@ -64,6 +64,12 @@ def judged(subject: Subject) -> Subject:
     return subject.judged(_within_given) if subject.phases.precision.is_given else subject
 
 
+def prepared(subject: Subject) -> Subject:
+    """As ``judged`` where every question needs that, and otherwise the subject itself."""
+    is_needed = subject.phases.butson is None and (is_rough(subject) or subject.phases.precision.is_given)
+    return judged(subject) if is_needed else subject
+
+
 def examined(subject: Subject) -> Subject:
     """As ``judged``, for answers that depend on every phase and not only on the symmetries."""
     phases = subject.phases

@@ -21,7 +21,7 @@ from ..invariants import haagerup, minors
 from ..invariants.counting import check_cost, narrowed
 from . import evidence, searching
 from .evidence import Count, Evidence, Values, evidence_of, labelled
-from .judging import examined, is_open, is_rough, measured
+from .judging import examined, is_open, measured, prepared
 from .subject import Subject
 
 
@@ -97,7 +97,7 @@ def haagerup_set(subject: Subject, max_cost: int) -> Values:
 def defect(subject: Subject, max_cost: int, prove: bool | None = None, quick: bool = False) -> Count:
     """With ``quick``, a proof or a tolerance that would take long gives way to a coarser answer."""
     subject.provable(prove)
-    subject = measured(subject) if is_rough(subject) else subject
+    subject = prepared(subject)
     roots, n = subject.phases.butson, subject.phases.n
     if roots is not None and roots.q <= 2:
         # The equations of a real matrix say that R H^T is symmetric, for R the entrywise product with the unknowns.
@@ -110,22 +110,20 @@ def defect(subject: Subject, max_cost: int, prove: bool | None = None, quick: bo
     if prove:
         raise ValueError(f"a defect is proved only for Butson matrices with q up to {defects.LARGEST_EXACT_Q}")
     unit, precision = _denoised(subject)
-    finest, counter = defects.FINEST_BY_INERTIA, defects.by_singular_values
-    if n > defects.LARGEST_QUICK_SVD and (quick or prove is False or precision.tolerance >= finest):
+    finest, counter = 0.0, defects.by_singular_values
+    if n > defects.LARGEST_QUICK_SVD and (quick or prove is False or precision.tolerance >= defects.FINEST_BY_INERTIA):
         if (settled := examined(subject)) is not subject:
             return defect(settled, max_cost, prove, quick)
-        counter = defects.by_inertia
+        finest, counter = defects.FINEST_BY_INERTIA, defects.by_inertia
         precision = precision.coarser(Precision(finest, 2 * finest)) if precision.tolerance < finest else precision
     nullity = counter(unit)
-    if is_open(subject) and nullity(n * precision.tolerance) < nullity(n * precision.reach(n)):
+    if is_open(subject) and nullity(n * precision.tolerance / 4) < nullity(n * precision.reach(n)):
         return defect(measured(subject), max_cost, prove, quick)
     strength = Evidence(narrowed(subject.phases.precision).coarser(precision))
     if subject.neighbour is None:
         return labelled(Count, defects.numerical_defect(nullity, n, precision), strength)
     # Whatever the input cannot tell from zero counts, since a defect that is too low would be quoted as isolation.
-    cut = max(
-        defects.SENSITIVITY * math.sqrt(n) * subject.neighbour.error, n * finest * (counter is defects.by_inertia)
-    )
+    cut = max(defects.SENSITIVITY * math.sqrt(n) * subject.neighbour.error, n * finest)
     return labelled(Count, max(nullity(cut), counter(subject.neighbour.nearest)(cut)), strength)
 
 

@@ -22,7 +22,7 @@ from ..exact import proofs
 from ..exact.units import Undecided
 from . import evidence, settling
 from .evidence import PROVED, Evidence
-from .judging import group_evidence, is_open, is_rough, judged, measured
+from .judging import group_evidence, is_open, judged, measured, prepared
 from .subject import Subject
 
 # Rephasing a copy in doubles costs less than the first, and the others step past any phases that crowd there.
@@ -85,9 +85,13 @@ def canonical_exponents(subject: Subject) -> np.ndarray:
 
 
 def equivalence(
-    source: Subject, target: Subject, prove: bool | None = None, is_image: bool = False
+    source: Subject, target: Subject, prove: bool | None = None, is_image: bool = False, explains: bool = True
 ) -> tuple[Transporter | None, Evidence]:
-    """Find a map under which ``target`` dephases as ``source`` does. It may be the source's own image."""
+    """Find a map under which ``target`` dephases as ``source`` does. It may be the source's own image.
+
+    A refusal ``explains`` itself by asking again at other tolerances.
+    """
+    source, target = prepared(source), prepared(target)
     provable = source.provable(prove), target.provable(prove)
     n = source.phases.n
     if n != target.phases.n:
@@ -107,20 +111,17 @@ def equivalence(
             if prove:
                 raise _no_proof() from None
     if is_open(source) or is_open(target):
-        if not (is_rough(source) or is_rough(target)):
-            with suppress(Unsettled):
-                found = _Attempts(source, target)(
-                    max(source.phases.precision.reach(n), target.phases.precision.reach(n))
-                )
-                if found is None or found.deviation <= precision.tolerance:
-                    return found, _numerical(source, target, precision, found)
-        return equivalence(measured(source), measured(target), None, is_image)
+        with suppress(Unsettled):
+            found = _Attempts(source, target)(max(source.phases.precision.reach(n), target.phases.precision.reach(n)))
+            if found is None or found.deviation <= precision.tolerance:
+                return found, _numerical(source, target, precision, found)
+        return equivalence(measured(source), measured(target), None, is_image, explains)
     allowed = settling.between_images(source.phases) if is_image else precision
     try:
         found = settling.equivalence(source, target, allowed, _Attempts(source, target))
     except Unsettled:
         if (found := _copy(source, target, precision)) is None:
-            ask = partial(_verdict, source, target, is_image)
+            ask = partial(_verdict, source, target, is_image) if explains else None
             raise refusal("whether the matrices are equivalent", precision, ask) from None
     return found, _numerical(source, target, precision, found)
 

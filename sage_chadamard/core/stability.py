@@ -14,12 +14,12 @@ WIDEST_TOLERANCE = 0.5
 _NARROWEST_TOLERANCE = 1e-16
 
 
-def refusal(question: str, precision: Precision, ask: Callable[[float], object]) -> AmbiguousToleranceError:
+def refusal(question: str, precision: Precision, ask: Callable[[float], object] | None) -> AmbiguousToleranceError:
     """Return the error for an unsettled question, with the answers that ``ask`` gives at tolerances nearby."""
     low, high = precision.tolerance, precision.ceiling
     answers: dict[object, float] = {}
     for tolerance in dict.fromkeys([low, high, low / 4, high * 4, low / 16, high * 16]):
-        if len(answers) < 2 and precision.floor <= tolerance <= WIDEST_TOLERANCE:
+        if ask and len(answers) < 2 and precision.floor <= tolerance <= WIDEST_TOLERANCE:
             with suppress(Unsettled):
                 answers.setdefault(ask(tolerance), tolerance)
     return ambiguity(question, sorted(answers.items(), key=lambda pair: pair[1]), low)

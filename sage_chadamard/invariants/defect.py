@@ -1,6 +1,6 @@
 """The defect: the dimension of the first-order deformations that keep a dephased matrix Hadamard.
 
-The unknowns are the phases outside the first row and column, and each ordered pair of rows gives one equation.
+The unknowns are the phases, less the 2n - 1 that rephasing accounts for, and each ordered pair of rows gives one equation.
 """
 
 from __future__ import annotations
@@ -19,13 +19,13 @@ from ..core.profiles import primes_with_roots
 from ..core.progress import tick
 from ..core.stability import ambiguity
 
-SENSITIVITY = 2
+SENSITIVITY = 4
 """An error in the phases moves a singular value by up to about this many times sqrt(n) as much."""
 
 LARGEST_EXACT_Q = 512
 LARGEST_EXACT_ORDER = 128
 LARGEST_QUICK_SVD = 32
-FINEST_BY_INERTIA = 5e-7
+FINEST_BY_INERTIA = 2e-6
 QUICK_WORK = 2e10
 """Multiplications modulo a prime that take a second or two."""
 
@@ -43,34 +43,29 @@ def _system(plus: np.ndarray, minus: np.ndarray, pairs: tuple[np.ndarray, np.nda
     system = np.zeros((count, n, n), dtype=plus.dtype)
     system[np.arange(count), pairs[0]] = plus
     system[np.arange(count), pairs[1]] = minus
-    return np.ascontiguousarray(system[:, 1:, 1:].reshape(count, -1))
-
-
-def singular_values(unit: np.ndarray) -> np.ndarray:
-    n = len(unit)
-    if n == 1:
-        return np.zeros(0)
-    pairs = np.triu_indices(n, 1)
-    products = unit[pairs[0]] * unit[pairs[1]].conj()
-    system = _system(products, -products, (pairs[0], pairs[1]))
-    return np.linalg.svd(np.vstack([system.real, system.imag]), compute_uv=False)
+    return system
 
 
 def numerical_defect(nullity: Callable[[float], int], n: int, precision: Precision) -> int:
-    """``nullity`` counts the singular values up to a bound.
+    """``nullity`` counts the singular values up to a bound. An error of t in each phase moves them by 2nt at most.
 
-    An error of t in each phase moves them by 2nt at most. An inferred tolerance is already several times that error.
+    An inferred tolerance is eight times the error, and its margin is for errors that move them far less than that.
     """
-    tolerances, scale = precision[:2], 2 * n if precision.is_given else n
-    defects = [nullity(scale * tolerance) for tolerance in tolerances]
+    low, high = precision[:2]
+    tolerances = (low, low) if precision.is_given else (low / 8, max(low, high / math.sqrt(n)) / 2)
+    defects = [nullity(2 * n * tolerance) for tolerance in tolerances]
     if defects[0] != defects[1]:
         raise ambiguity("the defect", list(zip(defects, tolerances)), precision.tolerance)
     return defects[0]
 
 
 def by_singular_values(unit: np.ndarray) -> Callable[[float], int]:
-    singular = singular_values(unit)
-    return lambda bound: int((singular <= bound).sum())
+    n = len(unit)
+    pairs = np.triu_indices(n, 1)
+    products = unit[pairs[0]] * unit[pairs[1]].conj()
+    system = _system(products, -products, (pairs[0], pairs[1])).reshape(-1, n * n)
+    singular = np.linalg.svd(np.vstack([system.real, system.imag]), compute_uv=False) if n > 1 else np.zeros(0)
+    return lambda bound: (n - 1) ** 2 - int((singular[: (n - 1) ** 2] > bound).sum())
 
 
 def by_inertia(unit: np.ndarray) -> Callable[[float], int]:
@@ -116,7 +111,8 @@ def butson_defect(exponents: np.ndarray, q: int, work: float = math.inf) -> int 
         for k in units:
             tick()
             products = powers[ratios * k % q]
-            system = _system(products, prime - products, (rows, others))
+            system = _system(products, prime - products, (rows, others))[:, 1:, 1:].reshape(len(rows), -1)
+            system = np.ascontiguousarray(system)
             pivots = row_reduce(system, prime)
             if len(pivots) == system.shape[1]:
                 return 0

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -153,6 +153,7 @@ class _Attempt:
         roots = question.subject.phases.butson
         self.inverse = Operation(pow(operation.power, -1, roots.q)) if roots and abs(operation.power) > 1 else operation
         self.refusal: Evidence | None = None
+        self.tried: set[tuple[Any, ...]] = set()
 
     def run(self) -> Membership | None:
         family, candidate = self.family, self.candidate
@@ -174,7 +175,7 @@ class _Attempt:
                 else:
                     # The symmetries of a pattern may lead from the family to another branch, so none is used.
                     result = self.first_member(self.rebuilt(relations, found(by_hull=False)))
-                if result:
+                if result or self.tried:
                     return result
         return None
 
@@ -219,11 +220,10 @@ class _Attempt:
                 yield from self.family.parameters_of(unit, relations.letters(unit))
 
     def first_member(self, guesses: Iterator[Sequence[Any]]) -> Membership | None:
-        tried = set()
-        for parameters in guesses:
-            if (key := tuple(np.round(parameters, 9).tolist())) not in tried:
-                tried.add(key)
-                if (result := self.member(parameters)) is not None or len(tried) >= self.family.rebuilds:
+        for parameters in takewhile(lambda _: len(self.tried) < self.family.rebuilds, guesses):
+            if (key := tuple(np.round(parameters, 9).tolist())) not in self.tried:
+                self.tried.add(key)
+                if (result := self.member(parameters)) is not None:
                     return result
         return None
 
@@ -233,7 +233,7 @@ class _Attempt:
         tick()
         try:
             member = self.family.member(*parameters)
-            found, evidence = searching.equivalence(subject, applied(self.inverse, member))
+            found, evidence = searching.equivalence(subject, applied(self.inverse, member), explains=False)
         except (OutsideDomain, NotHadamardError, AmbiguousToleranceError):
             return None
         if found is None:

@@ -1,0 +1,102 @@
+"""Ways to spoil a matrix, and the rule that a spoilt matrix may lose an answer but never gets a lower one."""
+
+import numpy as np
+from solvers import SOLVERS, least_squares
+from support import dephase, scramble
+
+from sage_chadamard import (
+    AmbiguousToleranceError,
+    ComplexHadamardMatrix,
+    NotHadamardError,
+    hadamard_families,
+    hadamard_matrices,
+)
+from sage_chadamard.cli.common import parameter
+
+KINDS = ("rounded", "noisy", "given", "run", "printed run")
+QUESTIONS = {
+    "order": lambda H: H.automorphisms().order(),
+    "defect": lambda H: int(H.defect()),
+    "flags": lambda H: np.array(list(H.symmetries()), dtype=bool),
+    "dita": lambda H: H.dita_form() is not None,
+    "kronecker": lambda H: H.kronecker_factors() is not None,
+    "circulant": lambda H: H.circulant_form() is not None,
+    "cocyclic": lambda H: H.is_cocyclic(),
+}
+
+
+def catalogue(largest):
+    """Return the names of the matrices and the families up to an order."""
+    names = [name for name in hadamard_matrices if 2 < hadamard_matrices[name].n <= largest]
+    return names + [name for name in hadamard_families if hadamard_families[name]._family.order() <= largest]
+
+
+def entries_of(name, rng):
+    if name in hadamard_families:
+        return hadamard_families[name].random_member(seed=int(rng.integers(1000))).numpy()
+    return hadamard_matrices[name].numpy()
+
+
+def within(entries, tolerance, rng):
+    """Move each entry outside one row and column by up to 0.9 of the tolerance: at random, or all the way."""
+    errors = rng.uniform(-1, 1, entries.shape)
+    errors = np.sign(errors) if rng.random() < 0.3 else errors
+    errors[0] = errors[:, 0] = 0
+    return scramble(dephase(scramble(entries, rng)) * np.exp(0.9j * tolerance * errors), rng)
+
+
+def spoilt(entries, kind, rng):
+    """Return true entries, the arguments that make a matrix which stands for them, and a description."""
+    if kind == "rounded":
+        decimals = rng.integers(2, 9)
+        return entries, (scramble(entries, rng).round(decimals),), f"{decimals} decimals"
+    size = 10.0 ** -rng.uniform(3, 9)
+    if kind == "noisy":
+        noise = np.exp(0.3j * size * rng.standard_normal(entries.shape))
+        return entries, (scramble(entries, rng) * noise,), f"noise {0.3 * size:.0e}"
+    if kind == "given":
+        return entries, (within(entries, size, rng), size), f"tolerance {size:.0e}"
+    solver, stop, decimals = rng.choice(list(SOLVERS)), 10.0 ** -rng.integers(3, 7), rng.integers(3, 9)
+    output = SOLVERS[solver](entries * np.exp(0.01j * rng.standard_normal(entries.shape)), stop)
+    if output is None or (limit := least_squares(output, 1e-13)) is None:
+        return spoilt(entries, kind, rng)
+    if kind == "run":
+        return limit, (output,), f"{solver} to {stop:.0e}"
+    return limit, (output.round(decimals),), f"{solver} to {stop:.0e}, {decimals} decimals"
+
+
+def answer(question, H):
+    try:
+        return question(H)
+    except AmbiguousToleranceError:
+        return None
+
+
+def rebuilt(match):
+    """Return the member at the parameters as they are printed."""
+    texts = repr(match).partition(f"{match.name}(")[2].partition(")")[0].split(",")
+    return hadamard_families[match.name](*(parameter(text) for text in texts))
+
+
+def faults(true, arguments):
+    """Return what was refused, and what was wrong."""
+    try:
+        K, H = ComplexHadamardMatrix(true), ComplexHadamardMatrix(*arguments)
+    except NotHadamardError:
+        return ["input"], []
+    refused, wrong = [], []
+    for name, question in (QUESTIONS | {"equivalent": lambda matrix: matrix.is_equivalent(K)}).items():
+        if (mine := answer(question, H)) is None:
+            refused.append(name)
+        elif (least := answer(question, K)) is not None and np.any(mine < least):
+            wrong.append(f"{name}: {mine}, not {least}")
+    found, known = H.identify(), K.identify()
+    names = {match.name for match in found} | set(found.undecided)
+    if not (found and all("x" in match.name for match in known)):
+        wrong += [f"not {match.name}" for match in known if not {match.name, match.name.partition("#")[0]} & names]
+    for match in found:
+        if not match.certificate.verify():
+            wrong.append(f"the certificate of {match.name}")
+        if match.parameters is not None and not answer(lambda M, m=match: M.is_equivalent(rebuilt(m), "act"), H):
+            wrong.append(f"the parameters of {match}")
+    return refused, wrong
