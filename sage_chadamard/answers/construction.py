@@ -152,9 +152,10 @@ def _in_blocks(outer: Subject, blocks: Sequence[Subject], scalars: np.ndarray) -
 
 
 def lazy_block_product(outer: Subject, blocks: Sequence[Subject]) -> Subject:
-    """As ``block_product`` of exact matrices with no twists, but a number field is built only when a proof needs it."""
+    """As ``block_product`` with no twists, but a number field is built only when a proof needs it."""
     scalars = np.ones((len(blocks), blocks[0].phases.n))
-    if outer.exact is None or not (outer.phases.butson is None or any(block.phases.butson is None for block in blocks)):
+    parts = outer, *blocks
+    if outer.exact is None or not all(part.is_exact for part in parts) or all(part.phases.butson for part in parts):
         return block_product(outer, blocks, scalars.astype(int) - 1)
     phases = Phases(_in_blocks(outer, blocks, scalars), ROUNDED_EXACT, None)
     return Subject(phases, outer.exact.then("blocks", *(block.exact for block in blocks)))

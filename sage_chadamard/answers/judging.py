@@ -30,6 +30,8 @@ _WIDEST_RADIUS = 0.15
 # A polished matrix is this good even where the residual falls as the cube of the error.
 _POLISHED = 2e-6
 _CONVERGED = 1e-14
+# A step takes up to n^4 operations, and near a singular point dozens are needed.
+_NEWTON_WORK = 10**8
 _MAGNIFIED = 1e-3
 _ALWAYS_MEASURED_ORDER, _ALWAYS_MEASURED_TOLERANCE = 16, 4e-10
 _LARGEST_MEASURED_ORDER = 64
@@ -168,8 +170,8 @@ def _error(phases: Phases) -> np.ndarray | None:
 
 
 def _converged(unit: np.ndarray, orbit: np.ndarray | None = None) -> np.ndarray | None:
-    goal = _CONVERGED * len(unit)
-    return nearest if polish.residual(nearest := polish.newton(unit, orbit, goal)) <= goal else None
+    goal, steps = _CONVERGED * len(unit), min(max(_NEWTON_WORK // len(unit) ** 4, 6), 60)
+    return nearest if polish.residual(nearest := polish.newton(unit, orbit, goal, steps)) <= goal else None
 
 
 def _symmetric_within(phases: Phases, start: np.ndarray, tolerance: float) -> np.ndarray | None:

@@ -47,11 +47,13 @@ def residual(unit: np.ndarray) -> float:
     return float(np.abs(unit @ unit.conj().T - len(unit) * np.eye(len(unit))).max())
 
 
-def newton(unit: np.ndarray, orbit: np.ndarray | None = None, goal: float = 0.0) -> np.ndarray:
+def newton(
+    unit: np.ndarray, orbit: np.ndarray | None = None, goal: float = 0.0, steps: int = _NEWTON_STEPS
+) -> np.ndarray:
     """Run Gauss-Newton until the residual is below ``goal``, turning an orbit alike; return the best matrix met."""
     n = len(unit)
     best, least, stalled = unit, residual(unit), 0
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(steps):
         if least <= max(goal, 4e-16 * n) or stalled > 5:
             break
         tick()

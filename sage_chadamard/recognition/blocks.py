@@ -201,7 +201,7 @@ def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool)
         outer = _part(dephased, rows[:, 0], columns[:, 0])
         blocks = [_part(dephased, rows[0], part) for part in columns[: 1 if is_product else None]]
         blocks *= len(columns) // len(blocks)
-        matrix = construction.block_product(outer, blocks, np.zeros(columns.shape, dtype=int))
+        matrix = construction.lazy_block_product(outer, blocks)
         found, evidence = searching.equivalence(subject, matrix)
     except ValueError:
         # A part that is not quite Hadamard, or a comparison that is not settled, shows a narrow miss.

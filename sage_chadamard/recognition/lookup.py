@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from functools import cache
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,11 +120,11 @@ class _Singles:
             if blocks.block_form(self.subject, blocks.kronecker_layout, "") is None:
                 return
         names = products.names(self.n, self.q, self.subject.moments(), self.reach(_OF_A_FACTOR))
-        for name in islice(names, _PRODUCTS):
+        for name in names[:_PRODUCTS]:
             self.compare(name, known.matrix(name, self.n), (None, None))
             if self.found:
                 return
-        self.undecided += ["other Kronecker products"] * (next(names, None) is not None)
+        self.undecided += ["other Kronecker products"] * (len(names) > _PRODUCTS)
 
 
 def single_matches(subject: Subject) -> tuple[list[Match], list[str]]:

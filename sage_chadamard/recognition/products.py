@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain, islice
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..invariants.haagerup import MOMENTS
 
 # Each real matrix up to this order is among the listed ones.
 _ALL_REAL_LISTED = 12
+_MOST = 10_000
 
 
 @cache
@@ -42,20 +44,22 @@ def _factorisations(n: int, least: int) -> Iterator[tuple[int, ...]]:
         yield from [(n,)] if size == n else ((size, *rest) for rest in _factorisations(n // size, size))
 
 
-def names(n: int, q: int | None, moments: np.ndarray, reach: float) -> Iterator[str]:
-    """Yield the products whose moments are within reach. The means are multiplicative, and none is above 1."""
-    low, high = (moments - reach) * MOMENTS, (moments + reach) * MOMENTS
+def names(n: int, q: int | None, moments: np.ndarray, reach: float) -> list[str]:
+    """Return the products whose moments are within reach, nearest first, or very many of them.
 
-    def extended(chosen: tuple[str, ...], sizes: tuple[int, ...], means: np.ndarray) -> Iterator[str]:
-        if (means < low).any():
+    The means are multiplicative, and none is above 1.
+    """
+
+    def extended(chosen: tuple[str, ...], sizes: tuple[int, ...], means: np.ndarray) -> Iterator[tuple[float, str]]:
+        if (means / MOMENTS < moments - reach).any():
             return
         if (done := len(chosen)) == len(sizes):
-            yield from ["x".join(chosen)] * bool((means <= high).all())
+            if (distance := np.abs(means / MOMENTS - moments).max()) <= reach:
+                yield round(distance, 12), "x".join(chosen)
             return
         for name, factor in _factors(sizes[done], q).items():
             if not done or sizes[done] > sizes[done - 1] or name >= chosen[-1]:
                 yield from extended((*chosen, name), sizes, means * factor)
 
-    for sizes in _factorisations(n, 2):
-        if len(sizes) > 1:
-            yield from extended((), sizes, np.ones(len(MOMENTS)))
+    found = (extended((), sizes, np.ones(len(MOMENTS))) for sizes in _factorisations(n, 2) if len(sizes) > 1)
+    return [name for _, name in sorted(islice(chain.from_iterable(found), _MOST))]
