@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import textwrap
 from collections.abc import Callable, Iterator
@@ -26,7 +27,16 @@ from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument
 
 _GAP_SECONDS = 20
+_LARGEST_DEGREE = 16
 _OPEN = (AmbiguousToleranceError, LimitError, MissingDependencyError, TimeoutError)
+
+
+def _within_reach(matrix: ComplexHadamardMatrix) -> ComplexHadamardMatrix:
+    """Return the matrix, or its doubles if its proofs need several number fields to be joined into a large one."""
+    exact = subject_of(matrix).exact
+    degrees = [degree for _, degree in exact.degrees()] if exact and exact.needs_sage else []
+    is_large = len(degrees) > 1 and math.prod(degrees) > _LARGEST_DEGREE
+    return ComplexHadamardMatrix(matrix.numpy(), max_order=matrix.n) if is_large else matrix
 
 
 def _findings(questions: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], dict[str, str]]:
@@ -110,7 +120,7 @@ def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[s
         proof = stored and matrix.compare(stored.representative, classes.up_to).certificate
         fields["store"] = stored and {"class": stored.number, "size": stored.size, "order": stored.order}
         fields["store_certificate"] = proof and common.certificate_fields(proof)
-    return common.identity_fields(matrix) | fields
+    return fields
 
 
 def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str | None) -> Iterator[str]:
@@ -157,10 +167,11 @@ def identify(sources: list[str], store: str | None, as_json: bool, **reading: An
     classes = None if store is None else ClassStore(store)
 
     def report(matrix: ComplexHadamardMatrix) -> None:
+        asked = _within_reach(matrix)
         if as_json:
-            say_json(_fields(matrix, classes))
+            say_json(common.identity_fields(matrix) | _fields(asked, classes))
             return
-        for line in chain([common.heading(matrix)], (f"  {line}" for line in _lines(matrix, classes, store))):
+        for line in chain([common.heading(matrix)], (f"  {line}" for line in _lines(asked, classes, store))):
             say(line)
             sys.stdout.flush()
 

@@ -90,6 +90,15 @@ class Exact:
         tolerance = max(part.tolerance or 0 for part in parts) or None
         return Exact(step, (self, *arguments), any(part.needs_sage for part in parts), tolerance)
 
+    def degrees(self) -> set[tuple[object, int]]:
+        """Return the fields that the entries are made from, each as a label and an estimate of its degree."""
+        if self.step == "pattern":
+            polynomials = frozenset(constant[0] for constant in self.arguments[1])
+            return {(polynomials, 2 * max(map(len, polynomials), default=2) - 2)}
+        if self.step == "exponents":
+            return {(q := self.arguments[1], (q + 1) // 2)}
+        return {field for part in self.arguments if isinstance(part, Exact) for field in part.degrees()}
+
     def entries(self) -> Entries:
         """Build the entries, or raise ``Undecided``."""
         if self.needs_sage:
