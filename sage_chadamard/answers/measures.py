@@ -14,6 +14,7 @@ from ..core import butson
 from ..core._kernels import Orbits
 from ..core.limits import whole_number
 from ..core.precision import ROUNDED_EXACT, Precision
+from ..core.stability import ambiguity
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..invariants import defect as defects
@@ -124,7 +125,11 @@ def defect(subject: Subject, max_cost: int, prove: bool | None = None, quick: bo
         return labelled(Count, defects.numerical_defect(nullity, n, precision), strength)
     # Whatever the input cannot tell from zero counts, since a defect that is too low would be quoted as isolation.
     cut = max(defects.SENSITIVITY * math.sqrt(n) * subject.neighbour.error, n * finest)
-    return labelled(Count, max(nullity(cut), counter(subject.neighbour.nearest)(cut)), strength)
+    nearest = counter(subject.neighbour.nearest)
+    low, high = (max(nullity(bound), nearest(bound)) for bound in (cut, defects.MARGIN * cut))
+    if low != high:
+        raise ambiguity("the defect", [(low, cut / n / 2), (high, defects.MARGIN * cut / n / 2)], precision.tolerance)
+    return labelled(Count, low, strength)
 
 
 def _sizes(sizes: Iterable[Any], n: int) -> list[int]:

@@ -110,7 +110,9 @@ def equivalence(
         except Undecided:
             if prove:
                 raise _no_proof() from None
-    if is_open(source) or is_open(target):
+    if any(
+        is_open(subject) and subject.phases.precision.reach(n) > precision.tolerance for subject in (source, target)
+    ):
         with suppress(Unsettled):
             found = _Attempts(source, target)(max(source.phases.precision.reach(n), target.phases.precision.reach(n)))
             if found is None or found.deviation <= precision.tolerance:

@@ -62,7 +62,7 @@ def equivalence(
     """Find a map that brings the matrices within the tolerance. ``attempt`` is the search at any width."""
     low, high = precision[:2]
     is_missed = False
-    for width in narrowing(max((OF_A_SYMMETRY if precision.is_given else AT_ANY_PIVOT) * low, high), low):
+    for width in narrowing(max(OF_A_SYMMETRY * low, high), low):
         try:
             found = attempt(width)
         except Unsettled:

@@ -73,11 +73,12 @@ def _least_step(jacobian: np.ndarray, error: np.ndarray, floor: float) -> np.nda
 
     A full step would follow a family all the way to its singular point, however near the family the matrix is.
     """
-    try:
-        left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
-    except np.linalg.LinAlgError:
-        # LAPACK's divide and conquer fails now and then on clustered values, and seldom on the transpose too.
-        right, singular, left = (part.T for part in np.linalg.svd(jacobian.T, full_matrices=False))
+    # LAPACK's singular vectors fail now and then on clustered values, with a message that cannot be silenced.
+    # The eigenvectors of [[0, J^T], [J, 0]] are the same pairs of vectors.
+    height, width = jacobian.shape
+    values, vectors = np.linalg.eigh(np.pad(jacobian, ((width, 0), (0, height))))
+    singular, vectors = values[::-1], vectors[:, ::-1] * np.sqrt(2)
+    left, right = vectors[width:], vectors[:width].T
     parts = (left.T @ error)[singular > 1e-14 * max(singular[0], 1)]
     tails = np.sqrt(np.cumsum(parts[::-1] ** 2))[::-1]
     used = int((tails > max(0.1 * tails.max(initial=0), floor)).sum())

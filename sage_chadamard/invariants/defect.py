@@ -22,6 +22,9 @@ from ..core.stability import ambiguity
 SENSITIVITY = 4
 """An error in the phases moves a singular value by up to about this many times sqrt(n) as much."""
 
+MARGIN = 3
+"""The solver may be heading for a matrix that is so many times as far as the nearest."""
+
 LARGEST_EXACT_Q = 512
 LARGEST_EXACT_ORDER = 128
 LARGEST_QUICK_SVD = 32
