@@ -58,7 +58,8 @@ def spoilt(entries, kind, rng):
         return entries, (within(entries, size, rng), size), f"tolerance {size:.0e}"
     solver, stop, decimals = rng.choice(list(SOLVERS)), 10.0 ** -rng.integers(3, 7), rng.integers(3, 9)
     output = SOLVERS[solver](entries * np.exp(0.01j * rng.standard_normal(entries.shape)), stop)
-    if output is None or (limit := least_squares(output, 1e-13)) is None:
+    # Without damping, rounding errors would drive the limit along a family.
+    if output is None or (limit := least_squares(output, 1e-13, 1e-13)) is None:
         return spoilt(entries, kind, rng)
     if kind == "run":
         return limit, (output,), f"{solver} to {stop:.0e}"

@@ -35,14 +35,17 @@ def linearised(H):
     return np.vstack([slopes.real, slopes.imag]).reshape(-1, n * n), np.r_[terms.real.sum(1), terms.imag.sum(1)]
 
 
-def least_squares(H, stop):
+def least_squares(H, stop, damping=1e-20):
     """Levenberg-Marquardt on the phases, damped by the squared error."""
     for _ in range(200):
         if residual(H) < stop:
             return H
         jacobian, error = linearised(H)
-        left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
-        step = right.T @ (singular * (left.T @ error) / (singular**2 + error @ error + 1e-20))
+        try:
+            left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
+        except np.linalg.LinAlgError:
+            return None
+        step = right.T @ (singular * (left.T @ error) / (singular**2 + error @ error + damping))
         H = H * np.exp(-1j * step.reshape(H.shape))
     return None
 

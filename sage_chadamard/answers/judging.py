@@ -214,7 +214,9 @@ def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> S
         roots = roots._replace(misfit=float(np.abs(np.angle(dephase(unit / symmetric))).max()))
     # The neighbour's automorphisms must hold on the input, at any pivot.
     tolerance = max(tolerance, 4 * distance)
-    precision = Precision(tolerance, tolerance, phases.precision.floor, SETTLED, distance)
+    precision = Precision(
+        tolerance, max(tolerance, phases.precision.ceiling), phases.precision.floor, SETTLED, distance
+    )
     known = Neighbour(neighbour, nearest, float(np.abs(angles).max()))
     return Subject(Phases(phases.entries, precision, roots, phases.polar()), None, known)
 

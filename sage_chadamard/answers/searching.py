@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -126,6 +127,16 @@ def equivalence(
             ask = partial(_verdict, source, target, is_image) if explains else None
             raise refusal("whether the matrices are equivalent", precision, ask) from None
     return found, _numerical(source, target, precision, found)
+
+
+def expected(source: Subject, target: Subject, rows: Any, columns: Any) -> tuple[Transporter | None, Evidence]:
+    """As ``equivalence``, for a target that was made from these lines of the source, in this order."""
+    if not (source.exact or source.phases.butson):
+        permutation = np.r_[np.argsort(rows), len(rows) + np.argsort(columns)].tolist()
+        found = settling.at_best_pivot(source, target, Transporter(permutation, (0, 0), 0.0))
+        if found.deviation <= (precision := source.phases.precision.coarser(target.phases.precision)).tolerance:
+            return found, _numerical(source, target, precision, found)
+    return equivalence(source, target, explains=False)
 
 
 def _verdict(source: Subject, target: Subject, is_image: bool, tolerance: float) -> str:

@@ -14,6 +14,7 @@ LARGEST_ORDER = 32
 _STEPS = 150
 _FARTHEST = 0.1
 _PIECE = 2.0**20
+_SPLIT = 0.02
 
 
 def _inner_products(unit: np.ndarray) -> np.ndarray:
@@ -73,12 +74,13 @@ def _least_step(jacobian: np.ndarray, error: np.ndarray, floor: float) -> np.nda
 
     A full step would follow a family all the way to its singular point, however near the family the matrix is.
     """
-    # LAPACK's singular vectors fail now and then on clustered values, with a message that cannot be silenced.
-    # The eigenvectors of [[0, J^T], [J, 0]] are the same pairs of vectors.
-    height, width = jacobian.shape
-    values, vectors = np.linalg.eigh(np.pad(jacobian, ((width, 0), (0, height))))
-    singular, vectors = values[::-1], vectors[:, ::-1] * np.sqrt(2)
-    left, right = vectors[width:], vectors[:width].T
+    # LAPACK fails now and then on nearly equal singular values, and says so on the terminal. Weights split them.
+    weights = 1 + _SPLIT * np.sin(np.arange(len(error)) ** 2)
+    jacobian, error = jacobian * weights[:, None], error * weights
+    try:
+        left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
+    except np.linalg.LinAlgError:
+        return None
     parts = (left.T @ error)[singular > 1e-14 * max(singular[0], 1)]
     tails = np.sqrt(np.cumsum(parts[::-1] ** 2))[::-1]
     used = int((tails > max(0.1 * tails.max(initial=0), floor)).sum())

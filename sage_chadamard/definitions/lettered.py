@@ -59,7 +59,8 @@ class Orthogonality:
         for _ in range(_NEWTON_STEPS):
             errors, slopes = self.at(points)
             slopes, sizes = slopes[:, moving], (errors**2).sum(axis=1)
-            normal = slopes @ slopes.transpose(0, 2, 1) + (sizes + 1e-11)[:, None, None] * np.eye(len(moving))
+            normal = slopes @ slopes.transpose(0, 2, 1)
+            normal += (sizes + 1e-11 + 1e-14 * normal.max(axis=(1, 2)))[:, None, None] * np.eye(len(moving))
             points[:, moving] -= np.linalg.solve(normal, slopes @ errors[..., None])[..., 0]
             found.append(points[sizes < 1e-24])
             if not len(points := points[sizes >= 1e-24]):

@@ -21,7 +21,7 @@ from ..answers.judging import examined
 from ..answers.operations import IDENTITY
 from ..answers.subject import Subject
 from ..core import butson
-from ..core.closeness import centred, narrowing
+from ..core.closeness import brought_within, centred, narrowing
 from ..core.phases import Phases, dephase
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
 from ..core.progress import tick
@@ -182,15 +182,22 @@ def block_form(subject: Subject, find: Callable[[Products], Layout | None], ques
 
 
 def _averaged(dephased: Subject, layout: Layout, is_product: bool) -> Subject:
-    """Return the matrix of this layout that is nearest by least squares, so that no one block sets the rest."""
+    """Return a matrix of this layout that is near in all blocks, and not only in the first."""
     index, shape = np.ix_(layout.rows.ravel(), layout.columns.ravel()), layout.rows.shape * 2
-    unit = dephased.phases.unit.copy()
+    unit, precision = dephased.phases.unit.copy(), dephased.phases.precision
+
+    def free(angles: np.ndarray) -> np.ndarray:
+        cut = angles.reshape(-1, *shape)
+        means = cut.mean((2, 4), keepdims=True) + cut.mean((1, 3) if is_product else 1, keepdims=True)
+        return means.reshape(angles.shape)
+
     given = dephase(unit[index]).reshape(shape)
     model = given[:, :1, :, :1] * (given[:1, :, :1] if is_product else given[:1])
-    angles = centred(np.angle(given / model).reshape(unit.shape)).reshape(shape)
-    fitted = angles.mean((1, 3), keepdims=True) + angles.mean((0, 2) if is_product else 0, keepdims=True)
-    unit[index] = dephase((model * np.exp(1j * fitted)).reshape(unit.shape))
-    return Subject(Phases(unit, dephased.phases.precision, None))
+    angles = centred(np.angle(given / model).reshape(unit.shape))
+    # The product of two parts has twice their tolerance.
+    left = brought_within(angles, free, 2 * precision.tolerance)
+    unit[index] = dephase(unit[index] * np.exp(-1j * (angles - free(angles) if left is None else left)))
+    return Subject(Phases(unit, precision, None))
 
 
 def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool) -> Form | None:
@@ -202,7 +209,7 @@ def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool)
         blocks = [_part(dephased, rows[0], part) for part in columns[: 1 if is_product else None]]
         blocks *= len(columns) // len(blocks)
         matrix = construction.lazy_block_product(outer, blocks)
-        found, evidence = searching.equivalence(subject, matrix)
+        found, evidence = searching.expected(subject, matrix, rows.ravel(), columns.ravel())
     except ValueError:
         # A part that is not quite Hadamard, or a comparison that is not settled, shows a narrow miss.
         return None

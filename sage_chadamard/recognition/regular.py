@@ -109,8 +109,9 @@ def circulant_form(subject: Subject, time_limit: float = math.inf) -> tuple[Subj
     rows, columns = [0], [n]
     for _ in range(n - 1):
         rows, columns = [*rows, cycle[rows[-1]]], [*columns, cycle[columns[-1]]]
-    form = _rephased(subject, subject.derived("permuted", rows, [v - n for v in columns]))
-    found, evidence = searching.equivalence(subject, form)
+    columns = [v - n for v in columns]
+    form = _rephased(subject, subject.derived("permuted", rows, columns))
+    found, evidence = searching.expected(subject, form, rows, columns)
     if found is None:
         raise ambiguity("whether it has a circulant form", [], subject.phases.precision.tolerance)
     return form, Certificate(subject, form, IDENTITY, found, evidence)

@@ -1,0 +1,194 @@
+"""The three rules of tolerance, and each way in which a No, an order or a defect could break one."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from rules import KINDS, catalogue, entries_of, faults, rebuilt, spoilt, within
+from solvers import SOLVERS, least_squares
+from support import assert_certifies, dephase, needs_sage, run, run_json, scramble
+
+from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, hadamard_families, hadamard_matrices
+from sage_chadamard.cli import identification
+from sage_chadamard.core import closeness
+from sage_chadamard.invariants import defect
+
+NAMES = [name for name in catalogue(10) if "further" not in name]
+
+
+def names_of(H):
+    return [match.name for match in H.identify()]
+
+
+def fourier_directions(n):
+    rows, columns = np.indices((n, n))
+    return np.array([(rows % 2) * (columns % (n // 2) == k) for k in range(1, n // 2)])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_spoilt_matrix_gets_no_lower_answer_and_is_seldom_refused(kind, rng):
+    refusals = []
+    for name in rng.choice(NAMES, 40, replace=False):
+        true, arguments, how = spoilt(entries_of(name, rng), kind, rng)
+        refused, wrong = faults(true, arguments)
+        assert not wrong, (name, how)
+        refusals.append(bool(refused))
+    assert np.mean(refusals) <= 0.2
+
+
+@pytest.mark.parametrize("name", ["F3xF3", "V8", "N9", "S10", "H4"])
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_rounding_does_not_hide_the_error_of_a_solver(name, solver, rng):
+    K = hadamard_matrices[name]
+    output = SOLVERS[solver](K.numpy() * np.exp(0.003j * rng.standard_normal((K.n, K.n))), 1e-4)
+    H, limit = ComplexHadamardMatrix(output.round(4)), ComplexHadamardMatrix(least_squares(output, 1e-13))
+    assert H.automorphisms().order() >= limit.automorphisms().order() and H.automorphisms().verify()
+    assert K.defect() > 0 or (H.is_equivalent(K) and name in names_of(H))
+
+
+def test_lapack_says_nothing_near_a_very_symmetric_matrix(capfd, rng):
+    start = hadamard_matrices["H16"].numpy()
+    output = SOLVERS["projections"](start * np.exp(0.01j * rng.standard_normal(start.shape)), 1e-3)
+    assert ComplexHadamardMatrix(output.round(6)).automorphisms().order() > 1
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_deviation_at_each_pivot(rng):
+    angles = 1e-3 * rng.standard_normal((5, 5))
+    for a, b in itertools.product(range(5), repeat=2):
+        direct = np.abs(np.angle(dephase(np.exp(1j * angles), a, b))).max()
+        assert closeness.deviations(angles)[a, b] == pytest.approx(direct)
+
+
+@pytest.mark.parametrize("name", ["F6_2", "P7_1", "S8_4", "F9_4", "G10_1"])
+def test_an_affine_member_within_a_given_tolerance_is_found(name, rng):
+    family = hadamard_families[name]
+    K = family.random_member(seed=5)
+    H = ComplexHadamardMatrix(within(K.numpy(), 1e-5, rng), 1e-5)
+    assert H.is_equivalent(K) and H.automorphisms().order() >= K.automorphisms().order()
+    result = family.membership(H)
+    assert result.status == "member" and H.is_equivalent(family(*result.parameters))
+
+
+@pytest.mark.parametrize("name", ["C6xF2", "F3xN9", "A8xF4", "S6xC6"])
+def test_a_product_within_a_given_tolerance_has_factors(name, rng):
+    H = ComplexHadamardMatrix(within(hadamard_matrices[name].numpy(), 1e-4, rng), 1e-4)
+    assert H.kronecker_factors().certificate.verify() and H.dita_form().certificate.verify()
+
+
+def test_a_given_tolerance_still_says_no(rng):
+    H = ComplexHadamardMatrix(within(hadamard_matrices.S8().numpy(), 1e-4, rng), 1e-4)
+    assert not hadamard_families.F8_5.membership(H) and H.dita_form() is None
+    assert not H.is_equivalent(hadamard_matrices.F8())
+
+
+@pytest.mark.parametrize("name", ["F23", "F40", "H32", "PaleyI(27)", "PaleyI(47)", "PaleyII(13)", "PaleyII(17)"])
+@pytest.mark.parametrize("noise", [0, 1e-4])
+def test_a_general_construction_is_looked_up(name, noise, rng):
+    entries = scramble(hadamard_matrices[name], rng)
+    assert name in names_of(ComplexHadamardMatrix(entries * np.exp(1j * noise * rng.uniform(-1, 1, entries.shape))))
+
+
+@pytest.mark.parametrize("name", ["F3xC7C", "S6xF4", "F2xPaleyI(19)", "C7BxC7A", "F2xF3xF3xF2"])
+def test_a_product_of_known_matrices_is_looked_up(name, rng):
+    H = ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng).round(5))
+    match = H.identify(families=False)[0]
+    assert_certifies(match.certificate, H, hadamard_matrices[match.name], 1e-3)
+
+
+@pytest.mark.parametrize("name", ["B6_1", "X6_2", "K6_2", "K9_2", "T8B_3", "T6_1"])
+@pytest.mark.parametrize("decimals", [16, 6])
+def test_printed_parameters_rebuild_the_member(name, decimals, rng):
+    H = ComplexHadamardMatrix(scramble(hadamard_families[name].random_member(seed=8), rng).round(decimals))
+    members = [match for match in H.identify() if match.parameters is not None]
+    assert members and all(H.is_equivalent(rebuilt(match), "act") for match in members)
+
+
+def test_printed_parameters_have_no_digits_of_noise():
+    assert "e-1" not in run("identify", "F6").stdout.replace("tolerance 2.0e-13", "")
+    assert repr(hadamard_families.P7_1.membership(hadamard_families.P7_1(0.01234).numpy())).count("34)") == 1
+
+
+@pytest.mark.parametrize("denominator, k", [(13, 2), (1009, 3), (100003, 4)])
+def test_a_galois_image_of_a_member_is_not_ruled_out(denominator, k):
+    second = fourier_directions(6)[1]
+    family = HadamardFamily.affine(hadamard_families.F6_2(Fraction(1, 11), 0), [second])
+    image = hadamard_families.F6_2(Fraction(1 + 6 * k, 11), Fraction(1 + 6 * k, denominator * 5))
+    for H in (image, ComplexHadamardMatrix(image.numpy())):
+        assert family.membership(H, "galois").status != "not a member"
+    assert not family.membership(hadamard_matrices.C6(), "galois")
+
+
+@pytest.mark.parametrize(
+    "weights, values",
+    [
+        ([[1, 0.457, 0]], [-0.7]),
+        ([[0.1 + 0.2, 1, np.sqrt(2)]], [2.6]),
+        ([[1e-7, 0, 0], [0, 300, 0.5]], [1.7e6, 0.0123]),
+        ([[np.e * 1e8, 0, 0], [0, np.pi * 1e-9, 0]], [1.1e-9, 4e7]),
+        ([[1, 0, 0], [1, 0.001, 0]], [0.3, 0.41]),
+        ([[0.123456789, 0.987654321, 0.5]], [0.77]),
+    ],
+)
+@pytest.mark.parametrize("decimals", [16, 6])
+def test_an_affine_family_holds_its_own_members(weights, values, decimals, rng):
+    family = HadamardFamily.affine(hadamard_matrices.F8(), np.tensordot(weights, fourier_directions(8), 1))
+    for _ in range(3):
+        H = ComplexHadamardMatrix(scramble(family(*values), rng).round(decimals))
+        result = family.membership(H)
+        assert result.status == "member"
+        assert_certifies(result.certificate, H, family(*result.parameters), 1e-4)
+    assert not family.membership(hadamard_matrices.S8())
+
+
+@needs_sage
+@pytest.mark.parametrize("c", [0.25, 0.1 + 0.3j])
+def test_a_family_with_a_python_number(c):
+    sage = pytest.importorskip("sage.all")
+    x = sage.SR.var("x")
+    z = (x + c) / (c.conjugate() * x + 1)
+    family = HadamardFamily.from_matrix(sage.matrix([[1, 1, 1, 1], [1, z, -1, -z], [1, -1, 1, -1], [1, -z, -1, z]]))
+    assert family.generic_automorphisms().order() == 16 and hadamard_families.F4_1(0.11) in family
+
+
+@pytest.mark.parametrize("name", ["F6", "D6", "C6", "F6_2", "F6T_2", "D6_1", "B6_1", "M6_1", "X6_2", "K6_2"])
+@pytest.mark.parametrize("decimals", [16, 6])
+def test_karlssons_theorem(name, decimals, rng):
+    H = ComplexHadamardMatrix(scramble(entries_of(name, rng), rng).round(decimals))
+    result = hadamard_families.K6_3.membership(H)
+    assert_certifies(result.certificate, H, hadamard_families.K6_3(*result.parameters), 1e-4)
+    assert ("Karlsson's theorem" in repr(result)) == (abs(result.parameters[0]) == 0.5)
+
+
+def test_a_matrix_with_no_small_block_is_not_karlssons():
+    assert not hadamard_families.K6_3.membership(hadamard_matrices.S6())
+
+
+@pytest.mark.parametrize("n", [33, 36, 37])
+def test_the_quick_defect_of_a_fourier_matrix(n):
+    """The formula of Tadej and Życzkowski: the sum of gcd(n, k) - 1 over 0 < k < n."""
+    expected = sum(np.gcd(n, k) - 1 for k in range(1, n))
+    found = hadamard_matrices.Fourier(n).defect(prove=False)
+    assert (found, found.proved) == (expected, False)
+
+
+def test_a_defect_that_cannot_be_proved():
+    assert hadamard_matrices.F6().defect(prove=True).proved
+    with pytest.raises(ValueError, match="only for Butson"):
+        hadamard_matrices.C6().defect(prove=True)
+
+
+def test_a_report_gives_way_to_numbers_and_says_so(monkeypatch):
+    monkeypatch.setattr(defect, "QUICK_WORK", 10)
+    assert "defect        4 (numerical, tolerance" in run("identify", "F6").stdout
+    assert run_json("identify", "F6")[0]["defect_proved"] is False
+    assert "Equivalent to F2xQ7 (numerical" in run("identify", "Q7xF2").stdout
+
+
+def test_each_line_of_a_report_is_printed_when_it_is_known(monkeypatch):
+    def stop(matrix):
+        raise ValueError("stopped")
+
+    monkeypatch.setattr(identification, "_witnesses", stop)
+    assert "Equivalent to F5 (proved)" in run("identify", "F5").stdout
