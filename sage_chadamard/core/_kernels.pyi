@@ -25,16 +25,24 @@ def dephase_exponents(exponents: np.ndarray, q: int, result: np.ndarray) -> int:
     """Fill ``result`` from exponents in 0, ..., q - 1, over the least q, and return that."""
 
 def limit_instructions(cap: int) -> int:
-    """Count bits with at most portable C (0), POPCNT (1) or AVX-512 (2); return which is now in use."""
+    """Count bits with at most portable C (0), POPCNT (1), AVX2 (2) or AVX-512 (3); return which is now in use."""
 
-def hash_triples(rows: np.ndarray, base: np.ndarray, first: int, centre: int, pairs: np.ndarray) -> None:
-    """Run ``triple_hashes`` of ``_popcount.h``, which adds to the upper triangle of ``pairs``."""
+ROWS_IN_TILE: int
+
+def hash_quadruples(mirror: int, columns: np.ndarray, row: int, start: int, end: int, pairs: np.ndarray) -> None:
+    """Run ``hash_half`` of ``_quadruples.h`` on ``row`` with each row from ``start`` up to ``end``."""
+
+def weigh_quadruples(columns: np.ndarray, row: int, start: int, end: int, pairs: np.ndarray) -> None:
+    """Run ``weigh_half`` likewise, with the weights of the canonical key."""
+
+def fold_weights(pairs: np.ndarray) -> list[int]:
+    """Return the canonical seeds of the last row, from the weights of all its quadruples."""
 
 def hash_norms(sums: np.ndarray, conjugates: np.ndarray, prime: int, row: int, pairs: np.ndarray) -> None:
     """Add a hash of sum times conjugate at (k, i), modulo the prime, to the pairs among ``row``, ``row + k`` and i."""
 
 def refine_pairs(pairs: np.ndarray, triangular: bool, seeds: np.ndarray) -> None:
-    """Turn zero ``seeds`` into a hash for each point, from hashes of the pairs of points."""
+    """Turn zero ``seeds`` into a hash for each point, from hashes of all pairs, or of those below the diagonal."""
 
 def distances_from_roots(turns: np.ndarray, q: int, bound: float, distances: np.ndarray) -> None:
     """For each two rows, find the largest angle in the q-th power of their dephased ratio, or one above ``bound``."""
@@ -59,6 +67,13 @@ class Dephased:
     def from_colours(colours: np.ndarray, row: int, column: int, palette: Sized) -> Dephased: ...
     def sharpen(self, seeds: np.ndarray, first: int) -> None:
         """Refine further, by an invariant of the rows (``first`` is 0) or of the columns (it is n)."""
+    def fix(self, vertex: int) -> None:
+        """Give a vertex a cell of its own, and refine."""
+    def largest_cell(self) -> list[int]:
+        """Return the first of the largest cells, or nothing if all are single vertices."""
+    def partition(self) -> object:
+        """Return the state of the refinement, for ``restore``."""
+    def restore(self, partition: object) -> None: ...
     def refined_order(self) -> list[int]:
         """Return the rows and then the columns, cell by cell."""
     def graph(self, layers: int) -> tuple[tuple[int, dict[int, list[int]], list[list[int]]], bool]:

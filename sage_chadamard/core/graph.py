@@ -11,6 +11,7 @@ from typing import Any
 import pynauty
 
 from ._kernels import Dephased, watched
+from .descent import Descent
 from .forking import forked
 
 Permutation = list[int]
@@ -22,6 +23,8 @@ _LAYERS = (1, 2, 3, 30)
 # On so few vertices, one layer nearly always has a reflection that the colouring lacks.
 _SMALL_ORDER = 14
 _ALWAYS_QUICK = 64  # vertices
+# Up to this order, nauty costs less than the Python of a descent.
+_LARGEST_WITHOUT_DESCENT = 40
 
 
 class _Graph(pynauty.Graph):
@@ -53,27 +56,39 @@ _autgrp, _canon_label, _STOP_FLAG = _bindings()
 class Reference:
     """A pivot with its stabiliser, against which other pivots are matched."""
 
-    __slots__ = ("dephased", "generators", "_layers", "_graph", "_group", "_labelling", "_is_slow")
+    __slots__ = ("dephased", "generators", "_descent", "_layers", "_graph", "_group", "_labelling", "_is_slow")
 
     def __init__(self, dephased: Dephased) -> None:
         self.dephased, self._is_slow = dephased, False
         self._labelling: Permutation | None = None
+        self._descent: Descent | None = None
+        self._group: Any = None
         self.generators: list[Permutation] = []
         size = 2 * dephased.n
         if dephased.cells == size:
             # Refinement has left no choice, and nauty would return this order.
             self._labelling = dephased.refined_order()
-            self._group: Any = [], 1, 0, list(range(size)), size
-            return
-        # nauty is much faster on few layers. If such a graph has no automorphism beyond those of the colouring, its
-        # labelling is canonical for the colouring too.
+            self._group = [], 1, 0, list(range(size)), size
+        elif dephased.n > _LARGEST_WITHOUT_DESCENT and (descent := Descent(dephased)).is_complete:
+            self._descent, self.generators = descent, descent.generators
+        else:
+            self.generators = self._choose_graph()
+
+    def _choose_graph(self) -> list[Permutation]:
+        """Return the generators of the stabiliser.
+
+        nauty is much faster on few layers. If such a graph has no automorphism beyond those of the colouring, its
+        labelling is canonical for the colouring too.
+        """
+        dephased, size = self.dephased, 2 * self.dephased.n
         for layers in _LAYERS if dephased.n > _SMALL_ORDER else _LAYERS[1:]:
             parts, faithful = dephased.graph(layers)
             self._layers, self._graph = layers, _Graph(*parts)
             self._group = self._nauty(_autgrp, self._graph)
-            self.generators = [generator[:size] for generator in self._group[0]]
-            if faithful or not any(dephased.compare([*range(size)], dephased, g) for g in self.generators):
+            generators = [generator[:size] for generator in self._group[0]]
+            if faithful or not any(dephased.compare([*range(size)], dephased, g) for g in generators):
                 break
+        return generators
 
     def _nauty(self, function: Callable[[_Graph], Any], graph: _Graph) -> Any:
         """nauty holds the GIL and ignores Ctrl-C, so a call that lasts is stopped and made again in a forked copy."""
@@ -87,6 +102,8 @@ class Reference:
     def labelling(self) -> Permutation:
         """Return the old vertex at each canonical position."""
         if self._labelling is None:
+            if self._group is None:
+                self._choose_graph()
             self._labelling = self._nauty(_canon_label, self._graph)[: 2 * self.dephased.n]
         return self._labelling
 
@@ -94,6 +111,8 @@ class Reference:
         """Return a colour-preserving map from this pivot to ``other``, or ``None`` if there is none."""
         if other.trace != self.dephased.trace:
             return None
+        if self._descent:
+            return self._descent.match(other)
         if self.dephased.cells == 2 * other.n:
             theirs = other.refined_order()
         else:
@@ -107,6 +126,8 @@ class Reference:
 
     def orbits_fixing(self, lines: list[int]) -> list[int]:
         """Return the least line in the orbit of each, under the automorphisms that fix these lines too."""
+        if self._group is None:
+            self._choose_graph()
         return (self._group_fixing(lines) if lines and self.generators else self._group)[3][: 2 * self.dephased.n]
 
     def stabiliser_order(self) -> int:
@@ -114,6 +135,8 @@ class Reference:
 
         nauty's figure is a rounded float from 10^10 on, so vertices are fixed until it is below that.
         """
+        if self._descent:
+            return self._descent.order
         _, size, power_of_ten, orbits, _ = self._group
         index, fixed = 1, []
         while power_of_ten:

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._errors import LimitError
 
-MAX_ORDER = 1024
+MAX_ORDER = 4096
 
 
 def check_order(n: int, max_order: int) -> None:

@@ -12,8 +12,12 @@ from .._saving import saved_as_arguments
 from . import _kernels, butson, profiles, seeds
 from .butson import Butson
 from .precision import ROUNDED_EXACT, Precision
+from .quadruples import Quadruples
 from .search import SMALL_ORDER, Levels
 from .seeded import Sides
+
+# Up to this order a real row is one machine word, and nothing is gained by halving it.
+_ONE_WORD = 64
 
 
 @saved_as_arguments("phases", "entries", "precision", "butson")
@@ -155,6 +159,8 @@ class Phases:
 def canonical_pivots(exponents: np.ndarray, q: int) -> Levels:
     """Return the pivots that define the canonical key."""
     n = len(exponents)
+    if q == 2 and n > _ONE_WORD:
+        return Levels(_kernels.ButsonTable(exponents, q, Quadruples(exponents).canonical_seeds))
     table = _kernels.ButsonTable(exponents, q)
     if n < profiles.LEAST_ORDER:
         return Levels(table)

@@ -24,6 +24,12 @@ def _has_audience() -> bool:
     return stream is not None and (type(stream).__module__.startswith("ipykernel") or stream.isatty())
 
 
+def _duration(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
 class Progress:
     """A context for a loop, which calls ``reach`` or ``tick``. Of nested ones, only the outermost is shown."""
 
@@ -34,9 +40,9 @@ class Progress:
         self._bar: Any = None
 
     def __enter__(self) -> Progress:
+        self._start = monotonic()
         if _shown.outermost is None:
-            _shown.outermost, self._start = self, monotonic()
-            self._due = self._start + _DELAY
+            _shown.outermost, self._due = self, self._start + _DELAY
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -53,12 +59,18 @@ class Progress:
         if (outermost := _shown.outermost) is not None and (now := monotonic()) >= outermost._due:
             outermost._show(self, now)
 
+    def _time_left(self, now: float) -> str:
+        """Estimate it from the pace so far, once that has been seen for long enough."""
+        if not (self.total and self.done and (spent := now - self._start) >= _DELAY / 2):
+            return ""
+        return f", about {_duration(max(1, spent * (self.total - self.done) / self.done))} left"
+
     def _show(self, step: Progress, now: float) -> None:
         self._due = now + _INTERVAL
         if self._bar is None and not _has_audience():
             return
         parts = (f"{p.words} {100 * p.done // p.total}%" if p.total else p.words for p in dict.fromkeys((self, step)))
-        line = f"{', '.join(parts)} [{now - self._start:.0f} s]"
+        line = f"{', '.join(parts)} [{_duration(now - self._start)}{step._time_left(now)}]"
         if self._bar is None:
             from tqdm import tqdm
 

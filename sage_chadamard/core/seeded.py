@@ -69,7 +69,7 @@ class SeededPivots:
             isinstance(rows, RealSeeds)
             and isinstance(columns, RealSeeds)
             and dephased.cells < n
-            and rows.has_blocks(row)
+            and rows.translations >= 4
         ):
             if not is_regular:
                 yield rows.signed(row, column), 0

@@ -12,7 +12,8 @@ import numpy as np
 
 from . import _kernels, butson
 from .profiles import primes_with_roots
-from .progress import Progress, tick
+from .progress import tick
+from .quadruples import Quadruples
 
 # Counting all quadruples once costs as much as the seeds of n / 4 rows, and is begun after this share of them.
 _SHARE_BEFORE_CENSUS = 24
@@ -70,42 +71,43 @@ def _mixed_seeds(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class RealSeeds(Seeds):
+    """The rows must be orthogonal."""
+
     def __init__(self, exponents: np.ndarray) -> None:
         super().__init__()
         self._exponents = exponents
         self._census: np.ndarray | None = None
 
     @cached_property
-    def _rows(self) -> np.ndarray:
-        height, width = self._exponents.shape
-        packed = np.zeros((height, (width + 63) // 64 * 8), dtype=np.uint8)
-        packed[:, : (width + 7) // 8] = np.packbits(self._exponents.astype(bool), axis=1)
-        return packed.view(np.uint64)
+    def _quadruples(self) -> Quadruples:
+        return Quadruples(self._exponents)
 
-    def _pairs(self, rows: np.ndarray, row: int, first: int, centre: int) -> np.ndarray:
-        pairs = np.zeros((len(rows), len(rows)), dtype=np.uint32)
-        _kernels.hash_triples(rows, rows[row], first, centre, pairs)
-        return pairs
+    @cached_property
+    def translations(self) -> int:
+        """The order of the group of dephased rows that permute all rows by multiplication, as in a Diţă matrix."""
+        lines = np.packbits(self._dephased(0, 0), axis=1)
+        words, group = {int.from_bytes(line.tobytes(), "big") for line in lines}, {0}
+        for word in words:
+            if word not in group and all(word ^ other in words for other in words):
+                group |= {word ^ member for member in group}
+        return len(group)
 
     def _computed(self, row: int) -> np.ndarray:
-        return _refined(self._pairs(self._rows, row, 0, self._exponents.shape[1]), True)
+        return self.signed(row, None)
 
-    def signed(self, row: int, column: int) -> np.ndarray:
+    def signed(self, row: int, column: int | None) -> np.ndarray:
         """Return seeds that depend on the pivot's column too."""
-        ones = np.zeros(self._rows.shape[1] * 64, dtype=bool)
-        ones[: self._exponents.shape[1]] = True
-        flips = np.outer(self._exponents[:, column].astype(np.uint64), np.packbits(ones).view(np.uint64))
-        return _refined(self._pairs(self._rows ^ flips, row, 0, 0), True)
+        if self.translations == self._exponents.shape[1]:
+            # In a Walsh matrix any three rows are like any other three.
+            return np.zeros(len(self._exponents), dtype=np.uint64)
+        seeds = _refined(self._quadruples.hashes(row, column), True)
+        seeds[row], seeds[-1] = seeds[-1], seeds[row]
+        return seeds
 
     def _dephased(self, row: int, column: int) -> np.ndarray:
-        bits = self._exponents ^ self._exponents[row]
+        bits = self._exponents.astype(np.int8, order="C")
+        bits = bits ^ bits[row]
         return bits ^ bits[:, column, None]
-
-    def has_blocks(self, row: int) -> bool:
-        """Say whether several dephased rows permute all the rows by multiplication, as in a Diţă matrix."""
-        lines = np.packbits(self._dephased(row, 0).astype(bool), axis=1)
-        words = {int.from_bytes(line.tobytes(), "big") for line in lines}
-        return sum(all(word ^ other in words for other in words) for word in words) >= 4
 
     def mixed(self, row: int, column: int) -> tuple[np.ndarray, np.ndarray]:
         return _mixed_seeds(self._dephased(row, column))
@@ -113,21 +115,12 @@ class RealSeeds(Seeds):
     def census(self) -> np.ndarray:
         """Return a hash for each row, with each quadruple of rows counted once."""
         if self._census is None:
-            n = len(self._rows)
-            whole = np.zeros((n, n), dtype=np.uint32)
-            with Progress("counting quadruples of rows", n**4) as progress:
-                for row in range(n - 3):
-                    pairs = self._pairs(self._rows[row:], 0, 1, self._exponents.shape[1])
-                    # A quadruple is met in two of the pairs that hold any one of its later rows.
-                    whole[row:, row:] += 2 * pairs
-                    whole[row, row:] += pairs.sum(axis=0, dtype=np.uint32) + pairs.sum(axis=1, dtype=np.uint32)
-                    progress.reach(n**4 - (n - row) ** 4)
-            self._census = _refined(whole, True)
+            self._census = _refined(self._quadruples.all_hashes(), True)
         return self._census
 
     def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
         if isinstance(other, RealSeeds) and row not in self._known:
-            patience = 8 + len(self._rows) // _SHARE_BEFORE_CENSUS
+            patience = 8 + len(self._exponents) // _SHARE_BEFORE_CENSUS
             if len(self._known) > patience and self.census()[row] != other.census()[other_row]:
                 return False
         return super().may_match(row, other, other_row)

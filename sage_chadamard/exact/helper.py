@@ -15,6 +15,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from .._errors import WorkerError
 from .._saving import saved_by
+from ..core.sharing import become_worker
 from .runtime import is_main_thread, require_main_thread, require_sage
 
 P = ParamSpec("P")
@@ -48,6 +49,7 @@ def end(process: subprocess.Popen[bytes]) -> None:
 def answer_requests(reply: Callable[[Any], Any]) -> None:
     """Answer the parent until its pipe closes, as it does if the parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    become_worker()
     # What a library prints must not land among the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

@@ -34,8 +34,11 @@ cdef class ButsonTable(Table):
         cdef const int *line
         cdef int *ratios
         memset(sums, 0, n * sizeof(uint64_t))
+        if self.profile is not None:
+            for i, seed in enumerate(self.profile(row)):
+                seeds[i] = seed
         if q == 2:
-            if not (self.unseeded or self.real_seeds_known):
+            if self.profile is None and not (self.unseeded or self.real_seeds_known):
                 self.real_profile(row, seeds)
         else:
             for i in range(n):
@@ -45,11 +48,8 @@ cdef class ButsonTable(Table):
             self.haagerup_hashes(sums)
             for j in range(n):
                 flat = flat and sums[j] == sums[0]
-            if self.profile is not None:
-                for i, seed in enumerate(self.profile(row)):
-                    seeds[i] = seed
             # With larger q, fixing one more row all but determines the matrix, and nauty needs no help.
-            elif flat and 3 * q <= n and not self.unseeded:
+            if self.profile is None and flat and 3 * q <= n and not self.unseeded:
                 self.repeated_row_profile(row, seeds)
         for i in range(n):
             whole += mix(seeds[i]) + mix(sums[i] + 1)
@@ -103,7 +103,7 @@ cdef class ButsonTable(Table):
     cdef int real_profile(self, int row, uint64_t *seeds) except -1:
         # The 4-profile over the quadruples that hold the pivot row.
         cdef size_t n = self.n, words = (n + 63) // 64, i, j
-        cdef uint64_t *pairs = <uint64_t *>zeros(n * n + 2 * scratch_words(n, words), sizeof(uint64_t))
+        cdef uint64_t *pairs = <uint64_t *>zeros(n * n + (n + 1) * (words + 1), sizeof(uint64_t))
         cdef uint64_t *weight = pairs + n * n
         cdef uint64_t *rows = weight + n + 1
         cdef uint64_t value

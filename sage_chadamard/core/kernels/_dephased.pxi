@@ -72,6 +72,33 @@ cdef class Dephased:
             self.hashes[first + i] = mix(self.hashes[first + i] + seeds[i]) | 1
         self.stabilise()
 
+    def fix(self, int vertex):
+        if not 0 <= vertex < 2 * self.n:
+            raise ValueError("a vertex must be a row or a column")
+        self.hashes[vertex] = mix(self.hashes[vertex] + 2) | 1
+        self.stabilise()
+
+    def largest_cell(self):
+        cdef int start = 0, first = 0, last = 1, k
+        for k in range(1, 2 * self.n + 1):
+            if k == 2 * self.n or self.starts_cell(k):
+                if k - start > last - first:
+                    first, last = start, k
+                start = k
+        return [self.order[k] for k in range(first, last)] if last - first > 1 else []
+
+    def partition(self):
+        hashes, order = (<char *>self.hashes)[:16 * self.n], (<char *>self.order)[:2 * self.n * sizeof(int)]
+        return hashes, order, self.cells, self.trace
+
+    def restore(self, tuple partition):
+        cdef bytes hashes, order
+        if len(partition[0]) != 16 * self.n:
+            raise ValueError("a partition must cover all rows and columns")
+        hashes, order, self.cells, self.trace = partition
+        memcpy(self.hashes, <char *>hashes, len(hashes))
+        memcpy(self.order, <char *>order, len(order))
+
     cdef int stabilise(self) except -1:
         # Colour refinement by hashing. A collision leaves a coarser partition, which is still an invariant.
         cdef int n = self.n, i, cells = 0, before = -1
@@ -129,6 +156,8 @@ cdef class Dephased:
         cdef bint faithful = True
         cdef list cells = [], cell = [], lists
         cdef dict adjacency = {}
+        # One object for each vertex, since one for each edge would be several times the size of the matrix.
+        cdef list vertices = self.refined_order()
         for k in range(2 * n):
             if self.starts_cell(k):
                 starts[cell_count] = k
@@ -136,7 +165,7 @@ cdef class Dephased:
                 row_cells += k < n
                 cell = []
                 cells.append(cell)
-            cell.append(self.order[k])
+            cell.append(vertices[k])
         starts[cell_count] = 2 * n
         cdef int *ranks = <int *>zeros(2 * self.colour_count, sizeof(int))
         cdef int *present = ranks + self.colour_count
@@ -163,7 +192,7 @@ cdef class Dephased:
                             code = ranks[line[self.order[j]]]
                             for layer in range(used):
                                 if code >> layer & 1:
-                                    (<list>lists[layer * height + i]).append(self.order[j])
+                                    (<list>lists[layer * height + i]).append(vertices[j])
                     for k in range(count):
                         ranks[present[k]] = 0
                 # The rows themselves carry the first bit, and a copy tied to each row carries each further one.

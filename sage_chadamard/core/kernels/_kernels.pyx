@@ -8,10 +8,11 @@ special case. The only global state is the watchdog and the tests' limit on inst
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.mem cimport PyMem_Free
 from cython cimport floating
 from libc.math cimport M_PI, atan, fabs, sqrt
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
@@ -23,12 +24,23 @@ cdef extern from "Python.h":
 cdef extern from "_popcount.h":
     int instruction_cap
     int instructions()
-    size_t scratch_words(int n, int words)
     void triple_sums(const uint64_t *rows, int n, int words, const uint64_t *weight, uint64_t *pairs, uint64_t *scratch)
     void quadruple_sums(const uint64_t *rows, int n, const uint64_t *weight, uint64_t *triples)
     void product_sums(const uint64_t *planes, int n, int q, const uint64_t *weight, uint64_t *sums)
-    void triple_hashes(const uint64_t *rows, int n, int words, const uint64_t *base, int first, int centre,
-                       uint32_t *pairs, uint64_t *scratch)
+
+cdef extern from "_quadruples.h" nogil:
+    enum:
+        TILE, BLOCK
+    ctypedef struct Half:
+        const uint8_t *columns
+        size_t stride
+        int width
+        const uint8_t **chosen
+        void *packed
+        uint16_t *distances
+    size_t packed_bytes(size_t stride, int width)
+    void hash_half(Half *half, int p, int i, int mirror, uint16_t *pairs, uint16_t *sums)
+    void weigh_half(Half *half, int p, int i, const uint64_t *weight, uint64_t *pairs)
 
 cdef extern from "_refine.h":
     uint64_t mix(uint64_t x)
@@ -113,6 +125,7 @@ def end_with_parent():
 include "_phases.pxi"
 include "_packed.pxi"
 include "_profiles.pxi"
+include "_quadruples.pxi"
 include "_dephased.pxi"
 include "_tables.pxi"
 include "_butson_table.pxi"

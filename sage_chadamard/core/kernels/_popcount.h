@@ -6,8 +6,25 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
-enum { PORTABLE, POPCNT, AVX512 };
+enum { PORTABLE, POPCNT, AVX2, AVX512 };
 static int instruction_cap = AVX512;
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#define WITH_POPCNT __attribute__((target("popcnt")))
+#define WITH_AVX2 __attribute__((target("avx2")))
+#define WITH_AVX512 __attribute__((target("avx512f,avx512dq,avx512bw,avx512bitalg")))
+
+static int instructions(void)
+{
+    int best = !__builtin_cpu_supports("popcnt") ? PORTABLE : !__builtin_cpu_supports("avx2") ? POPCNT
+        : __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")
+        && __builtin_cpu_supports("avx512bitalg") ? AVX512 : AVX2;
+    return best < instruction_cap ? best : instruction_cap;
+}
+#else
+static int instructions(void) { return PORTABLE; }
+#endif
 
 /* For i < k, add weight[number of bits in rows i ^ k ^ l] to pairs[i][k] for every third row l. */
 #define TRIPLE_SUMS (const uint64_t *rows, int n, int words, const uint64_t *weight, uint64_t *pairs, uint64_t *scratch)
@@ -69,38 +86,6 @@ ALWAYS_INLINE void product_sums_body PRODUCT_SUMS
         }
 }
 
-/* As triple_sums on the rows from `first` on, each XORed with `base`, with a hash of |2 * bits - centre| as weight. */
-#define TRIPLE_HASHES \
-    (const uint64_t *rows, int n, int words, const uint64_t *base, int first, int centre, uint32_t *pairs, \
-     uint64_t *scratch)
-#define HASH_FACTOR 0x9E3779B1u
-ALWAYS_INLINE void triple_hashes_body TRIPLE_HASHES
-{
-    uint32_t *weight = (uint32_t *)(scratch + words);
-    for (int bits = 0; bits <= 64 * words; bits++) {
-        uint32_t x = (uint32_t)__builtin_abs(2 * bits - centre) * HASH_FACTOR;
-        weight[bits] = x ^ (x >> 15);
-    }
-    for (int i = first; i < n; i++)
-        for (int k = i + 1; k < n; k++) {
-            uint32_t total = 0, *with_i = pairs + (size_t)i * n, *with_k = pairs + (size_t)k * n;
-            for (int w = 0; w < words; w++)
-                scratch[w] = base[w] ^ rows[(size_t)i * words + w] ^ rows[(size_t)k * words + w];
-            for (int l = k + 1; l < n; l++) {
-                int bits = 0;
-                for (int w = 0; w < words; w++)
-                    bits += __builtin_popcountll(scratch[w] ^ rows[(size_t)l * words + w]);
-                total += weight[bits];
-                with_i[l] += weight[bits];
-                with_k[l] += weight[bits];
-            }
-            with_i[k] += total;
-        }
-}
-
-/* The number of words that `scratch` must hold. */
-static size_t scratch_words(int n, int words) { return (size_t)(n + 64) * (words + 1); }
-
 /* Constant sizes let the compiler unroll the innermost loops. */
 #define SCALAR_KERNELS(suffix, attribute) \
     attribute static void triple_sums_##suffix TRIPLE_SUMS \
@@ -114,39 +99,17 @@ static size_t scratch_words(int n, int words) { return (size_t)(n + 64) * (words
         if (q == 3) product_sums_body(planes, n, 3, weight, sums); \
         else if (q == 4) product_sums_body(planes, n, 4, weight, sums); \
         else product_sums_body(planes, n, q, weight, sums); \
-    } \
-    attribute static void triple_hashes_##suffix TRIPLE_HASHES \
-    { \
-        switch (words) { \
-            HASHES_OF(1) HASHES_OF(2) HASHES_OF(3) HASHES_OF(4) HASHES_OF(5) HASHES_OF(6) HASHES_OF(7) HASHES_OF(8) \
-            HASHES_OF(9) HASHES_OF(10) HASHES_OF(11) HASHES_OF(12) \
-            default: triple_hashes_body(rows, n, words, base, first, centre, pairs, scratch); \
-        } \
     }
-#define HASHES_OF(size) case size: triple_hashes_body(rows, n, size, base, first, centre, pairs, scratch); break;
 
 SCALAR_KERNELS(portable, )
 
 #if defined(__x86_64__)
-SCALAR_KERNELS(popcnt, __attribute__((target("popcnt"))))
-#include "_avx512.h"
-
-static int instructions(void)
-{
-    int best = !__builtin_cpu_supports("popcnt") ? PORTABLE : !__builtin_cpu_supports("avx512dq")
-        || !__builtin_cpu_supports("avx512vpopcntdq") ? POPCNT : AVX512;
-    return best < instruction_cap ? best : instruction_cap;
-}
+SCALAR_KERNELS(popcnt, WITH_POPCNT)
 #define SCALAR(name) (instructions() >= POPCNT ? name##_popcnt : name##_portable)
-/* On short rows most lanes would be empty. */
-#define VECTOR(name, n) (instructions() == AVX512 && (n) > 40 ? name##_avx512 : SCALAR(name))
 #else
-static int instructions(void) { return PORTABLE; }
 #define SCALAR(name) name##_portable
-#define VECTOR(name, n) name##_portable
 #endif
 
-#define triple_sums(rows, n, ...) VECTOR(triple_sums, n)(rows, n, __VA_ARGS__)
-#define triple_hashes(rows, n, ...) VECTOR(triple_hashes, n)(rows, n, __VA_ARGS__)
+#define triple_sums SCALAR(triple_sums)
 #define quadruple_sums SCALAR(quadruple_sums)
 #define product_sums SCALAR(product_sums)

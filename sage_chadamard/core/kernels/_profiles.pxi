@@ -6,13 +6,6 @@ def limit_instructions(int cap):
     return instructions()
 
 
-def hash_triples(const uint64_t[:, ::1] rows, const uint64_t[::1] base, int first, int centre, uint32_t[:, ::1] pairs):
-    cdef int n = rows.shape[0], words = rows.shape[1]
-    cdef uint64_t *scratch = <uint64_t *>zeros(scratch_words(n, words), sizeof(uint64_t))
-    triple_hashes(&rows[0, 0], n, words, &base[0], first, centre, &pairs[0, 0], scratch)
-    PyMem_Free(scratch)
-
-
 cdef inline double centred(double x, double prime, double inverse) noexcept:
     # Adding 1.5 * 2^52 rounds to an integer, and unlike a call of rint it can be vectorised.
     return x - ((x * inverse + 6755399441055744.0) - 6755399441055744.0) * prime
@@ -44,13 +37,18 @@ def hash_norms(const floating[:, ::1] sums, const floating[:, ::1] conjugates, d
     PyMem_Free(values)
 
 
-def refine_pairs(const uint32_t[:, ::1] pairs, bint triangular, uint64_t[::1] seeds):
+ctypedef fused pair_hash:
+    uint16_t
+    uint32_t
+
+
+def refine_pairs(const pair_hash[:, ::1] pairs, bint triangular, uint64_t[::1] seeds):
     cdef Py_ssize_t n = pairs.shape[0], i, k, _
     cdef uint64_t *sums = <uint64_t *>zeros(n, sizeof(uint64_t))
     cdef uint64_t value
     for _ in range(2):
         for i in range(n):
-            for k in range(i + 1 if triangular else 0, n):
+            for k in range(i if triangular else n):
                 value = mix(pairs[i, k] + (seeds[i] + seeds[k] if triangular else seeds[k]))
                 sums[i] += value
                 if triangular:

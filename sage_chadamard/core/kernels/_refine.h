@@ -29,6 +29,29 @@ static void refine_pass_portable REFINE_PASS
 }
 
 #if defined(__x86_64__)
+/* With two colours, a line's sum is that of the first weight plus a masked sum, which needs no multiplications. */
+WITH_AVX2 static void two_colour_pass_avx2 REFINE_PASS
+{
+    uint64_t *restrict sums = h + 2 * n, step = weight[1] - weight[0], of_columns = 0, of_rows = 0;
+    const uint64_t *columns = h + n;
+    for (int j = 0; j < n; j++) {
+        of_columns += columns[j];
+        sums[j] = 0;
+    }
+    for (int i = 0; i < n; i++) {
+        const int *line = colours + (size_t)i * n;
+        uint64_t total = 0;
+        for (int j = 0; j < n; j++)
+            total += (uint64_t)-(int64_t)line[j] & columns[j];
+        uint64_t own = h[i] = i == row ? 0 : mix(mix(h[i]) + weight[0] * of_columns + step * total) | 1;
+        of_rows += own;
+        for (int j = 0; j < n; j++)
+            sums[j] += (uint64_t)-(int64_t)line[j] & own;
+    }
+    for (int j = 0; j < n; j++)
+        h[n + j] = j == column ? 0 : mix(mix(h[n + j]) + weight[0] * of_rows + step * sums[j]) | 1;
+}
+
 /* For up to eight colours, whose weights fill one register. */
 WITH_AVX512 static void refine_pass_avx512 REFINE_PASS
 {
@@ -56,8 +79,17 @@ WITH_AVX512 static void refine_pass_avx512 REFINE_PASS
         h[n + j] = mix(mix(h[n + j]) + sums[j]) | 1;
     h[n + column] = 0;
 }
-#define refine_pass(count, ...) \
-    (instructions() == AVX512 && (count) <= 8 ? refine_pass_avx512 : refine_pass_portable)(__VA_ARGS__)
-#else
-#define refine_pass(count, ...) refine_pass_portable(__VA_ARGS__)
 #endif
+
+static void refine_pass(int count, const int *colours, int n, const uint64_t *weight, int row, int column, uint64_t *h)
+{
+    void (*pass) REFINE_PASS = refine_pass_portable;
+#if defined(__x86_64__)
+    /* The columns of a large matrix are too far apart for the AVX-512 pass, which walks down them. */
+    if (instructions() == AVX512 && count <= 8 && n <= (count == 2 ? 64 : 512))
+        pass = refine_pass_avx512;
+    else if (instructions() >= AVX2 && count == 2)
+        pass = two_colour_pass_avx2;
+#endif
+    pass(colours, n, weight, row, column, h);
+}

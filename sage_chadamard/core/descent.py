@@ -1,0 +1,77 @@
+"""The stabiliser of a pivot without nauty, where refinement alone finds its orbits.
+
+Fix a vertex of the largest cell, refine, and repeat until only single vertices are left. Each cell on the way holds the
+orbit of its fixed vertex. If checked automorphisms show that it is that orbit, the order of the stabiliser is the product
+of the sizes of the cells. Any choice of vertices is then as good as any other, so one descent decides whether another
+pivot matches. This covers Fourier, Walsh and Paley matrices, whose large groups cost nauty most.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ._kernels import Dephased
+from .progress import tick
+
+
+class _Step(NamedTuple):
+    """A partition, its cell whose first vertex is fixed, and the trace after that."""
+
+    partition: object
+    cell: list[int]
+    trace: int
+
+
+class Descent:
+    """The ``generators`` and the ``order`` are those of the stabiliser only if it ``is_complete``."""
+
+    def __init__(self, dephased: Dephased) -> None:
+        self._dephased, start = dephased, dephased.partition()
+        self._steps: list[_Step] = []
+        self.generators: list[list[int]] = []
+        while cell := dephased.largest_cell():
+            partition = dephased.partition()
+            dephased.fix(cell[0])
+            self._steps.append(_Step(partition, cell, dephased.trace))
+        self._labelling = dephased.refined_order()
+        self.order = math.prod(len(step.cell) for step in self._steps)
+        self.is_complete = all(map(self._is_orbit, reversed(range(len(self._steps)))))
+        dephased.restore(start)
+
+    def _is_orbit(self, level: int) -> bool:
+        """The generators so far are from later levels, so they fix the vertices of the earlier ones too."""
+        partition, cell, _ = self._steps[level]
+        fixed, orbit = [step.cell[0] for step in self._steps[:level]], {cell[0]}
+        for vertex in reversed(cell):
+            if vertex in orbit:
+                continue
+            self._dephased.restore(partition)
+            found = self._descend(self._dephased, level, vertex)
+            if found is None or found[cell[0]] != vertex or any(found[v] != v for v in fixed):
+                return False
+            self.generators.append(found)
+            fresh = orbit
+            while fresh and len(orbit) < len(cell):
+                fresh = {generator[v] for generator in self.generators for v in fresh} - orbit
+                orbit |= fresh
+        return True
+
+    def _descend(self, other: Dephased, level: int, vertex: int | None = None) -> list[int] | None:
+        for step in self._steps[level:]:
+            if len(cell := other.largest_cell()) != len(step.cell):
+                return None
+            # The middle of a cell is a more generic choice than its ends, so fewer generators are needed.
+            other.fix(cell[len(cell) // 2] if vertex is None else vertex)
+            vertex = None
+            tick()
+            if other.trace != step.trace:
+                return None
+        return self._dephased.map_to(self._labelling, other, other.refined_order())
+
+    def match(self, other: Dephased) -> list[int] | None:
+        """Return a colour-preserving map to ``other``. If the descent is complete, ``None`` proves that there is none."""
+        start = other.partition()
+        found = self._descend(other, 0)
+        other.restore(start)
+        return found
