@@ -10,6 +10,7 @@ from support import ROOT, needs_gap
 import sage_chadamard
 from sage_chadamard import classify, hadamard_families, hadamard_matrices, paper_table, verify_fourier_theorem
 from sage_chadamard.cli import main
+from sage_chadamard.core.limits import MAX_ORDER
 
 LINES = (ROOT / "tests/stored/interface-1.0.0.txt").read_text().splitlines()
 
@@ -39,6 +40,8 @@ def test_names_and_arguments(line):
     owner, attribute, listed = re.fullmatch(r"(\w+)(?:\.(\w+))?(?:\((.*)\))?", line).groups()
     value = getattr(examples()[owner], attribute) if attribute else examples()[owner]
     if listed is not None:
+        # The default limit may rise, since all that was accepted still is.
+        listed = re.sub(r"(?<=max_order=)\d+", lambda limit: str(max(int(limit[0]), MAX_ORDER)), listed)
         old, new = re.split(r", (?=[*\w]+(?:=|,|$))", listed) if listed else [], arguments(value)
         positional = [argument for argument in old if not argument.startswith("*")]
         assert new[: len(positional)] == positional and set(old) <= set(new)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -133,6 +132,3 @@ def summarise(batch: Batch, keys: Keys) -> Summary:
             known.places.append(place)
             groups[key or place] = known._replace(tolerance=max(tolerance or 0, known.tolerance or 0) or None)
     return Summary(KEY_SCHEME, [tuple(group) for group in groups.values()], errors)
-
-
-Work = Callable[[Batch], Summary]

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import fcntl
 import os
 import shutil
 import sqlite3
-import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from .._errors import StoreError
@@ -71,33 +69,6 @@ def transaction(connection: sqlite3.Connection) -> Iterator[None]:
     finally:
         if connection.in_transaction:
             connection.execute("ROLLBACK")
-
-
-@contextmanager
-def only_writer(path: str | os.PathLike[str]) -> Iterator[None]:
-    """Keep other writers out for a whole run. SQLite's own lock for that would keep readers out too."""
-    name = f"{os.path.realpath(path)}-lock"
-    deadline = time.monotonic() + _FIRST_WAIT
-    while True:
-        try:
-            descriptor = os.open(name, os.O_RDONLY | os.O_CREAT, 0o666)
-        except OSError as error:
-            raise StoreError(f"the store {path} cannot be opened to write in its folder: {error.strerror}") from None
-        with suppress(BlockingIOError, FileNotFoundError):
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            # The last holder may have removed this file since it was opened.
-            if os.path.samestat(os.fstat(descriptor), os.stat(name)):
-                break
-        os.close(descriptor)
-        if time.monotonic() > deadline:
-            raise StoreError(f"the store {path} is locked: another run is using it")
-        time.sleep(0.05)
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            os.unlink(name)
-        os.close(descriptor)
 
 
 def connect(path: str | os.PathLike[str] | None, settings: dict[str, str] | None) -> sqlite3.Connection:

@@ -10,10 +10,11 @@ import os
 import pickle
 import subprocess
 import threading
+from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from typing import Any
 
 from ..exact.helper import answer_requests, end, exchange, started
-from .batches import Batch, Summary, Work
 
 _ATTEMPTS = 4
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -32,7 +33,7 @@ class Processes:
         self._lock = threading.Lock()
         self._stopped = False
 
-    def submit(self, work: Work, batch: Batch) -> Future[Summary]:
+    def submit(self, work: Callable[[Any], Any], batch: Any) -> Future[Any]:
         return self._threads.submit(self._ask, pickle.dumps((work, batch)))
 
     def _own_process(self) -> subprocess.Popen[bytes]:
@@ -43,7 +44,7 @@ class Processes:
                 self._processes[threading.get_ident()] = started(__name__, _ONE_THREAD | dict(os.environ))
             return self._processes[threading.get_ident()]
 
-    def _ask(self, request: bytes) -> Summary:
+    def _ask(self, request: bytes) -> Any:
         for _ in range(_ATTEMPTS):
             process = self._own_process()
             try:

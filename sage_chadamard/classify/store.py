@@ -27,6 +27,7 @@ from ..formats.records import Options
 from ..invariants.haagerup import MOMENTS
 from ..matrix import ComplexHadamardMatrix
 from . import database
+from .lock import only_writer
 from .results import EquivalenceClass, Member
 
 # A fixed mixture of the moments, with weights that sum to 1, is the one number that the index is sorted by.
@@ -239,7 +240,7 @@ def _mended_copy(path: str, changed: int, size: int) -> tuple[TemporaryDirectory
 
 @contextmanager
 def opened_to_write(path: str | os.PathLike[str] | None, up_to: str) -> Iterator[Store]:
-    lock = nullcontext() if path is None else database.only_writer(path)
+    lock = nullcontext() if path is None else only_writer(path)
     with database.explained("in memory" if path is None else os.fspath(path)), lock:
         store = Store(path, up_to)
         with closing(store.db):

@@ -3,40 +3,49 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
 from contextlib import ExitStack
 from typing import Any, TypeVar
 
 from .._errors import WorkerError
-from .batches import Batch, Summary, Work
+from .cluster import Cluster
 from .processes import Processes
 
-T = TypeVar("T")
+Batch = TypeVar("Batch")
+Companion = TypeVar("Companion")
+Summary = TypeVar("Summary")
 
 _BATCHES_PER_WORKER = 3
 _RECOUNT_SECONDS = 0.5
 
 
 def summaries(
-    work: Work, batches: Iterable[tuple[Batch, T]], jobs: int, executor: Any
-) -> Generator[tuple[Batch, T, Summary], None, None]:
+    work: Callable[[Batch], Summary], batches: Iterable[tuple[Batch, Companion]], jobs: int, executor: Any
+) -> Generator[tuple[Batch, Companion, Summary], None, None]:
     """Yield each batch with its companion and its summary. Only a few are in flight, so memory stays bounded."""
     if executor is None and jobs == 1:
         yield from ((batch, companion, work(batch)) for batch, companion in batches)
         return
-    pending: deque[tuple[Batch, T, Future[Summary]]] = deque()
+    pending: deque[tuple[Batch, Companion, Future[Summary]]] = deque()
     losses: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
-
-    cluster = None
+    cluster: Cluster | None = None
 
     def window() -> int:
-        threads = getattr(executor, "_max_workers", 1) if cluster is None else sum(cluster.nthreads().values())
+        threads = getattr(executor, "_max_workers", 1) if cluster is None else cluster.threads()
         return _BATCHES_PER_WORKER * max(jobs, threads)
 
-    def oldest() -> tuple[Batch, T, Summary]:
-        batch, companion, future = pending.popleft()
-        return batch, companion, future.result()
+    def oldest(to_the_end: bool) -> Iterator[tuple[Batch, Companion, Summary]]:
+        # Workers may join a cluster, and its scheduler may be lost, while the oldest batch is under way.
+        while pending and (len(pending) >= window() or to_the_end):
+            if cluster is None or wait([pending[0][2]], _RECOUNT_SECONDS).done:
+                batch, companion, future = pending.popleft()
+                yield batch, companion, future.result()
+
+    def cancel() -> None:
+        if cluster is None or not cluster.is_lost:
+            for _, _, future in pending:
+                future.cancel()
 
     with ExitStack() as cleanup:
         if executor is None:
@@ -45,17 +54,16 @@ def summaries(
         elif hasattr(executor, "get_executor"):
             from distributed import KilledWorker
 
-            cluster, losses = executor, (*losses, KilledWorker)
-            executor = executor.get_executor(pure=False)
-        cleanup.callback(lambda: [future.cancel() for _, _, future in pending])
+            executor = cluster = Cluster(executor)
+            losses = (*losses, KilledWorker)
+        cleanup.callback(cancel)
         try:
             for batch, companion in batches:
                 pending.append((batch, companion, executor.submit(work, batch)))
-                while len(pending) >= window():
-                    # Workers may join while the oldest batch is under way.
-                    if cluster is None or wait([pending[0][2]], _RECOUNT_SECONDS).done:
-                        yield oldest()
-            while pending:
-                yield oldest()
+                yield from oldest(False)
+            yield from oldest(True)
         except losses:
+            if cluster is not None:
+                # A lost scheduler cancels all work, and is then the cause to name.
+                cluster.threads()
             raise WorkerError("a worker was lost, and its work could not be redone; a store lets you resume") from None

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
-from contextlib import ExitStack
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import click
@@ -15,15 +17,21 @@ from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument, up_to_option
 
 
-def _dask_client(address: str) -> Any:
+@contextmanager
+def _dask_client(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
         raise MissingDependencyError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
-    try:
-        return Client(address, timeout=10)
-    except OSError:
-        raise WorkerError(f"no Dask scheduler answers at {address}") from None
+    with ExitStack() as stack:
+        # Dask logs tracebacks of its own when it loses the scheduler.
+        logging.disable(logging.ERROR)
+        stack.callback(logging.disable, logging.NOTSET)
+        try:
+            client = stack.enter_context(Client(address, timeout=10))
+        except OSError:
+            raise WorkerError(f"no Dask scheduler answers at {address}") from None
+        yield client
 
 
 def _print(found: EquivalenceClass, as_json: bool) -> None:
