@@ -22,6 +22,7 @@ from typing import Any
 
 import click
 import numpy as np
+import processor
 from timing import RANDOM, best_time, canonical_key, group_order, scrambled
 
 from sage_chadamard import ComplexHadamardMatrix, classify, hadamard_matrices, read_matrices, write_matrices
@@ -55,11 +56,12 @@ WORK: dict[str, Any] = {
 class Tree:
     """A process that imports the package from one folder, and times what it is sent."""
 
-    def __init__(self, folder: Path, cap: float) -> None:
-        self.folder, self.cap = folder, cap
+    def __init__(self, folder: Path, cap: float, instructions: str) -> None:
+        self.folder, self.cap, self.instructions = folder, cap, instructions
 
     def started(self, command: str) -> subprocess.Popen[bytes]:
-        run = ["timeout", "-s", "KILL", str(self.cap), sys.executable, str(Path(__file__).resolve()), command]
+        run = ["timeout", "-s", "KILL", str(self.cap), sys.executable, str(Path(__file__).resolve())]
+        run += ["--instructions", self.instructions, command]
         environment = os.environ | {"PYTHONPATH": str(self.folder)}
         return subprocess.Popen(run, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, cwd=self.folder)
 
@@ -71,12 +73,14 @@ class Tree:
 @click.group()
 @click.option("--release", type=click.Path(exists=True, path_type=Path), help="A checkout with its extension built.")
 @click.option("--cap", default=60.0, show_default=True, help="Seconds for the release; we get four times as many.")
+@click.option("--instructions", type=click.Choice(processor.INSTRUCTIONS), default="avx512", help="Use at most these.")
 @click.pass_context
-def main(context: click.Context, release: Path | None, cap: float) -> None:
+def main(context: click.Context, release: Path | None, cap: float, instructions: str) -> None:
     """Each line has the seconds here and in the release, and their ratio. Differing answers stop the run."""
+    processor.limit_instructions(instructions)
     context.obj = [
-        Tree(Path(__file__).resolve().parents[1], 4 * cap),
-        *([Tree(release.resolve(), cap)] if release else []),
+        Tree(Path(__file__).resolve().parents[1], 4 * cap, instructions),
+        *([Tree(release.resolve(), cap, instructions)] if release else []),
     ]
 
 
@@ -151,8 +155,7 @@ def table(trees: list[Tree]) -> None:
     """The rows of Table 1. They are so quick that the trees take turns on each, on one processor."""
     from sage_chadamard.definitions.literature import table_names
 
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    processor.limit_cores(1)
     totals = []
     with ExitStack() as stack:
         workers = [stack.enter_context(tree.started("turns")) for tree in trees]

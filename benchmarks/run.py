@@ -11,12 +11,15 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Iterator
+from contextlib import suppress
 from statistics import median
 
 import click
 import numpy as np
 import peers
+import processor
 from timing import RANDOM, best_time, canonical_key, group_order, scrambled
 
 from sage_chadamard import (
@@ -27,6 +30,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
+from sage_chadamard.core import sharing
 from sage_chadamard.definitions.literature import paper_rows, table_names
 
 peer_option = click.option("--peer", help="A program that reads n and the phases in turns, and prints order and ms.")
@@ -36,8 +40,13 @@ cap_option = click.option(
 
 
 @click.group()
-def main() -> None:
-    """Time from a complex array to the answer, on one thread, on scrambled copies."""
+@click.option("--instructions", type=click.Choice(processor.INSTRUCTIONS), default="avx512", help="Use at most these.")
+@click.option("--cores", type=click.IntRange(1), help="Use at most so many; the peers have one.")
+def main(instructions: str, cores: int | None) -> None:
+    """Time from a complex array to the answer, on scrambled copies."""
+    if cores:
+        processor.limit_cores(cores)
+    print(f"instructions: {processor.limit_instructions(instructions)}; cores: {sharing.cores()}")
 
 
 def _agree(order: int, timing: peers.Timing, name: str) -> float:
@@ -135,6 +144,47 @@ def single(sources: list[str], peer: str | None, cap: float) -> None:
             rows.append(seconds)
             _line(f"{os.path.basename(source)} ({matrix.n})", seconds, order)
     _line("total", np.sum(rows, axis=0).tolist(), f"peak memory {_peak_megabytes():.0f} MB")
+
+
+def _paley_and_walsh() -> Iterator[ComplexHadamardMatrix]:
+    for n in range(4, 257, 4):
+        for construction, q in ((hadamard_matrices.PaleyI, n - 1), (hadamard_matrices.PaleyII, n // 2 - 1)):
+            with suppress(ValueError):
+                yield construction(q)
+    yield from (hadamard_matrices.Walsh(2**k) for k in range(2, 9))
+
+
+@main.command()
+@click.argument("sources", nargs=-1)
+@cap_option
+def traces(sources: list[str], cap: float) -> None:
+    """Hold real matrices to 3 times Traces plus 2 ms: the SOURCES, or the Paley and Walsh matrices to order 256."""
+    if not (cap and peers.DREADNAUT):
+        raise click.ClickException("this needs dreadnaut on the path, and a cap above 0")
+    print(f"{'ms':<28}{'ours':>13}{'Traces':>13} share of the bound")
+    rows, shares = [], []
+    for matrix in (m for source in sources for m in _named(source)) if sources else _paley_and_walsh():
+        ours, _, theirs = np.median([_compare(matrix, None, cap)[1] for _ in range(3)], axis=0)
+        rows.append([ours, theirs])
+        shares.append(ours / (3 * theirs + 0.002))
+        _line(f"{os.path.basename(str(matrix.name))} ({matrix.n})", rows[-1], f"{shares[-1]:.2f}")
+    behind = sum(ours > theirs for ours, theirs in rows)
+    _line("total", np.sum(rows, axis=0).tolist(), f"at most {max(shares):.2f}; behind on {behind} of {len(rows)}")
+    if max(shares) > 1:
+        raise click.ClickException("a matrix is past the bound")
+
+
+@main.command()
+@click.argument("sources", nargs=-1, required=True)
+def memory(sources: list[str]) -> None:
+    """The most that building a matrix and finding its group allocate, in copies of the complex array."""
+    for matrix in (m for source in sources for m in _named(source)):
+        entries = scrambled(matrix)
+        tracemalloc.start()
+        group_order(entries)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print(f"{matrix.name} ({matrix.n}): {peak / 2**20:.0f} MB, {peak / entries.nbytes:.1f} copies", flush=True)
 
 
 @main.command()

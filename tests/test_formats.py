@@ -268,11 +268,11 @@ class Endless(io.RawIOBase):
 @pytest.mark.parametrize(
     "start, unit",
     [
-        (b"", b"1 " * 2000 + b"\n"),
-        (b"", b"1 " * 1025 + b"\n"),
-        (b"", b"+-" * 1000 + b"\n"),
-        (b"[", b"[" + b"1, " * 2000 + b"],\n"),
-        (b"# name: H\n# type: matrix\n# rows: 2000\n# columns: 2000\n", b"1 " * 2000 + b"\n"),
+        (b"", b"1 " * 5000 + b"\n"),
+        (b"", b"1 " * 4097 + b"\n"),
+        (b"", b"+-" * 2500 + b"\n"),
+        (b"[", b"[" + b"1, " * 5000 + b"],\n"),
+        (b"# name: H\n# type: matrix\n# rows: 5000\n# columns: 5000\n", b"1 " * 5000 + b"\n"),
         (
             saved(
                 np.lib.format.write_array_header_1_0, {"descr": "<f8", "fortran_order": False, "shape": (9999, 9999)}

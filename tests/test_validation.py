@@ -90,7 +90,7 @@ def test_bad_tolerance(tolerance):
 def test_large_orders_are_refused_before_any_work():
     for build in (
         lambda: ComplexHadamardMatrix(np.broadcast_to(1.0, (10**6, 10**6))),
-        lambda: ComplexHadamardMatrix.from_exponents([[0] * 1025] * 1025, 2),
+        lambda: ComplexHadamardMatrix.from_exponents([[0] * 4097] * 4097, 2),
         lambda: hadamard_matrices.Fourier(10**9),
         lambda: hadamard_matrices.Walsh(2**40),
         lambda: hadamard_matrices["F71xF71"],
@@ -98,7 +98,9 @@ def test_large_orders_are_refused_before_any_work():
     ):
         with pytest.raises(LimitError, match="max_order"):
             build()
-    assert hadamard_matrices.Walsh(2048, max_order=2048).n == 2048
+    assert hadamard_matrices.Walsh(2048).n == 2048
+    with pytest.raises(NotHadamardError, match="not orthogonal"):
+        ComplexHadamardMatrix.from_exponents(np.zeros((4097, 4097), dtype=bool), 2, max_order=4097)
 
 
 @pytest.mark.parametrize("entries, order", [([[1]], 1), ([[0.6 + 0.8j]], 1), ([[1, 1j], [1j, 1]], 4)])

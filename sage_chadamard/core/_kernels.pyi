@@ -24,8 +24,10 @@ def unpack_mckay(words: list[str], exponents: np.ndarray) -> int:
 def dephase_exponents(exponents: np.ndarray, q: int, result: np.ndarray) -> int:
     """Fill ``result`` from exponents in 0, ..., q - 1, over the least q, and return that."""
 
+INSTRUCTIONS: tuple[str, ...]
+
 def limit_instructions(cap: int) -> int:
-    """Count bits with at most portable C (0), POPCNT (1), AVX2 (2) or AVX-512 (3); return which is now in use."""
+    """Use none of the ``INSTRUCTIONS`` after this index, and return the index of those now in use."""
 
 ROWS_IN_TILE: int
 

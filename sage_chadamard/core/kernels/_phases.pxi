@@ -35,17 +35,25 @@ def polar(entries, unit, turns):
     return least, greatest, on_axes
 
 
+cdef enum:
+    # Rows whose inner products are held at a time.
+    BAND = 256
+
+
 def largest_inner_product(unit):
     cdef Py_ssize_t n = len(unit), i, j, k
     cdef bint by_blas = n > 16  # on fewer rows, calling it costs more than the sums do
-    array = unit.dot(unit.conj().T) if by_blas else unit
-    cdef const double complex *values = <const double complex *>square(array, n, 16)
+    cdef const double complex *values = <const double complex *>square(unit, n, 16)
+    cdef const double complex[:, ::1] band
     cdef double complex a, b
     cdef double x, y, largest = 0
     for i in range(n):
+        if by_blas and i % BAND == 0:
+            band = unit.dot(unit.conj().T) if n <= BAND else unit[i : i + BAND].conj().dot(unit[: i + BAND].T)
+            PyErr_CheckSignals()
         for j in range(i):
             if by_blas:
-                x, y = values[i * n + j].real, values[i * n + j].imag
+                x, y = band[i % BAND, j].real, band[i % BAND, j].imag
             else:
                 x = y = 0
                 for k in range(n):
@@ -104,6 +112,8 @@ def non_orthogonal_rows(const int[:, ::1] exponents, int q):
     cdef int *image = block + q
     try:
         for i in range(n):
+            if n > BAND:
+                PyErr_CheckSignals()
             upper = &exponents[i, 0]
             for k in range(i + 1, n):
                 count_differences(upper, &exponents[k, 0], n, q, counts)

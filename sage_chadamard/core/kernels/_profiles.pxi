@@ -1,5 +1,8 @@
 # Hashes of the 4-profile, for searches that are not bound to the canonical key. See ``seeds.py``.
 
+INSTRUCTIONS = ("portable", "popcnt", "avx2", "avx512")
+
+
 def limit_instructions(int cap):
     global instruction_cap
     instruction_cap = cap
