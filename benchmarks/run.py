@@ -147,7 +147,7 @@ def single(sources: list[str], peer: str | None, cap: float) -> None:
 
 
 def _paley_and_walsh() -> Iterator[ComplexHadamardMatrix]:
-    for n in range(4, 257, 4):
+    for n in range(8, 257, 4):
         for construction, q in ((hadamard_matrices.PaleyI, n - 1), (hadamard_matrices.PaleyII, n // 2 - 1)):
             with suppress(ValueError):
                 yield construction(q)

@@ -1,6 +1,5 @@
-"""Searches above order 40, which use seeds from both sides; the kernels behind them; and long searches."""
+"""Searches above order 40, which use seeds from both sides, and long searches."""
 
-import itertools
 import os
 import pty
 import select
@@ -24,28 +23,6 @@ def dita(outer, inner, q, rng):
     return np.block([[entry * twist[:, None] * inner for entry, twist in zip(row, twists)] for row in outer])
 
 
-@pytest.fixture(params=[0, 1, 2], ids=["portable", "popcnt", "avx512"])
-def instructions(request):
-    try:
-        if _kernels.limit_instructions(request.param) != request.param:
-            pytest.skip("this processor lacks the instructions")
-        yield
-    finally:
-        _kernels.limit_instructions(2)
-
-
-@pytest.mark.parametrize("height, width", [(5, 8), (41, 64), (47, 130), (49, 900)])
-def test_triple_hashes_equal_their_definition(height, width, instructions, rng):
-    bits = rng.integers(2, size=(height, width))
-    expected = np.zeros((height, height), dtype=np.uint64)
-    for i, k, m in itertools.combinations(range(2, height), 3):
-        x = abs(2 * int((bits[1] ^ bits[i] ^ bits[k] ^ bits[m]).sum()) - width) * 0x9E3779B1 % 2**32
-        expected[[i, i, k], [k, m, m]] += np.uint64(x ^ x >> 15)
-    rows, pairs = seeds.RealSeeds(bits)._rows, np.zeros((height, height), dtype=np.uint32)
-    _kernels.hash_triples(rows, rows[1], 2, width, pairs)
-    assert np.array_equal(pairs, expected % 2**32)
-
-
 @pytest.mark.parametrize("name", ["BH21_3_7", "BH28_2_278", "PaleyI(43)", "PaleyII(37)", "BH12_2xF3"])
 def test_keys_do_not_depend_on_the_instructions(name, instructions, rng):
     key = ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng)).canonical_key()
@@ -55,8 +32,11 @@ def test_keys_do_not_depend_on_the_instructions(name, instructions, rng):
 
 @pytest.mark.parametrize("q", [2, 3, 5, 12, 1009])
 def test_seeds_move_with_the_rows(q, instructions, rng):
-    exponents, order = rng.integers(q, size=(44, 50)), rng.permutation(44)
-    moved = (exponents[order][:, rng.permutation(50)] + rng.integers(q, size=(44, 1)) + rng.integers(q, size=50)) % q
+    exponents, order = rng.integers(q, size=(44, 60)), rng.permutation(44)
+    if q == 2:
+        # Real rows must be orthogonal.
+        exponents = (scramble(hadamard_matrices.PaleyI(59), rng, 2)[:44].real < 0).astype(int)
+    moved = (exponents[order][:, rng.permutation(60)] + rng.integers(q, size=(44, 1)) + rng.integers(q, size=60)) % q
     mine, theirs, conjugate = (seeds.of_exponents(table, q) for table in (exponents, moved, -exponents % q))
     assert np.array_equal(mine.of(order[3])[order], theirs.of(3)) and len(set(theirs.of(3))) == 44
     assert np.array_equal(mine.of(0), conjugate.of(0))
@@ -136,9 +116,11 @@ def test_packed_files_classify_as_matrices_do(n, q, up_to, rng, tmp_path):
 
 
 def test_a_stopped_call_of_nauty_is_made_again_in_a_copy(monkeypatch):
-    monkeypatch.setattr(graph, "watched", lambda function, argument, flag: None)
+    stopped = []
+    monkeypatch.setattr(graph, "watched", lambda function, argument, flag: stopped.append(function))
+    monkeypatch.setattr(graph, "_LARGEST_WITHOUT_DESCENT", 64)
     group = ComplexHadamardMatrix(hadamard_matrices["H64"].numpy()).automorphisms()
-    assert group.order() == 2**12 * 20158709760 and group.verify()
+    assert group.order() == 2**12 * 20158709760 and group.verify() and stopped
 
 
 def test_progress_is_shown_only_to_a_person(monkeypatch, capsys):

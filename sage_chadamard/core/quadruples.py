@@ -19,12 +19,12 @@ Kernel = Callable[[np.ndarray, int, int, int, np.ndarray], None]
 
 
 class Quadruples:
-    """Each result has a number for each pair of rows, below the diagonal."""
+    """A result with a number for each pair of rows has it below the diagonal."""
 
     def __init__(self, bits: np.ndarray) -> None:
         self.height, self.width = bits.shape
-        # A stride of a power of two would put a whole column of pairs in one set of the cache.
-        stride = (-(-self.height // _kernels.ROWS_IN_TILE) | 1) * _kernels.ROWS_IN_TILE
+        # There is room for two more rows. A power of two would put a whole column of pairs in one set of the cache.
+        stride = (-(-(self.height + 2) // _kernels.ROWS_IN_TILE) | 1) * _kernels.ROWS_IN_TILE
         self._columns = np.zeros((self.width + 1, stride), dtype=np.uint8)
         self._columns[:-1, : self.height] = bits.astype(np.uint8).T
 
@@ -43,6 +43,25 @@ class Quadruples:
             columns[:-1] ^= columns[column].copy()
         kernel = partial(_kernels.hash_quadruples, self.width // 2 if column is None else 0)
         return self._sums(kernel, columns, self.height - 1, np.uint16, "profiling a row")
+
+    def with_pivot(self, row: int, column: int) -> Callable[[int], np.ndarray]:
+        """Return a function from a second row to a signed hash of each row, over the quadruples that hold all three.
+
+        The second row itself gets a number that no other has.
+        """
+        columns, spare = self._columns.copy(), self.height
+        columns[:-1] ^= self._columns[column]
+        columns[:, spare + 1] = columns[:, row]
+        pairs = np.zeros((spare + 2, columns.shape[1]), dtype=np.uint16)
+
+        def hashes(second: int) -> np.ndarray:
+            columns[:, spare], pairs[spare] = columns[:, second], 0
+            _kernels.hash_quadruples(0, columns, spare + 1, spare, spare + 1, pairs)
+            result = pairs[spare, :spare].astype(np.uint64)
+            result[second] = 1 << 16
+            return result
+
+        return hashes
 
     def canonical_seeds(self, row: int) -> list[int]:
         """Return the seeds that ``ButsonTable`` finds by itself, more slowly. Canonical keys are bound to them."""

@@ -12,10 +12,12 @@ from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
 from .._saving import saved
+from . import probes
 from ._kernels import ButsonTable, Dephased, LeastPivot, Orbits
 from .graph import Permutation, Reference
 from .progress import Progress, tick
 from .seeded import SeededPivots, Sides
+from .seeds import RealSeeds
 
 # Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
 SMALL_ORDER = 40
@@ -62,6 +64,11 @@ class Levels(NamedTuple):
             yield self.cheap, theirs.cheap, bool(self.sides or self.costly)
         if self.sides and theirs.sides:
             sides = self.sides()
+            if isinstance(rows := sides.rows, RealSeeds) and self.cheap.n >= probes.LEAST_ORDER and not rows.has_blocks:
+                their_rows = theirs.sides().rows
+                assert isinstance(their_rows, RealSeeds)
+                probed = probes.ProbedPivots(self.cheap, rows.quadruples)
+                yield probed, probes.ProbedPivots(theirs.cheap, their_rows.quadruples, probed), True
             if all(side.is_invariant(self.cheap.tolerance) for side in sides):
                 mine = SeededPivots(self.cheap, sides)
                 yield mine, SeededPivots(other.cheap, theirs.sides(), mine) if other else mine, bool(self.costly)
@@ -111,7 +118,7 @@ def search(levels: Levels, canonical: bool = False, group: Callable[[], list[Per
         return _search(levels.cheap, False)
     if not canonical:
         for pivots, _, more in levels.stages():
-            with suppress(_Tie):
+            with suppress(_Tie, probes.Unrewarding):
                 # Among few rows with exact keys, a moving reference finds the row that says most.
                 moving = not more and levels.costly is not None and not pivots.slack
                 return _search(pivots, moving, more)._replace(labelling=None)
@@ -227,7 +234,7 @@ def transporter(source: Levels, target: Levels, automorphisms: Callable[[], list
     if not (source.costly or source.sides):
         return _transporter(source.cheap, target.cheap, automorphisms, False)
     for mine, theirs, more in source.stages(target):
-        with suppress(_Tie):
+        with suppress(_Tie, probes.Unrewarding):
             return _transporter(mine, theirs, automorphisms, more)
     raise AssertionError("the last stage does not stop at a tie")
 

@@ -65,12 +65,7 @@ class SeededPivots:
                 return
         if dephased.cells < 2 * n:
             yield columns.of(column), n
-        if (
-            isinstance(rows, RealSeeds)
-            and isinstance(columns, RealSeeds)
-            and dephased.cells < n
-            and rows.translations >= 4
-        ):
+        if isinstance(rows, RealSeeds) and isinstance(columns, RealSeeds) and dephased.cells < n and rows.has_blocks:
             if not is_regular:
                 yield rows.signed(row, column), 0
             if dephased.cells > _FEW_CELLS:

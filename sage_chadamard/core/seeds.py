@@ -79,7 +79,7 @@ class RealSeeds(Seeds):
         self._census: np.ndarray | None = None
 
     @cached_property
-    def _quadruples(self) -> Quadruples:
+    def quadruples(self) -> Quadruples:
         return Quadruples(self._exponents)
 
     @cached_property
@@ -92,6 +92,10 @@ class RealSeeds(Seeds):
                 group |= {word ^ member for member in group}
         return len(group)
 
+    @property
+    def has_blocks(self) -> bool:
+        return self.translations >= 4
+
     def _computed(self, row: int) -> np.ndarray:
         return self.signed(row, None)
 
@@ -100,7 +104,7 @@ class RealSeeds(Seeds):
         if self.translations == self._exponents.shape[1]:
             # In a Walsh matrix any three rows are like any other three.
             return np.zeros(len(self._exponents), dtype=np.uint64)
-        seeds = _refined(self._quadruples.hashes(row, column), True)
+        seeds = _refined(self.quadruples.hashes(row, column), True)
         seeds[row], seeds[-1] = seeds[-1], seeds[row]
         return seeds
 
@@ -115,7 +119,7 @@ class RealSeeds(Seeds):
     def census(self) -> np.ndarray:
         """Return a hash for each row, with each quadruple of rows counted once."""
         if self._census is None:
-            self._census = _refined(self._quadruples.all_hashes(), True)
+            self._census = _refined(self.quadruples.all_hashes(), True)
         return self._census
 
     def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
