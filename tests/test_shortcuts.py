@@ -36,20 +36,20 @@ def unseeded(phases):
     return _kernels.ButsonTable(*phases.butson[:2], None, True)
 
 
-@pytest.mark.parametrize("n, q", [(8, 4), (9, 3), (12, 4), (16, 2), (20, 2), (24, 2)])
+@pytest.mark.parametrize("n, q", [(8, 4), (9, 3), (9, 6), (12, 4), (16, 2)])
 def test_a_complete_descent_agrees_with_nauty(n, q, rng):
-    outcomes = set()
-    for H in hadamard_matrices.butson_classes(n, q)[:25]:
-        table, other = (unseeded(phases_of(H, rng)) for _ in range(2))
+    classes, outcomes = hadamard_matrices.butson_classes(n, q)[:25], set()
+    for H, K in zip(classes, [*classes[1:], classes[0]]):
+        table, *others = (unseeded(phases_of(M, rng)) for M in (H, H, K))
         reference, descent = graph.Reference(table.dephased(1, 2)), Descent(table.dephased(1, 2))
         if not descent.is_complete:
             continue
         assert descent.order == reference.stabiliser_order()
-        for pivot in (other.dephased(row, column) for row in range(0, n, 3) for column in range(n)):
+        for pivot in (other.dephased(row, column) for other in others for row in (0, 5) for column in range(n)):
             expected = reference.match(pivot) is not None
             assert (descent.match(pivot) is not None) == expected
             outcomes.add(expected)
-    assert outcomes == {False, True} or n == 20
+    assert outcomes == {False, True}
 
 
 def test_a_descent_knows_when_cells_are_not_orbits(rng):

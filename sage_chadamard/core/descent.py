@@ -1,9 +1,9 @@
 """The stabiliser of a pivot without nauty, where refinement alone finds its orbits.
 
 Fix a vertex of the largest cell, refine, and repeat until only single vertices are left. Each cell on the way holds the
-orbit of its fixed vertex. If checked automorphisms show that it is that orbit, the order of the stabiliser is the product
-of the sizes of the cells. Any choice of vertices is then as good as any other, so one descent decides whether another
-pivot matches. This covers Fourier, Walsh and Paley matrices, whose large groups cost nauty most.
+orbit of its fixed vertex. If checked automorphisms show that it is that orbit, the order of the stabiliser is the
+product of the sizes of the cells. Any choice of vertices is then as good as any other, so one descent decides whether
+another pivot matches. This covers Fourier, Walsh and Paley matrices, whose large groups cost nauty most.
 """
 
 from __future__ import annotations
@@ -70,7 +70,7 @@ class Descent:
         return self._dephased.map_to(self._labelling, other, other.refined_order())
 
     def match(self, other: Dephased) -> list[int] | None:
-        """Return a colour-preserving map to ``other``. If the descent is complete, ``None`` proves that there is none."""
+        """Return a colour-preserving map to ``other``. After a complete descent, ``None`` proves there is none."""
         start = other.partition()
         found = self._descend(other, 0)
         other.restore(start)

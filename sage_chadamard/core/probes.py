@@ -1,9 +1,9 @@
 """Pivots of a real matrix with a large group, such as Paley's, told apart without the whole profile of any row.
 
-A *probe* of a pivot fixes one more row, and refines by the signed quadruples that hold both rows, which are n times fewer
-than those of a row. The trace that it leaves is an invariant of that row, and so a seed. Fixing further vertices then
-gives a labelling. Two labellings with one trace may give an automorphism, which is checked, and which carries seeds to
-rows that were never probed. So a large group needs few probes, and where many are needed the attempt is given up.
+A *probe* of a pivot fixes one more row, and refines by the signed quadruples that hold both rows, which are n times
+fewer than those of a row. The trace that it leaves is an invariant of that row, and so a seed. Fixing further vertices
+then gives a labelling. Two labellings with one trace may give an automorphism, which is checked, and which carries
+seeds to rows that were never probed. So a large group needs few probes. Where many are needed, the attempt is given up.
 """
 
 from __future__ import annotations
