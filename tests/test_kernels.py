@@ -118,8 +118,9 @@ def test_progress_gives_the_time_left(seconds, text, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("rows", [(0, 1), (3, 255), (255, 256), (7, 519), (512, 513)])
-def test_orthogonality_is_checked_in_every_band(rows):
-    entries = np.fft.fft(np.eye(520))
+@pytest.mark.parametrize("real", [False, True])
+def test_orthogonality_is_checked_in_every_band(rows, real):
+    entries = hadamard_matrices.PaleyI(523).numpy().copy() if real else np.fft.fft(np.eye(520))
     entries[rows[1]] = entries[rows[0]]
     with pytest.raises(NotHadamardError, match=f"rows {rows[0]} and {rows[1]} "):
         ComplexHadamardMatrix(entries)

@@ -50,8 +50,9 @@ class Phases:
     def polar(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the entries scaled to modulus 1, and their phases in units of 2^-64 turns."""
         if self._polar is None:
-            self._polar = np.empty_like(self.entries), np.empty(self.entries.shape, dtype=np.uint64)
-            _kernels.polar(self.entries, *self._polar)
+            unit, turns = np.empty_like(self.entries), np.empty(self.entries.shape, dtype=np.uint64)
+            least, greatest, _ = _kernels.polar(self.entries, unit, turns)
+            self._polar = self.entries if least == greatest == 1 else unit, turns
         return self._polar
 
     @property
@@ -126,6 +127,8 @@ class Phases:
         return self._with(dephase(self.unit), self.butson.exponents if self.butson else None)
 
     def conjugate(self) -> Phases:
+        if self.n > SMALL_ORDER and not self.entries.imag.any():
+            return self
         image = self._with(self.entries.conj(), -self.butson.exponents if self.butson else None)
         if self.butson and self.n > SMALL_ORDER:
             image._sides = self._butson_sides()
@@ -174,7 +177,8 @@ def canonical_pivots(exponents: np.ndarray, q: int) -> Levels:
 
 
 def dephase(unit: np.ndarray, row: int = 0, column: int = 0) -> np.ndarray:
-    result = unit * unit[row].conj() * (unit[:, column].conj() * unit[row, column])[:, None]
+    result = unit * unit[row].conj()
+    result *= (unit[:, column].conj() * unit[row, column])[:, None]
     result[row], result[:, column] = 1, 1
     return result
 

@@ -85,6 +85,8 @@ def complex_phases(
     if not least:
         _check_finite(entries)
         raise _not_unimodular(entries)
+    if least == greatest == 1:
+        unit = entries
     scale = math.sqrt(n) if greatest < 0.9 and is_unitary_scaling(greatest, n) else 1.0
     modulus_error = max(greatest * scale - 1, 1 - least * scale)
     residual = _kernels.largest_inner_product(unit)

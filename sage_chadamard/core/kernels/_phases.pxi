@@ -47,10 +47,14 @@ def largest_inner_product(unit):
     cdef const double complex[:, ::1] band
     cdef double complex a, b
     cdef double x, y, largest = 0
+    rows = unit.real.copy() if n > BAND and not unit.imag.any() else unit
     for i in range(n):
         if by_blas and i % BAND == 0:
-            band = unit.dot(unit.conj().T) if n <= BAND else unit[i : i + BAND].conj().dot(unit[: i + BAND].T)
-            PyErr_CheckSignals()
+            if n <= BAND:
+                band = unit.dot(unit.conj().T)
+            else:
+                band = rows[i : i + BAND].conj().dot(rows[: i + BAND].T).astype(complex, copy=False)
+                PyErr_CheckSignals()
         for j in range(i):
             if by_blas:
                 x, y = band[i % BAND, j].real, band[i % BAND, j].imag
