@@ -47,8 +47,11 @@ def widest_tolerance(q: int) -> float:
 def largest_q(n: int, precision: Precision) -> int:
     """Return the largest q to look for: beyond it, an arbitrary phase would too often be near a root by chance."""
     significant = math.sqrt(0.01 / precision.tolerance)
-    likely = max(significant if significant < _LARGEST_RECOGNISED_Q else _LARGEST_RECOGNISED_Q, 2 * n, 24)
-    return int(min(likely, math.pi / (2 * precision.ceiling)))
+    likely = significant if significant < _LARGEST_RECOGNISED_Q else _LARGEST_RECOGNISED_Q
+    # On a small matrix, calls of max and min would show in the time.
+    at_least, at_most = 2 * n if n > 12 else 24, math.pi / (2 * precision.ceiling)
+    likely = likely if likely > at_least else at_least
+    return int(likely if likely < at_most else at_most)
 
 
 def nearest_roots(turns: np.ndarray, precision: Precision, limit: int | None = None) -> Butson | None:

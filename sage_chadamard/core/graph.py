@@ -117,7 +117,7 @@ class Reference:
             theirs = other.refined_order()
         else:
             theirs = self._nauty(_canon_label, _Graph(*other.graph(self._layers)[0]))
-        return self.dephased.map_to(self.labelling(), other, theirs)
+        return self.dephased.map_to(self._labelling or self.labelling(), other, theirs)
 
     def _group_fixing(self, vertices: list[int]) -> tuple[Any, ...]:
         rest = ([vertex for vertex in cell if vertex not in vertices] for cell in self._graph.vertex_coloring)

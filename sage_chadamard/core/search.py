@@ -190,7 +190,8 @@ def _search(
                 if not (canonical and _is_lesser(pivots, row, column, other, reference)):
                     continue
             reference, spread = reference_at(pivots, row, column)
-            deviation = max(deviation, spread)
+            if spread > deviation:
+                deviation = spread
             generators = reference.generators + generators
             for generator in reference.generators:
                 orbits.add(generator)

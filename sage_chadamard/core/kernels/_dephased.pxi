@@ -157,7 +157,7 @@ cdef class Dephased:
         cdef list cells = [], cell = [], lists
         cdef dict adjacency = {}
         # One object for each vertex, since one for each edge would be several times the size of the matrix.
-        cdef list vertices = self.refined_order()
+        cdef list vertices = [self.order[k] for k in range(2 * n)]
         for k in range(2 * n):
             if self.starts_cell(k):
                 starts[cell_count] = k
