@@ -13,7 +13,7 @@ from .progress import Progress
 from .sharing import Task, add_up
 
 # Entries compared in one call, which then takes some milliseconds.
-_TASK_SIZE = 1 << 32
+_TASK_SIZE = 1 << 30
 
 Kernel = Callable[[np.ndarray, int, int, int, np.ndarray], None]
 
