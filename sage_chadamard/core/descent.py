@@ -38,6 +38,8 @@ class Descent:
         self.order = math.prod(len(step.cell) for step in self._steps)
         self.is_complete = all(map(self._is_orbit, reversed(range(len(self._steps)))))
         dephased.restore(start)
+        # Those that fix least come first, as they join most orbits.
+        self.generators.reverse()
 
     def _is_orbit(self, level: int) -> bool:
         """The generators so far are from later levels, so they fix the vertices of the earlier ones too."""

@@ -37,7 +37,7 @@ def polar(entries, unit, turns):
 
 cdef enum:
     # Rows whose inner products are held at a time.
-    BAND = 256
+    BAND = 128
 
 
 def largest_inner_product(unit):
