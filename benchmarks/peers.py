@@ -44,7 +44,7 @@ def traces(signs: np.ndarray, canonical: bool, cap: float) -> Timing:
     for repeats in (1, 40):
         script = f"At -a -m {'+c' if canonical else '-c'} {graph} M={repeats} x q\n"
         try:
-            output = subprocess.run([DREADNAUT], input=script, **_CAPTURE, timeout=cap, check=True).stdout
+            output = subprocess.run([DREADNAUT], input=script, **_CAPTURE, timeout=cap * repeats, check=True).stdout
         except subprocess.TimeoutExpired:
             return None, cap
         seconds = float(re.findall(r"cpu time = ([\d.]+)", output)[-1])
