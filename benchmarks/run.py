@@ -178,13 +178,13 @@ def traces(sources: list[str], cap: float) -> None:
 @click.argument("sources", nargs=-1, required=True)
 def memory(sources: list[str]) -> None:
     """The most that building a matrix and finding its group allocate, in copies of the complex array."""
-    for source, matrix in ((source, m) for source in sources for m in _named(source)):
+    for name, matrix in ((source, m) for source in sources for m in _named(source)):
         entries = scrambled(matrix)
         tracemalloc.start()
         group_order(entries)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        print(f"{source} ({matrix.n}): {peak / 2**20:.0f} MB, {peak / entries.nbytes:.1f} copies", flush=True)
+        print(f"{name} ({matrix.n}): {peak / 2**20:.0f} MB, {peak / entries.nbytes:.1f} copies", flush=True)
 
 
 @main.command()
