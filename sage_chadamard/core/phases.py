@@ -12,8 +12,12 @@ from .._saving import saved_as_arguments
 from . import _kernels, butson, profiles, seeds
 from .butson import Butson
 from .precision import ROUNDED_EXACT, Precision
+from .quadruples import Quadruples
 from .search import SMALL_ORDER, Levels
 from .seeded import Sides
+
+# Up to this order a real row is one machine word, and nothing is gained by halving it.
+_ONE_WORD = 64
 
 
 @saved_as_arguments("phases", "entries", "precision", "butson")
@@ -46,8 +50,9 @@ class Phases:
     def polar(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the entries scaled to modulus 1, and their phases in units of 2^-64 turns."""
         if self._polar is None:
-            self._polar = np.empty_like(self.entries), np.empty(self.entries.shape, dtype=np.uint64)
-            _kernels.polar(self.entries, *self._polar)
+            unit, turns = np.empty_like(self.entries), np.empty(self.entries.shape, dtype=np.uint64)
+            least, greatest, _ = _kernels.polar(self.entries, unit, turns)
+            self._polar = self.entries if least == greatest == 1 else unit, turns
         return self._polar
 
     @property
@@ -122,6 +127,8 @@ class Phases:
         return self._with(dephase(self.unit), self.butson.exponents if self.butson else None)
 
     def conjugate(self) -> Phases:
+        if self.n > SMALL_ORDER and not self.entries.imag.any():
+            return self
         image = self._with(self.entries.conj(), -self.butson.exponents if self.butson else None)
         if self.butson and self.n > SMALL_ORDER:
             image._sides = self._butson_sides()
@@ -155,6 +162,8 @@ class Phases:
 def canonical_pivots(exponents: np.ndarray, q: int) -> Levels:
     """Return the pivots that define the canonical key."""
     n = len(exponents)
+    if q == 2 and n > _ONE_WORD:
+        return Levels(_kernels.ButsonTable(exponents, q, Quadruples(exponents).canonical_seeds))
     table = _kernels.ButsonTable(exponents, q)
     if n < profiles.LEAST_ORDER:
         return Levels(table)
@@ -168,7 +177,8 @@ def canonical_pivots(exponents: np.ndarray, q: int) -> Levels:
 
 
 def dephase(unit: np.ndarray, row: int = 0, column: int = 0) -> np.ndarray:
-    result = unit * unit[row].conj() * (unit[:, column].conj() * unit[row, column])[:, None]
+    result = unit * unit[row].conj()
+    result *= (unit[:, column].conj() * unit[row, column])[:, None]
     result[row], result[:, column] = 1, 1
     return result
 
