@@ -6,9 +6,10 @@ import re
 from itertools import chain
 
 from .._errors import FormatError, NotHadamardError
-from . import dialects, interpretation, latex, packed, rows
+from . import interpretation, packed, rows
 from .brackets import holds_matrix
 from .records import Grid, Options
+from .scripts import dialects, latex
 from .text import COMMENT_STARTS, Lines
 from .workspaces import OCTAVE_NAME
 

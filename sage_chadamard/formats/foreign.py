@@ -6,10 +6,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from . import dialects
 from .brackets import MAX_DEPTH
 from .records import Grid, LineError, Options, Record
-from .scripts import script_records
+from .scripts import dialects
+from .scripts.following import script_records
 
 _PARTS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"))
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from . import dialects
-from .expressions import MAX_ENTRY, Scope, entry
 from .scalars import Scalar, Sum
-from .values import Unknown, Unreadable
+from .scripts import dialects
+from .scripts.expressions import MAX_ENTRY, Scope, entry
+from .scripts.values import Unknown, Unreadable
 
 Number = int | float | complex | Fraction | Sum
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from .brackets import holds_matrix
 from .records import Grid, Record
+from .scripts.values import ELIDED
 from .text import COMMENT_STARTS, Lines
-from .values import ELIDED
 
 COLUMNS = re.compile(r"Columns? (\d{1,9})(?: *(?:through|and|to|-) *(\d{1,9}))?:?|\[,(\d{1,9})\](?:.*\[,(\d{1,9})\])?")
 FACTOR = re.compile(r"Common scale factor is (\S+)|(?:\w+ *= *)?([\d(][\w.+\-/()^ ]*?) *\*")

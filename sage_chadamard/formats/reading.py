@@ -16,11 +16,12 @@ from .._errors import FormatError
 from ..core.limits import MAX_ORDER, whole_number
 from ..core.precision import checked_tolerance
 from ..matrix import ComplexHadamardMatrix
-from . import detection, dialects, documents, latex, packed, rows, scripts, text, workspaces
-from .expressions import NAME, Scope, entry
+from . import detection, documents, packed, rows, text, workspaces
 from .interpretation import UNITS
 from .parsing import BAD_INPUT, parsed
 from .records import Options, Record, located
+from .scripts import dialects, following, latex
+from .scripts.expressions import NAME, Scope, entry
 
 _LAYOUTS = {
     **dict.fromkeys(["complex", "exponents", "phases"]),
@@ -177,8 +178,8 @@ def _stream_records(raw: IO[bytes], options: Options) -> Iterator[Record]:
     if layout == "latex":
         return latex.latex_records(lines, options)
     if layout == "nested":
-        return scripts.script_records(lines, dialect, options)
+        return following.script_records(lines, dialect, options)
     if layout in ("butson", "mckay"):
         return packed.packed_records(lines, layout)
     to_row = {"sloane": rows.sign_row, "digits": rows.digit_row}.get(layout or "", rows.number_row)
-    return rows.row_records(lines, to_row, options, scripts.scope_of(dialects.TEXT, options))
+    return rows.row_records(lines, to_row, options, following.scope_of(dialects.TEXT, options))

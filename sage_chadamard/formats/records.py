@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from .._errors import FormatError
 from ..core.limits import MAX_ORDER
-from .dialects import TEXT
+from .scripts.dialects import TEXT
 
 ORDER_ONE = "A matrix of order 1."
 """The comment by which a writer tells such a matrix from a lone number."""

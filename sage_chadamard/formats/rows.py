@@ -11,11 +11,11 @@ from typing import Any
 
 from ..core.limits import check_order
 from .brackets import PLAIN_REAL, split_cells, split_spaces, without_spaced_operators
-from .expressions import Scope, resolved
 from .printouts import COLUMNS, FACTOR, RULE, Heading, printed_rows
 from .records import ORDER_ONE, Grid, Options, Record
+from .scripts.expressions import Scope, resolved
+from .scripts.values import ELIDED
 from .text import COMMENT_STARTS, Lines
-from .values import ELIDED
 
 SIGNS = re.compile(r"[-+](?: ?[-+])*")
 ONES_AND_SIGNS = re.compile(r"[-1]*-[-1]*")

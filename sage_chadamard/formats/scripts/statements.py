@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..core.limits import check_order
-from . import dialects, text
-from .brackets import CLOSERS, MAX_DEPTH
-from .functions import FUNCTIONS
-from .records import LineError
-from .text import Lines
+from ...core.limits import check_order
+from .. import text
+from ..brackets import CLOSERS, MAX_DEPTH
+from ..records import LineError
+from ..text import Lines
+from . import dialects
+from .vocabulary import FUNCTIONS
 
 STREAMED = 1 << 17
 """Characters that are held back, in case what follows them changes their meaning."""

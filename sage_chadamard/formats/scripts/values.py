@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from .._errors import FormatError
-from . import scalars
-from .scalars import Scalar, Sum
+from ..._errors import FormatError
+from .. import scalars
+from ..scalars import Scalar, Sum
 
 ELIDED = "the printout is elided with '...', so entries are missing; print it whole, in numpy with "\
     "numpy.set_printoptions(threshold=sys.maxsize) or numpy.savetxt"  # fmt: skip

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ..brackets import groups, masked, split_cells, split_spaces
 from . import dialects, values
-from .brackets import groups, masked, split_cells, split_spaces
 from .values import ELIDED, Items, Unreadable
 
 Cell = Callable[[str, int], Any]

@@ -11,12 +11,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from ..core.limits import MAX_ORDER, check_order
-from . import dialects, functions, lists, scalars, values
-from .brackets import CLOSERS, MAX_DEPTH, closing, holds_matrix, masked
-from .functions import ATTRIBUTES, FUNCTIONS, ON_NUMBERS, RINGS, combined
-from .scalars import Scalar
+from ...core.limits import MAX_ORDER, check_order
+from .. import scalars
+from ..brackets import CLOSERS, MAX_DEPTH, closing, holds_matrix, masked
+from ..scalars import Scalar
+from . import dialects, literals, values, vocabulary
 from .values import Items, Ring, Unknown, Unreadable, Value, is_scalar
+from .vocabulary import ATTRIBUTES, FUNCTIONS, ON_NUMBERS, RINGS, combined
 
 MAX_ENTRY = 2000
 NAME = re.compile(r"[A-Za-z_]\w*")
@@ -117,7 +118,7 @@ class _Call:
         self._parser, self._values = parser, dict(enumerate(first))
         self._texts: list[tuple[str, int]] = [("", line)] * len(first)
         self._options: dict[str, tuple[str, int]] = {}
-        for part, at in lists.pieces(text, masked(text), ",", line):
+        for part, at in literals.pieces(text, masked(text), ",", line):
             if match := _OPTION.match(part):
                 self._options[(match[1] or match[2]).strip('"')] = part[match.end() :], at
             elif part:
@@ -290,9 +291,9 @@ class _Parser:
                 value = self.member(value, match[1])
             elif character == "!" and isinstance(value, Ring):
                 self.at += 1
-                value = functions.coerced(value, self.signed())
+                value = vocabulary.coerced(value, self.signed())
             elif character == "(" and isinstance(value, Ring):
-                value = functions.coerced(value, self.inner(*self.bracketed()))
+                value = vocabulary.coerced(value, self.inner(*self.bracketed()))
             elif character == "[" and isinstance(value, (Items, dict)):
                 value = self.indexed(value, self.bracketed()[0])
             else:
@@ -427,7 +428,7 @@ class _Parser:
                     raise
                 return Unknown(f"cannot read {part!r:.60} as a number: {error}")
 
-        items = lists.parsed_list(text, bracket, line, self.dialect, self.nested, cell)
+        items = literals.parsed_list(text, bracket, line, self.dialect, self.nested, cell)
         if bracket == "(":
             items.kind = "tuple"
         if values.has_pairs(items):

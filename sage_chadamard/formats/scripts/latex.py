@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ..core.limits import check_order
-from . import dialects, text, values
-from .brackets import MAX_DEPTH, closing, split_cells
+from ...core.limits import check_order
+from .. import text
+from ..brackets import MAX_DEPTH, closing, split_cells
+from ..records import ORDER_ONE, LineError, Options, Record
+from ..text import Lines
+from . import dialects, values
 from .expressions import MAX_ENTRY, NAME, Scope, evaluated, resolved
-from .records import ORDER_ONE, LineError, Options, Record
-from .scripts import scope_of, table_record
-from .text import Lines
+from .following import scope_of, table_record
 from .values import Items, Unknown, Unreadable
 
 ENVIRONMENT = re.compile(r"\\begin\s*\{((?:[pbBvV]?(?:small)?matrix|array)\*?)\}")

@@ -12,14 +12,15 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from .._errors import FormatError
-from ..groups.export import EXPORT_VARIABLE, EXPORT_VERSION
-from . import dialects, rows, scalars, values
-from .brackets import holds_matrix, masked
+from ..._errors import FormatError
+from ...groups.export import EXPORT_VARIABLE, EXPORT_VERSION
+from .. import rows, scalars
+from ..brackets import holds_matrix, masked
+from ..records import ORDER_ONE, Grid, LineError, Options, Record
+from ..text import Lines
+from . import dialects, values
 from .expressions import MAX_ENTRY, NAME, Scope, evaluated
-from .records import ORDER_ONE, Grid, LineError, Options, Record
 from .statements import STREAMED, Statement, is_row, statements
-from .text import Lines
 from .values import Items, Ring, Unknown, Unreadable
 
 _HELD_MATRICES, _HELD_ROWS = 16, 4096

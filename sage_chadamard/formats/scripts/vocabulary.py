@@ -6,8 +6,9 @@ import cmath
 from collections.abc import Callable
 from typing import Any, Protocol
 
-from . import dialects, scalars, values
-from .scalars import Scalar
+from .. import scalars
+from ..scalars import Scalar
+from . import dialects, values
 from .values import Items, Ring, Unreadable, Value, is_scalar, is_table, is_vector
 
 

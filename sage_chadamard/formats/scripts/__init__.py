@@ -1,0 +1,1 @@
+"""Private. All that reads a language, LaTeX included."""
