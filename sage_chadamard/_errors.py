@@ -40,6 +40,10 @@ class StructureTimeoutWarning(UserWarning):
     """GAP passed its time limit, and a cheaper description of the group was returned."""
 
 
+class ReadingWarning(UserWarning):
+    """A matrix was read as written, and a line that uses it was not understood. The message quotes the line."""
+
+
 class GapError(RuntimeError):
     """GAP raised an error or crashed. The message has what it said."""
 

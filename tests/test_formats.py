@@ -18,7 +18,6 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.formats import text
 from sage_chadamard.formats.writing import WRITERS, text_chunks
 
 F3, F4, H4 = (hadamard_matrices[name].numpy() for name in ("F3", "F4", "H4"))
@@ -295,10 +294,9 @@ def test_reading_is_lazy(start, unit):
     assert all(next(reader).n in (2, 3) for _ in range(100))
 
 
-def test_long_lines_are_refused(monkeypatch):
-    monkeypatch.setattr(text, "MAX_LINE", 1000)
+def test_long_lines_are_refused():
     with pytest.raises(FormatError, match="line 1: the line is longer"):
-        next(read_matrices(Endless(b"", b"1")))
+        read(gzip.compress(b"1" * (1 << 20)) * 65, max_order=1024)
 
 
 @pytest.mark.parametrize("separator", ["\n\n", "\nMatrix:\n", "\n4 4\n"])

@@ -11,7 +11,7 @@ import click
 
 from .._version import VERSION
 from . import catalogue, classification, files, identification, invariants, questions
-from .common import USER_ERRORS, complain, note
+from .common import USER_ERRORS, complain, note, noting_warnings
 
 __all__ = ["main"]
 
@@ -19,7 +19,8 @@ __all__ = ["main"]
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            result = super().invoke(ctx)
+            with noting_warnings():
+                result = super().invoke(ctx)
             sys.stdout.flush()
             return result
         except (click.exceptions.Exit, click.Abort, click.ClickException):

@@ -6,14 +6,16 @@ import json
 import os
 import re
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 import click
 from tqdm import tqdm
 
-from .._errors import GapError, MissingDependencyError, StoreError, WorkerError
+from .._errors import GapError, MissingDependencyError, ReadingWarning, StoreError, WorkerError
 from ..answers.certificates import Certificate
 from ..answers.evidence import Result, strength_of
 from ..answers.operations import NOTIONS
@@ -29,6 +31,8 @@ from ..formats.scalars import Sum
 from ..matrix import ComplexHadamardMatrix, renamed
 
 USER_ERRORS = (ValueError, OSError, MemoryError, GapError, MissingDependencyError, StoreError, WorkerError)
+
+_WARNINGS = "sage_chadamard.warnings"
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 up_to_option = click.option(
@@ -127,6 +131,7 @@ def for_each_matrix(
             matrices: Iterator[ComplexHadamardMatrix] | None = None
             while True:
                 matrix = None
+                _warned().clear()
                 try:
                     matrices = matrices or iter(opened_source(source, reading))
                     if (matrix := next(matrices, None)) is None:
@@ -175,8 +180,31 @@ def complain(error: BaseException, name: str | None = None) -> None:
     note(f"error: {name + ': ' if name else ''}{text}")
 
 
+def _warned() -> dict[str, None]:
+    """The warnings from reading the matrices that the next result is about."""
+    return click.get_current_context().meta.setdefault(_WARNINGS, {})
+
+
+@contextmanager
+def noting_warnings() -> Iterator[None]:
+    """Print each ``ReadingWarning`` whatever Python's filters say, and keep it for ``say_json``."""
+    usual, warned = warnings.showwarning, _warned()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not ReadingWarning:
+            usual(message, category, *place, **more)
+        elif str(message) not in warned:
+            warned[str(message)] = None
+            note(f"warning: {message}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", ReadingWarning)
+        warnings.showwarning = show
+        yield
+
+
 def say_json(data: dict[str, Any]) -> None:
-    say(json.dumps(data))
+    say(json.dumps(data | {"warnings": list(_warned())} if _warned() else data))
 
 
 def heading(matrix: ComplexHadamardMatrix) -> str:

@@ -31,8 +31,8 @@ _SCRIPT = re.compile(
 )
 
 
-def detected(lines: Lines, options: Options) -> tuple[str, str, Lines]:
-    """Return the layout, the language if it is a script, and all the lines again."""
+def detected(lines: Lines, options: Options) -> tuple[str, list[str], Lines]:
+    """Return the layout, the languages that fit if it is a script, and all the lines again."""
     sample: list[tuple[int, str]] = []
     size = total = 0
     for number, raw in lines:
@@ -46,8 +46,8 @@ def detected(lines: Lines, options: Options) -> tuple[str, str, Lines]:
             break
     text = "\n".join(line[:SAMPLE_CHARACTERS] for _, line in sample)
     layout = _layout([line.lstrip() for _, line in sample if line], options)
-    dialect = dialects.guessed(text) if layout == "nested" or options.format else dialects.TEXT
-    return layout, dialects.OF_FORMAT.get(options.format or "", dialect), chain(sample, lines)
+    is_script = layout == "nested" or options.format
+    return layout, dialects.fitting(text, options.source, options.format) if is_script else [], chain(sample, lines)
 
 
 def _has_numbers(line: str) -> bool:

@@ -17,9 +17,10 @@ from ..core.limits import check_order, positive_real
 from ..core.phases import Phases
 from ..matrix import ComplexHadamardMatrix, of_subject, renamed
 from .brackets import MAX_DEPTH
+from .budget import Budget
 from .foreign import foreign_records
 from .records import LineError, Options, Record
-from .text import COMMENT_STARTS, MAX_LINE, Lines
+from .text import COMMENT_STARTS, Lines
 
 FORMAT = "sage_chadamard.matrix"
 VERSION = 1
@@ -50,6 +51,7 @@ def json_records(lines: Lines, options: Options) -> Iterator[Record]:
     """Yield each outermost object, whether it fills one line or many, or the matrices inside one that is not ours."""
     parts: list[str] = []
     depth = start = size = 0
+    budget = Budget(options.max_order)
     for number, line in lines:
         if depth and line.startswith('{"') and len(parts) == 1 and _OURS.match(parts[0]):
             yield Record("error", "the object is never closed", start)
@@ -70,8 +72,7 @@ def json_records(lines: Lines, options: Options) -> Iterator[Record]:
                     begin = match.end()
         if depth:
             parts.append(line[begin:])
-            if (size := size + len(line)) > 4 * MAX_LINE:
-                raise LineError(start, f"the object is longer than the limit of {4 * MAX_LINE:,} characters")
+            budget.admit(size := size + len(line), 4 * budget.characters, "an object has more characters")
         else:
             outside += line[begin:]
         if outside.strip("[], \t;") and start and not outside.lstrip().startswith(COMMENT_STARTS):

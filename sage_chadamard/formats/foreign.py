@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from .brackets import MAX_DEPTH
-from .records import Grid, LineError, Options, Record
+from .records import Grid, LineError, Options, Record, in_parts
 from .scripts import dialects
 from .scripts.following import script_records
+from .text import plain
 
 _PARTS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"))
 
@@ -22,12 +24,30 @@ def foreign_records(text: str, line: int, options: Options, marker: str) -> Iter
         raise LineError(line, f"lists are nested deeper than the limit of {MAX_DEPTH}") from None
     except ValueError as error:
         # A dictionary of Python's looks like JSON until its first complex number.
-        found = list(script_records(enumerate(text.split("\n"), line), dialects.PYTHON, options))
+        found = list(script_records(enumerate(text.split("\n"), line), [dialects.PYTHON], options))
         yield from found or [Record("error", f"this is not valid JSON ({error})", line)]
+        return
+    if isinstance(data, dict) and "nbformat" in data and isinstance(data.get("cells"), list):
+        yield from _notebook_records(data, options)
         return
     for record in _walk(data, json.loads(text), None, None, line, marker, 0):
         if options.variable in (None, "*", record.name):
             yield record
+
+
+def _notebook_records(notebook: dict[str, Any], options: Options) -> Iterator[Record]:
+    """Read the code cells as one script, in the order in which they stand."""
+    places, lines = [("", 0)], []
+    for k, cell in enumerate(notebook["cells"], 1):
+        if isinstance(cell, dict) and cell.get("cell_type") == "code" and isinstance(cell.get("source"), (list, str)):
+            source = [*map(plain, "".join(map(str, cell["source"])).split("\n")), ""]
+            lines += source
+            places += ((f"cell {k}", number) for number in range(1, len(source) + 1))
+    kernel = json.dumps(notebook.get("metadata")).lower()
+    named = re.findall(r'"(?:name|language)": "(sage|octave|matlab|gap|julia|r\b|python)', kernel)
+    language = "sage" if "sage" in named else "".join(named[:1]).replace("octave", "matlab")
+    fitting = dialects.fitting("\n".join(lines), "", options.format or language)
+    yield from in_parts(script_records(enumerate(lines, 1), fitting, options), places.__getitem__)
 
 
 def _complex_keys(data: dict[str, Any]) -> tuple[str, str] | None:
@@ -76,7 +96,7 @@ def _walk(data: Any, typed: Any, name: str | None, q: Any, line: int, marker: st
             yield from _walk(data[key], typed[key], key, q, line, marker, depth + 1)
     elif rows := _square(data):  # type: ignore[assignment]
         yield Record(
-            "grid", Grid([line] * len(rows), rows, q if type(q) is int and q > 0 else None, dialects.PYTHON), line, name
+            "grid", Grid([line] * len(rows), rows, q if type(q) is int and q > 0 else None, dialects.SAGE), line, name
         )
     elif isinstance(data, list):
         for part, typed_part in zip(data, typed):

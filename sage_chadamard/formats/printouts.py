@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from string import ascii_letters
 from typing import NamedTuple
 
 from .brackets import holds_matrix
@@ -43,6 +44,18 @@ def _heading(line: str) -> Heading:
     )
 
 
+def _named_columns(line: str, blocks: _Blocks | None) -> int:
+    """Return the number of columns if the line names those of a data frame, as "V1 V2" or pandas's "0 1 \\" do."""
+    words = line.removesuffix("\\").split()
+    numbers = [word.lstrip("_." + ascii_letters) for word in words]
+    if not (numbers and numbers[0].isdecimal() and len(numbers[0]) < 9):
+        return 0
+    continues = blocks and blocks.is_wrapped() and int(numbers[0]) - blocks.last in (0, 1)
+    is_header = line[-1] == "\\" or (line[0].isalpha() and (len(words) > 1 or continues))
+    is_header = is_header or (blocks and continues and len(words) <= len(blocks.rows) - blocks.last)
+    return len(words) if is_header and numbers == [str(int(numbers[0]) + k) for k in range(len(words))] else 0
+
+
 def printed_rows(lines: Lines, to_row: Callable[[str], list[str] | None]) -> Iterator[tuple[int, Row | Record]]:
     """Yield each line as a row or a heading, and a matrix that was printed in blocks of columns as a whole record."""
     blocks: _Blocks | None = None
@@ -56,12 +69,21 @@ def printed_rows(lines: Lines, to_row: Callable[[str], list[str] | None]) -> Ite
                 blocks = _Blocks(number)
             blocks.begin(first, last)
             continue
+        if (blocks or line[:1].isalpha() or line[-1:] == "\\") and (count := _named_columns(line, blocks)):
+            if not (blocks and blocks.is_wrapped()):
+                yield from blocks.record() if blocks else ()
+                yield number, Heading(line)
+                blocks = _Blocks(number, has_labels=True)
+            blocks.begin(blocks.last + 1, blocks.last + count)
+            continue
         if line[:1] == "[" and RULE.fullmatch(line):
             continue
         if (line[-1:] == "*" or line.startswith("Common")) and (match := FACTOR.fullmatch(line)):
             factor, scaled = match[1] or match[2], 0
             continue
-        row = to_row(_ROW_LABEL.sub("", line, 1).strip() if blocks else line)
+        if line[:1] == "[":
+            line = _ROW_LABEL.sub(r"\1" if blocks and blocks.has_labels else "", line, 1).strip()
+        row = to_row(line)
         if (".." in line or not line.isascii()) and (
             _ELISION.search(line) and (row or not line.strip(". …⋮⋯⋱")) and not line.startswith(COMMENT_STARTS)
         ):
@@ -79,11 +101,14 @@ def printed_rows(lines: Lines, to_row: Callable[[str], list[str] | None]) -> Ite
 
 
 class _Blocks:
-    def __init__(self, line: int) -> None:
-        self.line, self.fault = line, ""
+    def __init__(self, line: int, has_labels: bool = False) -> None:
+        self.line, self.fault, self.has_labels, self.label = line, "", has_labels, 0
         self.lines: list[int] = []
         self.rows: list[list[str]] = []
         self.first = self.last = self.filled = 0
+
+    def is_wrapped(self) -> bool:
+        return self.has_labels and self.last < len(self.rows) == self.filled
 
     def begin(self, first: int, last: int) -> None:
         if first != self.last + 1 or self.filled != len(self.rows):
@@ -92,6 +117,11 @@ class _Blocks:
 
     def add(self, number: int, row: list[str]) -> bool:
         """Take a row, unless the matrix is complete."""
+        if self.has_labels:
+            self.label = self.label if self.rows else int(row[0] == "1")
+            if row[0] != str(self.label + self.filled) or len(row) != self.last - self.first + 2:
+                return False
+            row = row[1:]
         if self.filled == len(self.rows):
             if self.first > 1 and self.rows:
                 return False
@@ -106,6 +136,8 @@ class _Blocks:
         return True
 
     def record(self) -> Iterator[tuple[int, Record]]:
+        if self.has_labels and not self.rows:
+            return
         if self.fault or not self.rows:
             yield self.line, Record("error", self.fault or "no rows follow the numbers of the columns", self.line)
         else:

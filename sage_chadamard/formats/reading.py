@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import io
+import lzma
 import os
 import re
 import sys
+import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from typing import IO, Any
 
-from .._errors import FormatError
+from .._errors import FormatError, ReadingWarning
 from ..core.limits import MAX_ORDER, whole_number
 from ..core.precision import checked_tolerance
 from ..matrix import ComplexHadamardMatrix
 from . import detection, documents, packed, rows, text, workspaces
+from .budget import Budget
 from .interpretation import UNITS
 from .parsing import BAD_INPUT, parsed
-from .records import Options, Record, located
+from .records import Options, Record, in_parts, located
 from .scripts import dialects, following, latex
-from .scripts.expressions import NAME, Scope, entry
+from .scripts.expressions import NAME, Scope, entry, scope_of
 
 _LAYOUTS = {
     **dict.fromkeys(["complex", "exponents", "phases"]),
@@ -31,13 +34,13 @@ _LAYOUTS = {
 }
 FORMATS = tuple(_LAYOUTS)
 
-_MAGIC = {b"\x93NUMPY": "npy", b"PK\x03\x04": "npz", b"MATLAB 5": "mat", b"MATLAB 7": "mat"}
-_BINARY: dict[str, Callable[[IO[bytes], Options], Iterator[Record]]] = {
-    "npy": workspaces.npy_records,
-    "npz": workspaces.npz_records,
-    "mat": workspaces.mat_records,
+# Version 4 of .mat starts with a type, two sides, a flag and the length of a name, as integers of four bytes.
+_MAGIC = {
+    rb"\x93NUMPY": "npy",
+    rb"PK\x03\x04": "npz",
+    rb"MATLAB [57]|[\0-4]\0{3}.{8}[\0\1]\0{3}[^\0]\0{3}[A-Za-z]": "mat",
 }
-_DAMAGE = (EOFError, zlib.error, zipfile.BadZipFile, OSError, ValueError, RuntimeError)
+_DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError, ValueError, RuntimeError)
 
 
 class MatrixReader(Iterator[ComplexHadamardMatrix]):
@@ -50,12 +53,30 @@ class MatrixReader(Iterator[ComplexHadamardMatrix]):
 
     def __next__(self) -> ComplexHadamardMatrix:
         number, record = next(self._records)
-        return parsed(record, self._options, number)
+        matrix = parsed(record, self._options, number)
+        if record.kind == "grid":
+            _warn(record, self._options)
+        return matrix
+
+
+def _warn(record: Record, options: Options) -> None:
+    if warning := record.payload.warning:
+        warnings.warn(located(ReadingWarning(warning[1]), options.source, warning[0]), stacklevel=3)  # type: ignore[call-overload]
 
 
 def unparsed(reader: MatrixReader) -> tuple[Options, str, Iterator[tuple[int, Record]]]:
-    """Return a reader's options, the identity of its source, and its remaining records with their numbers."""
-    return reader._options, reader._identity, reader._records
+    """Return a reader's options, the identity of its source, and its remaining records with their numbers.
+
+    Their warnings are given here, so that none is left to a worker.
+    """
+
+    def records() -> Iterator[tuple[int, Record]]:
+        for numbered in reader._records:
+            if numbered[1].kind == "grid":
+                _warn(numbered[1], reader._options)
+            yield numbered
+
+    return reader._options, reader._identity, records()
 
 
 def read_matrices(
@@ -83,7 +104,8 @@ def read_matrices(
     - ``tolerance``, ``max_order`` -- as for ``ComplexHadamardMatrix``
     - ``constants`` -- values for the names that the file leaves open, such as ``{"w": "E(3)"}``
 
-    OUTPUT: an iterator of ``ComplexHadamardMatrix``, which can go on after a bad matrix has raised its error
+    OUTPUT: an iterator of ``ComplexHadamardMatrix``, which can go on after a bad matrix has raised its error. A
+    matrix of a script comes with a ``ReadingWarning`` if a line that uses it was not understood.
 
     EXAMPLES::
 
@@ -161,15 +183,43 @@ def _records(path: Any, options: Options) -> Iterator[Record]:
         raise FormatError(f"{options.source}: no matrix{named} was found")
 
 
-def _stream_records(raw: IO[bytes], options: Options) -> Iterator[Record]:
+def _archive_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
+    """Read a zip archive as numpy's arrays, as a spreadsheet, or as its files in turn."""
+    with workspaces.rewindable(stream, options) as file, zipfile.ZipFile(file) as archive:
+        names = [name for name in archive.namelist() if not re.search(r"/$|(?:^|/)(?:\.|__MACOSX)", name)]
+        if any(name.endswith(".npy") for name in names):
+            yield from workspaces.npz_records(archive, options)
+        elif {"xl/workbook.xml", "content.xml"} & set(names):
+            budget = Budget(options.max_order)
+            budget.admit(sum(x.file_size for x in archive.filelist), budget.characters, "the sheets have more bytes")
+            with workspaces.converted(file, "python_calamine", "spreadsheets", options) as sheets:
+                yield from _member_records(sheets, sheets.namelist(), options._replace(format=options.format or "csv"))
+        else:
+            yield from _member_records(archive, names, options)
+
+
+def _member_records(archive: zipfile.ZipFile, names: list[str], options: Options) -> Iterator[Record]:
+    for name in names:
+        with archive.open(name) as member:
+            records = _stream_records(member, options._replace(source=name), in_archive=True)
+            yield from in_parts(records, lambda line, name=name: (name, line))  # type: ignore[misc]
+
+
+def _stream_records(raw: IO[bytes], options: Options, in_archive: bool = False) -> Iterator[Record]:
     head, stream = text.decompressed(raw)
-    layout = _LAYOUTS.get(options.format or "") or next((_MAGIC[m] for m in _MAGIC if head.startswith(m)), None)
-    if layout in _BINARY:
-        return _BINARY[layout](stream, options)
-    lines = text.lines(head, stream)
-    dialect = dialects.TEXT
+    magic = next((layout for start, layout in _MAGIC.items() if re.match(start, head, re.S)), None)
+    layout = "npz" if magic == "npz" else _LAYOUTS.get(options.format or "") or magic
+    if layout == "npz":
+        return (
+            iter([Record("error", "an archive inside another is not read")])
+            if in_archive
+            else _archive_records(stream, options)
+        )
+    if layout in ("npy", "mat"):
+        return (workspaces.npy_records if layout == "npy" else workspaces.mat_records)(stream, options)
+    lines = text.lines(head, stream, Budget(options.max_order))
     if layout in (None, "nested"):
-        found, dialect, lines = detection.detected(lines, options)
+        found, languages, lines = detection.detected(lines, options)
         layout = layout or found
     if layout == "octave":
         return workspaces.octave_records(lines, options)
@@ -178,8 +228,8 @@ def _stream_records(raw: IO[bytes], options: Options) -> Iterator[Record]:
     if layout == "latex":
         return latex.latex_records(lines, options)
     if layout == "nested":
-        return following.script_records(lines, dialect, options)
+        return following.script_records(lines, languages, options)
     if layout in ("butson", "mckay"):
         return packed.packed_records(lines, layout)
     to_row = {"sloane": rows.sign_row, "digits": rows.digit_row}.get(layout or "", rows.number_row)
-    return rows.row_records(lines, to_row, options, following.scope_of(dialects.TEXT, options))
+    return rows.row_records(lines, to_row, options, scope_of(dialects.TEXT, options))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from .._errors import FormatError
@@ -34,12 +35,42 @@ class Record(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Rows of entries, mostly still text, with their line numbers, any q that a header suggests, and their language."""
+    """Rows of entries, mostly still text, with their line numbers, any q that a header suggests, and their language.
+
+    A ``warning`` is the number of a line that bears on the matrix and was not followed, and what to say of it.
+    """
 
     lines: list[int]
     rows: list[list[Any]]
     q: int | None = None
     dialect: str = TEXT
+    warning: tuple[int, str] | None = None
+
+
+class _Place(int):
+    """A line in a part of a file, such as a notebook's cell."""
+
+    part: str
+
+
+def in_parts(records: Iterator[Record], place: Callable[[int], tuple[str, int]]) -> Iterator[Record]:
+    """Name the part in every line number. ``place`` gives the part of a line, and its number there."""
+
+    def moved(line: int) -> int:
+        part, number = place(line)
+        result = _Place(number)
+        result.part = ", ".join(filter(None, [part, getattr(line, "part", "")]))
+        return result
+
+    try:
+        for record in records:
+            if record.kind == "grid":
+                lines, warning = list(map(moved, record.payload.lines)), record.payload.warning
+                grid = record.payload._replace(lines=lines, warning=warning and (moved(warning[0]), warning[1]))
+                record = record._replace(payload=grid)
+            yield record._replace(line=moved(record.line))
+    except FormatError as error:
+        raise LineError(moved(getattr(error, "line", 0)), str(error)) from None
 
 
 class LineError(FormatError):
@@ -52,7 +83,7 @@ class LineError(FormatError):
 
 def located(error: Exception, source: str, line: int, name: str | None = None) -> Exception:
     line = getattr(error, "line", line)
-    place = ", ".join(filter(None, [source, f"line {line}" if line else name]))
+    place = ", ".join(filter(None, [source, getattr(line, "part", ""), f"line {line}" if line else name]))
     moved = (FormatError if isinstance(error, LineError) else type(error))(f"{place}: {error}")
     vars(moved).update({key: value for key, value in vars(error).items() if key != "line"})
     return moved

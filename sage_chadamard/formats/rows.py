@@ -35,7 +35,7 @@ Row = list[str] | None
 
 def _cells(line: str) -> list[str]:
     line = line.split(" # ")[0].strip()
-    if line[:1] + line[-1:] == "[]":
+    if line[:1] + line[-1:] == "[]" or (line[:1] + line[-1:] == "||" and line.count("|") == 2):
         line = line[1:-1].replace("|", " ").strip()
     elif (
         line[:1] == "("
@@ -158,13 +158,19 @@ def _is_count(labels: list[str]) -> bool:
     return labels[0] in ("0", "1") and labels == [str(k + int(labels[0])) for k in range(len(labels))]
 
 
+def _is_word(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(re.fullmatch(r"[A-Za-z_]{3,}[:=]?", cell)) and not _NUMBER_START.match(cell)
+
+
 def _is_header(row: list[str], ahead: _Ahead) -> bool:
     """Recognise a line "n q", numbered columns, and a title that happens to start with a number."""
     width = max(ahead.widths(1), default=0)
     if len(row) == width:
-        suspect = ahead.has_size(row) or (width > 1 and _is_count(row))
+        suspect = ahead.has_size(row) or (width > 1 and _is_count(row)) or _is_word(row[0])
         return suspect and width in (len(ahead.widths(width + 1, across)) for across in (False, True))
     is_title = 2 * len(row) < width and not all(map(_PLAIN_NUMBER.fullmatch, row))
+    # Parameters or indices may stand above a square that is whole without them.
+    is_title = is_title or (width > 1 and ahead.widths(width + 1, across_blanks=False) == [width] * width)
     return ahead.has_size(row) or (len(row) == width - 1 > 1 and _is_count(row)) or is_title
 
 
@@ -206,7 +212,7 @@ def row_records(
             elif scope.names:
                 rows[:] = ([resolved(cell, scope) for cell in row] for row in rows)
             # One row as wide as the matrices before it may be all that is left of the next.
-            is_cut = len(rows[0]) == order > 1 and count > 1 and not label.endswith("=")
+            is_cut = len(rows[0]) == order > 1 and count > 1 and not (label.endswith("=") or _is_word(rows[0][0]))
             if len(rows) == 1 and not is_cut and label != ORDER_ONE and record.line not in announced:
                 thin += [record] * (len(thin) < 2)
                 continue

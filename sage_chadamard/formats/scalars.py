@@ -80,7 +80,7 @@ def as_rational(x: object) -> Fraction | None:
 
 
 ONE, MINUS_ONE, IMAGINARY, PI = rational(1), rational(-1), root(_QUARTER), Sum(rational(1).terms, 1)
-EULER = complex(math.e)
+ZERO, EULER = rational(0), complex(math.e)
 
 
 def add(x: Scalar, y: Scalar) -> Scalar:

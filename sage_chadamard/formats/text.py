@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
+import re
 from collections.abc import Iterator
 from typing import IO, Any
 
+from .budget import Budget
 from .records import LineError
-
-MAX_LINE = 1 << 26
-"""Characters. A whole matrix of order 1024 fits on such a line."""
 
 COMMENT_STARTS = ("#", "%", "//")
 
@@ -24,7 +25,11 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u201c\u201d", '"')
     | {"\u00b7": "*", "\u00d7": "*", "\u03c0": " pi", "\u2019": "'", "\u2018": "'"}
     | {"\u03c9": "omega", "\u03b6": "zeta", "\u00b2": "^2", "\u00b3": "^3", "\u2020": "'", "\u1d40": ".'"}
+    | dict.fromkeys("\u239b\u239c\u239d\u23a1\u23a2\u23a3", "[")
+    | dict.fromkeys("\u239e\u239f\u23a0\u23a4\u23a5\u23a6", "]")
+    | {"\u2502": "|", "\u2500": "-", "\u253c": "+", "\u2148": "I", "\u22c5": "*"}
 )
+_COMPRESSED = {rb"\x1f\x8b": gzip, rb"\xfd7zXZ\0": lzma, rb"BZh\d1AY&SY": bz2}
 
 
 class _Replayed(io.RawIOBase):
@@ -47,7 +52,8 @@ class _Replayed(io.RawIOBase):
 def decompressed(stream: Any) -> tuple[bytes, IO[bytes]]:
     """Return the first bytes of the content, and all of it as a stream."""
     head, stream = _peeked(stream)
-    return _peeked(gzip.GzipFile(fileobj=stream), rewind=False) if head.startswith(b"\x1f\x8b") else (head, stream)
+    module: Any = next((module for magic, module in _COMPRESSED.items() if re.match(magic, head)), None)
+    return _peeked(module.open(stream), rewind=False) if module else (head, stream)
 
 
 def _peeked(stream: Any, rewind: bool = True) -> tuple[bytes, IO[bytes]]:
@@ -71,16 +77,21 @@ def _encoding(head: bytes) -> str:
     return "utf-8"
 
 
-def lines(head: bytes, stream: IO[bytes]) -> Lines:
+def plain(line: str) -> str:
+    if not line.isascii():
+        # sympy parts its rows by lines that hold only the sides of its brackets.
+        line = re.sub(r"^\s*\u23a2\s*\u23a5", "", line).translate(_PLAIN)
+    return line.rstrip(" \t\r\n\f\v\x1a")
+
+
+def lines(head: bytes, stream: IO[bytes], budget: Budget) -> Lines:
     """Yield the numbered lines. They keep their indentation, which has a meaning in Python."""
     reader = io.TextIOWrapper(stream, _encoding(head), errors="replace")
     number = 0
-    while line := reader.readline(MAX_LINE + 1):
+    while line := reader.readline(budget.characters + 1):
         number += 1
-        if len(line) > MAX_LINE:
-            raise LineError(number, f"the line is longer than the limit of {MAX_LINE:,} characters")
+        if len(line) > budget.characters:
+            raise LineError(number, f"the line is longer than the limit of {budget.characters:,} characters")
         if "\0" in line:
-            raise LineError(number, "this is not text, nor a binary format that can be read (.npy, .npz, .mat)")
-        if not line.isascii():
-            line = line.translate(_PLAIN)
-        yield number, line.rstrip(" \t\r\n\f\v\x1a")
+            raise LineError(number, "this is not text, nor a binary format that can be read (.npy, .mat, .zip)")
+        yield number, plain(line)

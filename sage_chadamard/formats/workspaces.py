@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import io
 import math
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib.util import find_spec
 from itertools import islice
@@ -23,6 +22,7 @@ import numpy as np
 from .._errors import FormatError, LimitError, MissingDependencyError, NotHadamardError
 from ..core.limits import check_order
 from .brackets import MAX_DEPTH
+from .budget import Budget
 from .parsing import parsed
 from .records import Grid, LineError, Options, Record
 from .text import Lines
@@ -76,7 +76,7 @@ def octave_records(lines: Lines, options: Options) -> Iterator[Record]:
     found: dict[str, list[Record]] = {}
     fields: dict[str, str] = {}
     rows: list[tuple[int, list[str]]] = []
-    start = 0
+    start, budget = 0, Budget(options.max_order)
 
     def finish() -> None:
         if rows and (records := list(_octave_variable(fields, start, rows))):
@@ -90,9 +90,12 @@ def octave_records(lines: Lines, options: Options) -> Iterator[Record]:
             fields[match[1]] = match[2].strip()
         elif line and not line.startswith("#") and "name" in fields and _is_wanted(fields, options):
             rows.append((number, line.split()))
-            if "rows" in fields or len(rows) == 1:
-                side = fields.get("rows") or rows[0][1][0]
-                check_order(int(side) if side.isdecimal() and len(side) < 20 else 0, options.max_order)
+            side = fields.get("rows") or rows[0][1][0]
+            n = int(side) if side.isdecimal() and len(side) < 20 else 0
+            check_order(n, options.max_order)
+            budget.admit(len(rows), budget.entries, "a variable has more lines")
+            if "rows" in fields and len(rows) > n:
+                raise LineError(start, f"{fields['name']} should have {side:.20} rows, and has more")
     finish()
     yield from _chosen({name: partial(iter, records) for name, records in found.items()}, options)
 
@@ -161,22 +164,19 @@ def npy_records(stream: IO[bytes], options: Options, name: str | None = None) ->
             yield Record("array", matrix, 0, name)
 
 
-def npz_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
+def npz_records(archive: zipfile.ZipFile, options: Options) -> Iterator[Record]:
     def member_records(members: list[str]) -> Iterator[Record]:
         for member in members:
             with archive.open(member) as opened:
                 yield from npy_records(opened, options, member.removesuffix(".npy"))
 
-    with zipfile.ZipFile(stream if stream.seekable() else io.BytesIO(stream.read())) as archive:
-        members = [member for member in archive.namelist() if member.endswith(".npy")]
-        if not members:
-            raise FormatError("this zip archive holds no .npy arrays; save a spreadsheet as CSV")
-        parts: dict[str, list[str]] = {}
-        for member in members:
-            with archive.open(member) as opened:
-                if _is_candidate(_npy_header(opened)[0]) or len(members) == 1:
-                    parts.setdefault(_variable(member.removesuffix(".npy"), options.variable), []).append(member)
-        yield from _chosen({name: partial(member_records, part) for name, part in parts.items()}, options)
+    members = [member for member in archive.namelist() if member.endswith(".npy")]
+    parts: dict[str, list[str]] = {}
+    for member in members:
+        with archive.open(member) as opened:
+            if _is_candidate(_npy_header(opened)[0]) or len(members) == 1:
+                parts.setdefault(_variable(member.removesuffix(".npy"), options.variable), []).append(member)
+    yield from _chosen({name: partial(member_records, part) for name, part in parts.items()}, options)
 
 
 def _variable(path: str, wanted: str | None) -> str:
@@ -186,17 +186,40 @@ def _variable(path: str, wanted: str | None) -> str:
     return re.sub(r"\{\d+\}|\(\d+\)", "", path)
 
 
+@contextmanager
+def rewindable(stream: IO[bytes], options: Options, copy: bool = False) -> Iterator[IO[bytes]]:
+    if stream.seekable() and not copy:
+        yield stream
+        return
+    budget = Budget(options.max_order)
+    with tempfile.TemporaryFile() as file:
+        while file.write(stream.read(1 << 22)):
+            if not stream.seekable():
+                budget.admit(file.tell(), 16 * budget.entries, "a zip or .mat file, unpacked or piped, has more bytes")
+        file.seek(0)
+        yield file
+
+
+@contextmanager
+def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> Iterator[zipfile.ZipFile]:
+    """Give the archive that a library makes of a file. It can crash on a damaged one, so it has a process of its own."""
+    if find_spec(library) is None:
+        raise MissingDependencyError(f"reading this file needs {library}: pip install 'sage-chadamard[{extra}]'")
+    script = Path(__file__).with_name("converters.py").read_text(encoding="utf-8")
+    # With -I and with this path, no module comes from the current folder.
+    path = [folder for folder in map(str, sys.path) if Path(folder).is_absolute() and Path(folder) != Path.cwd()]
+    command = [sys.executable, "-I", "-c", script, library, str(options.max_order), str(MAX_DEPTH), *path]
+    if stream.seekable() and extra == "spreadsheets":
+        stream.seek(0)
+    with rewindable(stream, options, copy=True) as original, tempfile.TemporaryFile() as result:
+        # The exit status is lost where children are reaped, so the last line says how it ended.
+        said = subprocess.run(command, stdin=original, stdout=result, stderr=subprocess.PIPE, text=True).stderr
+        if (last := (said.strip() or "the file is damaged").splitlines()[-1]) != "done":
+            raise FormatError(last)
+        with zipfile.ZipFile(result) as archive:
+            yield archive
+
+
 def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
-    if find_spec("scipy") is None:
-        raise MissingDependencyError("reading .mat files needs scipy: pip install scipy")
-    # scipy's reader can crash on a damaged file, so it runs in a process of its own.
-    script = Path(__file__).with_name("mat_to_npz.py").read_text(encoding="utf-8")
-    command = [sys.executable, "-c", script, str(options.max_order), str(MAX_DEPTH), *map(str, sys.path)]
-    with tempfile.TemporaryFile() as original, tempfile.TemporaryFile() as converted:
-        shutil.copyfileobj(stream, original)
-        original.seek(0)
-        done = subprocess.run(command, stdin=original, stdout=converted, stderr=subprocess.PIPE, text=True)
-        if done.returncode:
-            raise FormatError((done.stderr.strip() or "the .mat file is damaged").splitlines()[-1])
-        converted.seek(0)
-        yield from npz_records(converted, options)
+    with converted(stream, "scipy", "mat", options) as archive:
+        yield from npz_records(archive, options)

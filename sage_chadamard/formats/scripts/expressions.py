@@ -14,6 +14,8 @@ from typing import Any
 from ...core.limits import MAX_ORDER, check_order
 from .. import scalars
 from ..brackets import CLOSERS, MAX_DEPTH, closing, holds_matrix, masked
+from ..budget import Budget
+from ..records import Options
 from ..scalars import Scalar
 from . import dialects, literals, values, vocabulary
 from .values import Items, Ring, Unknown, Unreadable, Value, is_scalar
@@ -22,30 +24,33 @@ from .vocabulary import ATTRIBUTES, FUNCTIONS, ON_NUMBERS, RINGS, combined
 MAX_ENTRY = 2000
 NAME = re.compile(r"[A-Za-z_]\w*")
 
-_NUMBER = re.compile(r"(\d+(?:\.(?![*/^'])\d*)?|\.\d+)(\??(?:`+[\d.]*)?(?:(?:[eEdD]|\*\^)([-+]?\d+))?)(?:p\d+|L\b)?")
+_NUMBER = re.compile(
+    r"(\d+(?:\.(?![*/^'])\d*)?|\.\d+)(\??(?:`+[\d.]*)?(?:(?:[eEdD]|\*\^)([-+]?\d+))?)(?:p\d+|[LfF]\b|_?[fiu](?:8|16|32|64)\b)?"
+)
 _MODULE = re.compile(r"(?:np|numpy|cmath|math|sp|sympy|torch|jnp|ComplexHadamardMatrix)\.|LinearAlgebra(?:\.|:-)")
 _NAMED_CHARACTER = {"Pi": "Pi", "ImaginaryI": "I", "ImaginaryJ": "I", "ExponentialE": "E", "InvisibleTimes": ""}
 _OPTION = re.compile(r'([.A-Za-z_]\w*)\s*(?::=|=(?!=))|("[^"]*"|\w+)\s*(?::|->|=>)')
 _MAY_HOLD_LISTS = re.compile(r"[,{]|(?<!Exp)(?<!Sqrt)(?<!Cos)(?<!Sin)(?<!\\)\[")
-_CONSTANTS = {
-    "i": scalars.IMAGINARY,
-    "j": scalars.IMAGINARY,
-    "im": scalars.IMAGINARY,
-    "pi": scalars.PI,
-    "e": scalars.EULER,
-}
-_INDEX_BASES = {dialects.PYTHON: 0, dialects.ALGEBRA: 1, dialects.MATHEMATICA: 1, dialects.JULIA: 1}
+_LAMBDA = re.compile(r"(?:lambda +(\w+) *:|@\((\w+)\)|(\w+) *->)(.*)", re.S)
+_COMPREHENSION = re.compile(r"(.+?)(?:\sfor|:)\s*(\w+)\s+in\s+([^|]+)", re.S)
+CONSTANTS = dict.fromkeys(("i", "j", "im"), scalars.IMAGINARY) | {"pi": scalars.PI, "e": scalars.EULER}
+_INDEX_BASES = {dialects.PYTHON: 0, dialects.SAGE: 0, dialects.ALGEBRA: 1, dialects.MATHEMATICA: 1, dialects.JULIA: 1}
 
 
 @dataclass
 class Scope:
-    """``used`` gathers the lists that were looked up, and ``absorbed`` says that one became exponents or a term."""
+    """``used`` gathers the lists that were looked up, and ``skipped`` the entries and fields that were not understood.
+
+    ``absorbed`` says that a list became exponents, a term or a factor, and ``multiplied`` that it was a factor.
+    """
 
     dialect: str = dialects.TEXT
-    names: dict[str, Value | Unknown] = field(default_factory=dict)
-    max_order: int = MAX_ORDER
+    names: dict[str, Any] = field(default_factory=dict)
+    budget: Budget = field(default_factory=lambda: Budget(MAX_ORDER))
     used: set[str] = field(default_factory=set)
+    skipped: list[str] = field(default_factory=list)
     absorbed: bool = False
+    multiplied: bool = False
 
     def entrywise(self, function: Callable[[Scalar], Any], value: Any) -> Any:
         def apply(x: Any) -> Any:
@@ -54,6 +59,10 @@ class Scope:
             return function(entry(x, Scope(self.dialect)) if isinstance(x, str) else x)
 
         return values.mapped(apply, value)
+
+
+def scope_of(dialect: str, options: Options) -> Scope:
+    return Scope(dialect, dict(options.constants), Budget(options.max_order))
 
 
 def evaluated(text: str, scope: Scope, line: int = 0, depth: int = 0, nested: bool = False) -> Value:
@@ -109,17 +118,21 @@ def resolved(text: str, scope: Scope) -> Any:
     try:
         return entry(text, scope)
     except Unreadable as error:
+        scope.skipped.append(text)
         return Unknown(str(error))
 
 
-class _Call:
+class Call:
+    """A call whose arguments are evaluated only when asked for, since many are types that need no value."""
+
     def __init__(self, parser: _Parser, name: str, text: str, line: int, first: list[Any]) -> None:
         self.name, self.line, self.dialect, self.entrywise = name, line, parser.scope.dialect, parser.scope.entrywise
+        self.scope, self.is_method = parser.scope, bool(first)
         self._parser, self._values = parser, dict(enumerate(first))
         self._texts: list[tuple[str, int]] = [("", line)] * len(first)
         self._options: dict[str, tuple[str, int]] = {}
         for part, at in literals.pieces(text, masked(text), ",", line):
-            if match := _OPTION.match(part):
+            if not _LAMBDA.match(part) and (match := _OPTION.match(part)):
                 self._options[(match[1] or match[2]).strip('"')] = part[match.end() :], at
             elif part:
                 self._texts.append((part, at))
@@ -132,6 +145,15 @@ class _Call:
             self._values[k] = self._parser.inner(*self._texts[k])
         return self._values[k]
 
+    def text(self, k: int) -> str:
+        return self._texts[k][0]
+
+    def mapped(self, function: int, over: int) -> Value:
+        if self.count != 2 or self.options or not (match := _LAMBDA.fullmatch(self.text(function))):
+            raise Unreadable(f"{self.name!r} is not understood with these arguments")
+        name, is_deep = match[1] or match[2] or match[3], self.name != "List"
+        return self._parser.mapped(name, match[4], self.argument(over), is_deep)
+
     def option(self, name: str) -> Value:
         return self._parser.inner(*self._options[name])
 
@@ -143,6 +165,7 @@ class _Call:
             except Unreadable:
                 if holds_matrix(self._options[key][0]):
                     raise
+                self.scope.skipped.append(self._options[key][0])
         return found | {str(k): self.argument(k) for k in range(self.count)}
 
 
@@ -153,6 +176,27 @@ class _Parser:
 
     def inner(self, text: str, line: int, nested: bool = False) -> Value:
         return evaluated(text, self.scope, line, self.depth + 1, nested)
+
+    def mapped(self, name: str, body: str, over: Any, is_deep: bool = False) -> Value:
+        """Return the value of ``body`` with the name standing for each item, or if deep for each entry."""
+        scope = self.scope
+        if not isinstance(over, Items):
+            raise Unreadable(f"{name!r} runs over something that is not a list")
+        names, was_used = scope.names, name in scope.used
+
+        def value_at(item: Any) -> Any:
+            scope.budget.spend(1024 + 16 * len(body))
+            scope.names = {x: names[x] for x in NAME.findall(body) if x in names} | {name: item}
+            return self.inner(body, self.line)
+
+        try:
+            result = (
+                scope.entrywise(value_at, over) if is_deep or values.is_vector(over) else over.like(map(value_at, over))
+            )
+        finally:
+            scope.names, scope.absorbed = names, True
+            scope.used -= set() if was_used else {name}
+        return result if is_deep else over.like(result, "list")
 
     def peek(self) -> str:
         while self.text[self.at : self.at + 1].isspace():
@@ -194,7 +238,7 @@ class _Parser:
         while sign := self.take("+", "-", ".+", ".-"):
             term = self.product()
             if isinstance(value, Items) and isinstance(term, Items):
-                if "list" in (value.kind, term.kind) and self.dialect in (dialects.PYTHON, dialects.UNKNOWN):
+                if "list" in (value.kind, term.kind) and self.dialect in (*dialects.PYTHONS, dialects.UNKNOWN):
                     raise Unreadable(f"{sign!r} between lists may join them")
             elif any(isinstance(x, Items) and x.kind == "matrix" for x in (value, term)):
                 raise Unreadable(f"{sign!r} between a matrix and a number may add to the diagonal alone")
@@ -203,12 +247,14 @@ class _Parser:
         return value
 
     def negated(self, value: Any) -> Any:
-        return self.scope.entrywise(scalars.negate, value)
+        return values.fresh(self.scope.entrywise(scalars.negate, value))
 
     def product(self) -> Any:
         value, divided = self.signed(), False
         while (character := self.peek()) and not self.text.startswith(("//", "/.", "/@", "%>%"), self.at):
-            operator = self.take(".*", "./", "*", "/")
+            operator = self.take(
+                ".*", "./", "*", "/", "%*%", "%x%", "@", "." if self.dialect == dialects.MATHEMATICA else "@"
+            )
             if operator is None and not self.is_juxtaposed(character):
                 break
             if operator is None and divided and self.dialect != dialects.MATHEMATICA:
@@ -222,15 +268,42 @@ class _Parser:
                 and re.fullmatch(r"\s*[\d.]+i", self.text[start : self.at])
             ):
                 raise Unreadable("the i after '/' may be above or below the line; add brackets")
-            if isinstance(factor, Items) and (divided or isinstance(value, Items)) and operator not in (".*", "./"):
-                raise Unreadable(f"{operator or '*'!r} by a matrix is not understood")
-            value = combined(self.scope, scalars.divide if divided else scalars.multiply, value, factor)
+            value = self.multiplied(value, operator or "*", factor)
         return value
+
+    def multiplied(self, left: Any, operator: str, right: Any) -> Any:
+        kinds, dialect = {x.kind for x in (left, right) if isinstance(x, Items)}, self.dialect
+        are_lists = isinstance(left, Items) and isinstance(right, Items)
+        is_entrywise = operator in (".*", "./") or dialect in (dialects.R, dialects.MATHEMATICA)
+        is_entrywise |= dialect in dialects.PYTHONS and "array" in kinds and "matrix" not in kinds
+        if (
+            dialect in dialects.PYTHONS
+            and kinds & {"list", "tuple"}
+            and (are_lists or scalars.as_rational(left) or scalars.as_rational(right))
+            and operator == "*"
+            and not is_entrywise
+        ):
+            raise Unreadable("'*' repeats a list in this language")
+        if operator in ("%*%", "%x%", "@", "."):
+            return self.call("kron" if operator == "%x%" else "dot", "", self.line, [left, right])
+        if isinstance(right, Items) and not is_entrywise and (are_lists or operator == "/"):
+            if (
+                operator == "/"
+                or dialect in (dialects.UNKNOWN, dialects.TEXT)
+                or (dialect in dialects.PYTHONS and kinds != {"matrix"})
+            ):
+                raise Unreadable(f"{operator!r} by a matrix is not understood")
+            return self.call("dot", "", self.line, [left, right])
+        if dialect == dialects.FOREIGN and "/" in operator and isinstance(left, scalars.Sum):
+            raise Unreadable("'/' may round in this language")
+        return combined(self.scope, scalars.divide if "/" in operator else scalars.multiply, left, right)
 
     def is_juxtaposed(self, character: str) -> bool:
         """Say whether a factor follows with no sign. Only Mathematica and LaTeX allow more than "2 pi" or "2(x)"."""
         if self.dialect in (dialects.MATHEMATICA, dialects.LATEX):
             return character.isalnum() or character in "({"
+        if self.dialect not in (dialects.TEXT, dialects.UNKNOWN, dialects.JULIA):
+            return character.isalpha() and self.text[: self.at].rstrip()[-1:].isdigit()
         return (character.isalpha() or character == "(") and not self.text[
             max(self.at - 80, 0) : self.at
         ].rstrip().endswith(("]", "}"))
@@ -254,7 +327,12 @@ class _Parser:
             ):
                 value = self.call("h_" if mark == "%H" else "transpose", "", self.line, [value])
                 continue
-            if operator == "**" or self.dialect in (dialects.PYTHON, dialects.MATHEMATICA, dialects.R, dialects.JULIA):
+            if operator == "**" or self.dialect in (
+                *dialects.PYTHONS,
+                dialects.MATHEMATICA,
+                dialects.R,
+                dialects.JULIA,
+            ):
                 exponent = self.signed()
             else:
                 # MATLAB takes powers from the left, and the rest do not say.
@@ -263,6 +341,9 @@ class _Parser:
                 exponent = self.negated(exponent) if negative else exponent
                 if self.dialect != dialects.MATLAB and self.take("^"):
                     raise Unreadable("a power of a power needs brackets")
+            is_whole = isinstance(value, Items) or scalars.as_rational(value) is not None
+            if operator == "^" and (self.dialect == dialects.FOREIGN or (self.dialect == dialects.PYTHON and is_whole)):
+                raise Unreadable("'^' is no power in this language; for Sage give format= (--format sage)")
             for operand in (value, exponent):
                 if isinstance(operand, Items) and operator != ".^" and not self.raises_entries(operand):
                     raise Unreadable(f"{operator!r} on a matrix does not act on each entry in this language")
@@ -272,7 +353,7 @@ class _Parser:
 
     def raises_entries(self, operand: Items) -> bool:
         return self.dialect in (dialects.MATHEMATICA, dialects.R) or (
-            self.dialect == dialects.PYTHON and operand.kind == "array"
+            self.dialect in dialects.PYTHONS and operand.kind == "array"
         )
 
     def postfixed(self, value: Any) -> Any:
@@ -282,8 +363,8 @@ class _Parser:
                 value = self.call("transpose" if mark == ".'" else "h_", "", self.line, [value])
             elif (
                 character == "."
-                and not is_scalar(value)
-                or (character == "." and self.text[self.at + 1 :][:1].isalpha())
+                and self.dialect != dialects.MATHEMATICA
+                and (not is_scalar(value) or self.text[self.at + 1 : self.at + 2].isalpha())
             ):
                 if not (match := re.compile(r"\.([A-Za-z_]\w*|[01]\b)").match(self.text, self.at)):
                     return value
@@ -311,12 +392,12 @@ class _Parser:
         return self.call(ATTRIBUTES[name], "", self.line, [value])
 
     def indexed(self, value: Items | values.Fields, text: str) -> Any:
-        if isinstance(value, dict) and text.strip().strip('"') in value:
+        if isinstance(value, dict) and text.strip()[:1] == '"' and text.strip().strip('"') in value:
             return value[text.strip().strip('"')]
         index = text[1:-1] if self.dialect == dialects.MATHEMATICA and text[:1] + text[-1:] == "[]" else text
         base = _INDEX_BASES.get(self.dialect)
         if isinstance(value, Items) and base is not None and re.fullmatch(r"\s*-?\d{1,9}\s*", index):
-            k = int(index) - base if int(index) >= 0 else int(index) + len(value)
+            k = int(index) - base if int(index) >= 0 else int(index) + len(value) * (self.dialect != dialects.JULIA)
             if 0 <= k < len(value):
                 return value[k] if isinstance(value[k], (Items, dict)) else self.scope.entrywise(lambda x: x, value[k])
         raise Unreadable(
@@ -331,10 +412,20 @@ class _Parser:
             return self.number(match)
         if module := _MODULE.match(self.text, self.at):
             self.at = module.end()
+            if module[0][:-1] in self.scope.names:
+                raise Unreadable(f"{module[0][:-1]!r} is not known to be the usual module")
         if not (match := NAME.match(self.text, self.at)):
             raise self.stuck()
         self.at = match.end()
-        return self.named(match[0], module is not None)
+        value = self.named(match[0], module is not None)
+        # numpy makes an array of Sage's matrix and keeps its own, and '*' differs between them.
+        is_lost = (
+            module
+            and module[0] in ("np.", "numpy.")
+            and match[0] != "matrix"
+            and getattr(value, "kind", "") == "matrix"
+        )
+        return value.like(value, "either") if is_lost else value
 
     def number(self, match: re.Match[str]) -> Scalar:
         self.at = match.end()
@@ -351,24 +442,25 @@ class _Parser:
     def named(self, name: str, in_module: bool) -> Any:
         names = {} if in_module else self.scope.names
         follows = self.text[self.at : self.at + 2]
-        if (match := re.compile(r"(?:\.\w+|\[+[^\[\]]*\]+|\{\d+\}|\([:,\s]*\d+\))").match(self.text, self.at)) and (
-            (whole := name + "".join(match[0].split())) in names
-        ):
-            name, self.at = whole, match.end()
         is_call = follows[:1] == "(" or follows == ".(" or (self.dialect == dialects.MATHEMATICA and follows[:1] == "[")
-        if name in names and not (name == "E" and is_call and self.dialect != dialects.MATLAB):
-            value = names[name]
-            if isinstance(value, Unknown):
-                raise Unreadable(f"{name!r} is not known, since {value.cause}")
-            if isinstance(value, (Items, dict)):
+        value = names.get(name)
+        # R looks past a value for a function of its name, and E(3) is GAP's whatever else is called E.
+        is_other = is_call and (self.dialect == dialects.R or (name == "E" and self.dialect != dialects.MATLAB))
+        if isinstance(value, Unknown):
+            raise Unreadable(f"{name!r} is not known, since {value.cause}")
+        if value is not None and (isinstance(value, dict) or not is_other):
+            slot = re.compile(r"\[+\d+\]+|\{\d+\}|\([:,\s]*\d*\)").match(self.text, self.at)
+            if isinstance(value, dict) and slot and slot[0].replace(" ", "") in value:
+                value, self.at = value[slot[0].replace(" ", "")], slot.end()
+            elif is_call and not isinstance(value, Ring) and self.dialect not in (dialects.LATEX, dialects.TEXT):
+                raise Unreadable(f"the index after {name!r} is not understood")
+            if values.weigh(value, self.scope.budget):
                 self.scope.used.add(name)
-                if is_call:
-                    raise Unreadable(f"the index after {name!r} is not understood")
             return value
         lower = name.lower()
         if (
             lower in FUNCTIONS
-            and not (lower in _CONSTANTS and not is_call)
+            and not (lower in CONSTANTS and not is_call)
             and name not in RINGS - {"Integers", "Rationals"}
         ):
             if self.take("@") and self.dialect == dialects.MATHEMATICA:
@@ -379,12 +471,12 @@ class _Parser:
                 text, line = self.bracketed()
                 return self.call(name + (dot or ""), text, line, [])
         if name in ("rec", "dict", "struct") and follows[:1] == "(":
-            call = _Call(self, name, *self.bracketed(), [])
+            call = Call(self, name, *self.bracketed(), [])
             is_export = {"name", "group", "proved"} <= set(call.options)
             return call.fields(lambda key: not is_export or key in ("matrix", "phases"))
-        if lower in _CONSTANTS and not (is_call and self.dialect not in (dialects.LATEX, dialects.MATHEMATICA)):
+        if lower in CONSTANTS and not (is_call and self.dialect not in (dialects.LATEX, dialects.MATHEMATICA)):
             self.take("()")
-            return _CONSTANTS[lower]
+            return CONSTANTS[lower]
         if name == "Pi" and follows == "(":
             self.bracketed()
             return scalars.PI
@@ -407,25 +499,35 @@ class _Parser:
             or (lower in ON_NUMBERS and lower[0] != "c")
             or lower.startswith("cis")
         )
-        return FUNCTIONS[lower](_Call(self, name, text, line, first))
+        return FUNCTIONS[lower](Call(self, name, text, line, first))
 
     def listed(self, bracket: str) -> Any:
         text, line = self.bracketed()
         outline = masked(text)
         if bracket == "(" and "," not in outline:
             return self.inner(text, line, self.nested)
+        if bracket == "[" and " in " in outline and "," not in outline and (match := _COMPREHENSION.fullmatch(outline)):
+            over = self.inner(text[match.start(3) :], line)
+            return self.mapped(match[2], text[: match.end(1)], over)
+        if bracket == "{" and self.dialect in dialects.PYTHONS and text.strip() and not _OPTION.match(text.lstrip()):
+            raise Unreadable("a set has no order")
+        if bracket == "{" and not text.strip():
+            return {}
         if bracket == "{" and _OPTION.match(text.lstrip()):
-            return _Call(self, "a dictionary", text, line, []).fields()
+            return Call(self, "a dictionary", text, line, []).fields()
         known: dict[str, Any] = {}
 
         def cell(part: str, at: int) -> Any:
+            if part in known:
+                return known[part]
             if not _MAY_HOLD_LISTS.search(part) and not (self.scope.names and self.names_list(part)):
-                return known[part] if part in known else known.setdefault(part, resolved(part, self.scope))
+                return known.setdefault(part, resolved(part, self.scope))
             try:
                 return self.inner(part, at, nested=True)
             except Unreadable as error:
                 if part.startswith(tuple(CLOSERS)) and part[0] != "(" or holds_matrix(part) or self.names_list(part):
                     raise
+                self.scope.skipped.append(part)
                 return Unknown(f"cannot read {part!r:.60} as a number: {error}")
 
         items = literals.parsed_list(text, bracket, line, self.dialect, self.nested, cell)
@@ -434,7 +536,7 @@ class _Parser:
         if values.has_pairs(items):
             return items.like(row.like(_of_parts(pair, self.scope) for pair in row) for row in items)
         if values.is_table(items):
-            check_order(min(len(items), max(map(len, items))), self.scope.max_order)
+            check_order(min(len(items), max(map(len, items))), self.scope.budget.max_order)
         return items
 
     def names_list(self, text: str) -> bool:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from ...core.limits import check_order
-from .. import text
+from .. import scalars
 from ..brackets import MAX_DEPTH, closing, split_cells
+from ..budget import Budget
 from ..records import ORDER_ONE, LineError, Options, Record
 from ..text import Lines
 from . import dialects, values
-from .expressions import MAX_ENTRY, NAME, Scope, evaluated, resolved
-from .following import scope_of, table_record
-from .values import Items, Unknown, Unreadable
+from .expressions import MAX_ENTRY, NAME, Scope, evaluated, resolved, scope_of
+from .values import Items, Unknown, Unreadable, table_record
 
 ENVIRONMENT = re.compile(r"\\begin\s*\{((?:[pbBvV]?(?:small)?matrix|array)\*?)\}")
 
@@ -28,7 +29,7 @@ _FORMULA_END = re.compile(
     r"|split)\w*\*?\}"
 )
 _PART_END = re.compile(
-    r"\\\\|\\q?quad\b|\\(?:text|mbox|textrm)\s*\{(?:[^{}]*\w\w +\w[^{}]*|\W*(?:and|or|where|with|for|if|then"
+    r"\\\\|\{(?:\s|\\q?quad)*\\(?:rm|it)\s+(?:where|with|and)\b[^{}]*\}|\\q?quad\b|\\(?:text|mbox|textrm)\s*\{(?:[^{}]*\w\w +\w[^{}]*|\W*(?:and|or|where|with|for|if|then"
     r"|so|let)\W*)\}|[;]|(?<!\d)\.(?!\d)|\.\s*$"
 )
 _MACRO = re.compile(r"\\(?:(?:re)?newcommand\*?\s*\{?|def\s*)(\\[A-Za-z]+)\}?\s*(?=\{)")
@@ -118,7 +119,7 @@ def _plain(source: str) -> str:
     return _Formula(re.sub(r"\?\s*\\times\s*10\^\{(-\d+)\}", r"e\1", source)).rest()
 
 
-def _source(lines: Lines) -> tuple[str, set[int]]:
+def _source(lines: Lines, budget: Budget) -> tuple[str, set[int]]:
     """Return the text without comments and with simple macros expanded, and the lines that announce order 1."""
     parts: list[str] = []
     macros: dict[str, str] = {}
@@ -127,18 +128,19 @@ def _source(lines: Lines) -> tuple[str, set[int]]:
         code, *remark = re.split(r"(?<!\\)%", line, maxsplit=1)
         parts += [""] * (number - 1 - len(parts)) + [code]
         announced |= {number} if remark and remark[0].strip() == ORDER_ONE else set()
-        if (size := size + len(line)) > text.MAX_LINE:
-            raise LineError(number, f"the document is longer than the limit of {text.MAX_LINE:,} characters")
+        budget.admit(size := size + len(line), budget.characters, "the document has more characters")
     source = "\n".join(parts)
     for match in _MACRO.finditer(source):
         body = source[match.end() + 1 : closing(source[: match.end() + 200], match.end())]
         macros[match[1]] = body if len(body) < 200 and macros.get(match[1], body) == body else "\\ambiguous"
+    budget.written = size
+
+    def expanded(match: re.Match[str]) -> str:
+        budget.spend(1024 + 1024 * macros.get(match[0], "").count("\\"))
+        return f" {macros[match[0]].replace(chr(10), ' ')} " if match[0] in macros else match[0]
+
     for _ in range(3 if macros else 0):
-        source = re.sub(
-            r"\\[A-Za-z]+", lambda m: f" {macros[m[0]].replace(chr(10), ' ')} " if m[0] in macros else m[0], source
-        )
-        if len(source) > text.MAX_LINE:
-            raise LineError(1, f"macros make the document longer than the limit of {text.MAX_LINE:,} characters")
+        source = re.sub(r"\\[A-Za-z]+", expanded, source)
     return source, announced
 
 
@@ -161,25 +163,32 @@ def _lifted(source: str) -> tuple[str, list[tuple[str, str, int]]]:
     return "".join([*parts, source[done:]]), found
 
 
-def _definitions(equations: list[list[str]], scope: Scope) -> dict[str, Any]:
+def _definitions(equations: list[list[str]], scope: Scope, indexed: set[tuple[str, str]]) -> dict[str, Any]:
+    """``indexed`` has the symbols that the document uses with a number below, which ``\\zeta_n = ...`` defines."""
     found: dict[str, Any] = {}
     for sides in equations:
         if len(sides) < 2 or "@" in "".join(sides) or max(map(len, sides)) > MAX_ENTRY:
             continue
         try:
-            if not NAME.fullmatch(name := _plain(sides[0])):
-                continue
+            head = _plain(sides[0])
         except Unreadable:
             continue
-        value: Any = Unknown("its definition is not understood")
-        for side in sides[:0:-1]:
-            try:
-                value = evaluated(_plain(side), Scope(scope.dialect, scope.names | found))
-            except Unreadable:
-                continue
-        # Papers write "i = 1, ..., n" of an index, and still mean the imaginary unit in a matrix.
-        if name not in ("i", "e", "j"):
-            found[name] = value if found.get(name, value) == value else Unknown("it is defined in several ways")
+        cases: dict[str, dict[str, Any]] = {head: {}} if NAME.fullmatch(head) else {}
+        if general := re.fullmatch(r"(\w+)_([A-Za-z])", head):
+            cases = {f"{x}_{k}": {general[2]: scalars.rational(int(k))} for x, k in indexed if x == general[1]}
+        for name, index in cases.items():
+            value: Any = Unknown(f"its definition, {'='.join(sides).strip()!r:.60}, is not understood")
+            for side in sides[:0:-1]:
+                with suppress(Unreadable):
+                    value = evaluated(_plain(side), Scope(scope.dialect, scope.names | found | index))
+            # Papers write "i = 1, ..., n" of an index, and still mean the imaginary unit in a matrix.
+            is_index = (
+                isinstance(value, Unknown)
+                and not re.search(r"\\(?:pi|sqrt)", sides[1])
+                or scalars.as_rational(value) is not None
+            )
+            if name not in ("i", "e", "j") or not is_index:
+                found[name] = value if found.get(name, value) == value else Unknown("it is defined in several ways")
     return found
 
 
@@ -193,7 +202,7 @@ def _table(kind: str, inside: str, line: int, scope: Scope) -> Items:
     for row in re.split(r"\\\\(?:\[[^\]]*\])?|\\cr\b", inside):
         at, line = line + row.count("\n", 0, len(row) - len(row.lstrip())), line + row.count("\n")
         if cells := _SPACING.sub(" ", row).strip():
-            check_order(cells.count("&") + 1, scope.max_order)
+            check_order(cells.count("&") + 1, scope.budget.max_order)
             parts = [cell.strip() for cell in cells.split("&")]
             known |= {cell: resolved(_plain(cell), scope) for cell in set(parts) - set(known)}
             table.append(Items(map(known.get, parts), at))
@@ -201,7 +210,7 @@ def _table(kind: str, inside: str, line: int, scope: Scope) -> Items:
 
 
 def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
-    source, announced = _source(lines)
+    source, announced = _source(lines, Budget(options.max_order))
     source, environments = _lifted(source)
     formulas = [
         [
@@ -214,16 +223,20 @@ def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
         )
     ]
     given = scope_of(dialects.LATEX, options)
-    everywhere = _definitions([sides for formula in formulas for sides in formula], given)
+    indexed = set(re.findall(r"([A-Za-z]+)\s*_\s*\{?\s*(\d{1,9})", " ".join([source, *(x[1] for x in environments)])))
+    equations = [sides for formula in formulas for sides in formula]
+    everywhere = _definitions(equations, given, indexed | {(x, k[0]) for x, k in indexed})
     # What the user gives settles a name that the document leaves in doubt.
     everywhere = {name: x for name, x in everywhere.items() if not (isinstance(x, Unknown) and name in given.names)}
     count, spare = 0, []
     for formula in formulas:
         for sides in formula:
             for side in (side for side in sides if "@" in side):
-                scope = Scope(dialects.LATEX, given.names | everywhere, options.max_order)
-                scope.names |= _definitions(formula, scope)
-                for record, is_thin in _records(side, environments, scope):
+                scope = Scope(dialects.LATEX, given.names | everywhere, given.budget)
+                scope.names |= _definitions(formula, scope, indexed)
+                symbols = re.findall(r"\\?[A-Za-z]+", sides[0])[-1:] if "@" not in sides[0] else []
+                uses = (x for other in equations if other is not sides for x in other if _is_used(symbols, x))
+                for record, is_thin in _records(side, environments, scope, uses):
                     if is_thin and not {record.line - 1, record.line - 2} & announced:
                         spare.append(record)
                     else:
@@ -233,7 +246,14 @@ def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
         yield spare[0]
 
 
-def _records(side: str, environments: list[tuple[str, str, int]], scope: Scope) -> Iterator[tuple[Record, bool]]:
+def _is_used(symbols: list[str], side: str) -> bool:
+    """Say whether a formula makes a power, or any other function, of a symbol."""
+    tokens = re.findall(r"\\?[A-Za-z]+", re.sub(r"(?<![\\A-Za-z])([a-z]?)([A-Z])(?![a-z])", r"\1 \2 ", side))
+    return any(symbol in tokens for symbol in symbols) and bool(re.search(r"[\^(]|\\(?:exp|pi|frac)", side))
+
+
+def _records(side: str, environments: list[Any], scope: Scope, uses: Iterator[str]) -> Iterator[tuple[Record, bool]]:
+    """``uses`` has the other formulas that compute from this one's name, and so say what its exponents mean."""
     numbers = [int(k) for k in re.findall(r"@(\d{1,9})@", side) if int(k) < len(environments)]
     if not numbers:
         return
@@ -250,8 +270,12 @@ def _records(side: str, environments: list[tuple[str, str, int]], scope: Scope) 
         scope.names |= tables
         if len(side) > MAX_ENTRY:
             raise Unreadable(f"a formula is longer than the limit of {MAX_ENTRY} characters")
-        for _, table in values.tables(evaluated(_plain(side), scope, line)):
-            yield table_record(table, dialects.LATEX), False
+        for _, table, _ in values.tables(evaluated(_plain(side), scope, line)):
+            record = table_record(table, dialects.LATEX)
+            if values.has_several_moduli(table, scope.entrywise) and (use := next(uses, None)):
+                cause = f"{use.strip()!r:.80} uses the matrix, which is read as written, and is not followed"
+                record = record._replace(payload=record.payload._replace(warning=(line, cause)))
+            yield record, False
     except Unreadable as error:
         cause = re.sub(r"matrix_\d+", "the matrix", str(error))
         yield Record("error", cause, line), False

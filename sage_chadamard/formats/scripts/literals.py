@@ -42,13 +42,16 @@ def parsed_list(text: str, bracket: str, line: int, dialect: str, nested: bool, 
         text, outline = text[universe.end() :], outline[universe.end() :]
     may_have_rows = not nested and dialect in (dialects.MATLAB, dialects.JULIA, dialects.UNKNOWN) and bracket == "["
     has_line_ends = re.search(r"[^,\s][ \t]*\n\s*[^,\s]", outline) and not _ONLY_LISTS.match(outline.partition(",")[0])
-    if ";" in outline or (has_line_ends and (may_have_rows or (not nested and "," not in outline))):
+    is_matlab = dialect == dialects.MATLAB and bracket == "["
+    if (
+        ";" in outline
+        or (is_matlab and not _ONLY_LISTS.fullmatch(outline.replace("\n", " ") * ("\n" in outline)))
+        or (has_line_ends and (may_have_rows or (not nested and "," not in outline)))
+    ):
         rows = [_row(part, at, cell) for part, at in pieces(text, outline, ";\n", line) if part]
-        return values.concatenated(rows, line)
-    is_printed = _ONLY_LISTS.fullmatch(outline) and not (
-        dialect == dialects.MATLAB and ";" in text and "\n" not in text
-    )
-    if "," not in outline and not is_printed:
+        table = values.concatenated(rows, line)
+        return table[0] if is_matlab and len(table) == 1 else table
+    if "," not in outline and not _ONLY_LISTS.fullmatch(outline):
         row = (
             _row(text, line, cell)
             if bracket == "["
@@ -57,11 +60,7 @@ def parsed_list(text: str, bracket: str, line: int, dialect: str, nested: bool, 
         return values.concatenated([row], line) if len(row) > 1 and not values.is_vector(row) else row
     parts = list(pieces(text, outline, ",", line))
     items = Items((_item(part, at, cell) for part, at in (parts if parts[-1][0] else parts[:-1])), line)
-    if len(parts) == 1:
-        return items[0]
-    if dialect == dialects.MATLAB and bracket == "[" and any(map(values.is_table, items)):
-        return values.concatenated([items], line)
-    return items
+    return items[0] if len(parts) == 1 else items
 
 
 def _row(text: str, line: int, cell: Cell) -> Items:

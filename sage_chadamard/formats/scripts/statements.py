@@ -1,4 +1,4 @@
-"""Cutting a script into statements, without its comments. A long list of matrices is cut further, to be streamed."""
+"""Cutting a script into statements by its language's rules. A long list of matrices is cut further, to be streamed."""
 
 from __future__ import annotations
 
@@ -7,177 +7,193 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...core.limits import check_order
-from .. import text
-from ..brackets import CLOSERS, MAX_DEPTH
+from ..brackets import CLOSERS, MAX_DEPTH, split_spaces
+from ..budget import Budget
 from ..records import LineError
 from ..text import Lines
-from . import dialects
+from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, PYTHON, PYTHONS, SAGE, UNKNOWN, R
 from .vocabulary import FUNCTIONS
 
 STREAMED = 1 << 17
 """Characters that are held back, in case what follows them changes their meaning."""
+SAME_LINE = 1 << 30
+"""The indentation of a statement that does not start its line."""
 
-_MARK = re.compile(r"""/\*|\(\*|//|\"\"\"|'''|\.\.\.|\\\[\w+\]|[#%"'()\[\]{};]""")
-_STRING_END = {quote: re.compile(rf"(?:[^{quote}\\]|\\.)*{quote}") for quote in "\"'"}
-_BLOCK_ENDS = {"/*": "*/", "(*": "*)", '"""': '"""', "'''": "'''", "%{": "%}", "#{": "#}", "#=": "=#"}
+_DOUBLE, _SINGLE, _NO_OPERAND = r'"(?!"")(?:[^"\\]|\\.)*"', r"'(?!'')(?:[^'\\]|\\.)*'", r"(?<![\w)\]}.'])"
+_CHARACTER = rf"{_DOUBLE}|{_NO_OPERAND}'(?:[^'\\]|\\.)'"
+# For each language: what starts a comment; a string on one line; and what starts either on several lines.
+_SYNTAX = {
+    **dict.fromkeys((PYTHON, SAGE), ("#", f"{_DOUBLE}|{_SINGLE}", "\"\"\"|'''")),
+    MATLAB: ("[#%]", rf"""{_DOUBLE}|"[^"]*"|{_NO_OPERAND}'(?:[^']|'')*'""", r"^[#%]\{$"),
+    R: ("#", f"{_DOUBLE}|{_SINGLE}|`[^`]*`", "[\"']"),
+    JULIA: ("#", _CHARACTER, '#=|"""|"'),
+    MATHEMATICA: ("^#(?= )|(?<=; )//", _DOUBLE, r'\(\*|"'),
+    # Magma counts with #, and Maple transposes with %T.
+    ALGEBRA: (r"//|^%|^#|(?<=;)#|(?<=; )#|#(?![\w(\[{].*(?:;|\bdo\b|\bthen\b))", _CHARACTER, r'/\*|\(\*|"""|"'),
+    FOREIGN: (r"//|#(?!!?\[)|(?<!\S)--(?!\S)", _CHARACTER, r"/\*|^/-"),
+    # After an operand these may be operators, unless words follow.
+    UNKNOWN: (
+        r"#|(?:^|(?<=[,;\[])|(?<=[,;\[] ))(?:%|//)|(?:%|//)(?= *\w+ \w| *[A-Za-z]{3,}$)",
+        f"{_DOUBLE}|{_NO_OPERAND}{_SINGLE}",
+        r"/\*|\(\*(?!\w)|\"\"\"|'''|^[#%]\{$",
+    ),
+}
+# A group in the end of a comment is the start of another inside it.
+_ENDS = {"/*": r"\*/", "(*": r"(\(\*)|\*\)", "#=": "(#=)|=#", "/-": "(/-)|-/"}
+_ENDS |= dict.fromkeys(("%{", "#{"), r"^([#%]\{)$|^[#%]\}$")
+_MARK = re.compile(r"""\.\.\.|--|\\\[\w+\]|[#%"'`/()\[\]{};]""")
+_MAGMAS_STARS = re.compile(r"\*(?:(?<=\[\*)(?![\w(*])|(?=\]))")
 _PROMPT = re.compile(
-    r"(?:sage:|gap>|julia>|octave(?::\d+)?>|>>>|>>|>(?= )|\.\.\.\.:|(?:In|Out) ?\[\d*\](?://\w+)?\s*(?::=|[:=]))\s*"
+    r"(?:sage:|gap>|julia>|octave(?::\d+)?>|>>>|>>|>(?= )|\.\.\.\.:|(?:In|Out) ?\[\d*\](?://\w+)?\s*(?::=|[:=])) ?"
 )
-_CONTINUES = re.compile(r"(?:(?:[\w)\]}]\s*(?:[-+*/^@!]|\.[*/^]|//|\|>|%>%))|=(?:\s*-)?|<-)\s*$")
-_CONTINUED = re.compile(r"(?:[*/^]\s*[\w(\[{]|\.[A-Za-z'*/^]|'\s*;?$|//\s*[A-Z]\w*\s*;?$)")
+_CONTINUES = re.compile(r"(?:[\w)\]}]\s*(?:[-+*/^@!]|\.[*/^]|//|\|>|&&|\|\||%\S*%)|=(?:\s*-)?|<-)\s*$")
+_CONTINUED = re.compile(r"[*/^]\s*[\w(\[{]|\.[A-Za-z'*/^]|'\s*;?$|//\s*[A-Z]\w*\s*;?$|\|>")
+_AWAITS_BODY = re.compile(r"\b(?:(?:if|for|while|function) *\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)|else|repeat)$")
 _LIST_OF_MATRICES = re.compile(r"\s*(?:(CHadamardExport) := rec\(version := (\d+), matrices :=|(\w+)\s*:?=)?\s*([\[{])")
 
 
 class Statement(NamedTuple):
-    """``remark`` is the last comment before it. ``follows`` marks what is left of a list that was streamed."""
+    """``text`` has no comments, and only letters in its strings. ``source`` is its first line as written.
+
+    ``remark`` is the last comment before it, ``follows`` marks what is left of a list that was streamed, and ``within``
+    has the heads of the blocks round it.
+    """
 
     line: int
     text: str
-    indented: bool = False
+    source: str = ""
+    indent: int = 0
     remark: str = ""
     follows: bool = False
+    within: tuple[Statement, ...] = ()
 
 
-def statements(lines: Lines, dialect: str, max_order: int) -> Iterator[Statement]:
-    return _Scanner(dialect, max_order).run(lines)
-
-
-class _Scanner:
-    def __init__(self, dialect: str, max_order: int) -> None:
-        self.dialect, self.max_order = dialect, max_order
+class Scanner:
+    def __init__(self, dialect: str, budget: Budget) -> None:
+        self.dialect, self.budget = dialect, budget
+        self.hidden = re.compile("(?P<string>{1})|(?P<block>{2})|(?P<comment>{0})".format(*_SYNTAX[dialect]))
         self.parts: list[str] = []
         self.stack: list[tuple[str, int, int]] = []
-        self.size = self.start = self.last = 0
-        self.block_end: str | None = None
-        self.indented = self.follows = self.joined = False
-        self.remark = ""
+        self.unclosed: list[tuple[str, int]] = []
+        self.size = self.commas = self.last = self.indent = 0
+        self.joined, self.remark, self.source, self.head = False, "", "", Statement(0, "")
 
-    def run(self, lines: Lines) -> Iterator[Statement]:
+    def statements(self, lines: Lines) -> Iterator[Statement]:
         for number, raw in lines:
-            line = raw.lstrip()
-            if self.block_end is None and (prompt := _PROMPT.match(line)):
-                line = line[prompt.end() :]
-                raw = line
-            if line and self.parts and not self.stack and self.block_end is None and not self.goes_on(line):
+            if not self.unclosed and (prompt := _PROMPT.match(raw.lstrip())):
+                raw = raw.lstrip()[prompt.end() :]
+            line = _MAGMAS_STARS.sub("", raw).lstrip() if "*" in raw else raw.lstrip()
+            if line and self.parts and not (self.stack or self.unclosed or self.goes_on(line)):
                 yield from self.finish()
-            if not self.parts:
-                self.indented = raw != line
+            self.source, self.indent = line[:200], len(raw[: len(raw) - len(raw.lstrip())].expandtabs())
             yield from self.scan(number, line)
-        if self.stack:
-            raise LineError(self.stack[-1][1], f"the {self.stack[-1][0]!r} that opens here is never closed")
+        for mark, number, *_ in [*self.stack, *self.unclosed][-1:]:
+            raise LineError(number, f"the {mark!r} that opens here is never closed")
         yield from self.finish()
 
     def goes_on(self, line: str) -> bool:
         """Say whether a line belongs to the statement before it, although that has no open bracket."""
-        tail = "".join(self.parts[-6:])[-200:].rstrip() or "".join(self.parts).rstrip()[-200:]
-        if self.joined or (line[0] in "#%" and _CONTINUES.search(tail)):
+        tail = "".join(self.parts[-40:])[-200:].rstrip() or "".join(self.parts).rstrip()[-200:]
+        if self.joined or (self.dialect in (R, FOREIGN) and _AWAITS_BODY.search(tail)):
             return True
-        if line[0] == "(" and re.split(r"\W", tail)[-1].lower() in FUNCTIONS:
+        if line[0] == "(" and re.split(r"\W", tail)[-1].lower() in FUNCTIONS and self.dialect in (ALGEBRA, UNKNOWN):
             return True
-        if _CONTINUES.search(tail):
+        if _CONTINUES.search(tail) and not re.search(r"\bimport \*$|\w(?:\+\+|--)$", tail):
             # In a printout, rows follow "H =" too.
-            return not tail.endswith("=") or not is_row(line) or line[0] == "[" or self.dialect == dialects.ALGEBRA
-        assigns = self.dialect == dialects.ALGEBRA and ":=" in "".join(self.parts[:4]) and not tail.endswith(":")
-        return bool(_CONTINUED.match(line)) or (assigns and (line[0] in "+-([{#" or line.startswith("//")))
+            return not tail.endswith("=") or not is_row(line) or line[0] == "[" or self.dialect in (ALGEBRA, FOREIGN)
+        if self.dialect == ALGEBRA and ":=" in "".join(self.parts[:8]) and not tail.endswith(":"):
+            return not re.match(r"[\w<>\[\]]+ *:=", line)
+        return bool(_CONTINUED.match(line))
 
     def add(self, number: int, piece: str) -> None:
         if not self.parts:
             if not piece.strip():
                 return
-            self.start = self.last = number
+            self.head, self.last, self.indent = Statement(number, "", self.source, self.indent), number, SAME_LINE
         if not self.joined:
             piece, self.last = "\n" * (number - self.last) + piece, number
+        self.size, self.commas = self.size + len(piece), self.commas + piece.count(",")
+        self.budget.admit(self.size, 4 * self.budget.characters, "a statement has more characters")
+        self.budget.admit(self.commas, self.budget.entries, "a list has more entries")
         self.parts.append(piece)
-        if (size := self.size + len(piece)) > 4 * text.MAX_LINE:
-            raise LineError(self.start, f"a statement is longer than the limit of {4 * text.MAX_LINE:,} characters")
-        self.size = size
 
     def finish(self) -> Iterator[Statement]:
         if self.parts:
-            yield Statement(self.start, "".join(self.parts).strip(), self.indented, self.remark, self.follows)
-            self.parts, self.size, self.follows, self.remark = [], 0, False, ""
+            text = "".join(self.parts).strip()
+            # A dot is a letter in R's names.
+            text = re.sub(r"\.(?<=[A-Za-z]\.)(?=\w)", "_", text) if self.dialect == R else text
+            yield self.head._replace(text=text, remark=self.remark)
+            self.parts, self.size, self.commas, self.remark = [], 0, 0, ""
 
     def scan(self, number: int, line: str) -> Iterator[Statement]:
-        at, joins = 0, line.endswith("\\") and self.block_end is None
+        at, joins = 0, line.endswith("\\") and not self.unclosed
         line = line[:-1] if joins else line
-        if self.joined:
-            self.last = number
-        if (
-            self.block_end is None
-            and line[:2] in _BLOCK_ENDS
-            and (len(line) == 2 or line[:2] == "#=")
-            and line[:3] != "#=="
-        ):
-            at, self.block_end = 2, _BLOCK_ENDS[line[:2]]
+        self.last = number if self.joined else self.last
         while at < len(line):
-            if self.block_end:
-                end = line.find(self.block_end, at)
-                self.remark = line[at : end if end >= 0 else None].strip()
-                at, self.block_end = (len(line), self.block_end) if end < 0 else (end + len(self.block_end), None)
+            if self.unclosed:
+                at = self.skipped(line, at)
                 continue
             match = _MARK.search(line, at)
             self.add(number, line[at : match.start() if match else None])
             if match is None:
                 break
-            mark, at, before = match[0], match.end(), line[: match.start()][-80:]
-            if mark == "(*" and (self.dialect == dialects.PYTHON or re.match(r"\w\(\*\w", line[at - 3 : at + 1])):
-                mark, at = "(", at - 1
-            if mark in _BLOCK_ENDS:
-                self.block_end = _BLOCK_ENDS[mark]
-            elif mark in ("#", "%", "//") and self.is_comment(mark, before.rstrip(), line[at : at + 80].strip()):
-                self.remark = line[at:].strip()
-                break
-            elif (
-                mark == "..."
-                and self.dialect in (dialects.MATLAB, dialects.UNKNOWN)
-                and self.continues(before, line[at:])
-            ):
+            mark, at, before = match[0], match.end(), line[max(match.start() - 80, 0) : match.start()]
+            if hidden := self.hidden.match(line, match.start()):
+                at = hidden.end()
+                if hidden["comment"]:
+                    self.remark, joins = line[at:].strip(), self.joined and not before
+                    break
+                self.unclosed += [(hidden[0], number)] * bool(hidden["block"])
+                if mark in "\"'`":
+                    self.add(number, '"' + re.sub(r"\W", "_", hidden[0][1:-1]) + '"')
+                if self.dialect in PYTHONS and before[-2:].lower().rstrip("r").endswith("f"):
+                    self.add(number, "".join(f"+str({code})" for code in re.findall(r"\{([^{}]+)\}", hidden[0])))
+            elif mark == "..." and self.dialect in (MATLAB, UNKNOWN) and self.continues(before, line[at:]):
                 self.add(number, " ")
                 joins = True
                 break
-            elif (
-                mark in _STRING_END
-                and (mark == '"' or not re.search(r"[\w)\]}.']$", before))
-                and (end_ := _STRING_END[mark].match(line, at))
-            ):
-                self.add(number, '"' + re.sub(r"\W", "_", line[at : end_.end() - 1]) + '"')
-                at = end_.end()
-            elif mark == ";" and not self.stack:
+            elif not self.stack and (mark == ";" or self.is_block(mark)):
+                yield from self.finish() if mark == "}" else ()
+                self.add(number, mark.strip(";"))
                 yield from self.finish()
             else:
                 self.add(number, mark)
                 yield from self.bracket(number, mark, line[at : at + 80].lstrip())
         self.joined = joins
 
+    def skipped(self, line: str, at: int) -> int:
+        """Return the place after the next end, or further start, of the open comment or string."""
+        mark = self.unclosed[-1][0]
+        end = re.compile(_ENDS.get(mark, rf"(?<!\\)(?:\\\\)*{mark}")).search(line, at)
+        self.remark = line[at : end.start() if end else None].strip()
+        if end:
+            self.unclosed[-1:] = self.unclosed[-1:] * (2 if end.lastindex else 0)
+        return end.end() if end else len(line)
+
+    def is_block(self, mark: str) -> bool:
+        if mark not in "{}" or self.dialect not in (R, FOREIGN):
+            return False
+        return mark == "}" or self.dialect == R or not re.search(r"=(?![=>])[^)]*$|^\s*$", "".join(self.parts))
+
     def continues(self, before: str, after: str) -> bool:
         """Tell MATLAB's continuation from the dots in numpy's elided printout, whose lists are nested."""
         nested = sum(bracket == "[" for bracket, _, _ in self.stack) > 1
         return bool(before.strip()) and not after.rstrip().endswith("]") and not (nested and after.strip())
-
-    def is_comment(self, mark: str, before: str, after: str) -> bool:
-        if mark == "#":
-            return self.dialect != dialects.MATHEMATICA or not before or before[-1] in ";"
-        if mark == "%" and (before.endswith("^") or (self.dialect == dialects.R and before)):
-            return False
-        if not re.search(r"[\w)\]}]$", before):
-            return True
-        if self.dialect in (dialects.PYTHON, dialects.JULIA) or (mark, self.dialect) == ("//", dialects.MATHEMATICA):
-            return False
-        return self.dialect != dialects.UNKNOWN or not re.fullmatch(r"(?:\d+|\w)\W*", after)
 
     def bracket(self, number: int, mark: str, after: str) -> Iterator[Statement]:
         if mark in CLOSERS:
             if len(self.stack) >= MAX_DEPTH:
                 raise LineError(number, f"lists are nested deeper than the limit of {MAX_DEPTH}")
             self.stack.append((mark, number, len(self.parts)))
-        elif mark in CLOSERS.values():
-            if not self.stack and mark == ")":
-                return
+            self.commas = 0
+        elif mark == ";" and len(self.parts) - self.stack[-1][2] == 2:
+            check_order(len(split_spaces(self.parts[-2].partition("\n")[0].replace(",", " "))), self.budget.max_order)
+        elif mark in CLOSERS.values() and (self.stack or mark != ")"):
             if not self.stack or CLOSERS[self.stack[-1][0]] != mark:
                 raise LineError(number, f"{mark!r} closes no list")
             opened = self.stack.pop()[2]
             if mark != ")" and self.stack and self.stack[-1][0] != "(" and len(self.parts) - opened <= 2:
-                check_order(self.parts[opened].rstrip(", ").count(",") + 1, self.max_order)
+                check_order(self.parts[opened].rstrip(", ").count(",") + 1, self.budget.max_order)
             if self.size > STREAMED and after.startswith(",") and len(self.stack) <= 2:
                 yield from self.stream(opened)
 
@@ -189,10 +205,10 @@ class _Scanner:
         item = "".join(self.parts[opened:])
         printed = "".join(self.parts[max(opened - 4, 0) : opened]).replace(" ", "").rstrip("[\n").endswith("]")
         if printed or re.search(r"[\]}]\s*,\s*[\[{]|;", item) or (item.endswith(")") and "[" in item):
-            yield Statement(self.start, "".join(self.parts) + CLOSERS[head[4]] + ")" * bool(head[1]), self.indented)
+            yield self.head._replace(text="".join(self.parts) + CLOSERS[head[4]] + ")" * bool(head[1]))
             # The comma that follows needs something before it.
             self.parts = [head[0].strip().replace("\n", " "), head[4] + CLOSERS[head[4]]]
-            self.size, self.start, self.follows = 0, self.last, True
+            self.size, self.head = 0, self.head._replace(line=self.last, follows=True)
 
 
 def is_row(line: str) -> bool:

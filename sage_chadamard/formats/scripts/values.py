@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache, reduce
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..._errors import FormatError
 from .. import scalars
+from ..brackets import MAX_DEPTH
+from ..budget import Budget
+from ..records import Grid, Record
 from ..scalars import Scalar, Sum
 
 ELIDED = "the printout is elided with '...', so entries are missing; print it whole, in numpy with "\
@@ -25,23 +31,28 @@ class Unknown(NamedTuple):
 
 
 class Ring(NamedTuple):
-    """A ring, a type or a space of matrices of order ``n``. Coercing into it changes no entry."""
+    """A ring, a type or a space of matrices of order ``n``. Coercing into it changes no entry.
+
+    Its ``zeta(k)`` is known to be exp(2 pi i/k) where k divides ``roots``.
+    """
 
     generator: Scalar | None = None
     n: int | None = None
+    roots: int = 0
 
 
 class Items(list[Any]):
     """A list. Its entries may still be text, which is left for the parser of the record.
 
-    ``kind`` is ``"list"``, ``"tuple"``, ``"array"`` where arithmetic is entrywise, or ``"matrix"`` where it may not be.
+    ``kind`` is ``"list"``, ``"tuple"``, ``"array"`` where arithmetic is entrywise, ``"matrix"`` where it is not, or ``"either"``.
+    A ``fresh`` one shares no part with any that has a name.
     """
 
-    __slots__ = ("line", "kind")
+    __slots__ = ("line", "kind", "fresh")
 
     def __init__(self, items: Iterable[Any], line: int, kind: str = "list") -> None:
         super().__init__(items)
-        self.line, self.kind = line, kind
+        self.line, self.kind, self.fresh = line, kind, False
 
     def like(self, items: Iterable[Any], kind: str | None = None) -> Items:
         return Items(items, self.line, kind or self.kind)
@@ -49,6 +60,12 @@ class Items(list[Any]):
 
 Fields = dict[str, Any]
 Value = Scalar | Items | Ring | Fields
+
+
+def fresh(value: Any) -> Any:
+    if isinstance(value, Items):
+        value.fresh = True
+    return value
 
 
 def is_scalar(value: object) -> bool:
@@ -67,24 +84,24 @@ def has_pairs(value: Items) -> bool:
 
 
 def is_vector(value: object) -> bool:
-    return isinstance(value, Items) and not any(isinstance(x, (Items, dict)) for x in value)
+    return isinstance(value, Items) and {Items, dict}.isdisjoint(map(type, value))
 
 
 def is_table(value: object) -> bool:
     return isinstance(value, Items) and bool(value) and all(map(is_vector, value)) and any(value)
 
 
-def tables(value: Any, name: str | None = None) -> Iterator[tuple[str | None, Items]]:
-    """Yield each list of rows inside a value, with the name that is nearest to it."""
+def tables(value: Any, name: str | None = None, q: Any = None) -> Iterator[tuple[str | None, Items, Any]]:
+    """Yield each list of rows inside a value, with the name and the field q that are nearest to it."""
     if isinstance(value, dict):
         for key, part in value.items():
-            yield from tables(part, key)
+            yield from tables(part, key, scalars.as_rational(value.get("q")) or q)
     elif isinstance(value, Items):
         if is_table(value) or _is_broken(value):
-            yield name, value
+            yield name, value, q
         else:
             for part in value:
-                yield from tables(part, name)
+                yield from tables(part, name, q)
 
 
 def _is_broken(value: Items) -> bool:
@@ -93,12 +110,46 @@ def _is_broken(value: Items) -> bool:
     return len(rows) > 1 and not any(isinstance(x, (Items, dict)) and not is_vector(x) for x in value)
 
 
-def holds_square(value: Any) -> bool:
-    return any(len(t) > 1 and any(isinstance(row, Items) and len(row) == len(t) for row in t) for _, t in tables(value))
+def table_record(table: Items, dialect: str, name: str | None = None, q: int | None = None) -> Record:
+    for x in (x for x in table if not isinstance(x, Items)):
+        cause = x.cause if isinstance(x, Unknown) else f"{x!r:.40} stands between the rows of a matrix"
+        return Record("error", cause, table.line, name)
+    return Record("grid", Grid([row.line for row in table], list(map(list, table)), q, dialect), table.line, name)
+
+
+def weigh(value: Any, budget: Budget, depth: int = 0) -> int:
+    """Charge a value to the budget, and return its size. It may be large only as a matrix is, or as its text is."""
+    if not isinstance(value, (Items, dict)):
+        return 0
+    budget.admit(depth, MAX_DEPTH, "lists are nested deeper")
+    budget.admit(len(value), max(budget.max_order, budget.written), "a list has more entries")
+    budget.spend(size := 512 + len(value))
+    for part in () if is_vector(value) else value.values() if isinstance(value, dict) else value:
+        size += weigh(part, budget, depth + 1)
+        budget.admit(size, 2 * budget.entries + 512 * budget.written, "a list has more entries")
+    return size
+
+
+def distinct(value: Any) -> list[Any]:
+    """Return the entries of a table, with few repeats."""
+    rows = [row for row in value if is_vector(row)] or [value]
+    found: dict[Any, Any] = {}
+    for row in rows:
+        found.update(zip(row, row) if row and isinstance(row[0], str) else zip(map(id, row), row))
+    return list(found.values())
+
+
+def has_several_moduli(table: Items, entrywise: Callable[[Any, Any], Any]) -> bool:
+    """Say whether a table looks like exponents, phases or a factor, and not like the entries of a Hadamard matrix."""
+    try:
+        sizes = entrywise(lambda x: abs(complex(x)), table.like(distinct(table)[:64]))
+    except (ValueError, ArithmeticError):
+        return False
+    return max(sizes) > 1.05 * min(sizes) or not max(sizes)
 
 
 def mapped(function: Callable[[Any], Any], value: Any) -> Any:
-    """Apply a function to each entry, and to equal entries once."""
+    """Apply a function to each entry, and to each text or object once. Equal results are one object."""
     known: dict[Any, Any] = {}
 
     def apply(x: Any) -> Any:
@@ -106,9 +157,11 @@ def mapped(function: Callable[[Any], Any], value: Any) -> Any:
             return x.like(map(apply, x))
         if isinstance(x, (dict, Ring)):
             raise Unreadable("arithmetic is applied to something that is not a number")
-        if (type(x), x) not in known:
-            known[type(x), x] = function(x)
-        return known[type(x), x]
+        key = x if isinstance(x, str) else id(x)
+        if key not in known:
+            result = function(x)
+            known[key] = known.setdefault(result, result) if isinstance(result, Sum) else result
+        return known[key]
 
     return apply(value)
 
@@ -120,9 +173,7 @@ def rectangle(value: Any, operation: str) -> Items:
 
 
 def transposed(value: Any, operation: str) -> Items:
-    if is_vector(value):
-        return value.like((value.like([x]) for x in value), "array")
-    rows = rectangle(value, operation)
+    rows = rectangle(value.like([value], "array") if is_vector(value) else value, operation)
     return rows.like(rows[0].like(column) for column in zip(*rows))
 
 
@@ -145,3 +196,25 @@ def concatenated(rows: Iterable[list[Any]], line: int) -> Items:
             raise Unreadable("blocks of different heights stand side by side")
         result += (Items((x for part in parts for x in part), getattr(row, "line", line)) for parts in zip(*blocks))
     return result
+
+
+def product(left: Items, right: Items, budget: Budget) -> Items:
+    """Return the product of matrices of numbers. It is exact if that costs little more than to write it."""
+    if len(left[0]) != len(right):
+        raise Unreadable("the sides of a product of matrices do not fit")
+    rows, columns = (
+        [{k: x for k, x in enumerate(line) if x not in (0, scalars.ZERO)} for line in lines]
+        for lines in (left, zip(*right))
+    )
+    terms = len(rows) * len(columns) * min(max(map(len, rows)), max(map(len, columns)))
+    budget.spend(min(terms, 1 << 12) * 256 + len(rows) * len(columns) * 16)
+    if terms > max(1 << 12, len(rows) * len(columns)):
+        dense = np.array(mapped(complex, left)) @ np.array(mapped(complex, right))
+        return left.like(map(left[0].like, dense.tolist()))
+    times = cache(scalars.multiply)
+
+    def inner(row: dict[int, Any], column: dict[int, Any]) -> Scalar:
+        parts = [times(row[k], column[k]) for k in row.keys() & column.keys()]
+        return reduce(scalars.add, parts or [scalars.ZERO])
+
+    return left.like(left[0].like(inner(row, column) for column in columns) for row in rows)

@@ -3,29 +3,18 @@
 from __future__ import annotations
 
 import cmath
+import re
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
+from ...core.limits import check_order
 from .. import scalars
 from ..scalars import Scalar
 from . import dialects, values
 from .values import Items, Ring, Unreadable, Value, is_scalar, is_table, is_vector
 
-
-class Call(Protocol):
-    """A call whose arguments are evaluated only when asked for, since many are types that need no value."""
-
-    name: str
-    dialect: str
-    line: int
-    count: int
-    options: dict[str, str]
-
-    def argument(self, k: int) -> Value: ...
-
-    def option(self, name: str) -> Value: ...
-
-    def entrywise(self, function: Callable[[Scalar], Scalar], value: Any) -> Any: ...
+if TYPE_CHECKING:
+    from .expressions import Call
 
 
 def _each(function: Callable[..., Any], names: str) -> dict[str, Any]:
@@ -45,11 +34,14 @@ ON_NUMBERS: dict[str, Callable[[Scalar], Scalar]] = {
     "cis": lambda x: scalars.exp(scalars.multiply(scalars.IMAGINARY, x)),
     "cispi": lambda x: scalars.power(scalars.MINUS_ONE, x),
 }
-_CASTS = "complex128 complex64 float64 float32 float int64 int32 int16 int8 integer rational double single n"
-_WRAPPERS = "matrixform tableform simplify fullsimplify chop evalf evalm eval immutable copy shallowcopy full sparse "\
-    "tolist numpy print display printarray disp show vector list tuple as.matrix complexhadamardmatrix"  # fmt: skip
+_CASTS = "complex128 complex64 float64 float32 float int64 int32 int16 int8 integer rational astype"
+_WRAPPERS = "matrixform tableform simplify fullsimplify chop evalf evalm eval immutable copy deepcopy shallowcopy full "\
+    "sparse double single n tolist numpy print display printarray disp show vector list tuple as_matrix "\
+    "complexhadamardmatrix"  # fmt: skip
+_KINDS = {"tolist": "list", "list": "list", "tuple": "tuple", "numpy": "array", "vector": "matrix"}
 RINGS = {"ZZ", "QQ", "RR", "CC", "RDF", "CDF", "SR", "QQbar", "AA", "UCF", "Rationals", "Integers"}
-_RESHAPERS = dialects.PYTHON, dialects.MATLAB, dialects.JULIA
+_TRUTH = {"TRUE": True, "T": True, "1": True, "FALSE": False, "F": False, "0": False}
+_RESHAPERS = *dialects.PYTHONS, dialects.MATLAB, dialects.JULIA
 _FINITE = "gf finitefield zmod integermodring residueclassring"
 _HARMLESS_OPTIONS = {"dtype", "copy", "sparse", "datatype", "ring", "base_ring", "immutable", "tolerance", "max_order"}
 
@@ -57,7 +49,41 @@ _HARMLESS_OPTIONS = {"dtype", "copy", "sparse", "datatype", "ring", "base_ring",
 def _only(call: Call) -> Value:
     if call.count != 1 or not _HARMLESS_OPTIONS.issuperset(call.options):
         raise _unknown_form(call)
-    return call.argument(0)
+    return _typed(call, call.argument(0))
+
+
+def _typed(call: Call, value: Any, name: str = "") -> Any:
+    """Return a value that a type, given by name or as an option, leaves as it is."""
+    name = name or call.options.get("dtype", "")
+    for key in {"ring", "base_ring"} & set(call.options):
+        call.option(key)
+    if name and not re.search(r"(?i)complex|object|cdouble|cfloat", name):
+        entries = call.entrywise(complex, Items(values.distinct(value) if isinstance(value, Items) else [value], 0))
+        is_kept = re.search(r"(?i)float|double|rational", name) or (
+            re.search(r"(?i)int|long", name)
+            and all(z.real % 1 == 0 and (z.real >= 0 or "uint" not in name) for z in entries)
+        )
+        if not is_kept or any(z.imag for z in entries):
+            raise Unreadable(f"the type {name!r:.40} may change the entries")
+    return value
+
+
+def _cast(call: Call) -> Value:
+    if call.name == "astype" and call.count == 2:
+        return _typed(call, call.argument(0), call.text(1))
+    return _typed(call, _only(call), call.name)
+
+
+def _wrapper(call: Call) -> Value:
+    if call.name == "List" and call.count == 2:
+        return call.mapped(1, 0)
+    value: Any = _only(call)
+    if call.name == "list" and (call.is_method or call.dialect == dialects.R):
+        raise _unknown_form(call)
+    if isinstance(value, Items) and call.name in _KINDS:
+        return value.like(value, _KINDS[call.name])
+    is_deep = call.name == "deepcopy" or (call.name == "copy" and getattr(value, "kind", "") in ("array", "matrix"))
+    return values.fresh(value.like(value)) if is_deep and isinstance(value, Items) else value
 
 
 def _unknown_form(call: Call) -> Unreadable:
@@ -69,7 +95,7 @@ def _on_numbers(call: Call) -> Value:
     if (
         isinstance(value, Items)
         and name not in ("conj", "conjugate", "complexconjugate", "c_")
-        and (value.kind == "matrix" or (call.dialect == dialects.JULIA and not call.name.endswith(".")))
+        and (value.kind in ("matrix", "either") or (call.dialect == dialects.JULIA and not call.name.endswith(".")))
     ):
         raise Unreadable(f"{call.name!r} of a matrix does not act on each entry in this language")
     return call.entrywise(ON_NUMBERS[name], value)
@@ -89,19 +115,21 @@ def combined(call: Any, operation: Callable[[Scalar, Scalar], Scalar], left: Any
     if isinstance(left, Items) and isinstance(right, Items):
         if len(left) != len(right) or is_vector(left) != is_vector(right):
             raise Unreadable("arithmetic is applied to lists of different shapes")
-        return left.like(combined(call, operation, x, y) for x, y in zip(left, right))
+        kind = left.kind if left.kind == right.kind or right.kind == "list" else "either"
+        return values.fresh(left.like((combined(call, operation, x, y) for x, y in zip(left, right)), kind))
     if isinstance(left, Items):
-        return call.entrywise(lambda y: call.entrywise(lambda x: operation(x, y), left), right)
-    return call.entrywise(lambda x: call.entrywise(lambda y: operation(x, y), right), left)
+        return values.fresh(call.entrywise(lambda y: call.entrywise(lambda x: operation(x, y), left), right))
+    return values.fresh(call.entrywise(lambda x: call.entrywise(lambda y: operation(x, y), right), left))
 
 
 def _transpose(call: Call) -> Value:
     value = _only(call)
-    return value if is_scalar(value) else values.transposed(value, call.name)
+    is_same = is_scalar(value) or (is_vector(value) and call.dialect in dialects.PYTHONS)
+    return value if is_same else values.transposed(value, call.name)
 
 
 def _adjoint(call: Call) -> Value:
-    if call.name == "Adjoint" or (call.name == "adjoint" and call.dialect == dialects.PYTHON):
+    if call.name == "Adjoint" or (call.name == "adjoint" and call.dialect in dialects.PYTHONS):
         raise Unreadable(f"{call.name!r} may be the adjugate in this language")
     return call.entrywise(scalars.conjugate, _transpose(call))
 
@@ -110,7 +138,9 @@ def _array(call: Call) -> Value:
     value = call.argument(0)
     if not isinstance(value, Items) or call.count > 2 or not _HARMLESS_OPTIONS.issuperset(call.options):
         raise _unknown_form(call)
-    return value.like(value, "array")
+    name = call.text(1) if call.count == 2 else re.sub("(?i)(?:as)?array|tensor", "", call.name)
+    result = _typed(call, value, name).like(value, "array")
+    return values.fresh(result) if call.name != "asarray" and "copy" not in call.options else result
 
 
 def _matrix(call: Call) -> Value:
@@ -128,13 +158,30 @@ def _matrix(call: Call) -> Value:
     sides = [value for value in given if is_scalar(value)]
     sides += [call.option(options.pop(name)) for name in ("nrow", "ncol") if name in options]
     is_r = call.dialect == dialects.R
-    by_rows = call.options[options.pop("byrow")] in ("TRUE", "T") if "byrow" in options else not is_r
-    if len(lists) != 1 or options or len(sides) > 2:
+    by_rows = call.options[options.pop("byrow")] if "byrow" in options else "FT"[not is_r]
+    if (
+        len(lists) != 1
+        or options
+        or len(sides) > 2
+        or (is_r and not sides)
+        or by_rows in call.scope.names
+        and is_r
+        and "byrow" in call.options
+        or by_rows not in _TRUTH
+    ):
         raise _unknown_form(call)
-    rows = lists[0] if is_table(lists[0]) else values.reshaped(lists[0], sides, by_rows, call.name)
+    entries = _typed(call, _flat(lists[0]) if is_r else lists[0])
+    rows = entries if is_table(entries) else values.reshaped(entries, sides, _TRUTH[by_rows], call.name)
     if any(scalars.as_rational(side) not in (len(rows), -1) for side in sides):
         raise Unreadable(f"{call.name!r} is given sides that its rows do not have")
-    return rows.like(rows, "array" if is_r else "matrix")
+    return values.fresh(rows.like(rows, "array" if is_r else "matrix"))
+
+
+def _flat(value: Any) -> Any:
+    """Return R's vector of a number, a vector or a matrix."""
+    if is_table(value):
+        return value.like(x for column in values.transposed(value, "c") for x in column)
+    return value if isinstance(value, Items) else [value]
 
 
 def _reshape(call: Call) -> Value:
@@ -149,13 +196,82 @@ def _reshape(call: Call) -> Value:
         raise _unknown_form(call)
     if not 1 + (name != "partition") <= len(sides) <= 2 - (name == "partition"):
         raise _unknown_form(call)
-    by_rows = name in ("partition", "arrayreshape") or (name == "reshape" and call.dialect == dialects.PYTHON)
+    by_rows = name in ("partition", "arrayreshape") or (name == "reshape" and call.dialect in dialects.PYTHONS)
     return values.reshaped(given[0], sides, by_rows, call.name)
 
 
-def _bind(call: Call) -> Value:
-    rows = values.rectangle(Items(map(call.argument, range(call.count)), call.line, "array"), call.name)
-    return values.transposed(rows, call.name) if call.name in ("cbind", "hcat") else rows
+def _given(call: Call) -> Items:
+    if set(call.options) - {"subdivide"}:
+        raise _unknown_form(call)
+    given = [call.argument(k) for k in range(call.count)]
+    return Items((value for value in given if not isinstance(value, Ring)), call.line, "array")
+
+
+def _blocks(call: Call) -> Value:
+    name, given = call.name.lower(), _given(call)
+    if name not in ("rbind", "cbind", "vertcat", "horzcat"):
+        given = given[0] if len(given) == 1 and isinstance(given[0], Items) else given.like([])
+    if name == "cbind":
+        given = given.like(values.transposed(x, name) if is_vector(x) else x for x in given)
+    rows = (
+        [[x] for x in given]
+        if name in ("rbind", "vertcat", "vstack")
+        else given
+        if "block" in name or "flat" in name
+        else [given]
+    )
+    is_block = is_table if name not in ("rbind", "vertcat", "vstack") else lambda x: is_table(x) or is_vector(x)
+    if not rows or not all(isinstance(row, list) and all(map(is_block, row)) for row in rows):
+        raise _unknown_form(call)
+    table = values.rectangle(values.concatenated(rows, call.line), name)
+    is_plain = all(x.kind not in ("matrix", "either") for row in rows for x in row)
+    return values.fresh(table.like(table, "matrix" if name == "block_matrix" else "array" if is_plain else "either"))
+
+
+def _product(call: Call) -> Value:
+    factors = [call.entrywise(lambda x: x, values.rectangle(x, call.name)) for x in _given(call)]
+    if len(factors) != 2 or (call.name == "dot" and call.dialect == dialects.MATLAB and not call.is_method):
+        raise _unknown_form(call)
+    (left, right), scope = factors, call.scope
+    scope.absorbed = scope.multiplied = True
+    if call.name in ("dot", "matmul"):
+        table = values.product(left, right, scope.budget)
+    else:
+        check_order(max(len(left) * len(right), len(left[0]) * len(right[0])), scope.budget.max_order)
+        scope.budget.spend(len(left) * len(left[0]) * len(right) * len(right[0]))
+        scaled = {id(x): combined(call, scalars.multiply, right, x) for x in values.distinct(left)}
+        table = left.like(
+            left[0].like(y for x in row for y in scaled[id(x)][k]) for row in left for k in range(len(right))
+        )
+    kinds = {left.kind, right.kind} - {"list", "tuple"} or {"array"}
+    return values.fresh(table.like(table, kinds.pop() if len(kinds) == 1 else "either"))
+
+
+def _diagonal(call: Call) -> Value:
+    given = _given(call)
+    if len(given) != 1 or not is_vector(given[0]) or len(given[0]) < 2:
+        raise _unknown_form(call)
+    n, call.scope.multiplied = len(given[0]), True
+    check_order(n, call.scope.budget.max_order)
+    rows = (given.like([scalars.ZERO] * k + [x] + [scalars.ZERO] * (n - 1 - k)) for k, x in enumerate(given[0]))
+    return values.fresh(given.like(rows, "array" if call.name == "diag" else "matrix"))
+
+
+def _size(call: Call) -> Value:
+    """The order of a square matrix, or the length of a list."""
+    name, (value, *axis) = call.name.lower(), _given(call) or [None]
+    counts_all = name == "numel" or (name == "length" and call.dialect in (dialects.R, dialects.JULIA))
+    is_square = is_table(value) and set(map(len, value)) == {len(value)}
+    if not (is_square or (is_vector(value) and name in ("len", "length", "numel"))) or (
+        name in ("rows", "columns") and call.dialect != dialects.MATLAB
+    ):
+        raise _unknown_form(call)
+    n = scalars.rational(len(value) ** (2 if counts_all and is_square else 1))
+    if name == "shape" or (call.name == "size" and not axis and call.dialect in (dialects.MATLAB, dialects.JULIA)):
+        return Items([n, n], call.line, "tuple")
+    if (axis or call.name == "size") and (name != "size" or [scalars.as_rational(x) for x in axis] not in ([1], [2])):
+        raise _unknown_form(call)
+    return n
 
 
 def _from_exponents(call: Call) -> Value:
@@ -176,7 +292,8 @@ def _field(call: Call) -> Value:
         return _finite(call)
     build = {"cyclotomicfield": scalars.primitive_root, "cf": scalars.primitive_root, "quadraticfield": scalars.sqrt}
     if call.name.lower() in build and call.count and "embedding" not in call.options:
-        return Ring(call.entrywise(build[call.name.lower()], call.argument(0)))
+        generator = call.entrywise(build[call.name.lower()], call.argument(0))
+        return Ring(generator, None, 2 if call.name == "QuadraticField" else generator.turns().denominator)
     return Ring(scalars.IMAGINARY if call.name == "ComplexField" else None)
 
 
@@ -208,29 +325,45 @@ def _generator(call: Call) -> Value:
 def _zeta(call: Call) -> Value:
     given = [call.argument(k) for k in range(call.count)]
     orders = [value for value in given if not isinstance(value, Ring)]
-    if len(orders) != 1:
+    is_riemann = (
+        call.name.lower() == "zeta"
+        and not call.is_method
+        and call.dialect not in (dialects.TEXT, dialects.UNKNOWN, dialects.LATEX)
+    )
+    if len(orders) != 1 or is_riemann:
         raise _unknown_form(call)
+    if any(
+        ring.roots % (scalars.as_rational(orders[0]) or 1)
+        for ring in given
+        if isinstance(ring, Ring) and call.is_method
+    ):
+        raise Unreadable("which root 'zeta' gives depends on how the field is embedded")
     return call.entrywise(scalars.primitive_root, orders[0])
 
 
-def _appended(call: Call) -> Value:
-    if call.count != 2:
+def _changed_ring(call: Call) -> Value:
+    if call.count != 2 or not isinstance(call.argument(1), Ring):
         raise _unknown_form(call)
-    return call.argument(1)
+    return call.argument(0)
 
 
 FUNCTIONS: dict[str, Callable[[Call], Value]] = {
     **dict.fromkeys(ON_NUMBERS, _on_numbers),
-    **_each(_only, f"{_CASTS} {_WRAPPERS}"),
+    **_each(_cast, _CASTS),
+    **_each(_wrapper, _WRAPPERS),
     **_each(_complex, "complex"),
     **_each(_transpose, "transpose transposedmat transposedmatimmutable transposedmatmutable t permutedims"),
     **_each(_adjoint, "ctranspose conjugatetranspose conjugate_transpose hermitiantranspose adjoint h_"),
-    **_each(_array, "array asarray tensor"),
+    **_each(_array, "array asarray tensor floattensor doubletensor inttensor longtensor"),
     **_each(_matrix, "matrix"),
     **_each(_reshape, "reshape partition arrayreshape structure"),
-    **_each(_bind, "rbind cbind"),
-    **_each(lambda call: Items(map(call.argument, range(call.count)), call.line, "array"), "c"),
-    **_each(lambda call: call.argument(0), "change_ring changering"),
+    **_each(_blocks, "rbind cbind vertcat horzcat vstack hstack block block_matrix arrayflatten"),
+    **_each(_product, "dot matmul kron kronecker kroneckerproduct tensor_product"),
+    **_each(_diagonal, "diag diagm diagonalmat diagonalmatrix diagonal_matrix"),
+    **_each(_size, "size shape len length numel nrow ncol nrows ncols rows columns nrrows numberofrows"),
+    **_each(lambda call: call.mapped(call.is_method, not call.is_method), "arrayfun apply_map"),
+    **_each(lambda call: _given(call).like(x for part in _given(call) for x in _flat(part)), "c"),
+    **_each(_changed_ring, "change_ring changering"),
     **_each(_from_exponents, "from_exponents"),
     **_each(_power, "power pow"),
     **_each(_field, "cyclotomicfield cf quadraticfield complexfield realfield integers integerring rationals"),
@@ -239,8 +372,7 @@ FUNCTIONS: dict[str, Callable[[Call], Value]] = {
     **_each(_space, "matrixspace rmatrixspace kmatrixspace matrixalgebra matrixring gl"),
     **_each(_generator, "gen"),
     **_each(_zeta, "zeta rootofunity"),
-    **_each(_appended, "append add appendto push!"),
 }
 """By their names in lower case. A method is the function of its object, and so are the attributes below."""
 
-ATTRIBUTES = {"T": "transpose", "H": "h_", "C": "c_", "0": "gen", "1": "gen"}
+ATTRIBUTES = {"T": "transpose", "H": "h_", "C": "c_", "shape": "shape", "0": "gen", "1": "gen"}

@@ -1,6 +1,7 @@
-"""A script that copies the square arrays of a MATLAB file on standard input to an .npz file on standard output.
+"""A script that makes a zip archive of a file: of a .mat file's square arrays, or of a spreadsheet's sheets as text.
 
-Its arguments are the largest order to load, the deepest nesting of cells and structs, and the module search path.
+It reads standard input and writes standard output. Its arguments are the library to use, the largest order to load, the
+deepest nesting of cells and structs, and the module search path.
 """
 
 import re
@@ -17,7 +18,7 @@ def _is_square(shape: tuple[int, ...]) -> bool:
 def _squares(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
     """Yield the square arrays inside a value, named as MATLAB would reach them."""
     if depth < 0:
-        sys.exit(f"cells and structs are nested deeper than the limit of {sys.argv[2]}")
+        sys.exit(f"cells and structs are nested deeper than the limit of {sys.argv[3]}")
     if not hasattr(value, "dtype"):
         return
     if value.dtype.names or value.dtype.kind == "O":
@@ -30,7 +31,7 @@ def _squares(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def convert(max_order: int, max_depth: int) -> None:
+def _arrays(max_order: int, max_depth: int) -> None:
     import numpy as np
     from scipy.io import loadmat, whosmat
 
@@ -60,11 +61,23 @@ def convert(max_order: int, max_depth: int) -> None:
             sys.exit("the .mat file holds no square matrix")
 
 
+def _sheets(max_order: int, max_depth: int) -> None:
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(sys.stdin.buffer)
+    with zipfile.ZipFile(sys.stdout.buffer, "w") as archive:
+        for name in book.sheet_names:
+            rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            cells = ([re.sub(r"\.0$|[\s;]", "", str(cell)) for cell in row] for row in rows)
+            archive.writestr(f"sheet {name}", "\n".join(";".join(row).strip(";") for row in cells))
+
+
 if __name__ == "__main__":
-    sys.path[:] = sys.argv[3:]
+    sys.path[:] = sys.argv[4:]
     try:
-        convert(int(sys.argv[1]), int(sys.argv[2]))
+        (_arrays if sys.argv[1] == "scipy" else _sheets)(int(sys.argv[2]), int(sys.argv[3]))
     except NotImplementedError:
         sys.exit("version 7.3 of .mat cannot be read; save with -v7")
-    except Exception as error:  # scipy raises many kinds on a damaged file
-        sys.exit(f"the .mat file is damaged ({' '.join(str(error).split())})")
+    except Exception as error:  # the libraries raise many kinds on a damaged file
+        sys.exit(f"the file is damaged ({' '.join(str(error).split())})")
+    print("done", file=sys.stderr)

@@ -1,0 +1,142 @@
+"""What a statement that was not evaluated may do. The lists here are of what is harmless; the rest may do anything."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Iterator
+
+from ..brackets import groups, masked
+from .dialects import ALGEBRA, COPYING, JULIA, MATHEMATICA, MATLAB, PYTHONS, R
+from .vocabulary import FUNCTIONS
+
+_MEASURES = re.compile(
+    r"(?i:len|length|size|shape|numel|ndims?|dim|dimensions(?:mat)?|n(?:umberof|r)?(?:row|col|column)s?|dtype|type"
+    r"|det|determinant(?:mat)?|permanent|(?:matrix_?)?rank(?:mat)?|norm|cond|tr|trace(?:mat)?|eig(?:vals|envalues)?"
+    r"|charpoly|all|any|forall|all_?close|all_equal|array_equal|identical|max|maximum|min|minimum|sum|mean|parent)"
+    r"|(?:[iI]s|[cC]heck|[vV]erify)(?:[A-Z_]\w*)?|is(?:equal|close|real|instance|approx|hermitian|symmetric)|[A-Z]\w+Q"
+)
+"""Functions whose value is no matrix."""
+_INERT = re.compile(
+    r"(?i:assert\w*|stopifnot|(?:f|s|p|pretty_)?print(?:f|ln|to|array)?|disp|display|view|show"
+    r"|cat|message|info|cout|puts|save\w*|dump|export|tofile|to_csv|(?:csv|dlm|f)?write\w*|appendto|set_immutable"
+    r"|imshow|matshow|imagesc?|(?:matrix_?|array)?plot)"
+)
+"""Printing, asserting and saving."""
+_PURE = re.compile(
+    r"(?i:abs|round|around|real|imag|re|im|angle|arg|mod|eye|ones|zeros|identity(?:_?mat(?:rix)?)?|inv|inverse|prod|vdot"
+    r"|inner|outer|range|enumerate|zip|int|bool|str|string|repr|format|join|latex|map|set|sorted|unique|open|astype|flatten"
+    r"|ravel|dumps|rows?|columns?|if|elif|for|while|in|not|and|or|return|function|with)"
+)
+_COMMANDS = re.compile(
+    r"clc|clf|figure|tic|toc|colorbar|drawnow|format|grid|hold|pause|whos?|else|try|do|break|continue"
+)
+_NAME = re.compile(r"(?<![\w$])(?<![\w)\]]\.)[A-Za-z_]\w*")
+_ASSIGNS = re.compile(
+    r"(?:[-+*/^%@&|\\.]+|<<|>>)?:?(?<![=!<>~])=(?!=|>)|<<=|>>=|<?<-|%<>%"
+    r"|(?<=[\w)\]])(?:\+\+|--)(?! *[\w(\[])|(?:\+\+|--)(?=[A-Za-z]\w*\b(?![(\[]))"
+)
+_RUNS_TEXT = re.compile(
+    r"(?<![\w.])(?:(?:exec|eval(?:in|c)?|assign(?:in)?|m?get|globals|locals|vars|setattr|list2env|source|run|include"
+    r"|attach|Read|EvalString|Get|ToExpression) *[(\[]|^%?(?:load|run|source|read|eval)\b(?! *:?=)|^<<|__main__\.)"
+)
+
+
+def code_of(text: str, dialect: str) -> str:
+    code = re.sub(r'"\w*"', '""', text)
+    return code.replace("%", " _ ").replace(".", " . ") if dialect == MATHEMATICA else code
+
+
+def names(code: str) -> list[str]:
+    return _NAME.findall(code) if re.search("[A-Za-z_]", code) else []
+
+
+def runs_text(code: str, dialect: str, known: Container[str]) -> bool:
+    """Say whether code runs a string or another file, which may bind any name."""
+    if dialect == MATLAB and re.fullmatch(r"[A-Za-z]\w+", code):
+        return not (code in known or code == "return" or _COMMANDS.fullmatch(code) or _INERT.fullmatch(code))
+    return any(m[0] != "eval(" or dialect != ALGEBRA for m in _RUNS_TEXT.finditer(code[:100_000]))
+
+
+def bindings(code: str, dialect: str, nested: bool = False, keywords: bool = False) -> Iterator[tuple[str, bool]]:
+    """Yield each name that code may assign to, and whether all of its value is replaced."""
+    if not any(mark in code for mark in ("=", "<-", "->", "++", "--", "%<>%", "for", " as ", "catch", "case")):
+        return
+    outline, start = masked(code), 0
+    for match in _ASSIGNS.finditer(outline):
+        operator, left = (
+            match[0],
+            re.split("[,;\n]" if nested else "[;\n]", outline[start : match.start()].rstrip())[-1],
+        )
+        end, start = len(outline[: match.start()].rstrip()), match.end()
+        is_keyword = keywords and operator == (":=" if dialect == ALGEBRA else "=")
+        if (
+            is_keyword
+            or (operator == "=" and dialect == ALGEBRA)
+            or (operator in ("<-", "++", "--") and dialect in (*PYTHONS, ALGEBRA))
+        ):
+            continue
+        written = code[end - len(left) : end].partition(": ")[0 if re.match(r"[\w ]+: ", left) else slice(3)]
+        written = "".join(written) + (code[start:] if operator in ("++", "--") else "")
+        # What stands in an index is only read, but R assigns to the argument of dim(H).
+        for a, b in reversed(list(groups(written))):
+            if re.search(r"[\w)\]}] ?$", written[:a]) and not (dialect == R and re.search(r"\w\($", written[: a + 1])):
+                written = written[: a + 1] + written[b:]
+        for name in _NAME.finditer(written):
+            is_part = re.match(r" ?[(\[{.$@]", written[name.end() :]) or re.search(r"\w\($", written[: name.start()])
+            yield name[0], operator in ("=", ":=", "<-") and not is_part
+    binders = r"\bfor(?:each)?\b(.*?)(?:\b(?:in|from|to)\b|$)|\b(?:as|catch) +([\w(), ]+)"
+    binders += r"|^case\b(.*)" * (dialect in PYTHONS) + r"|->>?(.*)" * (dialect == R)
+    for match in re.finditer(binders, code[:100_000]) if not nested else ():
+        # The variable of a comprehension is its own.
+        if (dialect == R or outline[match.start()] != "_") and "=" not in match[0]:
+            yield from ((name, "->" not in match[0]) for name in names(match[match.lastindex or 0]))
+    for a, b in groups(code):
+        is_call = code[a] == "(" and code[a - 1 : a].isalnum() and not re.search(r"\b(?:function|proc)\b", code[a:b])
+        keyed = dialect in PYTHONS or (is_call and dialect in (R, JULIA, ALGEBRA))
+        yield from bindings(code[a + 1 : b], dialect, True, keyed)
+
+
+def changes_arguments(code: str, dialect: str) -> bool:
+    """Say whether code has its language's mark of a call that works in place."""
+    return dialect not in COPYING and bool(re.search(r"\b(?:out|inplace) *=|\w!\(|[(,] *[~&]\w|^del\b", code))
+
+
+def unknown_calls(code: str, dialect: str, defined: Container[str]) -> bool:
+    """Say whether code calls a function that may change its argument."""
+    calls = re.findall(r"(linalg\.)?(\b[A-Za-z_]\w*)" + (r"\[(?!\[)" if dialect == MATHEMATICA else r"!? *\("), code)
+    return dialect not in COPYING and not all(
+        module
+        or name in defined
+        or name.lower() in FUNCTIONS
+        or any(x.fullmatch(name) for x in (_MEASURES, _INERT, _PURE))
+        for module, name in calls
+    )
+
+
+def is_inert(code: str, dialect: str) -> bool:
+    """Say whether a statement prints, asserts or saves, or is a comparison."""
+    outline = masked(code)
+    words = re.match(r"[@%]?(?:\w+(?:\.|::))*(\w*)", outline)[1], *re.findall(r"\.(\w+)\(_*\)$", outline)  # type: ignore[index]
+    compares = r"[=!~<>]=|\s[<>]\s|\beq\b" + "|=" * (dialect == ALGEBRA)
+    return any(map(_INERT.fullmatch, words)) or bool(re.search(compares, outline))
+
+
+def exposed(code: str, measures: Container[str]) -> set[str]:
+    """Return the names whose entries may reach the value of code, since no measure is taken of them."""
+    found: set[str] = set()
+    outline = masked(code)
+    for match in re.finditer(r"(?:[A-Za-z_]\w*|[(\[{]_*[)\]}])(?:\.?[(\[{]_*[)\]}]|[.$]\w+)*", outline):
+        chain, text = match[0], code[match.start() : match.end()]
+        last = re.search(r"(?:(?<=\.)(\w+)|(\w+)(?=[(\[]))(?:[(\[]_*[)\]])*$", chain)
+        word = last[1] or last[2] if last else ""
+        # max(A, B) and sum([A, B]) are matrices.
+        is_entrywise = (
+            last
+            and re.match(r"(?i)m[ai]|sum", word)
+            and re.search(r"^\[|,", masked(text[last.start() + len(word) + 1 : -1]))
+        )
+        if is_entrywise or not (word in measures or _MEASURES.fullmatch(word)):
+            found.update(
+                names(re.split(r"\W", chain)[0]), *(exposed(text[a + 1 : b], measures) for a, b in groups(text))
+            )
+    return found
