@@ -4,13 +4,14 @@ import json
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from sage_chadamard import hadamard_families, hadamard_matrices
+from sage_chadamard import ReadingWarning, hadamard_families, hadamard_matrices, read_matrices
 from sage_chadamard.cli import main
 from sage_chadamard.definitions.literature import paper_rows, table_names
 from sage_chadamard.exact import runtime
@@ -72,6 +73,20 @@ def assert_certifies(certificate, H, K, error=1e-9):
     assert certificate.verify()
     product = certificate.left @ certificate.operation(K).numpy() @ certificate.right.conj().T
     assert np.abs(product - H.numpy()).max() < error
+
+
+def outcome(source, **options):
+    """Return the arrays that reading gives, the messages of its errors, and those of its warnings."""
+    found, errors, reader = [], [], read_matrices(source, **options)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        while True:
+            try:
+                found.append(next(reader).numpy())
+            except StopIteration:
+                return found, errors, [str(x.message) for x in caught if x.category is ReadingWarning]
+            except ValueError as error:
+                errors.append(str(error))
 
 
 def run(*arguments, input=None, crashes=False):

@@ -36,7 +36,7 @@ _SLOT = re.compile(r'[.$]\w+|\[+"?\w+"?\]+|\{[\w+]+\}|\(:,:,\w+\)')
 _DEFINITION = re.compile(
     r"(?:async +)?(?:def|class|function|procedure) +(?:(?P<output>[^=(]+?) *= *)?(\w+) *(\(.*)?:?"
     r"|(\w+) *(?::?=|<-) *(?:function|procedure|proc) *(\(.*?\))(.*)|(\w+) *:?= *(?:lambda\b(.*?):|@(\(.*?\))"
-    r"|([\w{}(), ]+)->)(.*)|(\w+)(\[[^\]]*_.*?\]) *:?=(.*)",
+    r"|(\w+|[({][\w, ]*[)}]) *->)(.*)|(\w+)(\[[^\]]*_.*?\]) *:?=(.*)",
     re.S,
 )
 _CERTAIN = re.compile(
