@@ -71,7 +71,7 @@ LANGUAGES = {
         ["<X> = np.array(<M>)", "<X> = np.exp(-2j*np.pi*np.array(<E>)/<q>)", "P = np.array(<E>)\n<X> = np.exp(-2j*np.pi*P/<q>) / np.sqrt(len(P))",
          "P = <E>\n<X> = np.array([[w**-k for k in row] for row in P])", "P = np.array(<E>)\nQ = -P/<q>\n<X> = np.exp(2j*np.pi*Q)",
          "P = np.array(<E>)\n<X> = np.vectorize(lambda k: w**-k)(P)", "<X> = np.array(<F>).reshape(<n>, <n>)", "<X> = np.array(<F>).reshape(<n>, <n>, order='F')"],
-        [*_BOTH, "<X> = <A>.copy()", "<X> = np.conj(<A>)", "<X> = np.asarray(<A>)", "<X> = np.array(<A>)", "<X> = <A> * 1j", "<A>.imag *= -1", "np.conjugate(<A>, out=<A>)",
+        [*_BOTH, "<X> = <A>.copy()", "def flip(M=<A>):\n    M[1] *= -1\nflip()", "<X> = np.conj(<A>)", "<X> = np.asarray(<A>)", "<X> = np.array(<A>)", "<X> = <A> * 1j", "<A>.imag *= -1", "np.conjugate(<A>, out=<A>)",
          "<X> = np.negative(<A>, <A>)", "<X> = np.kron(<A>, [[1, 1], [1, -1]])", "<X> = np.kron(np.array([[1, 1], [1j, -1j]]), <A>)", "<X> = np.block([[<A>, <A>], [<A>, -<A>]])",
          "<X> = np.vstack([np.hstack([<A>, <A>]), np.hstack([<A>, -<A>])])", "<X> = np.diag(<D>) @ <A>", "D = np.diag(<D>)\n<A> = <A>.dot(D)", "<X> = <A> * np.array(<D>)",
          "<X> = np.roll(<A>, 1, 0)", "np.random.default_rng(1).shuffle(<A>)", "<X> = np.linalg.inv(<A>)", "<X> = 1/<A>", "<X> = <A>**-1", "<X> = <A> * <A>.conj() * <A>.conj()",
@@ -136,7 +136,7 @@ snap := function() local name, A, x, part;
          "<X> <- kronecker(<A>, rbind(c(1, 1), c(1, -1)))", "<X> <- rbind(c(1, 1), c(1i, -1i)) %x% <A>", "<X> <- rbind(cbind(<A>, <A>), cbind(<A>, -<A>))", "<X> <- diag(<D>) %*% <A>", "<X> <- <A> * <D>",
          "<X> <- matrix(<A>, nrow(<A>), byrow = TRUE)", "<X> <- matrix(c(<A>), ncol = ncol(<A>))", "<A>[2, ] <- -<A>[2, ]", "<A>[] <- rev(<A>)", "diag(<A>) <- -diag(<A>)", "my.copy <- t(<A>)\n<X> <- my.copy",
          "if (w == 0) <A> <- t(<A>)", "if (w == 0)\n  <A> <- t(<A>)", "if (w == 0) {\n  n <- 1\n} else {\n  w <- 1/w\n}", "if (FALSE) {\n  <A> <- <L>\n}", "for (k in 1:3) { <A> <- t(<A>) }", "for (w in 1/w) n <- 1", "{ <A> <- t(<A>) }",
-         "local({ <A> <- t(<A>) })", "print(<A> <- t(<A>))", "(<A> = t(<A>))", "assign('<A>', t(<A>))", "<X> <- t(get('<A>'))", "s <- 'a\n<A> <- t(<A>)\n'", 's <- "#"; <A> <- t(<A>)', "n <- 7 %% 4; <A> <- t(<A>)", "# <A> <- -<A>", "w <- Conj(w)",
+         "f <- function() {\n  <A> <- t(<A>)\n  1\n}\nn <- f()", "1/w -> w", "local({ <A> <- t(<A>) })", "print(<A> <- t(<A>))", "(<A> = t(<A>))", "assign('<A>', t(<A>))", "<X> <- t(get('<A>'))", "s <- 'a\n<A> <- t(<A>)\n'", 's <- "#"; <A> <- t(<A>)', "n <- 7 %% 4; <A> <- t(<A>)", "# <A> <- -<A>", "w <- Conj(w)",
          "print(<A>)", "stopifnot(all(Mod(<A>) > 0))", "G <- <A> %*% Conj(t(<A>))", "<X> <- <A> / sqrt(nrow(<A>))", "t <- -1\n<X> <- t(<A>)", "t <- function(M) -M\n<X> <- t(<A>)", "T <- 0\n<X> <- matrix(<F>, <n>, byrow = T)",
          "f <- function() {\n  <A> <<- t(<A>)\n}\nf()", "f <- function(M) {\n  M[1, ] <- -M[1, ]\n  M\n}\n<X> <- f(<A>)", "f <- function(w) <L>\n<X> <- f(1/w)", "f <- function() {\n  <L>\n}\nw <- 1/w\n<X> <- f()",
          "n <- sapply(1, function(k) w <<- 1/w)", "L <- list(a = <A>, b = t(<B>))\n<X> <- L$b"],
@@ -160,7 +160,9 @@ def composed(name, rng):
         powers = [[language.power.format(k) for k in row] for row in exponents]
         a, b = rng.choice(bound or NAMES, 2)
         words = {"A": a, "B": b, "X": rng.choice(NAMES), "q": q, "n": n, "D": flat.format(", ".join(powers[0]))}
-        words["M"], words["E"] = (start + row_end.join(map(comma.join, t)) + end for t in (powers, exponents.astype(str)))
+        words["M"], words["E"] = (
+            start + row_end.join(map(comma.join, t)) + end for t in (powers, exponents.astype(str))
+        )
         words["F"] = flat.format(", ".join(sum(powers, [])))
         words["L"] = {"python": "np.array({})", "sage": "matrix({})"}.get(name, "{}").format(words["M"])
         bound.extend([words["X"]] * ("<X>" in template))

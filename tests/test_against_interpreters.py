@@ -14,11 +14,17 @@ COUNT = int(os.environ.get("CHADAMARD_SCRIPTS", 60))
 
 def is_hadamard(A):
     size = np.abs(A).max()
-    return A.shape == A.T.shape and np.allclose(np.abs(A), size) and np.allclose(A @ A.conj().T / size**2, len(A) * np.eye(len(A)), atol=1e-4)
+    return (
+        A.shape == A.T.shape
+        and np.allclose(np.abs(A), size)
+        and np.allclose(A @ A.conj().T / size**2, len(A) * np.eye(len(A)), atol=1e-4)
+    )
 
 
 def among(A, matrices):
-    return any(A.shape == B.shape and np.allclose(A / np.abs(A).max(), B / np.abs(B).max(), atol=1e-4) for B in matrices)
+    return any(
+        A.shape == B.shape and np.allclose(A / np.abs(A).max(), B / np.abs(B).max(), atol=1e-4) for B in matrices
+    )
 
 
 def verdict(path, history, written):
@@ -51,7 +57,12 @@ def test_no_script_is_misread_in_silence(name, rng, tmp_path):
         path = tmp_path / f"script{k}.{LANGUAGES[name].suffix}"
         path.write_text("\n".join(statements) + "\n")
         # A matrix that a function writes out is the script's too, although no variable ever has it.
-        written = [np.exp(sign * 2j * np.pi * tables[j] / q) for j, x in enumerate(statements) for sign in (1, -1) if "(" in x and "w" in x and ("def " in x or "function" in x or "@(" in x)]
+        written = [
+            np.exp(sign * 2j * np.pi * tables[j] / q)
+            for j, x in enumerate(statements)
+            for sign in (1, -1)
+            if "(" in x and "w" in x and ("def " in x or "function" in x or "@(" in x)
+        ]
         said = "failed in the interpreter" if history is None else verdict(path, history, written)
         verdicts[said] += 1
         wrong += [f"{path}: {said}"] * said.startswith("wrong")

@@ -54,6 +54,9 @@ QUIET = {
     OCT + "D = diag([1 1i 1 -1]);\nP = [0 1 0 0; 1 0 0 0; 0 0 1 0; 0 0 0 1];\nH = P * D * H / sqrt(size(H, 1));": (D @ M)[[1, 0, 2, 3]],
     SAGE + "sage: H = H * diagonal_matrix([1, I, 1, -1])": M @ D,
     NP + "H = H * H.conj() * H.conj()": M.conj(),
+    f"H := List({EXP}, r -> List(r, k -> E(4)^-k));": M.conj(),
+    f"M := {EXP};\nH := List(M, r -> List(r, k -> E(4)^-k));": M.conj(),
+    f"H = [[z.conjugate() for z in row] for row in {PY}]": M.conj(),
     f"E = {EXP_MAT};\nH = arrayfun(@(k) 1i^-k, E);": M.conj(),
     f"K<z> := CyclotomicField(4);\nL := {EXP};\nH := Matrix([[z^-k : k in row] : row in L]);": M.conj(),
     "a <- c(1, 1i)\nH <- matrix(c(a, c(1, -1i)), nrow = 2)": np.array([[1, 1], [1j, -1j]]),
@@ -153,11 +156,16 @@ def test_a_line_that_touches_a_matrix_long_gone_is_an_error():
 def notebook(*cells):
     code = [{"cell_type": "code", "source": cell.splitlines(True), "outputs": [{"text": [LIST]}]} for cell in cells]
     metadata = {"kernelspec": {"name": "python3", "language": "python"}}
-    return json.dumps({"cells": [{"cell_type": "markdown", "source": ["H = -H"]}, *code], "metadata": metadata, "nbformat": 4}, indent=1)
+    return json.dumps(
+        {"cells": [{"cell_type": "markdown", "source": ["H = -H"]}, *code], "metadata": metadata, "nbformat": 4},
+        indent=1,
+    )
 
 
 def test_a_notebook_is_one_script_and_names_its_cells():
-    found, errors, warned = outcome(io.StringIO(notebook("%matplotlib inline", NP, "H = H.T\nH", "n = 4\nK = np.roll(H, 1)")))
+    found, errors, warned = outcome(
+        io.StringIO(notebook("%matplotlib inline", NP, "H = H.T\nH", "n = 4\nK = np.roll(H, 1)"))
+    )
     assert np.allclose(found, [M.T]) and not errors and "cell 5, line 2: 'K = np.roll" in warned[0]
     assert "cell 3, line 1" in outcome(io.StringIO(notebook(NP, "H[0] = 1")))[1][0]
 
@@ -168,7 +176,10 @@ def doubtful(tmp_path):
     return tmp_path / "doubtful.m"
 
 
-@pytest.mark.parametrize("command", [["aut", "--no-structure"], ["canon"], ["equiv", "F4"], ["invariants"], ["identify"], ["classify", "--jobs", "2"]])
+@pytest.mark.parametrize(
+    "command",
+    [["aut", "--no-structure"], ["canon"], ["equiv", "F4"], ["invariants"], ["identify"], ["classify", "--jobs", "2"]],
+)
 def test_every_command_gives_the_warning_with_its_result(command, doubtful):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -18,18 +18,19 @@ _MEASURES = re.compile(
 """Functions whose value is no matrix."""
 _INERT = re.compile(
     r"(?i:assert\w*|stopifnot|(?:f|s|p|pretty_)?print(?:f|ln|to|array)?|disp|display|view|show"
-    r"|cat|message|info|cout|puts|save\w*|dump|export|tofile|to_csv|(?:csv|dlm|f)?write\w*|appendto|set_immutable"
+    r"|latex|cat|message|info|cout|puts|save\w*|dump|export|tofile|to_csv|(?:csv|dlm|f)?write\w*|appendto|set_immutable"
     r"|imshow|matshow|imagesc?|(?:matrix_?|array)?plot)"
 )
 """Printing, asserting and saving."""
 _PURE = re.compile(
     r"(?i:abs|round|around|real|imag|re|im|angle|arg|mod|eye|ones|zeros|identity(?:_?mat(?:rix)?)?|inv|inverse|prod|vdot"
-    r"|inner|outer|range|enumerate|zip|int|bool|str|string|repr|format|join|latex|map|set|sorted|unique|open|astype|flatten"
+    r"|inner|outer|range|enumerate|zip|int|bool|str|string|repr|format|join|map|set|sorted|unique|open|astype|flatten"
     r"|ravel|dumps|rows?|columns?|if|elif|for|while|in|not|and|or|return|function|with)"
 )
 _COMMANDS = re.compile(
     r"clc|clf|figure|tic|toc|colorbar|drawnow|format|grid|hold|pause|whos?|else|try|do|break|continue"
 )
+APPENDS = re.compile(r"(\w+)\.append\((.*)\)|(?:Add|Append|AppendTo(?=\[)|push!)[(\[]~?(\w+),(.*)[)\]]", re.S)
 _NAME = re.compile(r"(?<![\w$])(?<![\w)\]]\.)[A-Za-z_]\w*")
 _ASSIGNS = re.compile(
     r"(?:[-+*/^%@&|\\.]+|<<|>>)?:?(?<![=!<>~])=(?!=|>)|<<=|>>=|<?<-|%<>%"
@@ -86,6 +87,7 @@ def bindings(code: str, dialect: str, nested: bool = False, keywords: bool = Fal
             yield name[0], operator in ("=", ":=", "<-") and not is_part
     binders = r"\bfor(?:each)?\b(.*?)(?:\b(?:in|from|to)\b|$)|\b(?:as|catch) +([\w(), ]+)"
     binders += r"|^case\b(.*)" * (dialect in PYTHONS) + r"|->>?(.*)" * (dialect == R)
+    binders += r"|^\w+\.?<([\w, ]+)>"
     for match in re.finditer(binders, code[:100_000]) if not nested else ():
         # The variable of a comprehension is its own.
         if (dialect == R or outline[match.start()] != "_") and "=" not in match[0]:
@@ -98,7 +100,9 @@ def bindings(code: str, dialect: str, nested: bool = False, keywords: bool = Fal
 
 def changes_arguments(code: str, dialect: str) -> bool:
     """Say whether code has its language's mark of a call that works in place."""
-    return dialect not in COPYING and bool(re.search(r"\b(?:out|inplace) *=|\w!\(|[(,] *[~&]\w|^del\b", code))
+    return dialect not in COPYING and bool(
+        re.search(r"\b(?:out|inplace) *=|[(,] *[~&]\w|^del\b" + r"|\w!\(" * (dialect == JULIA), code)
+    )
 
 
 def unknown_calls(code: str, dialect: str, defined: Container[str]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from ..records import Record
@@ -16,7 +16,7 @@ _ADVICE = "; running the script and saving the matrix always works"
 
 @dataclass(eq=False)
 class Held:
-    """``owners`` counts the names that have it, and ``is_open`` says that its numbers may be exponents or parts."""
+    """``owners`` counts the names that have it, and ``is_open`` says that its numbers may be exponents or a factor."""
 
     record: Record | None
     labels: set[str]
@@ -28,39 +28,19 @@ class Held:
     released: bool = False
 
 
-@dataclass(eq=False)
-class Variable:
-    """One binding of a name: its matrices, all that it was computed from, and the bindings that may be the same object.
-
-    Its value is unknown once it has a ``fault``, and outside the blocks that it was made ``within``.
-    """
-
-    name: str
-    within: tuple[Statement, ...] = ()
-    matrices: list[Held] = field(default_factory=list)
-    sources: set[Held] = field(default_factory=set)
-    shares: set[Variable] = field(default_factory=set)
-    fault: str | None = None
-
-    def share(self, others: Iterable[Variable]) -> None:
-        for other in others:
-            small, large = sorted((self.shares, other.shares), key=len)
-            large |= small | {self, other}
-            for member in (*small, self, other):
-                member.shares = large
-
-
-def quoted(statement: Statement) -> str:
-    return repr(statement.source[:100] + "..." * (len(statement.source) > 100))
+ARGUMENT = Held(None, set())
+"""Stands for the matrix that a function is given. What is done with it matters only if it gets out."""
 
 
 class Ledger:
+    """``spared`` has the matrices that are out of reach, while a function that nothing calls is read."""
+
     def __init__(self, wanted: str | None) -> None:
         self.wanted = None if wanted == "*" else wanted
         self.held: deque[Held] = deque()
         self.size = self.count = 0
-        self.spared: set[Held] = set()
-        self.last_refusal: object = None
+        self.spared = {ARGUMENT}
+        self.refusals: dict[int, Held] = {}
 
     def hold(self, held: Held) -> Held:
         self.held.append(held)
@@ -68,35 +48,34 @@ class Ledger:
         return held
 
     def refuse(self, statement: Statement, names: Iterable[str], cause: str) -> None:
-        text = f"{quoted(statement)} {cause}{_ADVICE}"
-        if (refusal := (statement.line, text)) != self.last_refusal:
-            self.hold(Held(Record("error", text, statement.line), set(), table=refusal))
-        self.last_refusal = refusal
-        self.held[-1].labels.update(names) if self.held else None
+        if statement.line not in self.refusals:
+            record = Record("error", f"{statement.quoted} {cause}{_ADVICE}", statement.line)
+            self.refusals[statement.line] = self.hold(Held(record, set(), 100))
+        self.refusals[statement.line].labels.update(names)
 
     def warn(self, statement: Statement, matrices: Iterable[Held], cause: str) -> None:
-        """A warning about matrices that have given way to others goes to those."""
+        """A warning about matrices that have all given way to others goes to those."""
         matrices = set(matrices) - self.spared
-        if any(held.released for held in matrices):
-            self.refuse(statement, (), f"{cause}, but that matrix is too far back and was read without it")
-        if not any(held.record or held.released for held in matrices) and any(held.labels for held in matrices):
-            matrices.update(self.held)
+        for held in (held for held in matrices if held.released):
+            self.refuse(statement, held.labels, f"{cause}, but that matrix is too far back and was read without it")
+        if matrices and not any(held.record or held.released for held in matrices):
+            matrices.update(set(self.held) - self.spared)
         for held in matrices:
-            held.warning = held.warning or (statement.line, f"{quoted(statement)} {cause}{_ADVICE}")
+            held.warning = held.warning or (statement.line, f"{statement.quoted} {cause}{_ADVICE}")
 
-    def withdraw(self, statement: Statement, matrices: Iterable[Held]) -> None:
+    def withdraw(self, statement: Statement, matrices: Iterable[Held], by_owner: bool = False) -> None:
+        """Drop matrices, or with ``by_owner`` take one name from them and drop those that have no other."""
         for held in set(matrices) - self.spared:
+            held.owners -= 1
             if held.released:
-                self.refuse(statement, held.labels, "replaces a matrix that is too far back, and was read already")
-            held.record = None
+                self.refuse(statement, held.labels, "changes a matrix that is too far back, and was read already")
+            held.record = held.record if by_owner and held.owners > 0 else None
 
     def released(self, everything: bool = False) -> Iterator[Record]:
         while self.held and (everything or (len(self.held) > _HELD_MATRICES and self.size > STREAMED // 2)):
             held = self.held.popleft()
             record, self.size = held.record, self.size - held.size
             held.record, held.table, held.released = None, None, record is not None
-            if record and (
-                self.wanted is None or self.wanted.replace(".", "_") in held.labels or self.wanted in held.labels
-            ):
+            if record and (self.wanted is None or {self.wanted, self.wanted.replace(".", "_")} & held.labels):
                 is_warned = held.warning and record.kind == "grid"
                 yield record._replace(payload=record.payload._replace(warning=held.warning)) if is_warned else record

@@ -67,6 +67,10 @@ class Statement(NamedTuple):
     follows: bool = False
     within: tuple[Statement, ...] = ()
 
+    @property
+    def quoted(self) -> str:
+        return repr(self.source[:100] + "..." * (len(self.source) > 100))
+
 
 class Scanner:
     def __init__(self, dialect: str, budget: Budget) -> None:
