@@ -1,4 +1,5 @@
 """Archives, spreadsheets, logs and data frames; and the budget that reading any file stays within."""
+# ruff: noqa: E501
 
 import bz2
 import gzip
@@ -112,7 +113,7 @@ PRINTOUTS = {
     f"start 0.3 0.1 0.7\n{ROWS}\n\n" * 3: [SIGNS] * 3,
     f"start point 0.3 0.1 0.7 0.2\nsigns\n{ROWS}\nerror 1e-9\n" * 3: [SIGNS] * 3,
     frame("  V1 V2 V3 V4", slice(4), "[{},]"): [M],
-    frame("  a b c d", slice(4), "[{},]"): [M],
+    frame("  p q r s", slice(4), "[{},]"): [M],
     (frame("  V1 V2 V3", slice(3)) + frame("  V4", slice(3, 4))) * 2: [M, M],
     frame("  0 1 \\", slice(2), first=0) + "\n" + frame("  2 3", slice(2, 4), first=0): [M],
     f"c1 c2 c3 c4\n{ROWS}\n\n{ROWS}": [SIGNS] * 2,

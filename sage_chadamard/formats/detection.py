@@ -71,7 +71,7 @@ def _layout(sample: list[str], options: Options) -> str:
         return "latex"
     if any(_OCTAVE_CELL.fullmatch(line) for line in lines):
         return "table"
-    if text.startswith(("/*", "(*")) or _SCRIPT.search(_BLOCK_COMMENT.sub("", text)):
+    if text.startswith(("/*", "(*")) or "[*" in lines or _SCRIPT.search(_BLOCK_COMMENT.sub("", text)):
         return "nested"
     if any("+" in line and rows.SIGNS.fullmatch(line[:SAMPLE_CHARACTERS].strip('",; \t')) for line in lines):
         return "sloane"

@@ -29,6 +29,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u239e\u239f\u23a0\u23a4\u23a5\u23a6", "]")
     | {"\u2502": "|", "\u2500": "-", "\u253c": "+", "\u2148": "I", "\u22c5": "*"}
 )
+_TRAILING = " \t\r\n\f\v\x1a"
 _COMPRESSED = {rb"\x1f\x8b": gzip, rb"\xfd7zXZ\0": lzma, rb"BZh\d1AY&SY": bz2}
 
 
@@ -78,20 +79,18 @@ def _encoding(head: bytes) -> str:
 
 
 def plain(line: str) -> str:
-    if not line.isascii():
-        # sympy parts its rows by lines that hold only the sides of its brackets.
-        line = re.sub(r"^\s*\u23a2\s*\u23a5", "", line).translate(_PLAIN)
-    return line.rstrip(" \t\r\n\f\v\x1a")
+    # sympy parts its rows by lines that hold only the sides of its brackets.
+    return re.sub(r"^\s*\u23a2\s*\u23a5", "", line).translate(_PLAIN).rstrip(_TRAILING)
 
 
 def lines(head: bytes, stream: IO[bytes], budget: Budget) -> Lines:
     """Yield the numbered lines. They keep their indentation, which has a meaning in Python."""
     reader = io.TextIOWrapper(stream, _encoding(head), errors="replace")
-    number = 0
-    while line := reader.readline(budget.characters + 1):
+    number, limit = 0, budget.characters
+    while line := reader.readline(limit + 1):
         number += 1
-        if len(line) > budget.characters:
-            raise LineError(number, f"the line is longer than the limit of {budget.characters:,} characters")
+        if len(line) > limit:
+            raise LineError(number, f"the line is longer than the limit of {limit:,} characters; see --max-order")
         if "\0" in line:
             raise LineError(number, "this is not text, nor a binary format that can be read (.npy, .mat, .zip)")
-        yield number, plain(line)
+        yield number, line.rstrip(_TRAILING) if line.isascii() else plain(line)

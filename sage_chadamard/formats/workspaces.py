@@ -195,14 +195,14 @@ def rewindable(stream: IO[bytes], options: Options, copy: bool = False) -> Itera
     with tempfile.TemporaryFile() as file:
         while file.write(stream.read(1 << 22)):
             if not stream.seekable():
-                budget.admit(file.tell(), 16 * budget.entries, "a zip or .mat file, unpacked or piped, has more bytes")
+                budget.admit(file.tell(), 17 * budget.entries, "a zip or .mat file, unpacked or piped, has more bytes")
         file.seek(0)
         yield file
 
 
 @contextmanager
 def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> Iterator[zipfile.ZipFile]:
-    """Give the archive that a library makes of a file. It can crash on a damaged one, so it has a process of its own."""
+    """Give the archive that a library makes of a file. A damaged one can crash it, so it has its own process."""
     if find_spec(library) is None:
         raise MissingDependencyError(f"reading this file needs {library}: pip install 'sage-chadamard[{extra}]'")
     script = Path(__file__).with_name("converters.py").read_text(encoding="utf-8")

@@ -28,7 +28,8 @@ _SLOT = re.compile(r'[.$](\w+)|\["(\w+)"\]|(\[+\d+\]+|\{\d+\}|\(:,:,\d+\))|\[+\w
 
 def _parts(text: str, dialect: str) -> tuple[list[tuple[str, str]], str, int]:
     """Return the targets, each as a name and its index or field; the last operator; and where the value starts."""
-    outline, at, operator, targets = masked(text), 0, "=", []
+    outline, at, operator = masked(text), 0, "="
+    targets: list[tuple[str, str]] = []
     assignment = _DECLARATION if dialect == FOREIGN else _ASSIGNMENT
     while match := assignment.match(outline, at) or _LABEL.match(outline, at):
         if match.re is assignment:
@@ -180,7 +181,7 @@ def _held(
     return matrices
 
 
-def _flat_record(statement: Statement, target: str | None, vector: Items, is_computed: bool, dialect: str) -> Record:
+def _flat_record(statement: Statement, target: str | None, vector: Any, is_computed: bool, dialect: str) -> Record:
     if is_computed or masked(statement.text).count("[") > 1 or int(len(vector) ** 0.5) ** 2 != len(vector):
         return Record("error", f"not square: 1 row of {len(vector)} entries", statement.line, target)
     return table_record(values.reshaped(vector, [], dialect != R, ""), dialect, target)

@@ -29,7 +29,8 @@ _FORMULA_END = re.compile(
     r"|split)\w*\*?\}"
 )
 _PART_END = re.compile(
-    r"\\\\|\{(?:\s|\\q?quad)*\\(?:rm|it)\s+(?:where|with|and)\b[^{}]*\}|\\q?quad\b|\\(?:text|mbox|textrm)\s*\{(?:[^{}]*\w\w +\w[^{}]*|\W*(?:and|or|where|with|for|if|then"
+    r"\\\\|\{(?:\s|\\q?quad)*\\(?:rm|it)\s+(?:where|with|and)\b[^{}]*\}"
+    r"|\\q?quad\b|\\(?:text|mbox|textrm)\s*\{(?:[^{}]*\w\w +\w[^{}]*|\W*(?:and|or|where|with|for|if|then"
     r"|so|let)\W*)\}|[;]|(?<!\d)\.(?!\d)|\.\s*$"
 )
 _MACRO = re.compile(r"\\(?:(?:re)?newcommand\*?\s*\{?|def\s*)(\\[A-Za-z]+)\}?\s*(?=\{)")
@@ -252,7 +253,9 @@ def _is_used(symbols: list[str], side: str) -> bool:
     return any(symbol in tokens for symbol in symbols) and bool(re.search(r"[\^(]|\\(?:exp|pi|frac)", side))
 
 
-def _records(side: str, environments: list[Any], scope: Scope, uses: Iterator[str]) -> Iterator[tuple[Record, bool]]:
+def _records(
+    side: str, environments: list[tuple[str, str, int]], scope: Scope, uses: Iterator[str]
+) -> Iterator[tuple[Record, bool]]:
     """``uses`` has the other formulas that compute from this one's name, and so say what its exponents mean."""
     numbers = [int(k) for k in re.findall(r"@(\d{1,9})@", side) if int(k) < len(environments)]
     if not numbers:

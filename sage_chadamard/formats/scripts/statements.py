@@ -91,7 +91,7 @@ class Scanner:
                 yield from self.finish()
             self.source, self.indent = line[:200], len(raw[: len(raw) - len(raw.lstrip())].expandtabs())
             yield from self.scan(number, line)
-        for mark, number, *_ in [*self.stack, *self.unclosed][-1:]:
+        for mark, number in [*(x[:2] for x in self.stack), *self.unclosed][-1:]:
             raise LineError(number, f"the {mark!r} that opens here is never closed")
         yield from self.finish()
 

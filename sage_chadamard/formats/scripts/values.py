@@ -44,8 +44,8 @@ class Ring(NamedTuple):
 class Items(list[Any]):
     """A list. Its entries may still be text, which is left for the parser of the record.
 
-    ``kind`` is ``"list"``, ``"tuple"``, ``"array"`` where arithmetic is entrywise, ``"matrix"`` where it is not, or ``"either"``.
-    A ``fresh`` one shares no part with any that has a name.
+    ``kind`` is ``"list"``, ``"tuple"``, ``"array"`` where arithmetic is entrywise, ``"matrix"`` where it is not, or
+    ``"either"``. A ``fresh`` one shares no part with any that has a name.
     """
 
     __slots__ = ("line", "kind", "fresh")

@@ -35,8 +35,8 @@ ON_NUMBERS: dict[str, Callable[[Scalar], Scalar]] = {
     "cispi": lambda x: scalars.power(scalars.MINUS_ONE, x),
 }
 _CASTS = "complex128 complex64 float64 float32 float int64 int32 int16 int8 integer rational astype"
-_WRAPPERS = "matrixform tableform simplify fullsimplify chop evalf evalm eval immutable copy deepcopy shallowcopy full "\
-    "sparse double single n tolist numpy print display printarray disp show vector list tuple as_matrix "\
+_WRAPPERS = "matrixform tableform simplify fullsimplify chop evalf evalm eval immutable copy deepcopy shallowcopy "\
+    "full sparse double single n tolist numpy print display printarray disp show vector list tuple as_matrix "\
     "complexhadamardmatrix"  # fmt: skip
 _KINDS = {"tolist": "list", "list": "list", "tuple": "tuple", "numpy": "array", "vector": "matrix"}
 RINGS = {"ZZ", "QQ", "RR", "CC", "RDF", "CDF", "SR", "QQbar", "AA", "UCF", "Rationals", "Integers"}
@@ -259,7 +259,7 @@ def _diagonal(call: Call) -> Value:
 
 def _size(call: Call) -> Value:
     """The order of a square matrix, or the length of a list."""
-    name, (value, *axis) = call.name.lower(), _given(call) or [None]
+    name, (value, *axis) = call.name.lower(), _given(call) or Items([None], 0)
     counts_all = name == "numel" or (name == "length" and call.dialect in (dialects.R, dialects.JULIA))
     is_square = is_table(value) and set(map(len, value)) == {len(value)}
     if not (is_square or (is_vector(value) and name in ("len", "length", "numel"))) or (
