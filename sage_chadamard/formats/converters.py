@@ -68,7 +68,7 @@ def _sheets(max_order: int, max_depth: int) -> None:
     with zipfile.ZipFile(sys.stdout.buffer, "w") as archive:
         for name in book.sheet_names:
             rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            cells = ([re.sub(r"\.0$|[\s;]", "", str(cell)) for cell in row] for row in rows)
+            cells = ([re.sub(r"[\s;]", " ", str(cell)).removesuffix(".0") for cell in row] for row in rows)
             archive.writestr(f"sheet {name}", "\n".join(";".join(row).strip(";") for row in cells))
 
 

@@ -18,7 +18,9 @@ _BRANCH = r"(?:else|elif|elseif|otherwise|catch|when|case)\b"
 _RULES = {
     **dict.fromkeys(PYTHONS, (_PYTHON, "$^", f"^{_PYTHON}")),
     **dict.fromkeys((R, FOREIGN), (r"(?s:.*)\{$", r"\}$", "$^")),
-    **dict.fromkeys((MATLAB, UNKNOWN), (_WORDS, _END, rf",|^(?:else|try|do)\b(?! *=)|(?= {_END})")),
+    **dict.fromkeys(
+        (MATLAB, UNKNOWN), (rf"{_WORDS}|(?:def|class) .*:", _END, rf",|^(?:else|try|do)\b(?! *=)|(?= {_END})")
+    ),
     JULIA: (rf".*\b(?:{_WORDS}|(?:begin|let|struct|module|macro|quote)\b)", _END, rf"(?= {_END})"),
     ALGEBRA: (
         rf"(?!do\b){_WORDS}|case\b|\w+ *:= *(?:function|procedure|proc)\b",

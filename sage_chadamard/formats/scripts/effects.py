@@ -12,21 +12,22 @@ from .vocabulary import FUNCTIONS
 _MEASURES = re.compile(
     r"(?i:len|length|size|shape|numel|ndims?|dim|dimensions(?:mat)?|n(?:umberof|r)?(?:row|col|column)s?|dtype|type"
     r"|det|determinant(?:mat)?|permanent|(?:matrix_?)?rank(?:mat)?|norm|cond|tr|trace(?:mat)?|eig(?:vals|envalues)?"
-    r"|charpoly|all|any|forall|all_?close|all_equal|array_equal|identical|max|maximum|min|minimum|sum|mean|parent)"
-    r"|(?:[iI]s|[cC]heck|[vV]erify)(?:[A-Z_]\w*)?|is(?:equal|close|real|instance|approx|hermitian|symmetric)|[A-Z]\w+Q"
+    r"|charpoly|all|any|forall|all_?close|all_equal|array_equal|identical|max|maximum|min|minimum|parent)"
+    r"|[iI]s[A-Z_]\w*|is(?:equal|close|real|instance|approx|hermitian|symmetric)|[A-Z]\w+Q|automorphisms|order|defect"
 )
 """Functions whose value is no matrix."""
 _INERT = re.compile(
     r"(?i:assert\w*|stopifnot|(?:f|s|p|pretty_)?print(?:f|ln|to|array)?|disp|display|view|show"
     r"|latex|cat|message|info|cout|puts|save\w*|dump|export|tofile|to_csv|(?:csv|dlm|f)?write\w*|appendto|set_immutable"
-    r"|imshow|matshow|imagesc?|(?:matrix_?|array)?plot)"
+    r"|imshow|matshow|imagesc?|(?:matrix_?|array)?plot|log|abs|round|(?:check|verify)\w*)"
 )
-"""Printing, asserting and saving."""
+"""Printing, checking and saving."""
 _PURE = re.compile(
-    r"(?i:abs|round|around|real|imag|re|im|angle|arg|mod|eye|ones|zeros|identity(?:_?mat(?:rix)?)?|inv|inverse|prod|vdot"
+    r"(?i:sum|mean|around|real|imag|re|im|angle|arg|mod|eye|ones|zeros|identity(?:_?mat(?:rix)?)?|inv|inverse|prod|vdot"
     r"|inner|outer|range|enumerate|zip|int|bool|str|string|repr|format|join|map|set|sorted|unique|open|astype|flatten"
-    r"|ravel|dumps|rows?|columns?|if|elif|for|while|in|not|and|or|return|function|with)"
+    r"|ravel|dataframe|dumps|rows?|columns?|if|elif|for|while|in|not|and|or|return|function|with)"
 )
+"""Other functions that leave their arguments alone, and words that may stand before a bracket."""
 _COMMANDS = re.compile(
     r"clc|clf|figure|tic|toc|colorbar|drawnow|format|grid|hold|pause|whos?|else|try|do|break|continue"
 )
@@ -44,7 +45,7 @@ _RUNS_TEXT = re.compile(
 
 def code_of(text: str, dialect: str) -> str:
     code = re.sub(r'"\w*"', '""', text)
-    return code.replace("%", " _ ").replace(".", " . ") if dialect == MATHEMATICA else code
+    return code.replace(".", " . ") if dialect == MATHEMATICA else code
 
 
 def names(code: str) -> list[str]:
@@ -52,9 +53,11 @@ def names(code: str) -> list[str]:
 
 
 def runs_text(code: str, dialect: str, known: Container[str]) -> bool:
-    """Say whether code runs a string or another file, which may bind any name."""
+    """Say whether code runs a string or another file, or reaches values other than by name."""
     if dialect == MATLAB and re.fullmatch(r"[A-Za-z]\w+", code):
         return not (code in known or code == "return" or _COMMANDS.fullmatch(code) or _INERT.fullmatch(code))
+    if dialect == MATHEMATICA and "%" in code:
+        return True
     return any(m[0] != "eval(" or dialect != ALGEBRA for m in _RUNS_TEXT.finditer(code[:100_000]))
 
 
@@ -133,11 +136,11 @@ def exposed(code: str, measures: Container[str]) -> set[str]:
         chain, text = match[0], code[match.start() : match.end()]
         last = re.search(r"(?:(?<=\.)(\w+)|(\w+)(?=[(\[]))(?:[(\[]_*[)\]])*$", chain)
         word = last[1] or last[2] if last else ""
-        # max(A, B) and sum([A, B]) are matrices.
+        # max(A, B) may be a matrix.
         is_entrywise = (
             last
-            and re.match(r"(?i)m[ai]|sum", word)
-            and re.search(r"^\[|,", masked(text[last.start() + len(word) + 1 : -1]))
+            and re.match(r"(?i)m[ai][xn]", word)
+            and re.search(",", masked(text[last.start() + len(word) + 1 : -1]))
         )
         if is_entrywise or not (word in measures or _MEASURES.fullmatch(word)):
             found.update(

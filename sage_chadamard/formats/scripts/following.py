@@ -16,7 +16,7 @@ from ..text import Lines
 from . import effects
 from .assignments import evaluate
 from .blocks import in_blocks
-from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, R
+from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, UNKNOWN, R
 from .expressions import scope_of
 from .ledger import ARGUMENT, Held, Ledger
 from .statements import Scanner, Statement, is_row
@@ -82,7 +82,11 @@ class _Script:
             for statement, is_head in in_blocks(Scanner(self.dialect, budget).statements(lines), self.dialect):
                 budget.written += len(statement.text)
                 self.take(statement, is_head, [])
-                yield from ledger.released()
+                for record in ledger.released():
+                    for old in self.variables.named([record.name or ""]):
+                        if old.matrices and old.matrices[-1].released:
+                            self.scope.names[old.name] = Unknown("its matrix is too far back")
+                    yield record
         except FormatError as error:
             ledger.warn(self.latest, ledger.held, f"is the last line that was followed, since {error}")
             yield from ledger.released(everything=True)
@@ -113,7 +117,7 @@ class _Script:
                 self.end_printout()
             return self.printout.append(statement)
         self.end_printout()
-        if self.dialect != FOREIGN and (match := _DEFINITION.fullmatch(text)):
+        if self.dialect not in (FOREIGN, UNKNOWN) and (match := _DEFINITION.fullmatch(text)):
             self.define(statement, is_head, match)
         else:
             self.run(statement, is_head, earlier)
@@ -171,6 +175,7 @@ class _Script:
     def define(self, head: Statement, is_head: bool, match: re.Match[str]) -> None:
         name, *parts = (part for part in match.groups()[1:] if part is not None)
         binding = self.variables.spoil(head, name, False, "it defines a function")
+        parts[:1] = [re.sub(r"_\w*", "", part) if self.dialect == MATHEMATICA else part for part in parts[:1]]
         parameters, outputs = effects.names("".join(parts[:1])), effects.names(match["outputs"] or "")
         function = self.functions[name] = _Function(name, head, parameters, outputs or ["return"], binding)
         if self.latest.text.startswith("@") or self.variables.conditions(head) or name in self.mentioned:
@@ -238,5 +243,7 @@ class _Script:
             function.binding.fault = None
             function.binding.sources = {held for result in results for held in result.sources}
             variables.share(function.binding, results)
-            is_measure = not (function.binding.sources or bound or variables.changes > changes)
+            # R and Julia return the last value of whichever branch runs.
+            branches = self.dialect in (R, JULIA) and function.body and function.body[-1][0].within[-1] != head
+            is_measure = local and not (function.binding.sources or bound or branches or variables.changes > changes)
             self.measures = self.measures - {name} | ({name} if is_measure else set())

@@ -132,7 +132,7 @@ class Variables:
         bound, rest = list(effects.bindings(code, dialect)), re.sub(r"^[\w\[\](), ]+?(?::=|<-|=(?!=))", "", code)
         if appends := effects.APPENDS.fullmatch(code):
             bound, rest = [*bound, (appends[1] or appends[3], False)], appends[2] or appends[4]
-        bound += [("return", True)] * bool(re.match(r"return\b", code))
+        bound += [("return", True)] * bool(self.calls and re.search(r"\b(?:return|yield)\b", code))
         is_foreign = effects.unknown_calls(rest, dialect, functions)
         exposed = self.named(sorted(set(effects.names(rest)) if is_foreign else effects.exposed(rest, measures)))
         shared = {x for variable in exposed if not values.is_scalar(names[variable.name]) for x in variable.shares}
@@ -147,12 +147,17 @@ class Variables:
         elif is_foreign:
             self.forget(statement, (x for x in shared if isinstance(names.get(x.name), Items) and not x.matrices))
         is_loop = is_head and re.match(r"(?:par)?for\b|with\b", code)
+        is_power = re.search(r"(?i)exp\b|cis|\^|\*\*", code)
         for variable in exposed:
             exponents = [x for x in variable.matrices if x.is_open and x.record]
             if exponents and bound and not is_loop and not self.calls:
                 ledger.withdraw(statement, exponents)
                 ledger.refuse(statement, [variable.name], f"computes from a table in a way not followed: {cause}")
-            elif is_foreign or not (is_inert or is_loop) or (exponents and re.search(r"(?i)exp\b|cis|\^|\*\*", code)):
+            elif (
+                is_foreign
+                or not (is_inert or is_loop)
+                or (is_power and any(x.is_open and x.record for x in variable.sources))
+            ):
                 touched = {x for other in shared if is_foreign for x in other.matrices}
                 touched.update(variable.matrices or variable.sources)
                 ledger.warn(statement, touched, f"uses the matrix, which is read as written; {cause}")
