@@ -30,7 +30,7 @@ _SIGNS = {
     r"|\b(?:np|numpy)\.|^sage:|^>>> |\w\.<\w+> *=",
     R: r"[\w\])] *<?<- |\b(?:matrix|[rc]bind)\(c\(",
     MATHEMATICA: r"\\\[[A-Z]\w+\]|\w_\]|\b(?:Exp|Sqrt|Transpose|Conjugate|Partition|ArrayReshape|Print)\[",
-    ALGEBRA: r"(?:^|;)\s*\w+(?:<\w+>|\[\w+\]|\.\w+)* *:=|^gap>",
+    ALGEBRA: r"(?:^|;)\s*\w+(?:<\w+>|\[[^\W_]+\]|\.\w+)* *:=|^gap>",
     JULIA: r"\d ?im\b|\w\.\(|^julia>|^using [A-Z]\w+$|\bComplexF\d",
     FOREIGN: r"^\s*(?:(?:static|const|final|public|unsigned) +)*(?:int|short|char|long|float|double|void|\w+_t)\b"
     r"[\w *]*[\[(]|^\s*(?:pub +)?(?:fn \w+\(|(?:const|static|let|let mut) \w+ *:(?!=))|^def \w+ .*:=|!\[",

@@ -482,7 +482,7 @@ class _Parser:
             return scalars.PI
         if order := re.fullmatch(r"zeta_?(\d{1,30})", lower):
             return scalars.primitive_root(scalars.rational(int(order[1])))
-        if name in RINGS or (not is_call and follows.strip()[:1] == "!"):
+        if name in RINGS or (follows.strip()[:1] == "!" and self.dialect in (dialects.ALGEBRA, dialects.UNKNOWN)):
             return Ring()
         if is_call and self.dialect != dialects.LATEX:
             raise Unreadable(f"the function {name!r:.40} is not known")

@@ -15,10 +15,10 @@ from ..records import LineError, Options, Record
 from ..text import Lines
 from . import effects
 from .assignments import evaluate
-from .blocks import in_blocks
 from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, UNKNOWN, R
 from .expressions import scope_of
 from .ledger import ARGUMENT, Held, Ledger
+from .nesting import in_blocks
 from .statements import Scanner, Statement, is_row
 from .values import Unknown, Unreadable
 from .variables import Variable, Variables
@@ -69,6 +69,7 @@ class _Script:
         self.variables = Variables(self.scope, self.ledger)
         self.functions: dict[str, _Function] = {}
         self.defined: list[_Function] = []
+        self.local: set[Held] = set()
         self.measures: set[str] = set()
         self.mentioned: set[str] = set()
         self.printout: list[Statement] = []
@@ -92,11 +93,16 @@ class _Script:
             yield from ledger.released(everything=True)
             raise
         self.end_printout()
-        for last in self.variables.named([ledger.wanted or ""]):
+        lasts = {last: set(last.matrices) for last in self.variables.named([ledger.wanted or ""])}
+        for last in lasts:
             if not last.matrices and (last.fault or any(last.name in held.labels for held in ledger.held)):
                 cause = last.fault or "its last value is no Hadamard matrix"
                 raise LineError(self.latest.line, f"{last.name!r} is not known at the end of the script, since {cause}")
         self.end_functions(0)
+        # The name that is asked for means the script's own variable before any function's.
+        for last, own in lasts.items():
+            for held in self.local - own:
+                held.labels.discard(last.name)
         if not ledger.count and len(self.spare) == 1:
             ledger.hold(Held(self.spare[0], {self.spare[0].name or ""}))
         yield from ledger.released(everything=True)
@@ -233,6 +239,7 @@ class _Script:
         variables.calls.pop()
         scope.names, variables.table, variables.exit = values, table, exit
         function.made, function.was_called = function.made + [x for x in self.ledger.held if x not in before], True
+        self.local.update(held for held in function.made if held.table)
         if function.doubt:
             self.ledger.warn(head, function.made, function.doubt)
         for x in bound:
