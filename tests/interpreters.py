@@ -71,7 +71,7 @@ LANGUAGES = {
         ["<X> = np.array(<M>)", "<X> = np.exp(-2j*np.pi*np.array(<E>)/<q>)", "P = np.array(<E>)\n<X> = np.exp(-2j*np.pi*P/<q>) / np.sqrt(len(P))",
          "P = <E>\n<X> = np.array([[w**-k for k in row] for row in P])", "P = np.array(<E>)\nQ = -P/<q>\n<X> = np.exp(2j*np.pi*Q)",
          "P = np.array(<E>)\n<X> = np.vectorize(lambda k: w**-k)(P)", "<X> = np.array(<F>).reshape(<n>, <n>)", "<X> = np.array(<F>).reshape(<n>, <n>, order='F')"],
-        [*_BOTH, "<X> = <A>.copy()", "<X> = sum(M for M in [<A>.T])", "def each(M):\n    yield M[::-1]\n<X> = next(each(<A>))", "def flip(M=<A>):\n    M[1] *= -1\nflip()", "<X> = np.conj(<A>)", "<X> = np.asarray(<A>)", "<X> = np.array(<A>)", "<X> = <A> * 1j", "<A>.imag *= -1", "np.conjugate(<A>, out=<A>)",
+        [*_BOTH, "<X> = <A>.copy()", "<X> = <A> - 2*<A>", "L = [-<A>]\n<X> = L[0]\nL[0][1] *= -1", "<X> = sum(M for M in [<A>.T])", "def each(M):\n    yield M[::-1]\n<X> = next(each(<A>))", "def flip(M=<A>):\n    M[1] *= -1\nflip()", "<X> = np.conj(<A>)", "<X> = np.asarray(<A>)", "<X> = np.array(<A>)", "<X> = <A> * 1j", "<A>.imag *= -1", "np.conjugate(<A>, out=<A>)",
          "<X> = np.negative(<A>, <A>)", "<X> = np.kron(<A>, [[1, 1], [1, -1]])", "<X> = np.kron(np.array([[1, 1], [1j, -1j]]), <A>)", "<X> = np.block([[<A>, <A>], [<A>, -<A>]])",
          "<X> = np.vstack([np.hstack([<A>, <A>]), np.hstack([<A>, -<A>])])", "<X> = np.diag(<D>) @ <A>", "D = np.diag(<D>)\n<A> = <A>.dot(D)", "<X> = <A> * np.array(<D>)",
          "<X> = np.roll(<A>, 1, 0)", "np.random.default_rng(1).shuffle(<A>)", "<X> = np.linalg.inv(<A>)", "<X> = 1/<A>", "<X> = <A>**-1", "<X> = <A> * <A>.conj() * <A>.conj()",

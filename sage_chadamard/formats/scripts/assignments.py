@@ -66,7 +66,7 @@ def evaluate(statement: Statement, variables: Variables, earlier: list[Held], sp
         text = f"{match[1] or match[3]}[end] := {match[2] or match[4]}"
     targets, operator, at = _parts(text, dialect)
     statement, text, is_whole = statement._replace(line=statement.line + text.count("\n", 0, at)), text[at:], True
-    scope.used, scope.skipped, scope.absorbed, scope.multiplied = set(), [], False, False
+    scope.used, scope.skipped, scope.absorbed, scope.multiplied, scope.newest = set(), [], False, False, None
     if not text:
         return
     code, names = effects.code_of(text, dialect), [name for name, _ in targets]
@@ -109,9 +109,7 @@ def evaluate(statement: Statement, variables: Variables, earlier: list[Held], sp
     if values.is_vector(value) and value and len(spare) < 2 and re.search(r"\d", statement.text):
         spare.append(_flat_record(statement, target, value, bool(scope.used), dialect))
 
-    shared = [] if values.is_scalar(value) or getattr(value, "fresh", False) else variables.named(scope.used)
-    if isinstance(value, Items):
-        value.fresh = False
+    shared = [] if values.is_scalar(value) or value is scope.newest else variables.named(scope.used)
     for name, part in targets or [({MATLAB: "ans", ALGEBRA: "last"}.get(dialect, "_"), "")]:
         _store(statement, variables, name, part, value if targets else Unknown("it is the last result"), condition)
         variable = variables.table[name]

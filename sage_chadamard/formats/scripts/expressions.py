@@ -51,6 +51,12 @@ class Scope:
     skipped: list[str] = field(default_factory=list)
     absorbed: bool = False
     multiplied: bool = False
+    newest: Any = None
+
+    def fresh(self, value: Any) -> Any:
+        """Note that a value shares no part with any that has a name."""
+        self.newest = value
+        return value
 
     def entrywise(self, function: Callable[[Scalar], Any], value: Any) -> Any:
         def apply(x: Any) -> Any:
@@ -127,7 +133,7 @@ class Call:
 
     def __init__(self, parser: _Parser, name: str, text: str, line: int, first: list[Any]) -> None:
         self.name, self.line, self.dialect, self.entrywise = name, line, parser.scope.dialect, parser.scope.entrywise
-        self.scope, self.is_method = parser.scope, bool(first)
+        self.scope, self.fresh, self.is_method = parser.scope, parser.scope.fresh, bool(first)
         self._parser, self._values = parser, dict(enumerate(first))
         self._texts: list[tuple[str, int]] = [("", line)] * len(first)
         self._options: dict[str, tuple[str, int]] = {}
@@ -247,7 +253,7 @@ class _Parser:
         return value
 
     def negated(self, value: Any) -> Any:
-        return values.fresh(self.scope.entrywise(scalars.negate, value))
+        return self.scope.fresh(self.scope.entrywise(scalars.negate, value))
 
     def product(self) -> Any:
         value, divided = self.signed(), False

@@ -45,14 +45,14 @@ class Items(list[Any]):
     """A list. Its entries may still be text, which is left for the parser of the record.
 
     ``kind`` is ``"list"``, ``"tuple"``, ``"array"`` where arithmetic is entrywise, ``"matrix"`` where it is not, or
-    ``"either"``. A ``fresh`` one shares no part with any that has a name.
+    ``"either"``.
     """
 
-    __slots__ = ("line", "kind", "fresh")
+    __slots__ = ("line", "kind")
 
     def __init__(self, items: Iterable[Any], line: int, kind: str = "list") -> None:
         super().__init__(items)
-        self.line, self.kind, self.fresh = line, kind, False
+        self.line, self.kind = line, kind
 
     def like(self, items: Iterable[Any], kind: str | None = None) -> Items:
         return Items(items, self.line, kind or self.kind)
@@ -60,12 +60,6 @@ class Items(list[Any]):
 
 Fields = dict[str, Any]
 Value = Scalar | Items | Ring | Fields
-
-
-def fresh(value: Any) -> Any:
-    if isinstance(value, Items):
-        value.fresh = True
-    return value
 
 
 def is_scalar(value: object) -> bool:

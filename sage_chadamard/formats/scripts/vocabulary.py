@@ -83,7 +83,7 @@ def _wrapper(call: Call) -> Value:
     if isinstance(value, Items) and call.name in _KINDS:
         return value.like(value, _KINDS[call.name])
     is_deep = call.name == "deepcopy" or (call.name == "copy" and getattr(value, "kind", "") in ("array", "matrix"))
-    return values.fresh(value.like(value)) if is_deep and isinstance(value, Items) else value
+    return call.fresh(value.like(value)) if is_deep and isinstance(value, Items) else value
 
 
 def _unknown_form(call: Call) -> Unreadable:
@@ -116,10 +116,10 @@ def combined(call: Any, operation: Callable[[Scalar, Scalar], Scalar], left: Any
         if len(left) != len(right) or is_vector(left) != is_vector(right):
             raise Unreadable("arithmetic is applied to lists of different shapes")
         kind = left.kind if left.kind == right.kind or right.kind == "list" else "either"
-        return values.fresh(left.like((combined(call, operation, x, y) for x, y in zip(left, right)), kind))
+        return call.fresh(left.like((combined(call, operation, x, y) for x, y in zip(left, right)), kind))
     if isinstance(left, Items):
-        return values.fresh(call.entrywise(lambda y: call.entrywise(lambda x: operation(x, y), left), right))
-    return values.fresh(call.entrywise(lambda x: call.entrywise(lambda y: operation(x, y), right), left))
+        return call.fresh(call.entrywise(lambda y: call.entrywise(lambda x: operation(x, y), left), right))
+    return call.fresh(call.entrywise(lambda x: call.entrywise(lambda y: operation(x, y), right), left))
 
 
 def _transpose(call: Call) -> Value:
@@ -140,7 +140,7 @@ def _array(call: Call) -> Value:
         raise _unknown_form(call)
     name = call.text(1) if call.count == 2 else re.sub("(?i)(?:as)?array|tensor", "", call.name)
     result = _typed(call, value, name).like(value, "array")
-    return values.fresh(result) if call.name != "asarray" and "copy" not in call.options else result
+    return call.fresh(result) if call.name != "asarray" and "copy" not in call.options else result
 
 
 def _matrix(call: Call) -> Value:
@@ -174,7 +174,7 @@ def _matrix(call: Call) -> Value:
     rows = entries if is_table(entries) else values.reshaped(entries, sides, _TRUTH[by_rows], call.name)
     if any(scalars.as_rational(side) not in (len(rows), -1) for side in sides):
         raise Unreadable(f"{call.name!r} is given sides that its rows do not have")
-    return values.fresh(rows.like(rows, "array" if is_r else "matrix"))
+    return call.fresh(rows.like(rows, "array" if is_r else "matrix"))
 
 
 def _flat(value: Any) -> Any:
@@ -225,16 +225,16 @@ def _blocks(call: Call) -> Value:
         raise _unknown_form(call)
     table = values.rectangle(values.concatenated(rows, call.line), name)
     is_plain = all(x.kind not in ("matrix", "either") for row in rows for x in row)
-    return values.fresh(table.like(table, "matrix" if name == "block_matrix" else "array" if is_plain else "either"))
+    return call.fresh(table.like(table, "matrix" if name == "block_matrix" else "array" if is_plain else "either"))
 
 
 def _product(call: Call) -> Value:
     factors = [call.entrywise(lambda x: x, values.rectangle(x, call.name)) for x in _given(call)]
-    if len(factors) != 2 or (call.name == "dot" and call.dialect == dialects.MATLAB and not call.is_method):
+    if len(factors) != 2 or (call.name == "dot" and call.dialect not in dialects.PYTHONS and not call.is_method):
         raise _unknown_form(call)
     (left, right), scope = factors, call.scope
     scope.absorbed = scope.multiplied = True
-    if call.name in ("dot", "matmul"):
+    if call.name.lower() in ("dot", "matmul"):
         table = values.product(left, right, scope.budget)
     else:
         check_order(max(len(left) * len(right), len(left[0]) * len(right[0])), scope.budget.max_order)
@@ -244,7 +244,7 @@ def _product(call: Call) -> Value:
             left[0].like(y for x in row for y in scaled[id(x)][k]) for row in left for k in range(len(right))
         )
     kinds = {left.kind, right.kind} - {"list", "tuple"} or {"array"}
-    return values.fresh(table.like(table, kinds.pop() if len(kinds) == 1 else "either"))
+    return call.fresh(table.like(table, kinds.pop() if len(kinds) == 1 else "either"))
 
 
 def _diagonal(call: Call) -> Value:
@@ -254,7 +254,7 @@ def _diagonal(call: Call) -> Value:
     n, call.scope.multiplied = len(given[0]), True
     check_order(n, call.scope.budget.max_order)
     rows = (given.like([scalars.ZERO] * k + [x] + [scalars.ZERO] * (n - 1 - k)) for k, x in enumerate(given[0]))
-    return values.fresh(given.like(rows, "array" if call.name == "diag" else "matrix"))
+    return call.fresh(given.like(rows, "array" if call.name == "diag" else "matrix"))
 
 
 def _size(call: Call) -> Value:
