@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -161,9 +162,10 @@ class Variables:
                 touched = {x for other in shared if is_foreign for x in other.matrices}
                 touched.update(variable.matrices or variable.sources)
                 ledger.warn(statement, touched, f"uses the matrix, which is read as written; {cause}")
-        for name, is_whole in bound:
+        counts = Counter(effects.names(code))
+        for name, is_whole in dict.fromkeys(bound):
             if is_whole or name not in self.table:
-                self.spoil(statement, name, effects.names(code).count(name) > 1, cause)
+                self.spoil(statement, name, counts[name] > 1, cause)
             elif appends and not values.is_table(names[name]):
                 self.forget(statement, self.table[name].shares)
             else:
