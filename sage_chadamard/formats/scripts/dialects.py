@@ -20,7 +20,7 @@ OF_FORMAT = {"magma": ALGEBRA, "maple": ALGEBRA} | {x: x for x in (ALGEBRA, MATH
 _EXTENSIONS = {PYTHON: "py", SAGE: "sage", MATLAB: "m", MATHEMATICA: "wl wls", R: "r", JULIA: "jl",
                ALGEBRA: "g gap gi magma mag mpl", FOREIGN: "c h cc cpp hpp cu cs java rs go lean hs js ts"}  # fmt: skip
 _NO_EVIDENCE = re.compile(
-    r"""/\*.*?\*/|\(\*.*?\*\)|^/-.*?-/|^\s*[%#]\{$.*?^\s*[%#]\}$|\"\"\".*?\"\"\"|'''.*?'''|"(?:[^"\\\n]|\\.)*"|"""
+    r"""/\*.*?\*/|\(\*.*?\*\)|^/-.*?-/|^\s*[%#]\{$.*?^\s*[%#]\}$|\"\"\".*?\"\"\"|'''.*?'''|(?<!\\)"(?:[^"\\\n]|\\.)*"|"""
     r"""(?<![\w)\]}.'])'[^'\n]*'|(?:#|%(?![*x>]?%)|//(?! *[A-Z]\w*\W*$)|^-- )[^\n]*""",
     re.S | re.M,
 )

@@ -34,7 +34,7 @@ _COMMANDS = re.compile(
 APPENDS = re.compile(r"(\w+)\.append\((.*)\)|(?:Add|Append|AppendTo(?=\[)|push!)[(\[]~?(\w+),(.*)[)\]]", re.S)
 _NAME = re.compile(r"(?<![\w$])(?<![\w)\]]\.)[A-Za-z_]\w*")
 _ASSIGNS = re.compile(
-    r"(?:[-+*/^%@&|\\.]+|<<|>>)?:?(?<![=!<>~])=(?!=|>)|<<=|>>=|<?<-|%<>%"
+    r"(?:[-+*/^%@&|\\.]{1,3}|<<|>>)?:?(?<![=!<>~])=(?!=|>)|<<=|>>=|<?<-|%<>%"
     r"|(?<=[\w)\]])(?:\+\+|--)(?! *[\w(\[])|(?:\+\+|--)(?=[A-Za-z]\w*\b(?![(\[]))"
 )
 _RUNS_TEXT = re.compile(
@@ -71,7 +71,7 @@ def bindings(code: str, dialect: str, nested: bool = False, keywords: bool = Fal
             match[0],
             re.split("[,;\n]" if nested else "[;\n]", outline[start : match.start()].rstrip())[-1],
         )
-        end, start = len(outline[: match.start()].rstrip()), match.end()
+        end, start = start + len(outline[start : match.start()].rstrip()), match.end()
         is_keyword = keywords and operator == (":=" if dialect == ALGEBRA else "=")
         if (
             is_keyword
@@ -88,7 +88,7 @@ def bindings(code: str, dialect: str, nested: bool = False, keywords: bool = Fal
         for name in _NAME.finditer(written):
             is_part = re.match(r" ?[(\[{.$@]", written[name.end() :]) or re.search(r"\w\($", written[: name.start()])
             yield name[0], operator in ("=", ":=", "<-") and not is_part
-    binders = r"\bfor(?:each)?\b(.*?)(?:\b(?:in|from|to)\b|$)|\b(?:as|catch) +([\w(), ]+)"
+    binders = r"\bfor(?:each)?\b(.{0,200}?)(?:\b(?:in|from|to)\b|$)|\b(?:as|catch) +([\w(), ]+)"
     binders += r"|^case\b(.*)" * (dialect in PYTHONS) + r"|->>?(.*)" * (dialect == R)
     binders += r"|^\w+\.?<([\w, ]+)>"
     for match in re.finditer(binders, code[:100_000]) if not nested else ():
@@ -134,7 +134,7 @@ def exposed(code: str, measures: Container[str]) -> set[str]:
     outline = masked(code)
     for match in re.finditer(r"(?:[A-Za-z_]\w*|[(\[{]_*[)\]}])(?:\.?[(\[{]_*[)\]}]|[.$]\w+)*", outline):
         chain, text = match[0], code[match.start() : match.end()]
-        last = re.search(r"(?:(?<=\.)(\w+)|(\w+)(?=[(\[]))(?:[(\[]_*[)\]])*$", chain)
+        last = re.search(r"(?:(?<=\.)(\w+)|\b(\w+)(?=[(\[]))(?:[(\[]_*[)\]])*$", chain)
         word = last[1] or last[2] if last else ""
         # max(A, B) may be a matrix.
         is_entrywise = (
