@@ -67,20 +67,14 @@ def bindings(code: str, dialect: str, nested: bool = False, keywords: bool = Fal
         return
     outline, start = masked(code), 0
     for match in _ASSIGNS.finditer(outline):
-        operator, left = (
-            match[0],
-            re.split("[,;\n]" if nested else "[;\n]", outline[start : match.start()].rstrip())[-1],
-        )
-        end, start = start + len(outline[start : match.start()].rstrip()), match.end()
+        operator, before = match[0], outline[start : match.start()].rstrip()
+        left, end, start = re.split("[,;\n]" if nested else "[;\n]", before)[-1], start + len(before), match.end()
         is_keyword = keywords and operator == (":=" if dialect == ALGEBRA else "=")
-        if (
-            is_keyword
-            or (operator == "=" and dialect == ALGEBRA)
-            or (operator in ("<-", "++", "--") and dialect in (*PYTHONS, ALGEBRA))
-        ):
+        is_arithmetic = operator in ("<-", "++", "--") and dialect in (*PYTHONS, ALGEBRA)
+        if is_keyword or is_arithmetic or (operator == "=" and dialect == ALGEBRA):
             continue
-        written = code[end - len(left) : end].partition(": ")[0 if re.match(r"[\w ]+: ", left) else slice(3)]
-        written = "".join(written) + (code[start:] if operator in ("++", "--") else "")
+        written = re.sub(r"(?s)^([\w ]+): .*" if dialect in PYTHONS else "^()", r"\1", code[end - len(left) : end])
+        written += code[start : start + 80] if operator in ("++", "--") else ""
         # What stands in an index is only read, but R assigns to the argument of dim(H).
         for a, b in reversed(list(groups(written))):
             if re.search(r"[\w)\]}] ?$", written[:a]) and not (dialect == R and re.search(r"\w\($", written[: a + 1])):
