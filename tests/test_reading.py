@@ -159,8 +159,8 @@ FORMS = {
 
 REFUSALS = {
     f"H := Inverse({GAP});": "Inverse",
-    f"H := List({EXP}, r -> List(r, k -> E(4)^-k));": "List",
-    f"M := {EXP};\nH := List(M, r -> List(r, k -> E(4)^-k));": "List",
+    f"H := List({EXP}, r -> List(r, f));": "List",
+    f"M := {EXP};\nH := List(M, r -> List(r, k -> E(4)^f(k)));": "List",
     f"H := {GAP}{{[2, 1, 3, 4]}};": "{",
     f"H := {GAP};\nH[2][1] := -1;": r"H\[2\]\[1\]",
     f"H := {GAP}^-1;": r"\^",
@@ -170,7 +170,7 @@ REFUSALS = {
     f"H = {MAT};\nH = flipud(H);": "flipud",
     f"H = {MAT};\nfor k = 1:3\n H = H';\nend": "any number of times",
     f"H = {MAT};\nif x, H = conj(H); end": "any number of times",
-    f"H = {MAT} * {MAT};": r"\*",
+    f"H = {MAT} / {MAT};": "/",
     f"H = expm({EXP_MAT});": "expm",
     f"H = 1i^{EXP_MAT};": r"\^",
     f"H = {MAT}(:, [2 1 3 4]);": ":",
@@ -181,7 +181,7 @@ REFUSALS = {
     f"H = np.array({PY}).real": "real",
     f"H = {PY}\nH.reverse()": "reverse",
     f"H = np.array({PY})\nfor k in range(2):\n    H = H.T": "any number of times",
-    f"H = [[z.conjugate() for z in row] for row in {PY}]": "for",
+    f"H = [[z.conjugate() for z in row if z] for row in {PY}]": "if",
     f"H = np.transpose([{PY}, {PY}])": "transpose",
     f"H = c * np.array({PY})": "'c' is not defined",
     f"[{LIST}, {LIST}][1]": "language is unknown",

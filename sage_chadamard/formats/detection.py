@@ -6,9 +6,10 @@ import re
 from itertools import chain
 
 from .._errors import FormatError, NotHadamardError
-from . import dialects, interpretation, latex, packed, rows
+from . import interpretation, packed, rows
 from .brackets import holds_matrix
 from .records import Grid, Options
+from .scripts import dialects, latex
 from .text import COMMENT_STARTS, Lines
 from .workspaces import OCTAVE_NAME
 
@@ -30,8 +31,8 @@ _SCRIPT = re.compile(
 )
 
 
-def detected(lines: Lines, options: Options) -> tuple[str, str, Lines]:
-    """Return the layout, the language if it is a script, and all the lines again."""
+def detected(lines: Lines, options: Options) -> tuple[str, list[str], Lines]:
+    """Return the layout, the languages that fit if it is a script, and all the lines again."""
     sample: list[tuple[int, str]] = []
     size = total = 0
     for number, raw in lines:
@@ -45,8 +46,8 @@ def detected(lines: Lines, options: Options) -> tuple[str, str, Lines]:
             break
     text = "\n".join(line[:SAMPLE_CHARACTERS] for _, line in sample)
     layout = _layout([line.lstrip() for _, line in sample if line], options)
-    dialect = dialects.guessed(text) if layout == "nested" or options.format else dialects.TEXT
-    return layout, dialects.OF_FORMAT.get(options.format or "", dialect), chain(sample, lines)
+    is_script = layout == "nested" or options.format
+    return layout, dialects.fitting(text, options.source, options.format) if is_script else [], chain(sample, lines)
 
 
 def _has_numbers(line: str) -> bool:
@@ -70,7 +71,7 @@ def _layout(sample: list[str], options: Options) -> str:
         return "latex"
     if any(_OCTAVE_CELL.fullmatch(line) for line in lines):
         return "table"
-    if text.startswith(("/*", "(*")) or _SCRIPT.search(_BLOCK_COMMENT.sub("", text)):
+    if text.startswith(("/*", "(*")) or "[*" in lines or _SCRIPT.search(_BLOCK_COMMENT.sub("", text)):
         return "nested"
     if any("+" in line and rows.SIGNS.fullmatch(line[:SAMPLE_CHARACTERS].strip('",; \t')) for line in lines):
         return "sloane"
