@@ -1,6 +1,6 @@
 """The defect: the dimension of the first-order deformations that keep a dephased matrix Hadamard.
 
-The unknowns are the phases, less the 2n - 1 that rephasing accounts for, and each ordered pair of rows gives one equation.
+The unknowns are the phases, less the 2n - 1 of rephasing, and each ordered pair of rows gives one equation.
 """
 
 from __future__ import annotations
