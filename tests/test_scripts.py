@@ -60,6 +60,7 @@ QUIET = {
     f"H = [[z.conjugate() for z in row] for row in {PY}]": M.conj(),
     f"E = {EXP_MAT};\nH = arrayfun(@(k) 1i^-k, E);": M.conj(),
     f"K<z> := CyclotomicField(4);\nL := {EXP};\nH := Matrix([[z^-k : k in row] : row in L]);": M.conj(),
+    "H <- matrix(c(1, 1, 1i, -1i), 2, 2, TRUE)": np.array([[1, 1], [1j, -1j]]),
     "a <- c(1, 1i)\nH <- matrix(c(a, c(1, -1i)), nrow = 2)": np.array([[1, 1], [1j, -1j]]),
     # Literal tables in other languages
     f"#include <stdio.h>\nint main(void) {{\n  const int H[4][4] = {BRACES};\n  printf(\"%d\", H[0][0]);\n  return 0;\n}}": SIGNS,

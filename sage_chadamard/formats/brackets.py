@@ -84,26 +84,15 @@ def holds_matrix(text: str, depth: int = 0) -> bool:
         inside = text[start + 1 : end]
         outline = masked(inside)
         rows = [row for row in re.split(r"[;\n]", outline) if row.strip()]
-        if (
-            text[start] == "["
-            and len(rows) > 1
-            and len(rows[0].replace(",", " ").split()) >= len(rows)
-            and re.search(r"\d", outline)
-        ):
+        first = rows[0].replace(",", " ").split() if rows else []
+        if text[start] == "[" and 1 < len(rows) <= len(first) and re.search(r"\d", outline):
             return True
         widths = [len(masked(inside[a + 1 : b]).replace(",", " ").split()) for a, b in groups(inside)]
         is_bare = not re.sub(r"[(\[{]_*[)\]}]|c(?=\()|[\s,;]|\.\.\.", "", outline)
-        if (
-            is_bare
-            and len(widths) > 1
-            and max(widths) >= len(widths) - 1
-            and re.search(r"\d", inside)
-            and (
-                text[start] != "("
-                or (min(widths) >= len(widths) and (len(widths) > 2 or not text[:start][-1:].isalnum()))
-            )
-        ):
-            return True
+        if is_bare and len(widths) > 1 and max(widths) >= len(widths) - 1 and re.search(r"\d", inside):
+            is_call_on_pairs = len(widths) == 2 and text[start - 1 : start].isalnum()
+            if text[start] != "(" or (min(widths) >= len(widths) and not is_call_on_pairs):
+                return True
         if holds_matrix(inside, depth + 1):
             return True
     return False

@@ -53,10 +53,9 @@ def _arrays(max_order: int, max_depth: int) -> None:
                         continue
                     array = array.toarray() if hasattr(array, "toarray") else array
                     # MATLAB stacks matrices along the last axis.
-                    stacked = (
-                        np.moveaxis(array, 2, 0) if array.ndim == 3 and array.shape[0] == array.shape[1] else array
-                    )
-                    np.lib.format.write_array(member, np.ascontiguousarray(stacked), allow_pickle=False)
+                    if array.ndim == 3 and array.shape[0] == array.shape[1]:
+                        array = np.moveaxis(array, 2, 0)
+                    np.lib.format.write_array(member, np.ascontiguousarray(array), allow_pickle=False)
         if not archive.namelist():
             sys.exit("the .mat file holds no square matrix")
 

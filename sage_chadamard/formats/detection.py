@@ -51,11 +51,8 @@ def detected(lines: Lines, options: Options) -> tuple[str, list[str], Lines]:
 
 
 def _has_numbers(line: str) -> bool:
-    return (
-        holds_matrix(line)
-        or 2 * len(re.findall(r"[A-Za-z]{3}", line)) < len(re.findall(r"[-+\d]", line)) - 1
-        and "=" not in line[:40]
-    )
+    words, marks = len(re.findall(r"[A-Za-z]{3}", line)), len(re.findall(r"[-+\d]", line))
+    return holds_matrix(line) or (2 * words < marks - 1 and "=" not in line[:40])
 
 
 def _layout(sample: list[str], options: Options) -> str:
@@ -75,22 +72,12 @@ def _layout(sample: list[str], options: Options) -> str:
         return "nested"
     if any("+" in line and rows.SIGNS.fullmatch(line[:SAMPLE_CHARACTERS].strip('",; \t')) for line in lines):
         return "sloane"
-    if any(
-        len(a) == len(b) > 1
-        and rows.ONES_AND_SIGNS.fullmatch(b[:4000])
-        and not a.strip("-1")
-        and "1" in a + b
-        and (a[0] == "1" or len(a) > 2)
-        for a, b in zip(lines, lines[1:])
-    ):
+    pairs = [(a, b) for a, b in zip(lines, lines[1:]) if len(a) == len(b) > 1]
+    if any(not (a + b).strip("-1") and "-" in b and "1" in a + b and (a[0] == "1" or len(a) > 2) for a, b in pairs):
         return "sloane"
     if _is_mckay(lines, options):
         return "mckay"
-    if any(
-        rows.DIGITS.fullmatch(a) and rows.DIGITS.fullmatch(b) and len(a) == len(b) for a, b in zip(lines, lines[1:])
-    ):
-        return "digits"
-    return "table"
+    return "digits" if any((a + b).isdecimal() for a, b in pairs) else "table"
 
 
 def _is_mckay(lines: list[str], options: Options) -> bool:

@@ -20,7 +20,9 @@ def parse_number(token: Any, dialect: str = dialects.TEXT) -> Number:
     if isinstance(token, Unknown):
         raise Unreadable(token.cause)
     if not isinstance(token, str):
-        return _plain(token, False) if isinstance(token, (Sum, complex)) else _refuse()
+        if not isinstance(token, (Sum, complex)):
+            raise Unreadable("an entry is not a number")
+        return _plain(token, False)
     if "_" not in token and len(token) <= MAX_ENTRY:
         try:
             if token[-1:] in ("i", "j") and token[-2:-1].isdigit():
@@ -35,10 +37,6 @@ def parse_number(token: Any, dialect: str = dialects.TEXT) -> Number:
             except ValueError:
                 pass
     return _of_expression(token, dialect)
-
-
-def _refuse() -> Number:
-    raise Unreadable("an entry is not a number")
 
 
 @lru_cache(maxsize=4096)

@@ -39,9 +39,8 @@ def _heading(line: str) -> Heading:
         return Heading(line, f"a list, {line!r:.30}, stands among printed rows; put it in a file of its own")
     trails = bool(_TRAILS.match(line[:200]))
     touches = trails or _OPENS.search(line[-20:])
-    return Heading(
-        line, f"{line!r:.40} is applied to a printed matrix, and is not understood" if touches else None, trails
-    )
+    fault = f"{line!r:.40} is applied to a printed matrix, and is not understood" if touches else None
+    return Heading(line, fault, trails)
 
 
 def _named_columns(line: str, blocks: _Blocks | None) -> int:

@@ -54,13 +54,12 @@ class MatrixReader(Iterator[ComplexHadamardMatrix]):
     def __next__(self) -> ComplexHadamardMatrix:
         number, record = next(self._records)
         matrix = parsed(record, self._options, number)
-        if record.kind == "grid":
-            _warn(record, self._options)
+        _warn(record, self._options)
         return matrix
 
 
 def _warn(record: Record, options: Options) -> None:
-    if warning := record.payload.warning:
+    if record.kind == "grid" and (warning := record.payload.warning):
         warnings.warn(located(ReadingWarning(warning[1]), options.source, warning[0]), stacklevel=3)  # type: ignore[call-overload]
 
 
@@ -72,8 +71,7 @@ def unparsed(reader: MatrixReader) -> tuple[Options, str, Iterator[tuple[int, Re
 
     def records() -> Iterator[tuple[int, Record]]:
         for numbered in reader._records:
-            if numbered[1].kind == "grid":
-                _warn(numbered[1], reader._options)
+            _warn(numbered[1], reader._options)
             yield numbered
 
     return reader._options, reader._identity, records()
@@ -209,12 +207,10 @@ def _stream_records(raw: IO[bytes], options: Options, in_archive: bool = False) 
     head, stream = text.decompressed(raw)
     magic = next((layout for start, layout in _MAGIC.items() if re.match(start, head, re.S)), None)
     layout = "npz" if magic == "npz" else _LAYOUTS.get(options.format or "") or magic
+    if layout == "npz" and in_archive:
+        return iter([Record("error", "an archive inside another is not read")])
     if layout == "npz":
-        return (
-            iter([Record("error", "an archive inside another is not read")])
-            if in_archive
-            else _archive_records(stream, options)
-        )
+        return _archive_records(stream, options)
     if layout in ("npy", "mat"):
         return (workspaces.npy_records if layout == "npy" else workspaces.mat_records)(stream, options)
     lines = text.lines(head, stream, Budget(options.max_order))

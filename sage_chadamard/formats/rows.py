@@ -18,8 +18,6 @@ from .scripts.values import ELIDED
 from .text import COMMENT_STARTS, Lines
 
 SIGNS = re.compile(r"[-+](?: ?[-+])*")
-ONES_AND_SIGNS = re.compile(r"[-1]*-[-1]*")
-DIGITS = re.compile(r"\d{2,}")
 
 _PAIR = re.compile(r"\([^()]*\)")
 _NUMBER_START = re.compile(
@@ -37,12 +35,7 @@ def _cells(line: str) -> list[str]:
     line = line.split(" # ")[0].strip()
     if line[:1] + line[-1:] == "[]" or (line[:1] + line[-1:] == "||" and line.count("|") == 2):
         line = line[1:-1].replace("|", " ").strip()
-    elif (
-        line[:1] == "("
-        and line.rstrip(",")[-1:] == ")"
-        and line.count(",") > 1 + line.endswith(",")
-        and line.count("(") == 1
-    ):
+    elif line[:1] + line.rstrip(",")[-1:] == "()" and line.rstrip(",").count(",") > 1 == line.count("("):
         line = line.rstrip(",")[1:-1]
     line = line.strip(";, \t")
     bare = _PAIR.sub("()", line) if "(" in line else line

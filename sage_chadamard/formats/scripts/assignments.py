@@ -56,12 +56,8 @@ def _literal(text: str) -> tuple[str, bool]:
 
 def evaluate(statement: Statement, variables: Variables, earlier: list[Held], spare: list[Record]) -> None:
     """``earlier`` has the matrices of earlier calls of this function, and ``spare`` takes rows and lone numbers."""
-    text, scope, ledger, dialect = (
-        statement.text.removesuffix(":"),
-        variables.scope,
-        variables.ledger,
-        variables.dialect,
-    )
+    scope, ledger, dialect = variables.scope, variables.ledger, variables.dialect
+    text = statement.text.removesuffix(":")
     if match := effects.APPENDS.fullmatch(text):
         text = f"{match[1] or match[3]}[end] := {match[2] or match[4]}"
     targets, operator, at = _parts(text, dialect)

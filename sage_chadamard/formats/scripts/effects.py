@@ -28,9 +28,7 @@ _PURE = re.compile(
     r"|ravel|dataframe|dumps|rows?|columns?|if|elif|for|while|in|not|and|or|return|function|with)"
 )
 """Other functions that leave their arguments alone, and words that may stand before a bracket."""
-_COMMANDS = re.compile(
-    r"clc|clf|figure|tic|toc|colorbar|drawnow|format|grid|hold|pause|whos?|else|try|do|break|continue"
-)
+_COMMANDS = re.compile(r"cl[cf]|figure|t[io]c|colorbar|drawnow|format|grid|hold|pause|whos?|else|try|do|break|continue")
 APPENDS = re.compile(r"(\w+)\.append\((.*)\)|(?:Add|Append|AppendTo(?=\[)|push!)[(\[]~?(\w+),(.*)[)\]]", re.S)
 _NAME = re.compile(r"(?<![\w$])(?<![\w)\]]\.)[A-Za-z_]\w*")
 _ASSIGNS = re.compile(
@@ -131,13 +129,9 @@ def exposed(code: str, measures: Container[str]) -> set[str]:
         last = re.search(r"(?:(?<=\.)(\w+)|\b(\w+)(?=[(\[]))(?:[(\[]_*[)\]])*$", chain)
         word = last[1] or last[2] if last else ""
         # max(A, B) may be a matrix.
-        is_entrywise = (
-            last
-            and re.match(r"(?i)m[ai][xn]", word)
-            and re.search(",", masked(text[last.start() + len(word) + 1 : -1]))
-        )
+        arguments = masked(text[last.start() + len(word) + 1 : -1]) if last else ""
+        is_entrywise = re.match(r"(?i)m[ai][xn]", word) and "," in arguments
         if is_entrywise or not (word in measures or _MEASURES.fullmatch(word)):
-            found.update(
-                names(re.split(r"\W", chain)[0]), *(exposed(text[a + 1 : b], measures) for a, b in groups(text))
-            )
+            found.update(names(re.split(r"\W", chain)[0]))
+            found.update(*(exposed(text[a + 1 : b], measures) for a, b in groups(text)))
     return found

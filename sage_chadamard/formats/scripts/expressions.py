@@ -17,9 +17,10 @@ from ..brackets import CLOSERS, MAX_DEPTH, closing, holds_matrix, masked
 from ..budget import Budget
 from ..records import Options
 from ..scalars import Scalar
-from . import dialects, literals, values, vocabulary
+from . import literals, values, vocabulary
+from .dialects import ALGEBRA, FOREIGN, JULIA, LATEX, MATHEMATICA, MATLAB, PYTHON, PYTHONS, SAGE, TEXT, UNKNOWN, R
 from .values import Items, Ring, Unknown, Unreadable, Value, is_scalar
-from .vocabulary import ATTRIBUTES, FUNCTIONS, ON_NUMBERS, RINGS, combined
+from .vocabulary import ATTRIBUTES, FUNCTIONS, RINGS, combined
 
 MAX_ENTRY = 2000
 NAME = re.compile(r"[A-Za-z_]\w*")
@@ -30,11 +31,12 @@ _NUMBER = re.compile(
 _MODULE = re.compile(r"(?:np|numpy|cmath|math|sp|sympy|torch|jnp|ComplexHadamardMatrix)\.|LinearAlgebra(?:\.|:-)")
 _NAMED_CHARACTER = {"Pi": "Pi", "ImaginaryI": "I", "ImaginaryJ": "I", "ExponentialE": "E", "InvisibleTimes": ""}
 _OPTION = re.compile(r'([.A-Za-z_]\w*)\s*(?::=|=(?!=))|("[^"]*"|\w+)\s*(?::|->|=>)')
+_MEMBER = re.compile(r"\.([A-Za-z_]\w*|[01]\b)")
 _MAY_HOLD_LISTS = re.compile(r"[,{]|(?<!Exp)(?<!Sqrt)(?<!Cos)(?<!Sin)(?<!\\)\[")
 _LAMBDA = re.compile(r"(?:lambda +(\w+) *:|@\((\w+)\)|(\w+) *->)(.*)", re.S)
 _COMPREHENSION = re.compile(r"(.+?)(?:\sfor|:)\s*(\w+)\s+in\s+([^|]+)", re.S)
 CONSTANTS = dict.fromkeys(("i", "j", "im"), scalars.IMAGINARY) | {"pi": scalars.PI, "e": scalars.EULER}
-_INDEX_BASES = {dialects.PYTHON: 0, dialects.SAGE: 0, dialects.ALGEBRA: 1, dialects.MATHEMATICA: 1, dialects.JULIA: 1}
+_INDEX_BASES = {PYTHON: 0, SAGE: 0, ALGEBRA: 1, MATHEMATICA: 1, JULIA: 1}
 
 
 @dataclass
@@ -44,7 +46,7 @@ class Scope:
     ``absorbed`` says that a list became exponents, a term or a factor, and ``multiplied`` that it was a factor.
     """
 
-    dialect: str = dialects.TEXT
+    dialect: str = TEXT
     names: dict[str, Any] = field(default_factory=dict)
     budget: Budget = field(default_factory=lambda: Budget(MAX_ORDER))
     used: set[str] = field(default_factory=set)
@@ -74,24 +76,17 @@ def scope_of(dialect: str, options: Options) -> Scope:
 def evaluated(text: str, scope: Scope, line: int = 0, depth: int = 0, nested: bool = False) -> Value:
     if "\\[" in text:
         text = re.sub(r"\\\[(\w+)\]", _spelled_out, text)
-    parser = _Parser(text, scope, line, depth, nested)
     try:
-        value = parser.whole()
-    except Unreadable:
-        raise
+        return _Parser(text, scope, line, depth, nested).whole()
     except (ArithmeticError, ValueError) as error:
         if type(error).__module__ != "builtins":
             raise
         raise Unreadable(f"cannot read {text!r:.60} as a number") from None
-    return value
 
 
 def _spelled_out(match: re.Match[str]) -> str:
-    return (
-        f"//{match[1]} "
-        if match[1].lower() in FUNCTIONS and match[1] != "Zeta"
-        else f" {_NAMED_CHARACTER.get(match[1], match[1])} "
-    )
+    is_postfix = match[1].lower() in FUNCTIONS and match[1] != "Zeta"
+    return f"//{match[1]} " if is_postfix else f" {_NAMED_CHARACTER.get(match[1], match[1])} "
 
 
 def entry(text: str, scope: Scope) -> Scalar:
@@ -144,9 +139,15 @@ class Call:
                 self._texts.append((part, at))
         self.count, self.options = len(self._texts), {key: text.strip() for key, (text, _) in self._options.items()}
 
-    def argument(self, k: int) -> Value:
-        if k >= self.count:
-            raise Unreadable(f"{self.name!r} lacks an argument")
+    def expect(self, condition: object) -> None:
+        if not condition:
+            raise Unreadable(f"{self.name!r} is not understood with these arguments")
+
+    def arguments(self) -> list[Any]:
+        return list(map(self.argument, range(self.count)))
+
+    def argument(self, k: int) -> Any:
+        self.expect(k < self.count)
         if k not in self._values:
             self._values[k] = self._parser.inner(*self._texts[k])
         return self._values[k]
@@ -155,10 +156,9 @@ class Call:
         return self._texts[k][0]
 
     def mapped(self, function: int, over: int) -> Value:
-        if self.count != 2 or self.options or not (match := _LAMBDA.fullmatch(self.text(function))):
-            raise Unreadable(f"{self.name!r} is not understood with these arguments")
-        name, is_deep = match[1] or match[2] or match[3], self.name != "List"
-        return self._parser.mapped(name, match[4], self.argument(over), is_deep)
+        self.expect(self.count == 2 and not self.options and _LAMBDA.match(self.text(function)))
+        *names, body = _LAMBDA.findall(self.text(function))[0]
+        return self._parser.mapped("".join(names), body, self.argument(over), is_deep=self.name != "List")
 
     def option(self, name: str) -> Value:
         return self._parser.inner(*self._options[name])
@@ -196,9 +196,8 @@ class _Parser:
             return self.inner(body, self.line)
 
         try:
-            result = (
-                scope.entrywise(value_at, over) if is_deep or values.is_vector(over) else over.like(map(value_at, over))
-            )
+            by_entry = is_deep or values.is_vector(over)
+            result = scope.entrywise(value_at, over) if by_entry else over.like(map(value_at, over))
         finally:
             scope.names, scope.absorbed = names, True
             scope.used -= set() if was_used else {name}
@@ -244,7 +243,7 @@ class _Parser:
         while sign := self.take("+", "-", ".+", ".-"):
             term = self.product()
             if isinstance(value, Items) and isinstance(term, Items):
-                if "list" in (value.kind, term.kind) and self.dialect in (*dialects.PYTHONS, dialects.UNKNOWN):
+                if "list" in (value.kind, term.kind) and self.dialect in (*PYTHONS, UNKNOWN):
                     raise Unreadable(f"{sign!r} between lists may join them")
             elif any(isinstance(x, Items) and x.kind == "matrix" for x in (value, term)):
                 raise Unreadable(f"{sign!r} between a matrix and a number may add to the diagonal alone")
@@ -258,21 +257,15 @@ class _Parser:
     def product(self) -> Any:
         value, divided = self.signed(), False
         while (character := self.peek()) and not self.text.startswith(("//", "/.", "/@", "%>%"), self.at):
-            operator = self.take(
-                ".*", "./", "*", "/", "%*%", "%x%", "@", "." if self.dialect == dialects.MATHEMATICA else "@"
-            )
+            operator = self.take(".*", "./", "*", "/", "%*%", "%x%", "@", *["."] * (self.dialect == MATHEMATICA))
             if operator is None and not self.is_juxtaposed(character):
                 break
-            if operator is None and divided and self.dialect != dialects.MATHEMATICA:
+            if operator is None and divided and self.dialect != MATHEMATICA:
                 raise Unreadable("a product with no sign after '/' may be above or below the line; add brackets")
             start, factor = self.at, self.signed()
             divided = operator in ("/", "./")
-            if (
-                divided
-                and self.dialect == dialects.TEXT
-                and "*" not in self.text
-                and re.fullmatch(r"\s*[\d.]+i", self.text[start : self.at])
-            ):
+            is_typed = divided and self.dialect == TEXT and "*" not in self.text
+            if is_typed and re.fullmatch(r"\s*[\d.]+i", self.text[start : self.at]):
                 raise Unreadable("the i after '/' may be above or below the line; add brackets")
             value = self.multiplied(value, operator or "*", factor)
         return value
@@ -280,39 +273,29 @@ class _Parser:
     def multiplied(self, left: Any, operator: str, right: Any) -> Any:
         kinds, dialect = {x.kind for x in (left, right) if isinstance(x, Items)}, self.dialect
         are_lists = isinstance(left, Items) and isinstance(right, Items)
-        is_entrywise = operator in (".*", "./") or dialect in (dialects.R, dialects.MATHEMATICA)
-        is_entrywise |= dialect in dialects.PYTHONS and "array" in kinds and "matrix" not in kinds
-        if (
-            dialect in dialects.PYTHONS
-            and kinds & {"list", "tuple"}
-            and (are_lists or scalars.as_rational(left) or scalars.as_rational(right))
-            and operator == "*"
-            and not is_entrywise
-        ):
+        is_entrywise = operator in (".*", "./") or dialect in (R, MATHEMATICA)
+        is_entrywise |= dialect in PYTHONS and "array" in kinds and "matrix" not in kinds
+        may_repeat = dialect in PYTHONS and kinds & {"list", "tuple"} and operator == "*" and not is_entrywise
+        if may_repeat and (are_lists or scalars.as_rational(left) or scalars.as_rational(right)):
             raise Unreadable("'*' repeats a list in this language")
         if operator in ("%*%", "%x%", "@", "."):
             return self.call("kron" if operator == "%x%" else "dot", "", self.line, [left, right])
         if isinstance(right, Items) and not is_entrywise and (are_lists or operator == "/"):
-            if (
-                operator == "/"
-                or dialect in (dialects.UNKNOWN, dialects.TEXT)
-                or (dialect in dialects.PYTHONS and kinds != {"matrix"})
-            ):
+            if operator == "/" or dialect in (UNKNOWN, TEXT) or (dialect in PYTHONS and kinds != {"matrix"}):
                 raise Unreadable(f"{operator!r} by a matrix is not understood")
             return self.call("dot", "", self.line, [left, right])
-        if dialect == dialects.FOREIGN and "/" in operator and isinstance(left, scalars.Sum):
+        if dialect == FOREIGN and "/" in operator and isinstance(left, scalars.Sum):
             raise Unreadable("'/' may round in this language")
         return combined(self.scope, scalars.divide if "/" in operator else scalars.multiply, left, right)
 
     def is_juxtaposed(self, character: str) -> bool:
         """Say whether a factor follows with no sign. Only Mathematica and LaTeX allow more than "2 pi" or "2(x)"."""
-        if self.dialect in (dialects.MATHEMATICA, dialects.LATEX):
+        if self.dialect in (MATHEMATICA, LATEX):
             return character.isalnum() or character in "({"
-        if self.dialect not in (dialects.TEXT, dialects.UNKNOWN, dialects.JULIA):
-            return character.isalpha() and self.text[: self.at].rstrip()[-1:].isdigit()
-        return (character.isalpha() or character == "(") and not self.text[
-            max(self.at - 80, 0) : self.at
-        ].rstrip().endswith(("]", "}"))
+        last = self.text[max(self.at - 80, 0) : self.at].rstrip()[-1:]
+        if self.dialect not in (TEXT, UNKNOWN, JULIA):
+            return character.isalpha() and last.isdigit()
+        return (character.isalpha() or character == "(") and last not in ("]", "}")
 
     def signed(self) -> Any:
         self.depth += 1
@@ -328,27 +311,20 @@ class _Parser:
     def power(self) -> Any:
         value = self.postfixed(self.atom())
         while operator := self.take("**", ".^", "^"):
-            if mark := self.take(
-                "%T", "%H", "+" * (isinstance(value, Items) and self.dialect == dialects.ALGEBRA) or "%T"
-            ):
+            if mark := self.take("%T", "%H", *["+"] * (isinstance(value, Items) and self.dialect == ALGEBRA)):
                 value = self.call("h_" if mark == "%H" else "transpose", "", self.line, [value])
                 continue
-            if operator == "**" or self.dialect in (
-                *dialects.PYTHONS,
-                dialects.MATHEMATICA,
-                dialects.R,
-                dialects.JULIA,
-            ):
+            if operator == "**" or self.dialect in (*PYTHONS, MATHEMATICA, R, JULIA):
                 exponent = self.signed()
             else:
                 # MATLAB takes powers from the left, and the rest do not say.
                 negative = self.take("+", "-") == "-"
-                exponent = self.atom() if self.dialect == dialects.MATLAB else self.postfixed(self.atom())
+                exponent = self.atom() if self.dialect == MATLAB else self.postfixed(self.atom())
                 exponent = self.negated(exponent) if negative else exponent
-                if self.dialect != dialects.MATLAB and self.take("^"):
+                if self.dialect != MATLAB and self.take("^"):
                     raise Unreadable("a power of a power needs brackets")
             is_whole = isinstance(value, Items) or scalars.as_rational(value) is not None
-            if operator == "^" and (self.dialect == dialects.FOREIGN or (self.dialect == dialects.PYTHON and is_whole)):
+            if operator == "^" and (self.dialect == FOREIGN or (self.dialect == PYTHON and is_whole)):
                 raise Unreadable("'^' is no power in this language; for Sage give format= (--format sage)")
             for operand in (value, exponent):
                 if isinstance(operand, Items) and operator != ".^" and not self.raises_entries(operand):
@@ -358,22 +334,14 @@ class _Parser:
         return value
 
     def raises_entries(self, operand: Items) -> bool:
-        return self.dialect in (dialects.MATHEMATICA, dialects.R) or (
-            self.dialect in dialects.PYTHONS and operand.kind == "array"
-        )
+        return self.dialect in (MATHEMATICA, R) or (self.dialect in PYTHONS and operand.kind == "array")
 
     def postfixed(self, value: Any) -> Any:
         while True:
             before, character = self.at, self.peek()
-            if self.dialect != dialects.TEXT and (mark := self.take(".'", "'")):
+            if self.dialect != TEXT and (mark := self.take(".'", "'")):
                 value = self.call("transpose" if mark == ".'" else "h_", "", self.line, [value])
-            elif (
-                character == "."
-                and self.dialect != dialects.MATHEMATICA
-                and (not is_scalar(value) or self.text[self.at + 1 : self.at + 2].isalpha())
-            ):
-                if not (match := re.compile(r"\.([A-Za-z_]\w*|[01]\b)").match(self.text, self.at)):
-                    return value
+            elif self.dialect != MATHEMATICA and (match := _MEMBER.match(self.text, self.at)):
                 self.at = match.end()
                 value = self.member(value, match[1])
             elif character == "!" and isinstance(value, Ring):
@@ -400,15 +368,14 @@ class _Parser:
     def indexed(self, value: Items | values.Fields, text: str) -> Any:
         if isinstance(value, dict) and text.strip()[:1] == '"' and text.strip().strip('"') in value:
             return value[text.strip().strip('"')]
-        index = text[1:-1] if self.dialect == dialects.MATHEMATICA and text[:1] + text[-1:] == "[]" else text
+        index = text[1:-1] if self.dialect == MATHEMATICA and text[:1] + text[-1:] == "[]" else text
         base = _INDEX_BASES.get(self.dialect)
         if isinstance(value, Items) and base is not None and re.fullmatch(r"\s*-?\d{1,9}\s*", index):
-            k = int(index) - base if int(index) >= 0 else int(index) + len(value) * (self.dialect != dialects.JULIA)
+            k = int(index) - base if int(index) >= 0 else int(index) + len(value) * (self.dialect != JULIA)
             if 0 <= k < len(value):
                 return value[k] if isinstance(value[k], (Items, dict)) else self.scope.entrywise(lambda x: x, value[k])
-        raise Unreadable(
-            f"the index {f'[{text}]'!r:.40} is not understood" + ", as the language is unknown" * (base is None)
-        )
+        cause = ", as the language is unknown" if base is None else ""
+        raise Unreadable(f"the index {f'[{text}]'!r:.40} is not understood{cause}")
 
     def atom(self) -> Any:
         character = self.peek()
@@ -425,19 +392,14 @@ class _Parser:
         self.at = match.end()
         value = self.named(match[0], module is not None)
         # numpy makes an array of Sage's matrix and keeps its own, and '*' differs between them.
-        is_lost = (
-            module
-            and module[0] in ("np.", "numpy.")
-            and match[0] != "matrix"
-            and getattr(value, "kind", "") == "matrix"
-        )
-        return value.like(value, "either") if is_lost else value
+        by_numpy = module and module[0] in ("np.", "numpy.") and match[0] != "matrix"
+        return value.like(value, "either") if by_numpy and getattr(value, "kind", "") == "matrix" else value
 
     def number(self, match: re.Match[str]) -> Scalar:
         self.at = match.end()
         exact = match[1].isdigit() and not match[2]
         value = scalars.rational(Fraction(int(match[1]))) if exact else complex(float(f"{match[1]}e{match[3] or 0}"))
-        units = {dialects.MATHEMATICA: "", dialects.LATEX: "", dialects.MATLAB: "[ijIJ]"}.get(self.dialect, "im|[ijJ]")
+        units = {MATHEMATICA: "", LATEX: "", MATLAB: "[ijIJ]"}.get(self.dialect, "im|[ijJ]")
         unit = re.compile(rf"(?:{units})(?!\w)").match(self.text, self.at) if units else None
         # In Julia this is a product, and a power binds tighter.
         if unit and (unit[0] != "im" or not self.text.startswith("^", unit.end())):
@@ -448,28 +410,24 @@ class _Parser:
     def named(self, name: str, in_module: bool) -> Any:
         names = {} if in_module else self.scope.names
         follows = self.text[self.at : self.at + 2]
-        is_call = follows[:1] == "(" or follows == ".(" or (self.dialect == dialects.MATHEMATICA and follows[:1] == "[")
+        is_call = follows[:1] == "(" or follows == ".(" or (self.dialect == MATHEMATICA and follows[:1] == "[")
         value = names.get(name)
         # R looks past a value for a function of its name, and E(3) is GAP's whatever else is called E.
-        is_other = is_call and (self.dialect == dialects.R or (name == "E" and self.dialect != dialects.MATLAB))
+        is_other = is_call and (self.dialect == R or (name == "E" and self.dialect != MATLAB))
         if isinstance(value, Unknown):
             raise Unreadable(f"{name!r} is not known, since {value.cause}")
         if value is not None and (isinstance(value, dict) or not is_other):
             slot = re.compile(r"\[+\d+\]+|\{\d+\}|\([:,\s]*\d*\)").match(self.text, self.at)
             if isinstance(value, dict) and slot and slot[0].replace(" ", "") in value:
                 value, self.at = value[slot[0].replace(" ", "")], slot.end()
-            elif is_call and not isinstance(value, Ring) and self.dialect not in (dialects.LATEX, dialects.TEXT):
+            elif is_call and not isinstance(value, Ring) and self.dialect not in (LATEX, TEXT):
                 raise Unreadable(f"the index after {name!r} is not understood")
             if values.weigh(value, self.scope.budget):
                 self.scope.used.add(name)
             return value
         lower = name.lower()
-        if (
-            lower in FUNCTIONS
-            and not (lower in CONSTANTS and not is_call)
-            and name not in RINGS - {"Integers", "Rationals"}
-        ):
-            if self.take("@") and self.dialect == dialects.MATHEMATICA:
+        if lower in FUNCTIONS and (is_call or lower not in CONSTANTS):
+            if self.take("@") and self.dialect == MATHEMATICA:
                 return self.call(name, "", self.line, [self.postfixed(self.atom())])
             dot = self.take(".(") and "."
             self.at -= bool(dot)
@@ -480,7 +438,7 @@ class _Parser:
             call = Call(self, name, *self.bracketed(), [])
             is_export = {"name", "group", "proved"} <= set(call.options)
             return call.fields(lambda key: not is_export or key in ("matrix", "phases"))
-        if lower in CONSTANTS and not (is_call and self.dialect not in (dialects.LATEX, dialects.MATHEMATICA)):
+        if lower in CONSTANTS and not (is_call and self.dialect not in (LATEX, MATHEMATICA)):
             self.take("()")
             return CONSTANTS[lower]
         if name == "Pi" and follows == "(":
@@ -488,23 +446,17 @@ class _Parser:
             return scalars.PI
         if order := re.fullmatch(r"zeta_?(\d{1,30})", lower):
             return scalars.primitive_root(scalars.rational(int(order[1])))
-        if name in RINGS or (follows.strip()[:1] == "!" and self.dialect in (dialects.ALGEBRA, dialects.UNKNOWN)):
+        if name in RINGS or (follows.strip()[:1] == "!" and self.dialect in (ALGEBRA, UNKNOWN)):
             return Ring()
-        if is_call and self.dialect != dialects.LATEX:
+        if is_call and self.dialect != LATEX:
             raise Unreadable(f"the function {name!r:.40} is not known")
-        raise Unreadable(
-            f"{name!r:.40} is not defined; if it is a number, give it with constants= (--constant {name:.40}=VALUE)"
-        )
+        advice = f"if it is a number, give it with constants= (--constant {name:.40}=VALUE)"
+        raise Unreadable(f"{name!r:.40} is not defined; {advice}")
 
     def call(self, name: str, text: str, line: int, first: list[Any]) -> Value:
         lower = name.lower().removesuffix(".")
         if lower not in FUNCTIONS:
             raise Unreadable(f"the function {name!r:.40} is not known")
-        self.scope.absorbed |= (
-            lower in ("complex", "power", "pow", "from_exponents")
-            or (lower in ON_NUMBERS and lower[0] != "c")
-            or lower.startswith("cis")
-        )
         return FUNCTIONS[lower](Call(self, name, text, line, first))
 
     def listed(self, bracket: str) -> Any:
@@ -515,7 +467,7 @@ class _Parser:
         if bracket == "[" and " in " in outline and "," not in outline and (match := _COMPREHENSION.fullmatch(outline)):
             over = self.inner(text[match.start(3) :], line)
             return self.mapped(match[2], text[: match.end(1)], over)
-        if bracket == "{" and self.dialect in dialects.PYTHONS and text.strip() and not _OPTION.match(text.lstrip()):
+        if bracket == "{" and self.dialect in PYTHONS and text.strip() and not _OPTION.match(text.lstrip()):
             raise Unreadable("a set has no order")
         if bracket == "{" and not text.strip():
             return {}

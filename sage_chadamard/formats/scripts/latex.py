@@ -35,17 +35,8 @@ _PART_END = re.compile(
 )
 _MACRO = re.compile(r"\\(?:(?:re)?newcommand\*?\s*\{?|def\s*)(\\[A-Za-z]+)\}?\s*(?=\{)")
 _FONTS = {"\\mathrm", "\\mathbf", "\\mathit", "\\mathsf", "\\text", "\\operatorname", "\\boldsymbol", "\\bm", "\\mbox"}
-_WORDS = {
-    "\\cdot": "*",
-    "\\times": "*",
-    "\\imath": "i",
-    "\\bullet": "0",
-    "\\rm": "",
-    "\\{": "(",
-    "\\}": ")",
-    "[": "(",
-    "]": ")",
-}
+_WORDS = {"\\cdot": "*", "\\times": "*", "\\imath": "i", "\\bullet": "0", "\\rm": ""}
+_WORDS |= {"\\{": "(", "\\}": ")", "[": "(", "]": ")"}
 _MARKS = {"T": ".'", "t": ".'", "top": ".'", "intercal": ".'", "dagger": "'", "H": "'"}
 
 
@@ -107,9 +98,7 @@ class _Formula:
         elif token.endswith("dots"):
             raise Unreadable(f"the matrix is elided with '{token}', so entries are missing")
         else:
-            result = (
-                f"matrix_{token.strip('@')}" if re.fullmatch(r"@\d+@", token) else _WORDS.get(token, token.lstrip("\\"))
-            )
+            result = re.sub(r"@(\d+)@", r"matrix_\1", _WORDS.get(token, token.lstrip("\\")))
         self.depth -= 1
         return result
 
@@ -183,12 +172,8 @@ def _definitions(equations: list[list[str]], scope: Scope, indexed: set[tuple[st
                 with suppress(Unreadable):
                     value = evaluated(_plain(side), Scope(scope.dialect, scope.names | found | index))
             # Papers write "i = 1, ..., n" of an index, and still mean the imaginary unit in a matrix.
-            is_index = (
-                isinstance(value, Unknown)
-                and not re.search(r"\\(?:pi|sqrt)", sides[1])
-                or scalars.as_rational(value) is not None
-            )
-            if name not in ("i", "e", "j") or not is_index:
+            is_range = isinstance(value, Unknown) and not re.search(r"\\(?:pi|sqrt)", sides[1])
+            if name not in ("i", "e", "j") or not (is_range or scalars.as_rational(value) is not None):
                 found[name] = value if found.get(name, value) == value else Unknown("it is defined in several ways")
     return found
 
@@ -210,19 +195,16 @@ def _table(kind: str, inside: str, line: int, scope: Scope) -> Items:
     return table
 
 
+def _equations(formula: str) -> list[list[str]]:
+    """Return the sides of each equation."""
+    parts = (part for piece in _PART_END.split(_SPACING.sub(" ", formula)) for part in split_cells(piece, ","))
+    return [re.split(r":?=|\\coloneqq|\\equiv|\\simeq|\\sim|\\approx", part.replace("&", " ")) for part in parts]
+
+
 def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
     source, announced = _source(lines, Budget(options.max_order))
     source, environments = _lifted(source)
-    formulas = [
-        [
-            re.split(r":?=|\\coloneqq|\\equiv|\\simeq|\\sim|\\approx", part.replace("&", " "))
-            for piece in _PART_END.split(formula)
-            for part in split_cells(piece, ",")
-        ]
-        for formula in (
-            _SPACING.sub(" ", formula) for formula in _FORMULA_END.split(re.sub(r"\\\\\[[^\]]*\]", r"\\\\", source))
-        )
-    ]
+    formulas = [_equations(formula) for formula in _FORMULA_END.split(re.sub(r"\\\\\[[^\]]*\]", r"\\\\", source))]
     given = scope_of(dialects.LATEX, options)
     indexed = set(re.findall(r"([A-Za-z]+)\s*_\s*\{?\s*(\d{1,9})", " ".join([source, *(x[1] for x in environments)])))
     equations = [sides for formula in formulas for sides in formula]

@@ -52,11 +52,9 @@ def parsed_list(text: str, bracket: str, line: int, dialect: str, nested: bool, 
         table = values.concatenated(rows, line)
         return table[0] if is_matlab and len(table) == 1 else table
     if "," not in outline and not _ONLY_LISTS.fullmatch(outline):
-        row = (
-            _row(text, line, cell)
-            if bracket == "["
-            else Items([cell(text.strip(), line)] if text.strip() else [], line)
-        )
+        if bracket != "[":
+            return Items([cell(text.strip(), line)] if text.strip() else [], line)
+        row = _row(text, line, cell)
         return values.concatenated([row], line) if len(row) > 1 and not values.is_vector(row) else row
     parts = list(pieces(text, outline, ",", line))
     items = Items((_item(part, at, cell) for part, at in (parts if parts[-1][0] else parts[:-1])), line)

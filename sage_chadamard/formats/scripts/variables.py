@@ -151,14 +151,11 @@ class Variables:
         is_power = re.search(r"(?i)exp\b|cis|\^|\*\*", code)
         for variable in exposed:
             exponents = [x for x in variable.matrices if x.is_open and x.record]
+            is_of_exponents = any(x.is_open and x.record for x in variable.sources)
             if exponents and bound and not is_loop and not self.calls:
                 ledger.withdraw(statement, exponents)
                 ledger.refuse(statement, [variable.name], f"computes from a table in a way not followed: {cause}")
-            elif (
-                is_foreign
-                or not (is_inert or is_loop)
-                or (is_power and any(x.is_open and x.record for x in variable.sources))
-            ):
+            elif is_foreign or not (is_inert or is_loop) or (is_power and is_of_exponents):
                 touched = {x for other in shared if is_foreign for x in other.matrices}
                 touched.update(variable.matrices or variable.sources)
                 ledger.warn(statement, touched, f"uses the matrix, which is read as written; {cause}")

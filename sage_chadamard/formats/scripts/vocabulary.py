@@ -42,13 +42,11 @@ _KINDS = {"tolist": "list", "list": "list", "tuple": "tuple", "numpy": "array", 
 RINGS = {"ZZ", "QQ", "RR", "CC", "RDF", "CDF", "SR", "QQbar", "AA", "UCF", "Rationals", "Integers"}
 _TRUTH = {"TRUE": True, "T": True, "1": True, "FALSE": False, "F": False, "0": False}
 _RESHAPERS = *dialects.PYTHONS, dialects.MATLAB, dialects.JULIA
-_FINITE = "gf finitefield zmod integermodring residueclassring"
 _HARMLESS_OPTIONS = {"dtype", "copy", "sparse", "datatype", "ring", "base_ring", "immutable", "tolerance", "max_order"}
 
 
 def _only(call: Call) -> Value:
-    if call.count != 1 or not _HARMLESS_OPTIONS.issuperset(call.options):
-        raise _unknown_form(call)
+    call.expect(call.count == 1 and _HARMLESS_OPTIONS.issuperset(call.options))
     return _typed(call, call.argument(0))
 
 
@@ -59,10 +57,8 @@ def _typed(call: Call, value: Any, name: str = "") -> Any:
         call.option(key)
     if name and not re.search(r"(?i)complex|object|cdouble|cfloat", name):
         entries = call.entrywise(complex, Items(values.distinct(value) if isinstance(value, Items) else [value], 0))
-        is_kept = re.search(r"(?i)float|double|rational", name) or (
-            re.search(r"(?i)int|long", name)
-            and all(z.real % 1 == 0 and (z.real >= 0 or "uint" not in name) for z in entries)
-        )
+        are_whole = all(z.real % 1 == 0 and (z.real >= 0 or "uint" not in name) for z in entries)
+        is_kept = re.search(r"(?i)float|double|rational" + "|int|long" * are_whole, name)
         if not is_kept or any(z.imag for z in entries):
             raise Unreadable(f"the type {name!r:.40} may change the entries")
     return value
@@ -78,36 +74,28 @@ def _wrapper(call: Call) -> Value:
     if call.name == "List" and call.count == 2:
         return call.mapped(1, 0)
     value: Any = _only(call)
-    if call.name == "list" and (call.is_method or call.dialect == dialects.R):
-        raise _unknown_form(call)
+    call.expect(call.name != "list" or not (call.is_method or call.dialect == dialects.R))
     if isinstance(value, Items) and call.name in _KINDS:
         return value.like(value, _KINDS[call.name])
     is_deep = call.name == "deepcopy" or (call.name == "copy" and getattr(value, "kind", "") in ("array", "matrix"))
     return call.fresh(value.like(value)) if is_deep and isinstance(value, Items) else value
 
 
-def _unknown_form(call: Call) -> Unreadable:
-    return Unreadable(f"{call.name!r} is not understood with these arguments")
-
-
 def _on_numbers(call: Call) -> Value:
-    name, value = call.name.lower().removesuffix("."), _only(call)
-    if (
-        isinstance(value, Items)
-        and name not in ("conj", "conjugate", "complexconjugate", "c_")
-        and (value.kind in ("matrix", "either") or (call.dialect == dialects.JULIA and not call.name.endswith(".")))
-    ):
-        raise Unreadable(f"{call.name!r} of a matrix does not act on each entry in this language")
-    return call.entrywise(ON_NUMBERS[name], value)
+    function, value = ON_NUMBERS[call.name.lower().removesuffix(".")], _only(call)
+    lacks_dot = call.dialect == dialects.JULIA and not call.name.endswith(".")
+    if function is not scalars.conjugate:
+        call.scope.absorbed = True
+        if isinstance(value, Items) and (value.kind in ("matrix", "either") or lacks_dot):
+            raise Unreadable(f"{call.name!r} of a matrix does not act on each entry in this language")
+    return call.entrywise(function, value)
 
 
 def _complex(call: Call) -> Value:
+    call.scope.absorbed = True
     if call.count != 2:
         return _only(call)
-    real, imaginary = (call.argument(k) for k in range(2))
-    return combined(
-        call, scalars.add, real, call.entrywise(lambda y: scalars.multiply(scalars.IMAGINARY, y), imaginary)
-    )
+    return combined(call, lambda x, y: scalars.add(x, scalars.multiply(scalars.IMAGINARY, y)), *call.arguments())
 
 
 def combined(call: Any, operation: Callable[[Scalar, Scalar], Scalar], left: Any, right: Any) -> Any:
@@ -136,8 +124,7 @@ def _adjoint(call: Call) -> Value:
 
 def _array(call: Call) -> Value:
     value = call.argument(0)
-    if not isinstance(value, Items) or call.count > 2 or not _HARMLESS_OPTIONS.issuperset(call.options):
-        raise _unknown_form(call)
+    call.expect(isinstance(value, Items) and call.count <= 2 and _HARMLESS_OPTIONS.issuperset(call.options))
     name = call.text(1) if call.count == 2 else re.sub("(?i)(?:as)?array|tensor", "", call.name)
     result = _typed(call, value, name).like(value, "array")
     return call.fresh(result) if call.name != "asarray" and "copy" not in call.options else result
@@ -146,7 +133,8 @@ def _array(call: Call) -> Value:
 def _matrix(call: Call) -> Value:
     """Sage, Magma and Maple fill a matrix by rows, after any ring and sides. R fills it by columns, and they follow."""
     given: list[Any] = []
-    for k in range(call.count):
+    is_r = call.dialect == dialects.R
+    for k in range(min(call.count, 3) if is_r else call.count):
         try:
             given.append(call.argument(k))
         except Unreadable as error:
@@ -157,21 +145,11 @@ def _matrix(call: Call) -> Value:
     options = {name.rstrip("s"): name for name in call.options if name not in _HARMLESS_OPTIONS}
     sides = [value for value in given if is_scalar(value)]
     sides += [call.option(options.pop(name)) for name in ("nrow", "ncol") if name in options]
-    is_r = call.dialect == dialects.R
-    by_rows = call.options[options.pop("byrow")] if "byrow" in options else "FT"[not is_r]
-    if (
-        len(lists) != 1
-        or options
-        or len(sides) > 2
-        or (is_r and not sides)
-        or by_rows in call.scope.names
-        and is_r
-        and "byrow" in call.options
-        or by_rows not in _TRUTH
-    ):
-        raise _unknown_form(call)
+    by_rows = call.text(3) if is_r and call.count > 3 else call.options.get(options.pop("byrow", ""), "")
+    call.expect(len(lists) == 1 and not options and is_r <= len(sides) <= 2 and call.count <= 4)
+    call.expect(not by_rows or by_rows in _TRUTH.keys() - call.scope.names.keys())
     entries = _typed(call, _flat(lists[0]) if is_r else lists[0])
-    rows = entries if is_table(entries) else values.reshaped(entries, sides, _TRUTH[by_rows], call.name)
+    rows = entries if is_table(entries) else values.reshaped(entries, sides, _TRUTH.get(by_rows, not is_r), call.name)
     if any(scalars.as_rational(side) not in (len(rows), -1) for side in sides):
         raise Unreadable(f"{call.name!r} is given sides that its rows do not have")
     return call.fresh(rows.like(rows, "array" if is_r else "matrix"))
@@ -185,26 +163,17 @@ def _flat(value: Any) -> Any:
 
 
 def _reshape(call: Call) -> Value:
-    name, given = call.name.lower(), [call.argument(k) for k in range(call.count)]
-    given += [call.option(key) for key in call.options if key in ("dim", ".Dim")]
-    sides = [
-        call.entrywise(lambda x: x, side)
-        for value in given[1:]
-        for side in (value if isinstance(value, Items) else [value])
-    ]
-    if not given or set(call.options) - {"dim", ".Dim"} or (name == "reshape" and call.dialect not in _RESHAPERS):
-        raise _unknown_form(call)
-    if not 1 + (name != "partition") <= len(sides) <= 2 - (name == "partition"):
-        raise _unknown_form(call)
+    call.expect(set(call.options) <= {"dim", ".Dim"})
+    name, given = call.name.lower(), [*call.arguments(), *map(call.option, call.options)]
+    sides = [call.entrywise(lambda x: x, side) for value in given[1:] for side in _flat(value)]
+    call.expect(len(sides) == (1 if name == "partition" else 2) and (name != "reshape" or call.dialect in _RESHAPERS))
     by_rows = name in ("partition", "arrayreshape") or (name == "reshape" and call.dialect in dialects.PYTHONS)
     return values.reshaped(given[0], sides, by_rows, call.name)
 
 
 def _given(call: Call) -> Items:
-    if set(call.options) - {"subdivide"}:
-        raise _unknown_form(call)
-    given = [call.argument(k) for k in range(call.count)]
-    return Items((value for value in given if not isinstance(value, Ring)), call.line, "array")
+    call.expect(set(call.options) <= {"subdivide"})
+    return Items((value for value in call.arguments() if not isinstance(value, Ring)), call.line, "array")
 
 
 def _blocks(call: Call) -> Value:
@@ -213,16 +182,10 @@ def _blocks(call: Call) -> Value:
         given = given[0] if len(given) == 1 and isinstance(given[0], Items) else given.like([])
     if name == "cbind":
         given = given.like(values.transposed(x, name) if is_vector(x) else x for x in given)
-    rows = (
-        [[x] for x in given]
-        if name in ("rbind", "vertcat", "vstack")
-        else given
-        if "block" in name or "flat" in name
-        else [given]
-    )
-    is_block = is_table if name not in ("rbind", "vertcat", "vstack") else lambda x: is_table(x) or is_vector(x)
-    if not rows or not all(isinstance(row, list) and all(map(is_block, row)) for row in rows):
-        raise _unknown_form(call)
+    is_stack = name in ("rbind", "vertcat", "vstack")
+    rows = [[x] for x in given] if is_stack else given if "block" in name or "flat" in name else [given]
+    call.expect(rows and all(isinstance(row, list) for row in rows))
+    call.expect(all(is_table(x) or (is_stack and is_vector(x)) for row in rows for x in row))
     table = values.rectangle(values.concatenated(rows, call.line), name)
     is_plain = all(x.kind not in ("matrix", "either") for row in rows for x in row)
     return call.fresh(table.like(table, "matrix" if name == "block_matrix" else "array" if is_plain else "either"))
@@ -230,8 +193,7 @@ def _blocks(call: Call) -> Value:
 
 def _product(call: Call) -> Value:
     factors = [call.entrywise(lambda x: x, values.rectangle(x, call.name)) for x in _given(call)]
-    if len(factors) != 2 or (call.name == "dot" and call.dialect not in dialects.PYTHONS and not call.is_method):
-        raise _unknown_form(call)
+    call.expect(len(factors) == 2 and (call.name != "dot" or call.dialect in dialects.PYTHONS or call.is_method))
     (left, right), scope = factors, call.scope
     scope.absorbed = scope.multiplied = True
     if call.name.lower() in ("dot", "matmul"):
@@ -240,17 +202,15 @@ def _product(call: Call) -> Value:
         check_order(max(len(left) * len(right), len(left[0]) * len(right[0])), scope.budget.max_order)
         scope.budget.spend(len(left) * len(left[0]) * len(right) * len(right[0]))
         scaled = {id(x): combined(call, scalars.multiply, right, x) for x in values.distinct(left)}
-        table = left.like(
-            left[0].like(y for x in row for y in scaled[id(x)][k]) for row in left for k in range(len(right))
-        )
+        heights = range(len(right))
+        table = left.like(left[0].like(y for x in row for y in scaled[id(x)][k]) for row in left for k in heights)
     kinds = {left.kind, right.kind} - {"list", "tuple"} or {"array"}
     return call.fresh(table.like(table, kinds.pop() if len(kinds) == 1 else "either"))
 
 
 def _diagonal(call: Call) -> Value:
     given = _given(call)
-    if len(given) != 1 or not is_vector(given[0]) or len(given[0]) < 2:
-        raise _unknown_form(call)
+    call.expect(len(given) == 1 and is_vector(given[0]) and len(given[0]) > 1)
     n, call.scope.multiplied = len(given[0]), True
     check_order(n, call.scope.budget.max_order)
     rows = (given.like([scalars.ZERO] * k + [x] + [scalars.ZERO] * (n - 1 - k)) for k, x in enumerate(given[0]))
@@ -262,29 +222,27 @@ def _size(call: Call) -> Value:
     name, (value, *axis) = call.name.lower(), _given(call) or Items([None], 0)
     counts_all = name == "numel" or (name == "length" and call.dialect in (dialects.R, dialects.JULIA))
     is_square = is_table(value) and set(map(len, value)) == {len(value)}
-    if not (is_square or (is_vector(value) and name in ("len", "length", "numel"))) or (
-        name in ("rows", "columns") and call.dialect != dialects.MATLAB
-    ):
-        raise _unknown_form(call)
+    call.expect(is_square or (is_vector(value) and name in ("len", "length", "numel")))
+    call.expect(name not in ("rows", "columns") or call.dialect == dialects.MATLAB)
     n = scalars.rational(len(value) ** (2 if counts_all and is_square else 1))
     if name == "shape" or (call.name == "size" and not axis and call.dialect in (dialects.MATLAB, dialects.JULIA)):
         return Items([n, n], call.line, "tuple")
-    if (axis or call.name == "size") and (name != "size" or [scalars.as_rational(x) for x in axis] not in ([1], [2])):
-        raise _unknown_form(call)
+    if axis or call.name == "size":
+        call.expect(name == "size" and [scalars.as_rational(x) for x in axis] in ([1], [2]))
     return n
 
 
 def _from_exponents(call: Call) -> Value:
-    if call.count < 2:
-        raise _unknown_form(call)
+    call.expect(call.count >= 2)
+    call.scope.absorbed = True
     root = call.entrywise(scalars.primitive_root, call.argument(call.count - 1))
     return combined(call, scalars.power, root, call.argument(call.count - 2))
 
 
 def _power(call: Call) -> Value:
-    if call.count != 2 or not is_scalar(call.argument(0)):
-        raise _unknown_form(call)
-    return combined(call, scalars.power, call.argument(0), call.argument(1))
+    call.expect(call.count == 2 and is_scalar(call.argument(0)))
+    call.scope.absorbed = True
+    return combined(call, scalars.power, *call.arguments())
 
 
 def _field(call: Call) -> Value:
@@ -302,9 +260,8 @@ def _finite(call: Call) -> Value:
 
 
 def _space(call: Call) -> Value:
-    sides = {scalars.as_rational(call.argument(k)) for k in range(call.count)} - {None}
-    if len(sides) != 1:
-        raise _unknown_form(call)
+    sides = set(map(scalars.as_rational, call.arguments())) - {None}
+    call.expect(len(sides) == 1)
     return Ring(None, int(sides.pop() or 0))
 
 
@@ -317,33 +274,22 @@ def coerced(ring: Ring, value: Any) -> Value:
 
 def _generator(call: Call) -> Value:
     ring = call.argument(0)
-    if not isinstance(ring, Ring) or ring.generator is None or call.count > 1:
-        raise _unknown_form(call)
+    call.expect(isinstance(ring, Ring) and ring.generator is not None and call.count == 1)
     return ring.generator
 
 
 def _zeta(call: Call) -> Value:
-    given = [call.argument(k) for k in range(call.count)]
-    orders = [value for value in given if not isinstance(value, Ring)]
-    is_riemann = (
-        call.name.lower() == "zeta"
-        and not call.is_method
-        and call.dialect not in (dialects.TEXT, dialects.UNKNOWN, dialects.LATEX)
-    )
-    if len(orders) != 1 or is_riemann:
-        raise _unknown_form(call)
-    if any(
-        ring.roots % (scalars.as_rational(orders[0]) or 1)
-        for ring in given
-        if isinstance(ring, Ring) and call.is_method
-    ):
+    """A bare ``zeta`` is Riemann's in every language that has it."""
+    orders = _given(call)
+    is_free = call.dialect in (dialects.TEXT, dialects.UNKNOWN, dialects.LATEX)
+    call.expect(len(orders) == 1 and (call.name.lower() != "zeta" or call.is_method or is_free))
+    if call.is_method and getattr(call.argument(0), "roots", 0) % (scalars.as_rational(orders[0]) or 1):
         raise Unreadable("which root 'zeta' gives depends on how the field is embedded")
     return call.entrywise(scalars.primitive_root, orders[0])
 
 
 def _changed_ring(call: Call) -> Value:
-    if call.count != 2 or not isinstance(call.argument(1), Ring):
-        raise _unknown_form(call)
+    call.expect(call.count == 2 and isinstance(call.argument(1), Ring))
     return call.argument(0)
 
 
@@ -368,7 +314,7 @@ FUNCTIONS: dict[str, Callable[[Call], Value]] = {
     **_each(_power, "power pow"),
     **_each(_field, "cyclotomicfield cf quadraticfield complexfield realfield integers integerring rationals"),
     **_each(_field, "rationalfield universalcyclotomicfield"),
-    **_each(_finite, _FINITE),
+    **_each(_finite, "gf finitefield zmod integermodring residueclassring"),
     **_each(_space, "matrixspace rmatrixspace kmatrixspace matrixalgebra matrixring gl"),
     **_each(_generator, "gen"),
     **_each(_zeta, "zeta rootofunity"),
