@@ -21,20 +21,8 @@ from sage_chadamard import hadamard_matrices, read_matrices
 
 NAMES = [
     *("F24", "F32", "F36", "F48", "F60", "F61", "F64"),
-    *(
-        "F4xF8",
-        "F2xF16",
-        "C6xF6",
-        "S6xS6",
-        "C7AxF7",
-        "F8xF8",
-        "F4xF4xF4",
-        "H8xF6",
-        "V8xA8",
-        "Q7xF8",
-        "F3xF3xF6",
-        "F2xF2xF4xF4",
-    ),
+    *("F4xF8", "F2xF16", "C6xF6", "S6xS6", "C7AxF7", "F8xF8", "F4xF4xF4", "H8xF6", "V8xA8", "Q7xF8"),
+    *("F3xF3xF6", "F2xF2xF4xF4", "Y9xF3"),
     *("B36", "H64", "PaleyI(59)", "F3xL14A", "S10xS6", "F2xF2xF2xF2xF4"),
 ]
 DITA = [("F4", "F8"), ("F2", "F16"), ("S6", "F8"), ("F8", "F8"), ("H4", "H16")]

@@ -139,7 +139,9 @@ PAST_THE_BUDGET = {
     "a Kronecker power": lambda: F2 + "H = kron(H, H);\n" * 40,
     "calls that double": lambda: "import numpy\n" + "".join(f"def f{k}():\n  f{k - 1}()\n  f{k - 1}()\n" for k in range(30)) + "H = [[1, 1], [1, -1]]\nf29()",
     "a recursive macro": lambda: "\\def\\a{" + "\\a" * 95 + "}\n\\begin{pmatrix}1&1\\\\1&-1\\end{pmatrix}" + "\\a " * 2000,
-    "a gzipped archive": lambda: gzip.compress(b"PK\x03\x04") + gzip.compress(bytes(1 << 20)) * 100,
+    "a gzipped archive": lambda: gzip.compress(b"PK\x03\x04") + gzip.compress(bytes(1 << 20)) * 300,
+    "gzipped comments": lambda: gzip.compress(b"# a remark\n" * 100_000) * 100,
+    "doubled blocks": lambda: F2 + "H = [H H; H -H];\n" * 40,
 }  # fmt: skip
 
 
@@ -147,6 +149,10 @@ PAST_THE_BUDGET = {
 def test_input_past_the_budget_is_refused(case):
     with pytest.raises(LimitError, match="limit.*--max-order"):
         read(PAST_THE_BUDGET[case](), max_order=1024)
+
+
+def test_each_matrix_of_a_compressed_file_renews_the_budget():
+    assert len(read(gzip.compress(b"1 1\n1 -1\n" + b"\n" * 200_000) * 4)) == 4
 
 
 def test_the_budget_follows_the_largest_order():

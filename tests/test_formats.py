@@ -312,6 +312,7 @@ def test_a_bad_block_costs_only_itself(separator, damage):
     assert np.allclose(list(reader), [F4, F4])
 
 
+@pytest.mark.filterwarnings("ignore::sage_chadamard.ReadingWarning")
 @pytest.mark.parametrize("sample", [*SAMPLES, "json", "npy", "npz"])
 def test_damaged_files_give_a_matrix_or_a_clear_error(sample, rng):
     other = {

@@ -251,6 +251,7 @@ def test_what_is_not_understood_is_quoted(text):
         next(reader)
 
 
+@pytest.mark.filterwarnings("ignore::sage_chadamard.ReadingWarning")
 @numbered([*FORMS, *REFUSALS])
 def test_damage_gives_a_matrix_or_a_clear_error(text, rng):
     alphabet = [*"0123456789-+.,;:()[]{}\"'#%ijeE^*/=\\&$|!<>@_ \n\t", "...", "//", ":=", "exp(", "H"]
@@ -418,6 +419,7 @@ def test_the_new_forms_are_streamed(start, unit):
     assert all(next(reader) == hadamard_matrices.F2() for _ in range(100))
 
 
+@pytest.mark.filterwarnings("ignore::sage_chadamard.ReadingWarning")
 def test_a_streamed_list_is_whole_and_what_follows_it_is_refused():
     text = "L := [\n" + ",\n".join([LIST] * 5000) + "]"
     assert len(read(text + ";")) == 5000

@@ -189,7 +189,7 @@ def _archive_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
             yield from workspaces.npz_records(archive, options)
         elif {"xl/workbook.xml", "content.xml"} & set(names):
             budget = Budget(options.max_order)
-            budget.admit(sum(x.file_size for x in archive.filelist), budget.characters, "the sheets have more bytes")
+            budget.admit(sum(x.file_size for x in archive.filelist), 4 * budget.entries, "the sheets have more bytes")
             with workspaces.converted(file, "python_calamine", "spreadsheets", options) as sheets:
                 yield from _member_records(sheets, sheets.namelist(), options._replace(format=options.format or "csv"))
         else:
@@ -204,7 +204,7 @@ def _member_records(archive: zipfile.ZipFile, names: list[str], options: Options
 
 
 def _stream_records(raw: IO[bytes], options: Options, in_archive: bool = False) -> Iterator[Record]:
-    head, stream = text.decompressed(raw)
+    head, stream, is_packed = text.decompressed(raw)
     magic = next((layout for start, layout in _MAGIC.items() if re.match(start, head, re.S)), None)
     layout = "npz" if magic == "npz" else _LAYOUTS.get(options.format or "") or magic
     if layout == "npz" and in_archive:
@@ -213,7 +213,18 @@ def _stream_records(raw: IO[bytes], options: Options, in_archive: bool = False) 
         return _archive_records(stream, options)
     if layout in ("npy", "mat"):
         return (workspaces.npy_records if layout == "npy" else workspaces.mat_records)(stream, options)
-    lines = text.lines(head, stream, Budget(options.max_order))
+    budget = Budget(options.max_order)
+    records = _text_records(text.lines(head, stream, budget, is_packed or in_archive), layout, options)
+    return _refunded(records, budget) if is_packed or in_archive else records
+
+
+def _refunded(records: Iterator[Record], budget: Budget) -> Iterator[Record]:
+    for record in records:
+        budget.unpacked = 0 if record.kind != "error" else budget.unpacked
+        yield record
+
+
+def _text_records(lines: text.Lines, layout: str | None, options: Options) -> Iterator[Record]:
     if layout in (None, "nested"):
         found, languages, lines = detection.detected(lines, options)
         layout = layout or found

@@ -30,6 +30,7 @@ _PLAIN = str.maketrans(
     | {"\u2502": "|", "\u2500": "-", "\u253c": "+", "\u2148": "I", "\u22c5": "*"}
 )
 _TRAILING = " \t\r\n\f\v\x1a"
+_LINE_COST = 128
 _COMPRESSED = {rb"\x1f\x8b": gzip, rb"\xfd7zXZ\0": lzma, rb"BZh\d1AY&SY": bz2}
 
 
@@ -50,11 +51,11 @@ class _Replayed(io.RawIOBase):
         return len(data)
 
 
-def decompressed(stream: Any) -> tuple[bytes, IO[bytes]]:
-    """Return the first bytes of the content, and all of it as a stream."""
+def decompressed(stream: Any) -> tuple[bytes, IO[bytes], bool]:
+    """Return the first bytes of the content, all of it as a stream, and whether it was compressed."""
     head, stream = _peeked(stream)
     module: Any = next((module for magic, module in _COMPRESSED.items() if re.match(magic, head)), None)
-    return _peeked(module.open(stream), rewind=False) if module else (head, stream)
+    return (*_peeked(module.open(stream), rewind=False), True) if module else (head, stream, False)
 
 
 def _peeked(stream: Any, rewind: bool = True) -> tuple[bytes, IO[bytes]]:
@@ -83,14 +84,16 @@ def plain(line: str) -> str:
     return re.sub(r"^\s*\u23a2\s*\u23a5", "", line).translate(_PLAIN).rstrip(_TRAILING)
 
 
-def lines(head: bytes, stream: IO[bytes], budget: Budget) -> Lines:
+def lines(head: bytes, stream: IO[bytes], budget: Budget, is_packed: bool) -> Lines:
     """Yield the numbered lines. They keep their indentation, which has a meaning in Python."""
     reader = io.TextIOWrapper(stream, _encoding(head), errors="replace")
-    number, limit = 0, budget.characters
+    number, limit = 0, 4 * budget.entries if is_packed else budget.characters
     while line := reader.readline(limit + 1):
         number += 1
         if len(line) > limit:
             raise LineError(number, f"the line is longer than the limit of {limit:,} characters; see --max-order")
+        if is_packed:
+            budget.unpack(len(line) + _LINE_COST)
         if "\0" in line:
             raise LineError(number, "this is not text, nor a binary format that can be read (.npy, .mat, .zip)")
         yield number, line.rstrip(_TRAILING) if line.isascii() else plain(line)

@@ -159,6 +159,8 @@ def npy_records(stream: IO[bytes], options: Options, name: str | None = None) ->
         for _ in range(shape[0]):
             yield Record("array", take(n * n).reshape(n, n), 0, name)
     else:
+        budget = Budget(options.max_order)
+        budget.admit(math.prod(shape), 4 * budget.entries, "a stack that cannot be streamed has more entries")
         array = take(math.prod(shape)).reshape(shape, order="F" if fortran else "C")
         for matrix in [array] if axis is None else np.moveaxis(array, axis, 0):
             yield Record("array", matrix, 0, name)

@@ -131,6 +131,7 @@ class Call:
         self.scope, self.fresh, self.is_method = parser.scope, parser.scope.fresh, bool(first)
         self._parser, self._values = parser, dict(enumerate(first))
         self._texts: list[tuple[str, int]] = [("", line)] * len(first)
+        self._numbers: dict[str, Scalar] = {}
         self._options: dict[str, tuple[str, int]] = {}
         for part, at in literals.pieces(text, masked(text), ",", line):
             if not _LAMBDA.match(part) and (match := _OPTION.match(part)):
@@ -149,7 +150,9 @@ class Call:
     def argument(self, k: int) -> Any:
         self.expect(k < self.count)
         if k not in self._values:
-            self._values[k] = self._parser.inner(*self._texts[k])
+            self._values[k] = self._numbers.get(self.text(k)) or self._parser.inner(*self._texts[k])
+            if is_scalar(self._values[k]):
+                self._numbers[self.text(k)] = self._values[k]
         return self._values[k]
 
     def text(self, k: int) -> str:

@@ -118,7 +118,7 @@ class Scanner:
             piece, self.last = "\n" * (number - self.last) + piece, number
         self.size, self.commas = self.size + len(piece), self.commas + piece.count(",")
         self.budget.admit(self.size, 4 * self.budget.characters, "a statement has more characters")
-        self.budget.admit(self.commas, self.budget.entries, "a list has more entries")
+        self.budget.admit(self.commas, max(self.budget.max_order, 1024) ** 2, "a list has more entries")
         self.parts.append(piece)
 
     def finish(self) -> Iterator[Statement]:

@@ -120,7 +120,7 @@ def weigh(value: Any, budget: Budget, depth: int = 0) -> int:
     budget.spend(size := 512 + len(value))
     for part in () if is_vector(value) else value.values() if isinstance(value, dict) else value:
         size += weigh(part, budget, depth + 1)
-        budget.admit(size, 2 * budget.entries + 512 * budget.written, "a list has more entries")
+        budget.admit(size, budget.computed + 512 * budget.written, "a list has more entries")
     return size
 
 
