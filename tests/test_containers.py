@@ -152,7 +152,7 @@ def test_input_past_the_budget_is_refused(case):
 
 
 def test_each_matrix_of_a_compressed_file_renews_the_budget():
-    assert len(read(gzip.compress(b"1 1\n1 -1\n" + b"\n" * 200_000) * 4)) == 4
+    assert len(read(gzip.compress(b"1 1\n1 -1\n" + b"\n" * 8000) * 100)) == 100
 
 
 def test_the_budget_follows_the_largest_order():
