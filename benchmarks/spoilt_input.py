@@ -28,9 +28,13 @@ def main(count: int, largest: int, seed: int, kinds: tuple[str, ...]) -> None:
         refusals: Counter[str] = Counter()
         lowered = 0
         for case in range(seed * count, (seed + 1) * count):
-            rng, start = np.random.default_rng([KINDS.index(kind), case]), time.process_time()
-            name = str(rng.choice(by_order[rng.choice(list(by_order))]))
-            true, arguments, how = spoilt(entries_of(name, rng), kind, rng)
+            rng = np.random.default_rng([KINDS.index(kind), case])
+            drawn = None
+            while drawn is None:
+                name = str(rng.choice(by_order[rng.choice(list(by_order))]))
+                drawn = spoilt(entries_of(name, rng), kind, rng, tries=2)
+            true, arguments, how = drawn
+            start = time.process_time()
             refused, wrong = faults(true, arguments)
             refusals.update([*refused, "any"] if refused else [])
             lowered += bool(wrong)

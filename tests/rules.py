@@ -45,8 +45,8 @@ def within(entries, tolerance, rng):
     return scramble(dephase(scramble(entries, rng)) * np.exp(0.9j * tolerance * errors), rng)
 
 
-def spoilt(entries, kind, rng):
-    """Return true entries, the arguments that make a matrix which stands for them, and a description."""
+def spoilt(entries, kind, rng, tries=100):
+    """Return true entries, the arguments of a matrix that stands for them, and a description, or else None."""
     if kind == "rounded":
         decimals = rng.integers(2, 9)
         return entries, (scramble(entries, rng).round(decimals),), f"{decimals} decimals"
@@ -60,7 +60,7 @@ def spoilt(entries, kind, rng):
     output = SOLVERS[solver](entries * np.exp(0.01j * rng.standard_normal(entries.shape)), stop)
     # Without damping, rounding errors would drive the limit along a family.
     if output is None or (limit := least_squares(output, 1e-13, 1e-13)) is None:
-        return spoilt(entries, kind, rng)
+        return spoilt(entries, kind, rng, tries - 1) if tries > 1 else None
     if kind == "run":
         return limit, (output,), f"{solver} to {stop:.0e}"
     return limit, (output.round(decimals),), f"{solver} to {stop:.0e}, {decimals} decimals"

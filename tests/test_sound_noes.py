@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from rules import KINDS, catalogue, entries_of, faults, rebuilt, spoilt, within
+from rules import KINDS, QUESTIONS, answer, catalogue, entries_of, faults, rebuilt, spoilt, within
 from solvers import SOLVERS, least_squares
 from support import assert_certifies, dephase, needs_sage, run, run_json, scramble
 
@@ -69,6 +69,59 @@ def test_an_affine_member_within_a_given_tolerance_is_found(name, rng):
     assert H.is_equivalent(K) and H.automorphisms().order() >= K.automorphisms().order()
     result = family.membership(H)
     assert result.status == "member" and H.is_equivalent(family(*result.parameters))
+
+
+@pytest.mark.parametrize("name", ["F6_2", "F6T_2", "F4_1", "D6_1", "D8_4"])
+def test_beside_a_special_member_an_answer_is_refused_or_no_lower(name, rng):
+    family, count, answered = hadamard_families[name], int(name[-1]), 0
+    for _ in range(40):
+        K = family(*(rng.integers(0, 12, count) / 12 + rng.uniform(-2e-4, 2e-4, count)).tolist())
+        H = ComplexHadamardMatrix(within(K.numpy(), 1e-4, rng), 1e-4)
+        assert answer(K.is_equivalent, H) is not False and answer(H.is_equivalent, K) is not False
+        for question in map(QUESTIONS.get, ("order", "circulant", "cocyclic")):
+            if (mine := answer(question, H)) is not None:
+                assert mine >= question(K)
+                answered += 1
+    assert answered > 30
+
+
+@pytest.mark.parametrize("seed", [634, 2449])
+def test_a_map_that_just_fails_does_not_hide_one_that_holds(seed):
+    rng = np.random.default_rng(seed)
+    near = (rng.integers(0, 12, 4) / 12 + rng.uniform(-0.5, 0.5, 4) * 1e-4).round(6)
+    entries = dephase(hadamard_families["D8_4"](*near.tolist()).numpy()[rng.permutation(8)][:, rng.permutation(8)])
+    errors = rng.choice([-0.9e-4, 0.9e-4], (8, 8))
+    errors[0] = errors[:, 0] = 0
+    H = ComplexHadamardMatrix((entries * np.exp(1j * errors))[rng.permutation(8)][:, rng.permutation(8)], 1e-4)
+    assert answer(H.is_equivalent, ComplexHadamardMatrix(entries)) is not False
+
+
+def test_opposite_errors_in_two_rows_are_within_the_tolerance():
+    K = hadamard_matrices.Fourier(5)
+    errors = np.outer([0, 1, -1, 0, 0], [0, 1, 1, -1, -1]) + np.outer([0, 0, 0, 1, -1], [0, 1, 1, 1, 1])
+    assert ComplexHadamardMatrix(K.numpy() * np.exp(0.95e-4j * errors), 1e-4).is_equivalent(K)
+
+
+def test_a_third_in_doubles_is_a_rational_direction(rng):
+    first, second = fourier_directions(6)
+    family = HadamardFamily.affine(hadamard_matrices.Fourier(6), [first + second / 3])
+    assert family.membership(family(Fraction(2, 7))).proved
+    family = HadamardFamily.affine(hadamard_matrices.Fourier(6), [first + second * 2**0.5])
+    found = family.membership(ComplexHadamardMatrix(scramble(family(0.3137).numpy(), rng).round(5)))
+    assert found.status == "member" and abs(found.parameters[0]) < 100
+
+
+@needs_sage
+def test_a_symbolic_family_with_constant_entries_that_are_not_rational():
+    w = hadamard_matrices.Fourier(3).matrix()[1, 1]
+    from sage.matrix.constructor import matrix
+    from sage.symbolic.ring import SR
+
+    (a, b), w = SR.var("a b"), SR(w)
+    F, G = ([[w ** (i * j) * scale[j] for j in range(3)] for i in range(3)] for scale in ([1, 1, 1], [1, a, b]))
+    rows = [x + [sign * z for z in y] for sign in (1, -1) for x, y in zip(F, G)]
+    family = HadamardFamily.from_matrix(matrix(SR, rows))
+    assert family.membership(family(0.1, 0.23)).status == "member"
 
 
 @pytest.mark.parametrize("name", ["C6xF2", "F3xN9", "A8xF4", "S6xC6"])

@@ -11,20 +11,24 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..core import closeness, polish
+from ..core import closeness, cosets, polish
 from ..core.closeness import OF_A_SYMMETRY, narrowing
+from ..core.graph import Permutation
 from ..core.phases import Phases
 from ..core.precision import AT_ANY_PIVOT, Precision
 from ..core.search import Found, Transporter, Unsettled, search
 from ..groups.permutations import as_pair
 from .subject import Subject
 
+_MOST_ELEMENTS = 4096
+
 
 def group(phases: Phases, canonical: bool = False) -> Found:
     """Find the group of the most symmetric matrix within the tolerance.
 
     Only a given tolerance is taken as licence to round to that matrix. An inferred one already covers the rounding, so
-    a symmetry that needs more is in doubt.
+    a symmetry that needs more is in doubt: its group's order is ``doubted``, and no smaller one may then be returned
+    unless it is itself such a rounding.
     """
     low, high = phases.precision[:2]
     noise = closeness.noise(phases.unit) if phases.precision.is_given else 0.0
@@ -37,20 +41,44 @@ def group(phases: Phases, canonical: bool = False) -> Found:
         except Unsettled:
             continue
         if (broken := found.deviation) <= low:
-            if found.order == doubted or (doubted is None and width >= noise / 2):
-                return found
+            if found.order != doubted and (doubted is not None or width < noise / 2):
+                break
+        elif (distance := _distance_from_symmetric(phases, found.generators)) > low or not phases.precision.is_given:
+            if distance < math.inf or broken <= max(high, noise):
+                doubted = doubted or found.order
+            continue
+        if (width < 0.99 * OF_A_SYMMETRY * low or broken > low) and _may_lack_a_symmetry(phases, found):
             break
-        distance = _distance_from_symmetric(phases, found)
-        if distance <= low and phases.precision.is_given:
-            return found
-        if distance < math.inf or broken <= max(high, noise):
-            doubted = doubted or found.order
+        return found
     raise Unsettled
 
 
-def _distance_from_symmetric(phases: Phases, found: Found) -> float:
+def _may_lack_a_symmetry(phases: Phases, found: Found) -> bool:
+    """Try each further element of a wider group, since one that is too large as a whole may have a part that fits.
+
+    A search prunes by the automorphisms that it finds, so it misses none only if it is wider by their deviation.
+    """
+    unit, tolerance, wide = phases.unit, phases.precision.tolerance, found
+    needed = OF_A_SYMMETRY * tolerance
+    for width in (factor * needed for factor in (1.25, 2, 4) if factor * needed <= closeness.WIDEST_SEARCH):
+        with suppress(Unsettled):
+            if (wide := search(phases.numerical_pivots(width))).deviation <= width - needed:
+                break
+    if wide.order <= found.order:
+        return False
+    every, known = (cosets.elements(x.generators, 2 * phases.n, _MOST_ELEMENTS) for x in (wide, found))
+    if every is None or known is None:
+        return True
+    for element in map(list, set(map(tuple, every.tolist())) - set(map(tuple, known.tolist()))):
+        _, deviation = closeness.best_pivot(closeness.difference(unit, unit[np.ix_(*as_pair(element))]))
+        if deviation <= (1 + AT_ANY_PIVOT) * tolerance and _distance_from_symmetric(phases, [element]) < math.inf:
+            return True
+    return False
+
+
+def _distance_from_symmetric(phases: Phases, generators: list[Permutation]) -> float:
     """Bound the distance to a matrix with these automorphisms. It is infinite if shown to exceed the tolerance."""
-    symmetric, orbit = polish.symmetrised(phases.unit, found.generators)
+    symmetric, orbit = polish.symmetrised(phases.unit, generators)
     angles = closeness.difference(phases.unit, symmetric)
     left = closeness.brought_within(angles, closeness.orbit_means(orbit), phases.precision.tolerance)
     return math.inf if left is None else closeness.best_pivot(left)[1]
@@ -73,9 +101,10 @@ def equivalence(
             break
         if found.deviation <= low or (found := at_best_pivot(source, target, found)).deviation <= low:
             return found
-        # The other maps differ from this one by automorphisms.
+        # A map within the tolerance would differ from this one by a loose automorphism, of either matrix.
+        wide = AT_ANY_PIVOT * (found.deviation + low)
         if found.deviation > high and any(
-            found.deviation - AT_ANY_PIVOT * _looseness(subject, 2 * width) > low for subject in (target, source)
+            found.deviation - AT_ANY_PIVOT * _looseness(subject, wide) > low for subject in (target, source)
         ):
             return None
         is_missed = True

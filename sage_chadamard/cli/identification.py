@@ -137,7 +137,7 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
         parts = [
             f"the {kind} {', '.join(names)}" for kind, names in lookup.searched(matrix.n)._asdict().items() if names
         ]
-        parts += ["Kronecker products of smaller matrices", "each also conjugated and transposed"]
+        parts += ["Kronecker products of smaller matrices", "also the conjugate and transpose of each whole"]
         yield _labelled("searched", "; ".join(parts))
     if classes is not None:
         yield f"In {store}: {stored!r}" if (stored := classes.lookup(matrix)) else f"Not in {store}{basis}"

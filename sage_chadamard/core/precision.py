@@ -93,7 +93,9 @@ def checked_tolerance(tolerance: Any) -> float | None:
 def chosen(tolerance: float, n: int, modulus_error: float, residual: float) -> Precision | None:
     """Return the user's precision, or ``None`` if the errors are too large for it."""
     floor = max(modulus_error, residual / n)
-    if floor > tolerance + _DOUBLE_NOISE or residual > max(_LARGEST_RESIDUAL, 4 * tolerance):
+    # Both rows of an inner product may be off by the tolerance, in all but one column.
+    least = max(modulus_error, residual / max(2 * n - 2, n))
+    if least > tolerance + _DOUBLE_NOISE or residual > max(_LARGEST_RESIDUAL, 4 * tolerance):
         return None
     return Precision(tolerance, tolerance, min(floor, tolerance))
 

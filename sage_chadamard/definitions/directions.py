@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ..core.closeness import centred
 
 _SAME = 1e-12
-_WINDINGS = 20_000
+WINDINGS = 20_000
 
 
 class Directions:
@@ -52,22 +53,32 @@ class Directions:
         """Return the change in the parameters that best gives these small centred angles."""
         return angles.ravel() @ self._inverse / self._scales / math.tau
 
-    def unwound(self, angles: np.ndarray, tolerance: float) -> np.ndarray | None:
-        """Return the least parameters that give these angles up to whole turns, if few enough turns do."""
+    @cached_property
+    def _windings(self) -> tuple[list[int], np.ndarray, np.ndarray, np.ndarray]:
+        """Return entries that fix the parameters, the map from them, its images of whole turns, and error weights."""
         vectors = self._arrays.reshape(len(self._arrays), -1).T
-        turns, rest, chosen = _dephased(angles).ravel() / math.tau, vectors, []
+        rest, chosen = vectors, []
         while (sizes := (rest**2).sum(axis=1)).max() > _SAME**2:
             chosen.append(int(sizes.argmax()))
             rest = rest - np.outer(rest @ rest[chosen[-1]], rest[chosen[-1]] / sizes.max())
-        reach = int((_WINDINGS ** (1 / max(len(chosen), 1)) - 1) / 2)
+        reach = int((WINDINGS ** (1 / max(len(chosen), 1)) - 1) / 2)
         windings = np.array(list(product(range(-reach, reach + 1), repeat=len(chosen))))
         windings = windings[np.argsort(np.abs(windings).sum(axis=1), kind="stable")]
-        points = (windings + (turns[chosen] + 0.5) % 1 - 0.5) @ np.linalg.pinv(vectors[chosen].T, _SAME)
-        weights = 1 + np.abs(vectors @ np.linalg.pinv(vectors[chosen], _SAME)).sum(axis=1)
-        for vector, turn, weight in zip(vectors, turns, weights):
-            errors = np.abs((points @ vector - turn + 0.5) % 1 - 0.5)
-            points = points[errors <= weight * tolerance / math.tau + _SAME * np.abs(points).sum(axis=1)]
-        return points[0] / self._scales if len(points) else None
+        inverse = np.linalg.pinv(vectors[chosen].T, _SAME)
+        return chosen, inverse, windings @ inverse, 1 + np.abs(vectors @ inverse.T).sum(axis=1)
+
+    def unwound(self, angles: np.ndarray, tolerance: float, windings: int) -> np.ndarray | None:
+        """Return the least parameters that give these angles up to whole turns, among so many ways to wind."""
+        chosen, inverse, shifts, weights = self._windings
+        vectors, turns = self._arrays.reshape(len(self._arrays), -1).T, _dephased(angles).ravel() / math.tau
+        points = shifts[:windings] + ((turns[chosen] + 0.5) % 1 - 0.5) @ inverse
+        # Entries that turn by fractions of the chosen ones rule out the most.
+        for entry in np.argsort(-np.abs(weights - np.rint(weights)), kind="stable"):
+            errors = points @ vectors[entry] - turns[entry]
+            slack = weights[entry] * tolerance / math.tau + _SAME * np.abs(points).sum(axis=1)
+            if not len(points := points[np.abs(errors - np.rint(errors)) <= slack]):
+                return None
+        return points[0] / self._scales
 
 
 def _dephased(arrays: np.ndarray) -> np.ndarray:

@@ -174,11 +174,13 @@ class Affine(Family):
         self._doubles = (self.steps / self.denominator).astype(float)
 
     def _fraction(self, x: Any) -> Fraction:
-        """A short decimal is meant as it prints. Any other number is only known as a double."""
+        """A short decimal is meant as it prints, and 1 / 3 as it was typed. Other numbers are only known as doubles."""
         if (exact := as_fraction(x)) is not None:
             return exact
         decimal = Fraction(repr(float(x)))
         is_float = isinstance(x, float) or "Real" in type(x).__name__
+        if is_float and abs((simple := decimal.limit_denominator(1000)) - decimal) <= 3e-16 * abs(decimal):
+            return simple
         self.is_rational &= decimal.denominator <= _LONGEST_DECIMAL and (is_float or bool(x == int(x)))
         return decimal
 
@@ -234,9 +236,9 @@ class Affine(Family):
         """Return the parameters of a point of the hull, for rational directions."""
         return [letter * self.denominator for letter in letters]
 
-    def near_base(self, unit: np.ndarray, tolerance: float) -> list[float] | None:
+    def near_base(self, unit: np.ndarray, tolerance: float, windings: int) -> list[float] | None:
         """Return small parameters whose member may be within the tolerance of ``unit``, as its lines stand."""
-        found = self._real.unwound(np.angle(unit / self.base.phases.unit), AT_ANY_PIVOT * tolerance)
+        found = self._real.unwound(np.angle(unit / self.base.phases.unit), AT_ANY_PIVOT * tolerance, windings)
         return None if found is None else found.tolist()
 
     def nearest(self, values: Sequence[float], unit: np.ndarray, tolerance: float) -> list[float]:

@@ -196,7 +196,7 @@ class RationalMatrix:
             constant = self._embedded.interval(self._embedded.field(top.lc() / low.lc()), 80)
             base[k] = root_of_unity(fields.interval_turns(constant, 64), 1 << 64)
             for part, sign in ((top, 1), (low, -1)):
-                for factor, power in part.factor():
+                for factor, power in () if part.is_constant() else part.factor():
                     powers.setdefault(factor / factor.lc(), np.zeros(n * n, dtype=int))[k] += sign * int(power)
         return base.reshape(n, n), np.array(list(powers.values())).reshape(-1, n, n)
 
@@ -208,7 +208,10 @@ class RationalMatrix:
         ring = equations[0].parent()
         *variables, inverse, _ = ring.gens()
         non_zero = ring(1)
-        for factor in {*variables, *(factor for _, low in entries for factor, _ in low.factor())}:
+        for factor in {
+            *variables,
+            *(factor for _, low in entries if not low.is_constant() for factor, _ in low.factor()),
+        }:
             non_zero *= factor
         return ring.ideal(ring.ideal([*equations, inverse * non_zero - 1]).groebner_basis())
 

@@ -43,7 +43,8 @@ class Candidate:
             if (group := searching.group(subject, False)[0]).generators:
                 self._firsts = measures.entry_orbits(subject, group.generators)
                 # The one fit of an orbit that is tried may be worse than another by as much as a symmetry is broken.
-                moved = moved or (2 if precision.is_given else 1) * precision.tolerance * (not roots)
+                if not (moved or roots):
+                    moved = precision.tolerance * (2 if precision.is_given else 1)
         self.noise = self.error = _EXACT_ERROR
         if not subject.exact:
             self.noise = (precision.ceiling + precision.tolerance) / 4

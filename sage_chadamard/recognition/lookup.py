@@ -90,7 +90,7 @@ class _Singles:
         for name in searched(self.n).matrices:
             if self.q in (None, orders.get(name, self.q)):
                 other = known.matrix(name, self.n)
-                if self.q == 2 and name in orders or self.has_moments_of(other):
+                if (self.q == 2 and name in orders) or self.has_moments_of(other):
                     self.compare(name, other, known.credit(name))
 
     def has_moments_of(self, other: Subject) -> bool:

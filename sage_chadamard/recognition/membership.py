@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
-from itertools import islice, takewhile
+from itertools import islice, takewhile, tee
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -26,6 +26,7 @@ from ..core.graph import Permutation
 from ..core.precision import ROUNDED_EXACT, Precision
 from ..core.progress import Progress, tick
 from ..core.search import Unsettled
+from ..definitions.directions import WINDINGS
 from ..definitions.families import Affine, Family, OutsideDomain
 from ..exact import proofs
 from ..exact.units import Undecided
@@ -185,10 +186,11 @@ class _Attempt:
         if family.is_wound and not is_exact:
             # The symmetries of the hull lead from small parameters to ones that doubles cannot hold.
             tolerance = self.candidate.subject.phases.precision.tolerance + relations.hull.error
-            for fit in islice(found(by_hull=False), _NEAR_MISSES):
-                start = family.near_base(self.fitted(fit), tolerance)
-                if start is not None and (result := self.nearest_member(family, start, fit)):
-                    return result
+            for windings, near in zip((WINDINGS // 100, WINDINGS), tee(islice(found(by_hull=False), _NEAR_MISSES))):
+                for fit in near:
+                    start = family.near_base(self.fitted(fit), tolerance, windings)
+                    if start is not None and (result := self.nearest_member(family, start, fit)):
+                        return result
         if not family.is_rational:
             return None
         for fit in islice(found(by_hull=True), 1):
