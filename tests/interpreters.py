@@ -62,7 +62,8 @@ _BOTH = [
     "def make(w=1/w):\n    return <L>\n<X> = make()", "def make():\n    if w != 0:\n        return <A>\n    return <L>\n<X> = make()",
     "def negate(f):\n    return lambda: -f()\n@negate\ndef make():\n    return <L>\n<X> = make()", "f = lambda: <A>.T\n<X> = f()", "f = lambda M: M.T\n<A> = f(<A>)",
     "def is_fine(M):\n    return M is not None\nassert is_fine(<A>)", "class C:\n    def flip(self):\n        <A>[1, :] *= -1\nc = C()\nc.flip()",
-    "def local():\n    w = 2\n    <A> = 3\nlocal()", "del <A>\n<A> = <L>", "import os, sys", "from math import sqrt",
+    "class B:\n    M = <L>\n<X> = B.M.T", "def keep(M):\n    global <X>\n    <X> = M.T\nkeep(<A>)", "L = []\ndef keep(M):\n    L.append(M.T)\nkeep(<A>)\n<X> = L[0]",
+    "for <X> in [<A>.T]:\n    pass", "def a():\n    global w\n    w = 1/w\ndef b():\n    a()\nb()", "def local():\n    w = 2\n    <A> = 3\nlocal()", "del <A>\n<A> = <L>", "import os, sys", "from math import sqrt",
 ]  # fmt: skip
 
 LANGUAGES = {
@@ -71,7 +72,7 @@ LANGUAGES = {
         ["<X> = np.array(<M>)", "<X> = np.exp(-2j*np.pi*np.array(<E>)/<q>)", "P = np.array(<E>)\n<X> = np.exp(-2j*np.pi*P/<q>) / np.sqrt(len(P))",
          "P = <E>\n<X> = np.array([[w**-k for k in row] for row in P])", "P = np.array(<E>)\nQ = -P/<q>\n<X> = np.exp(2j*np.pi*Q)",
          "P = np.array(<E>)\n<X> = np.vectorize(lambda k: w**-k)(P)", "<X> = np.array(<F>).reshape(<n>, <n>)", "<X> = np.array(<F>).reshape(<n>, <n>, order='F')"],
-        [*_BOTH, "<X> = <A>.copy()", "<X> = <A> - 2*<A>", "L = [-<A>]\n<X> = L[0]\nL[0][1] *= -1", "<X> = sum(M for M in [<A>.T])", "def each(M):\n    yield M[::-1]\n<X> = next(each(<A>))", "def flip(M=<A>):\n    M[1] *= -1\nflip()", "<X> = np.conj(<A>)", "<X> = np.asarray(<A>)", "<X> = np.array(<A>)", "<X> = <A> * 1j", "<A>.imag *= -1", "np.conjugate(<A>, out=<A>)",
+        [*_BOTH, "<X> = <A>.copy()", "G = <A> @ <A>.conj().T - len(<A>)*np.eye(len(<A>))", "n, _ = <A>.shape\n<X> = <A> / np.sqrt(n)", "<X> = np.concatenate([np.concatenate([<A>, -<A>], axis=1), np.concatenate([<A>, <A>], axis=1)])", "<X> = <A> - 2*<A>", "L = [-<A>]\n<X> = L[0]\nL[0][1] *= -1", "<X> = sum(M for M in [<A>.T])", "def each(M):\n    yield M[::-1]\n<X> = next(each(<A>))", "def flip(M=<A>):\n    M[1] *= -1\nflip()", "<X> = np.conj(<A>)", "<X> = np.asarray(<A>)", "<X> = np.array(<A>)", "<X> = <A> * 1j", "<A>.imag *= -1", "np.conjugate(<A>, out=<A>)",
          "<X> = np.negative(<A>, <A>)", "<X> = np.kron(<A>, [[1, 1], [1, -1]])", "<X> = np.kron(np.array([[1, 1], [1j, -1j]]), <A>)", "<X> = np.block([[<A>, <A>], [<A>, -<A>]])",
          "<X> = np.vstack([np.hstack([<A>, <A>]), np.hstack([<A>, -<A>])])", "<X> = np.diag(<D>) @ <A>", "D = np.diag(<D>)\n<A> = <A>.dot(D)", "<X> = <A> * np.array(<D>)",
          "<X> = np.roll(<A>, 1, 0)", "np.random.default_rng(1).shuffle(<A>)", "<X> = np.linalg.inv(<A>)", "<X> = 1/<A>", "<X> = <A>**-1", "<X> = <A> * <A>.conj() * <A>.conj()",
@@ -132,7 +133,7 @@ snap := function() local name, A, x, part;
     "r": Language(
         "R", shutil.which("Rscript") and ["Rscript", "--vanilla"], ("rbind(c(", ", ", "),\n  c(", "))"), "w^{}", "w <- exp(2i*pi/<q>)",
         ["<X> <- <M>", "<X> <- matrix(<F>, <n>)", "<X> = matrix(<F>, nrow = <n>, byrow = 1)", "<X> <- matrix(<F>, <n>, <n>, TRUE)", "P <- <E>\n<X> <- w^-P", "P <- <E>\n<X> <- apply(P, 1:2, function(k) w^-k)"],
-        ["<X> <- <A>", "<X> <- t(<A>)", "<A> = Conj(<A>)", "t(<A>) -> <X>", "<X> <- <B> <- t(<A>)", "<X> <- 1i *\n  <A>", "<X> <- <A>\n- 2*<A>", "<X> <- <A> |> t()", "<X> <- solve(<A>)", "<X> <- 1/<A>", "<X> <- <A>^-1",
+        ["<X> <- <A>", "<X> <- t(<A>)", "<A> = Conj(<A>)", "t(<A>) -> <X>", "<X> <- <B> <- t(<A>)", "<X> <- 1i *\n  <A>", "<X> <- <A>\n- 2*<A>", "<X> <- <A> |> t()", "<X> <- 1i * <A> |> Conj()", "<X> <- 1 / <A> %x% rbind(c(1, 1), c(1i, -1i))", "<X> <- diag(dim(<A>)[1]) %*% <A>", "<X> <- solve(<A>)", "<X> <- 1/<A>", "<X> <- <A>^-1",
          "<X> <- kronecker(<A>, rbind(c(1, 1), c(1, -1)))", "<X> <- rbind(c(1, 1), c(1i, -1i)) %x% <A>", "<X> <- rbind(cbind(<A>, <A>), cbind(<A>, -<A>))", "<X> <- diag(<D>) %*% <A>", "<X> <- <A> * <D>",
          "<X> <- matrix(<A>, nrow(<A>), byrow = TRUE)", "<X> <- matrix(c(<A>), ncol = ncol(<A>))", "<A>[2, ] <- -<A>[2, ]", "<A>[] <- rev(<A>)", "diag(<A>) <- -diag(<A>)", "my.copy <- t(<A>)\n<X> <- my.copy",
          "if (w == 0) <A> <- t(<A>)", "if (w == 0)\n  <A> <- t(<A>)", "if (w == 0) {\n  n <- 1\n} else {\n  w <- 1/w\n}", "if (FALSE) {\n  <A> <- <L>\n}", "for (k in 1:3) { <A> <- t(<A>) }", "for (w in 1/w) n <- 1", "{ <A> <- t(<A>) }",

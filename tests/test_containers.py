@@ -48,6 +48,11 @@ def test_an_archive_gives_its_files_in_turn_and_names_them():
     assert "c, line" in errors[0] and "d.zip" in errors[1]
 
 
+def test_an_archive_loses_no_file_beside_an_array_or_under_a_dot():
+    np.save(array := io.BytesIO(), SIGNS)
+    assert np.array_equal(read(zipped(**{"a.npy": array.getvalue(), "./b.txt": ROWS, "../c.txt": ROWS})), [SIGNS] * 3)
+
+
 def test_xlsx(tmp_path):
     pytest.importorskip("python_calamine")
     book = pytest.importorskip("openpyxl").Workbook()
@@ -60,6 +65,11 @@ def test_xlsx(tmp_path):
     book.save(tmp_path / "book")
     found, errors, _ = outcome(tmp_path / "book")
     assert np.allclose(found, [M, M]) and "sheet bad, line" in errors[0]
+    book["bad"]["XFD1000000"] = 1
+    book.save(tmp_path / "book")
+    if sys.platform == "linux":
+        with pytest.raises(LimitError, match="more memory"):
+            next(read_matrices(tmp_path / "book"))
 
 
 def test_ods(tmp_path):
@@ -110,6 +120,7 @@ BRACKETED = spelled(SIGNS, str, " ", "\n", outer="")
 PRINTOUTS = {
     "searching\n" + spelled(K, str, " ", "\n", "||", "") + "\n\ndone in 0.02 s": [M],
     f"rows 0 2\n{ROWS}\nswitched\n1 3 2\n{ROWS}": [SIGNS] * 2,
+    f"0.3 0.1 1e-13\n{ROWS}\n" * 3: [SIGNS] * 3,
     f"start 0.3 0.1 0.7\n{ROWS}\n\n" * 3: [SIGNS] * 3,
     f"start point 0.3 0.1 0.7 0.2\nsigns\n{ROWS}\nerror 1e-9\n" * 3: [SIGNS] * 3,
     frame("  V1 V2 V3 V4", slice(4), "[{},]"): [M],
@@ -141,6 +152,8 @@ PAST_THE_BUDGET = {
     "a recursive macro": lambda: "\\def\\a{" + "\\a" * 95 + "}\n\\begin{pmatrix}1&1\\\\1&-1\\end{pmatrix}" + "\\a " * 2000,
     "a gzipped archive": lambda: gzip.compress(b"PK\x03\x04") + gzip.compress(bytes(1 << 20)) * 300,
     "gzipped comments": lambda: gzip.compress(b"# a remark\n" * 100_000) * 100,
+    "many files of comments": lambda: zipped(**dict.fromkeys("abcdefgh", "# a remark\n" * 100_000)),
+    "an index for each symbol": lambda: "".join(f"$a_{{{k}}}$ $a_n = n$" for k in range(300)) + "\\begin{pmatrix}1&1\\\\1&-1\\end{pmatrix}",
     "doubled blocks": lambda: F2 + "H = [H H; H -H];\n" * 40,
 }  # fmt: skip
 

@@ -36,6 +36,21 @@ QUIET = {
     SAGE + "sage: H * H.H == 4 * identity_matrix(4)\nTrue\nsage: H.det()\n16\nsage: show(H)\nsage: latex(H)\nsage: save(H, 'H')": M,
     RR + "print(H)\nstopifnot(all.equal(H %*% Conj(t(H)), 4 * diag(4) + 0i))\nwrite.csv(H, 'H.csv')": M,
     f"H = {WL};\nPrint[MatrixForm[H]]\nH . ConjugateTranspose[H] == 4 IdentityMatrix[4]\nExport[\"H.m\", H]": M,
+    NP + "G = H @ H.conj().T - 4*np.eye(4)\nr = np.abs(G)\ns = np.vdot(H[0], H[1])\nassert np.allclose(np.absolute(H), 1)": M,
+    NP + "logging.warning('%s', H)\nf.create_dataset('H', data=H)\nim = ax.imshow(H.real)\nplt.matshow(H.imag)\nH.setflags(write=False)": M,
+    NP + "ok = True\nfor z in H.ravel():\n    if abs(z) != 1:\n        ok = False\nprint(ok)\nComplexHadamardMatrix(H).identify()": M,
+    f"import json\nE = {EXP}\ntext = json.dumps(E)\nprint(text)": M,
+    G + "ok := H * TransposedMat(ComplexConjugate(H)) = 4 * IdentityMat(4);\nPrintObj(H);\nConductor(Flat(H));\nMakeImmutable(H);": M,
+    SAGE + "sage: H.base_ring()\nsage: H.characteristic_polynomial()\nsage: ascii_art(H)": M,
+    RR + "colnames(H) <- letters[1:4]\ndput(H)": M,
+    f"const int H[4][4] = {BRACES};\nint main(void) {{\n  for (int j = 0; j < 4; j++) printf(\"%d\", H[0][j]);\n}}": SIGNS,
+    # Precedence and types
+    RR + "H <- 1 / H %x% rbind(c(1, 1), c(1i, -1i))": 1 / np.kron(M, [[1, 1], [1j, -1j]]),
+    RR + "H <- 1i * H |> Conj()": 1j * M.conj(),
+    f"H = I {WL}\\[Conjugate];": 1j * M.conj(),
+    f"import numpy as np\nH = np.array([{LIST}, {LIST}], dtype=int)": [SIGNS, SIGNS],
+    f"import numpy as np\nE = np.array({EXP}, dtype=np.uint8)\nH = np.exp(-2j*np.pi*E/4)": M.conj(),
+    "sage: K.<z> = CyclotomicField(8)\nsage: u = (1 + I)/sqrt(2)\nsage: matrix([[1, 1], [u, -u]])": F2 * [[1], [1j**0.5]],
     # Each language's comments and strings
     NP + "#=> 4\ns = '''\nH = -H\n'''\nn = 9 // 2; H = H.T": M.T,
     f"from numpy import *\nH = array({PY})": M,
@@ -58,6 +73,15 @@ QUIET = {
     f"H := List({EXP}, r -> List(r, k -> E(4)^-k));": M.conj(),
     f"M := {EXP};\nH := List(M, r -> List(r, k -> E(4)^-k));": M.conj(),
     f"H = [[z.conjugate() for z in row] for row in {PY}]": M.conj(),
+    f"import numpy as np\nE = np.array({EXP})\nn, _ = E.shape\nH = np.exp(-2j*np.pi*E/n)": M.conj(),
+    f"E = {EXP_MAT};\n[n, ~] = size(E);\nH = exp(-2i*pi*E/n);": M.conj(),
+    f"E <- matrix(data = c({', '.join(map(str, np.ravel(K)))}), 4, byrow = TRUE)\nw <- exp(2i*pi/dim(E)[1])\nH <- apply(E, c(1, 2), function(k) w^-k)": M.conj(),
+    f"e = {spelled(K, str, inner='{}', outer='{}')};\nH = Map[I^-# &, e, {{2}}]; Print[H]": M.conj(),
+    f"sage: P = matrix({EXP})\nsage: H = matrix(4, 4, [I^-k for k in P.list()])": M.conj(),
+    SAGE + "sage: H = block_matrix(2, 2, [H, H, -H, H])": np.kron([[1, 1], [-1, 1]], M),
+    NP + "H = np.concatenate([np.concatenate([H, H], axis=1), np.concatenate([-H, H], axis=1)])": np.kron([[1, 1], [-1, 1]], M),
+    r"$\zeta_4 \triangleq e^{-\pi i/2}$ $" + tex(spelled(K, units(r"\zeta_4"), "&", chr(92) * 2, "", "")) + "$": M.conj(),
+    r"$e^{-\pi i/2} =: \zeta_4$ $" + tex(spelled(K, units(r"\zeta_4"), "&", chr(92) * 2, "", "")) + "$": M.conj(),
     f"E = {EXP_MAT};\nH = arrayfun(@(k) 1i^-k, E);": M.conj(),
     f"K<z> := CyclotomicField(4);\nL := {EXP};\nH := Matrix([[z^-k : k in row] : row in L]);": M.conj(),
     "H <- matrix(c(1, 1, 1i, -1i), 2, 2, TRUE)": np.array([[1, 1], [1j, -1j]]),
@@ -75,6 +99,15 @@ QUIET = {
 }  # fmt: skip
 
 WARNED = {
+    f"import numpy as np\nclass B:\n    E = np.array({EXP})\nH = np.exp(-2j*np.pi*B.E/4)": "B.E",
+    f"class C:\n    T = {EXP}\n    def matrix(self):\n        return [[1j**-k for k in r] for r in self.T]\nH = C().matrix()": "C().matrix",
+    f"import numpy as np\nE = {EXP}\nfor i, j in pairs:\n    if E[i][j] == 0:\n        continue\n    H[i, j] = -1": "H[i, j] = -1",
+    f"P := {EXP};;\nfor i in [1..4] do\n  if P[i][1] = 1 then\n    x := 1;\n  fi;\n  H[i] := [x];\nod;": "H[i]",
+    NP + "def entry(z):\n    if z == 1j:\n        return -1j\n    return 1\nK[0, 0] = entry(H[0, 0])": "entry(H",
+    NP + "out = []\ndef collect(A):\n    out.append(A.conj())\ncollect(H)": "collect(H)",
+    NP + "def show(A):\n    global K\n    K = A.conj()\nshow(H)": "show(H)",
+    NP + "for K in [H.conj()]:\n    print(K)": "for K",
+    NP + "B = H == 1j\nK = H0 * (1 - 2*B)": "2*B",
     NP + "K = np.roll(H, 1, 0)": "K = np.roll",
     NP + "K = np.roll(H, 1, 0)\nH = H.conj().conj()": "K = np.roll",
     NP + "H = other()": "H = other",
@@ -99,6 +132,14 @@ WARNED = {
 }  # fmt: skip
 
 REFUSED = {
+    f"static const int E[4][4] = {spelled(K, str, inner='{}', outer='{}')};\n#define H(i, j) cexp(-I*M_PI*E[i][j]/2)": "#define",
+    "sage: K.<z> = CyclotomicField(12)\nsage: w = (-1 + sqrt(K(3))*z^3)/2\nsage: matrix([[1, 1], [w, -w]])": "either sign",
+    "sage: K.<z> = CyclotomicField(12)\nsage: w = (z^8)^(1/2)\nsage: matrix([[1, 1], [w, -w]])": "either sign",
+    f"import numpy as np\nE = np.array({EXP}, dtype=np.uint8)\nH = np.exp(2j*np.pi*(-E)/3)": "wrap round",
+    f"E = int32({EXP_MAT});\nH = exp(2i*pi*double(E/4));": "may round",
+    f"import numpy as np\nw = 1j\ndef a():\n    global w\n    w = -w\ndef b():\n    a()\nb()\nH = {spelled(K, units('w'))}": "a()",
+    tex() + r" \quad \cdot \quad D": "'D'",
+    "      T\n⎡1  1⎤\n⎢    ⎥\n⎣ⅈ  -ⅈ⎦": "'T' above",
     NP + "K = H\nK.imag *= -1": "K.imag",
     NP + "L = [H]\nL[0][1] *= -1": "L[0][1]",
     NP + "for row in H:\n    row *= -1": "row *= -1",
@@ -177,6 +218,16 @@ def test_a_notebook_is_one_script_and_names_its_cells():
     )
     assert np.allclose(found, [M.T]) and not errors and "cell 5, line 2: 'K = np.roll" in warned[0]
     assert "cell 3, line 1" in outcome(io.StringIO(notebook(NP, "H[0] = 1")))[1][0]
+
+
+def test_a_cell_that_is_switched_off_is_not_followed():
+    found, errors, warned = outcome(io.StringIO(notebook(NP, "%%script false\nH = H.conj()", "%%time\nH = H.T")))
+    assert np.allclose(found, [M.T]) and not errors and not warned
+    assert "%%gap" in outcome(io.StringIO(notebook(NP, f"%%gap\n{G}")))[2][0]
+
+
+def test_a_product_that_is_not_hadamard_is_not_passed_over():
+    assert "unimodular" in outcome(io.StringIO(NP + "K = np.diag([1, 2, 1, 1]) @ H"))[1][0]
 
 
 @pytest.fixture

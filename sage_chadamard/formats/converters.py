@@ -5,9 +5,11 @@ deepest nesting of cells and structs, and the module search path.
 """
 
 import re
+import resource
 import sys
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 
@@ -63,6 +65,9 @@ def _arrays(max_order: int, max_depth: int) -> None:
 def _sheets(max_order: int, max_depth: int) -> None:
     from python_calamine import CalamineWorkbook
 
+    # One far cell makes the library fill in all the others.
+    with suppress(OSError, ValueError):
+        resource.setrlimit(resource.RLIMIT_DATA, (64 * max(max_order, 4096) ** 2,) * 2)
     book = CalamineWorkbook.from_filelike(sys.stdin.buffer)
     with zipfile.ZipFile(sys.stdout.buffer, "w") as archive:
         for name in book.sheet_names:
@@ -78,5 +83,5 @@ if __name__ == "__main__":
     except NotImplementedError:
         sys.exit("version 7.3 of .mat cannot be read; save with -v7")
     except Exception as error:  # the libraries raise many kinds on a damaged file
-        sys.exit(f"the file is damaged ({' '.join(str(error).split())})")
+        sys.exit(f"the file is damaged ({' '.join(str(error).split()) or type(error).__name__})")
     print("done", file=sys.stderr)

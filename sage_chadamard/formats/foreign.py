@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from .brackets import MAX_DEPTH
+from .brackets import MAX_DEPTH, holds_matrix
 from .records import Grid, LineError, Options, Record, in_parts
 from .scripts import dialects
 from .scripts.following import script_records
@@ -41,6 +41,9 @@ def _notebook_records(notebook: dict[str, Any], options: Options) -> Iterator[Re
     for k, cell in enumerate(notebook["cells"], 1):
         if isinstance(cell, dict) and cell.get("cell_type") == "code" and isinstance(cell.get("source"), (list, str)):
             source = [*map(plain, "".join(map(str, cell["source"])).split("\n")), ""]
+            # Most cell magics write the cell out, switch it off, or hand it to another program.
+            if (magic := re.match(r"\s*%%(?!(?:time|capture|prun)\b)\w+", text := "\n".join(source))) is not None:
+                source = [f"exec({magic[0].strip()})" * ("timeit" in magic[0] or holds_matrix(text))]
             lines += source
             places += ((f"cell {k}", number) for number in range(1, len(source) + 1))
     kernel = json.dumps(notebook.get("metadata")).lower()

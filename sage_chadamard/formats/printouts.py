@@ -18,6 +18,7 @@ RULE = re.compile(r"\[[-+]{2,}\]")
 
 _ROW_LABEL = re.compile(r"\[(\d+),\]")
 _ELISION = re.compile(r"(?:^|[\s,\[])(?:\.\.\.?|[…⋮⋯⋱])(?:[\s,\]]|$)")
+_SUPERSCRIPT = re.compile(r" {4,}(?:[T'*]|-1)|_{4,}")
 _OPENS = re.compile(r"[\w)] ?[(\[]$|[\w)] ?[*/^]$")
 _TRAILS = re.compile(r"[)\]]*\s*(?:\.?'\s*;?$|\^\s*\S+$|\.[A-Za-z]\w*(?:\(\))?$|\.?[*/] *(?:[\d.]|sqrt|[ijI]\b)\S*$)")
 
@@ -58,9 +59,12 @@ def _named_columns(line: str, blocks: _Blocks | None) -> int:
 def printed_rows(lines: Lines, to_row: Callable[[str], list[str] | None]) -> Iterator[tuple[int, Row | Record]]:
     """Yield each line as a row or a heading, and a matrix that was printed in blocks of columns as a whole record."""
     blocks: _Blocks | None = None
-    factor, scaled = None, 0
-    for number, line in lines:
-        line = line.lstrip()
+    factor, scaled, above = None, 0, ""
+    for number, raw in lines:
+        line = raw.lstrip()
+        if line[:1] == "[" and _SUPERSCRIPT.fullmatch(above):
+            yield number, Heading(above, f"{above.strip()!r:.40} above a printed matrix is not understood")
+        above = raw
         if line[:1] in ("C", "[") and (columns := COLUMNS.fullmatch(line)):
             first, last = int(columns[1] or columns[3]), int(columns[2] or columns[4] or columns[1] or columns[3])
             if blocks is None or first == 1:

@@ -184,38 +184,41 @@ def _records(path: Any, options: Options) -> Iterator[Record]:
 def _archive_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
     """Read a zip archive as numpy's arrays, as a spreadsheet, or as its files in turn."""
     with workspaces.rewindable(stream, options) as file, zipfile.ZipFile(file) as archive:
-        names = [name for name in archive.namelist() if not re.search(r"/$|(?:^|/)(?:\.|__MACOSX)", name)]
-        if any(name.endswith(".npy") for name in names):
-            yield from workspaces.npz_records(archive, options)
-        elif {"xl/workbook.xml", "content.xml"} & set(names):
-            budget = Budget(options.max_order)
+        names = [name for name in archive.namelist() if not re.search(r"/$|(?:^|/)(?:\.[^./]|__MACOSX)", name)]
+        budget, arrays = Budget(options.max_order), [name for name in names if name.endswith(".npy")]
+        # Only deflate is unpacked a little at a time.
+        for member in (x for x in archive.filelist if x.compress_type > zipfile.ZIP_DEFLATED):
+            budget.admit(member.file_size, 17 * budget.entries, "a file in the archive has more bytes")
+        if {"xl/workbook.xml", "content.xml"} & set(names):
             budget.admit(sum(x.file_size for x in archive.filelist), 4 * budget.entries, "the sheets have more bytes")
             with workspaces.converted(file, "python_calamine", "spreadsheets", options) as sheets:
                 yield from _member_records(sheets, sheets.namelist(), options._replace(format=options.format or "csv"))
-        else:
-            yield from _member_records(archive, names, options)
+            return
+        yield from workspaces.npz_records(archive, arrays, options) if arrays else ()
+        yield from _member_records(archive, [name for name in names if not name.endswith(".npy")], options)
 
 
 def _member_records(archive: zipfile.ZipFile, names: list[str], options: Options) -> Iterator[Record]:
+    budget = Budget(options.max_order)
     for name in names:
         with archive.open(name) as member:
-            records = _stream_records(member, options._replace(source=name), in_archive=True)
+            records = _stream_records(member, options._replace(source=name), budget)
             yield from in_parts(records, lambda line, name=name: (name, line))  # type: ignore[misc]
 
 
-def _stream_records(raw: IO[bytes], options: Options, in_archive: bool = False) -> Iterator[Record]:
+def _stream_records(raw: IO[bytes], options: Options, of_archive: Budget | None = None) -> Iterator[Record]:
     head, stream, is_packed = text.decompressed(raw)
     magic = next((layout for start, layout in _MAGIC.items() if re.match(start, head, re.S)), None)
     layout = "npz" if magic == "npz" else _LAYOUTS.get(options.format or "") or magic
-    if layout == "npz" and in_archive:
+    if layout == "npz" and of_archive:
         return iter([Record("error", "an archive inside another is not read")])
     if layout == "npz":
         return _archive_records(stream, options)
     if layout in ("npy", "mat"):
         return (workspaces.npy_records if layout == "npy" else workspaces.mat_records)(stream, options)
-    budget = Budget(options.max_order)
-    records = _text_records(text.lines(head, stream, budget, is_packed or in_archive), layout, options)
-    return _refunded(records, budget) if is_packed or in_archive else records
+    budget, is_packed = of_archive or Budget(options.max_order), is_packed or of_archive is not None
+    records = _text_records(text.lines(head, stream, budget, is_packed), layout, options)
+    return _refunded(records, budget) if is_packed else records
 
 
 def _refunded(records: Iterator[Record], budget: Budget) -> Iterator[Record]:

@@ -85,7 +85,7 @@ def is_printed(line: str, after_rows: bool, names: Container[str]) -> bool:
     """Say whether a line of a script belongs to a printout, although it does not start with a digit."""
     if COLUMNS.fullmatch(line) or FACTOR.fullmatch(line) or RULE.fullmatch(line):
         return True
-    if re.search(r"[={;]|.\[", line) or not (after_rows or line.split()[0].lstrip("[-") in names):
+    if re.search(r"[={;]|.\[", line) or not (after_rows or re.split(r"\s", line.strip())[0].lstrip("[-") in names):
         return False
     cells = _cells(line)
     return len(cells) > 1 and all(_NUMBER_START.match(c) or re.split(r"\W", c.lstrip("-"))[0] in names for c in cells)
@@ -163,7 +163,8 @@ def _is_header(row: list[str], ahead: _Ahead) -> bool:
         return suspect and width in (len(ahead.widths(width + 1, across)) for across in (False, True))
     is_title = 2 * len(row) < width and not all(map(_PLAIN_NUMBER.fullmatch, row))
     # Parameters or indices may stand above a square that is whole without them.
-    is_title = is_title or (width > 1 and ahead.widths(width + 1, across_blanks=False) == [width] * width)
+    below = ahead.widths(width + 1, across_blanks=False)
+    is_title = is_title or (width > 1 and below[:width] == [width] * width and below[width:] in ([], [len(row)]))
     return ahead.has_size(row) or (len(row) == width - 1 > 1 and _is_count(row)) or is_title
 
 

@@ -166,13 +166,12 @@ def npy_records(stream: IO[bytes], options: Options, name: str | None = None) ->
             yield Record("array", matrix, 0, name)
 
 
-def npz_records(archive: zipfile.ZipFile, options: Options) -> Iterator[Record]:
+def npz_records(archive: zipfile.ZipFile, members: list[str], options: Options) -> Iterator[Record]:
     def member_records(members: list[str]) -> Iterator[Record]:
         for member in members:
             with archive.open(member) as opened:
                 yield from npy_records(opened, options, member.removesuffix(".npy"))
 
-    members = [member for member in archive.namelist() if member.endswith(".npy")]
     parts: dict[str, list[str]] = {}
     for member in members:
         with archive.open(member) as opened:
@@ -216,6 +215,10 @@ def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> 
     with rewindable(stream, options, copy=True) as original, tempfile.TemporaryFile() as result:
         # The exit status is lost where children are reaped, so the last line says how it ended.
         said = subprocess.run(command, stdin=original, stdout=result, stderr=subprocess.PIPE, text=True).stderr
+        if re.search("memory allocation|MemoryError|capacity overflow", said):
+            raise LimitError(
+                "the file needs more memory than the limit; lift it with max_order= (--max-order in a shell)"
+            )
         if (last := (said.strip() or "the file is damaged").splitlines()[-1]) != "done":
             raise FormatError(last)
         with zipfile.ZipFile(result) as archive:
@@ -224,4 +227,4 @@ def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> 
 
 def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
     with converted(stream, "scipy", "mat", options) as archive:
-        yield from npz_records(archive, options)
+        yield from npz_records(archive, archive.namelist(), options)

@@ -23,6 +23,7 @@ _ASSIGNMENT = re.compile(
 )
 _DECLARATION = re.compile(r"(?:[\w<>:,*&]+(?:\[_*\])* +)*?(\w+)(?:\[_*\])*() *(?::[^=]*?)?(:?=)(?!=)\s*")
 _LABEL = re.compile(r"\w[^\[\]{}()=]{0,200}:(?![=-])\s*(?=[\[{(])|print\s+|(return)\b\s*")
+_SIDES = re.compile(r"([(\[]?[\w~]+, *[\w~]+[)\]]?) *= *(?:(\w+)\.shape|size\((\w+)\))")
 _SLOT = re.compile(r'[.$](\w+)|\["(\w+)"\]|(\[+\d+\]+|\{\d+\}|\(:,:,\d+\))|\[+\w+\]+|\{[\w+]+\}|\(:,:,\w+\)')
 
 
@@ -60,6 +61,8 @@ def evaluate(statement: Statement, variables: Variables, earlier: list[Held], sp
     text = statement.text.removesuffix(":")
     if match := effects.APPENDS.fullmatch(text):
         text = f"{match[1] or match[3]}[end] := {match[2] or match[4]}"
+    if match := _SIDES.fullmatch(text):
+        text = "".join(f"{name} = " for name in effects.names(match[1])) + f"size({match[2] or match[3]}, 1)"
     targets, operator, at = _parts(text, dialect)
     statement, text, is_whole = statement._replace(line=statement.line + text.count("\n", 0, at)), text[at:], True
     scope.used, scope.skipped, scope.absorbed, scope.multiplied, scope.newest = set(), [], False, False, None
@@ -167,9 +170,11 @@ def _held(
         width = max(len(row) for row in table if isinstance(row, Items))
         is_single = len(table) == width and (table.kind == "matrix" or statement.remark == ORDER_ONE)
         is_open = values.has_several_moduli(table, scope.entrywise)
+        # Factors and Gram matrices have zeros.
+        is_step = is_open and (scope.multiplied or of_steps) and values.has_several_moduli(table, scope.entrywise, 20)
         if min(len(table), width) == 1 and name != "matrix" and not is_single:
             spare += [record] * (len(spare) < 2)
-        elif not (is_computed and (len(table) != width or (is_open and (scope.multiplied or of_steps)))):
+        elif not (is_computed and (len(table) != width or is_step)):
             size = len(statement.text) // len(found)
             matrices.append(variables.ledger.hold(Held(record, {name or ""}, size, table, is_open)))
     return matrices

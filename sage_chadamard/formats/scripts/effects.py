@@ -12,22 +12,29 @@ from .vocabulary import FUNCTIONS
 _MEASURES = re.compile(
     r"(?i:len|length|size|shape|numel|ndims?|dim|dimensions(?:mat)?|n(?:umberof|r)?(?:row|col|column)s?|dtype|type"
     r"|det|determinant(?:mat)?|permanent|(?:matrix_?)?rank(?:mat)?|norm|cond|tr|trace(?:mat)?|eig(?:vals|envalues)?"
-    r"|charpoly|all|any|forall|all_?close|all_equal|array_equal|identical|max|maximum|min|minimum|parent)"
+    r"|charpoly|characteristic_?polynomial|min(?:imal_?)?poly(?:nomial)?|base_?ring|conductor|elementary_?divisors\w*"
+    r"|identify|symmetries|canonical_key|fingerprint|haagerup\w*|all|any|forall|all_?close|all_equal|array_equal|identical"
+    r"|max|maximum|min|minimum|parent)"
     r"|[iI]s[A-Z_]\w*|is(?:equal|close|real|instance|approx|hermitian|symmetric)|[A-Z]\w+Q|automorphisms|order|defect"
 )
 """Functions whose value is no matrix."""
 _INERT = re.compile(
-    r"(?i:assert\w*|stopifnot|(?:f|s|p|pretty_)?print(?:f|ln|to|array)?|disp|display|view|show"
-    r"|latex|cat|message|info|cout|puts|save\w*|dump|export|tofile|to_csv|(?:csv|dlm|f)?write\w*|appendto|set_immutable"
-    r"|imshow|matshow|imagesc?|(?:matrix_?|array)?plot|log|abs|round|(?:check|verify)\w*)"
+    r"(?i:assert\w*|stopifnot|(?:f|s|p|pretty_?)?print\w*|disp|display|view(?:obj)?|show|(?:ascii|unicode)_art"
+    r"|(?:mat2)?str|latex|cat|message|info|debug|warn(?:ing)?|error|logg(?:er|ing)|cout|puts|save\w*|dump|export"
+    r"|tofile|to_(?:csv|excel)|(?:csv|dlm|f)?write\w*|appendto|create_dataset|(?:set_|make)immutable|setflags"
+    r"|subdivide|plt|sns|imshow|matshow|imagesc?|pcolor\w*|heatmap|(?:matrix_?|array)?plot|log|abs|mod|angle|arg|round"
+    r"|collected|dput|summary|(?:check|verify)\w*)"
 )
 """Printing, checking and saving."""
 _PURE = re.compile(
-    r"(?i:sum|mean|around|real|imag|re|im|angle|arg|mod|eye|ones|zeros|identity(?:_?mat(?:rix)?)?|inv|inverse|prod|vdot"
-    r"|inner|outer|range|enumerate|zip|int|bool|str|string|repr|format|join|map|set|sorted|unique|open|astype|flatten"
+    r"(?i:sum|mean|around|real|imag|re|im|ones|zeros|flat|eltseq|path|combinations|tobytes|inv|inverse|prod|vdot"
+    r"|inner|outer|range|enumerate|zip|int|bool|string|repr|format|join|map|set|sorted|unique|open|astype|flatten"
     r"|ravel|dataframe|dumps|rows?|columns?|if|elif|for|while|in|not|and|or|return|function|with)"
 )
 """Other functions that leave their arguments alone, and words that may stand before a bracket."""
+_NO_MATRIX = re.compile(
+    r'(?:\w+\.)*(?:""\.join|abs|vdot|(?:mat2|num2)?str|repr|dumps|imshow|matshow|pcolor\w*|heatmap)\(_*\)'
+)
 _COMMANDS = re.compile(r"cl[cf]|figure|t[io]c|colorbar|drawnow|format|grid|hold|pause|whos?|else|try|do|break|continue")
 APPENDS = re.compile(r"(\w+)\.append\((.*)\)|(?:Add|Append|AppendTo(?=\[)|push!)[(\[]~?(\w+),(.*)[)\]]", re.S)
 _NAME = re.compile(r"(?<![\w$])(?<![\w)\]]\.)[A-Za-z_]\w*")
@@ -37,12 +44,15 @@ _ASSIGNS = re.compile(
 )
 _RUNS_TEXT = re.compile(
     r"(?<![\w.])(?:(?:exec|eval(?:in|c)?|assign(?:in)?|m?get|globals|locals|vars|setattr|list2env|source|run|include"
-    r"|attach|Read|EvalString|Get|ToExpression) *[(\[]|^%?(?:load|run|source|read|eval)\b(?! *:?=)|^<<|__main__\.)"
+    r"|attach|Read|EvalString|Get|ToExpression) *[(\[]|^%?(?:load|run|source|read|eval)\b(?! *:?=)"
+    r"|^<<|__main__\.|Out\[)"
 )
 
 
 def code_of(text: str, dialect: str) -> str:
     code = re.sub(r'"\w*"', '""', text)
+    # The counter of a loop in C is its own.
+    code = re.sub(r"^(?:for *\((?:int|size_t) [^()\[\]]*\)\s*)+(?=\w)", "", code)
     return code.replace(".", " . ") if dialect == MATHEMATICA else code
 
 
@@ -100,9 +110,10 @@ def changes_arguments(code: str, dialect: str) -> bool:
     )
 
 
-def unknown_calls(code: str, dialect: str, defined: Container[str]) -> bool:
-    """Say whether code calls a function that may change its argument."""
-    calls = re.findall(r"(linalg\.)?(\b[A-Za-z_]\w*)" + (r"\[(?!\[)" if dialect == MATHEMATICA else r"!? *\("), code)
+def unknown_calls(code: str, dialect: str, defined: Container[str], prints: bool) -> bool:
+    """Say whether code calls a function that may change its argument. Those of numpy that do are never printed."""
+    modules = r"\b(?:linalg|plt|sns" + "|np|numpy" * prints + r")\."
+    calls = re.findall(rf"({modules})?(\b[A-Za-z_]\w*)" + (r"\[(?!\[)" if dialect == MATHEMATICA else r"!? *\("), code)
     return dialect not in COPYING and not all(
         module
         or name in defined
@@ -116,8 +127,18 @@ def is_inert(code: str, dialect: str) -> bool:
     """Say whether a statement prints, asserts or saves, or is a comparison."""
     outline = masked(code)
     words = re.match(r"[@%]?(?:\w+(?:\.|::))*(\w*)", outline)[1], *re.findall(r"\.(\w+)\(_*\)$", outline)  # type: ignore[index]
-    compares = r"[=!~<>]=|\s[<>]\s|\beq\b" + "|=" * (dialect == ALGEBRA)
-    return any(map(_INERT.fullmatch, words)) or bool(re.search(compares, outline))
+    return any(map(_INERT.fullmatch, words)) or _compares(outline, dialect)
+
+
+def _compares(outline: str, dialect: str) -> bool:
+    return bool(re.search(r"[=!~<>]=|\s[<>≈]\s|\beq\b" + "|=" * (dialect == ALGEBRA), outline))
+
+
+def gives_no_matrix(code: str, dialect: str) -> bool:
+    """Say whether the value of code is a truth, an inner product, a text or a picture."""
+    outline = masked(code).strip()
+    chooses = re.search(r"\b(?:if|else|select|and|or)\b|[?|&]|->", outline)
+    return bool(_NO_MATRIX.fullmatch(outline)) or (_compares(outline, dialect) and not chooses)
 
 
 def exposed(code: str, measures: Container[str]) -> set[str]:

@@ -30,10 +30,11 @@ _NUMBER = re.compile(
 )
 _MODULE = re.compile(r"(?:np|numpy|cmath|math|sp|sympy|torch|jnp|ComplexHadamardMatrix)\.|LinearAlgebra(?:\.|:-)")
 _NAMED_CHARACTER = {"Pi": "Pi", "ImaginaryI": "I", "ImaginaryJ": "I", "ExponentialE": "E", "InvisibleTimes": ""}
+_NAMED_CHARACTER |= {"Transpose": ".'", "ConjugateTranspose": "'", "HermitianConjugate": "'", "Conjugate": "'.'"}
 _OPTION = re.compile(r'([.A-Za-z_]\w*)\s*(?::=|=(?!=))|("[^"]*"|\w+)\s*(?::|->|=>)')
 _MEMBER = re.compile(r"\.([A-Za-z_]\w*|[01]\b)")
 _MAY_HOLD_LISTS = re.compile(r"[,{]|(?<!Exp)(?<!Sqrt)(?<!Cos)(?<!Sin)(?<!\\)\[")
-_LAMBDA = re.compile(r"(?:lambda +(\w+) *:|@\((\w+)\)|(\w+) *->)(.*)", re.S)
+_LAMBDA = re.compile(r"(?:lambda +(\w+) *:|(?:@|function *)\((\w+)\)|(\w+) *->)(.*)", re.S)
 _COMPREHENSION = re.compile(r"(.+?)(?:\sfor|:)\s*(\w+)\s+in\s+([^|]+)", re.S)
 CONSTANTS = dict.fromkeys(("i", "j", "im"), scalars.IMAGINARY) | {"pi": scalars.PI, "e": scalars.EULER}
 _INDEX_BASES = {PYTHON: 0, SAGE: 0, ALGEBRA: 1, MATHEMATICA: 1, JULIA: 1}
@@ -44,6 +45,7 @@ class Scope:
     """``used`` gathers the lists that were looked up, and ``skipped`` the entries and fields that were not understood.
 
     ``absorbed`` says that a list became exponents, a term or a factor, and ``multiplied`` that it was a factor.
+    Values carry no type, so ``seen`` notes those in the script whose arithmetic is not that of complex numbers.
     """
 
     dialect: str = TEXT
@@ -54,11 +56,23 @@ class Scope:
     absorbed: bool = False
     multiplied: bool = False
     newest: Any = None
+    seen: set[str] = field(default_factory=set)
 
     def fresh(self, value: Any) -> Any:
         """Note that a value shares no part with any that has a name."""
         self.newest = value
         return value
+
+    def check_root(self, base: Any, text: str) -> None:
+        """Sage and Magma give any root that lies in the number field, and not the principal one."""
+        is_plain = text.isdigit() or (scalars.as_rational(base) is not None and "coercion" not in self.seen)
+        if self.dialect in (SAGE, ALGEBRA) and "field" in self.seen and not is_plain:
+            raise Unreadable("a root of an element of a number field may have either sign")
+
+    def check_integers(self, value: Any) -> None:
+        may_be = "integers" in self.seen and isinstance(value, Items)
+        if may_be and None not in map(scalars.as_rational, values.entries(value, self.entrywise)):
+            raise Unreadable("arithmetic on this type of integers may round or wrap round")
 
     def entrywise(self, function: Callable[[Scalar], Any], value: Any) -> Any:
         def apply(x: Any) -> Any:
@@ -75,18 +89,13 @@ def scope_of(dialect: str, options: Options) -> Scope:
 
 def evaluated(text: str, scope: Scope, line: int = 0, depth: int = 0, nested: bool = False) -> Value:
     if "\\[" in text:
-        text = re.sub(r"\\\[(\w+)\]", _spelled_out, text)
+        text = re.sub(r"\\\[(\w+)\]", lambda match: f" {_NAMED_CHARACTER.get(match[1], match[1])} ", text)
     try:
         return _Parser(text, scope, line, depth, nested).whole()
     except (ArithmeticError, ValueError) as error:
         if type(error).__module__ != "builtins":
             raise
         raise Unreadable(f"cannot read {text!r:.60} as a number") from None
-
-
-def _spelled_out(match: re.Match[str]) -> str:
-    is_postfix = match[1].lower() in FUNCTIONS and match[1] != "Zeta"
-    return f"//{match[1]} " if is_postfix else f" {_NAMED_CHARACTER.get(match[1], match[1])} "
 
 
 def entry(text: str, scope: Scope) -> Scalar:
@@ -134,6 +143,7 @@ class Call:
         self._numbers: dict[str, Scalar] = {}
         self._options: dict[str, tuple[str, int]] = {}
         for part, at in literals.pieces(text, masked(text), ",", line):
+            part = re.sub(r"^data *=", "", part) if len(self._texts) == 0 and name == "matrix" else part
             if not _LAMBDA.match(part) and (match := _OPTION.match(part)):
                 self._options[(match[1] or match[2]).strip('"')] = part[match.end() :], at
             elif part:
@@ -156,11 +166,12 @@ class Call:
         return self._values[k]
 
     def text(self, k: int) -> str:
-        return self._texts[k][0]
+        return self._texts[k][0] if k < self.count else ""
 
-    def mapped(self, function: int, over: int) -> Value:
-        self.expect(self.count == 2 and not self.options and _LAMBDA.match(self.text(function)))
-        *names, body = _LAMBDA.findall(self.text(function))[0]
+    def mapped(self, function: int, over: int, count: int = 2) -> Value:
+        text = re.sub(r"^([^&]*)&$", lambda match: "slot -> " + match[1].replace("#", " slot "), self.text(function))
+        self.expect(self.count == count and not self.options and _LAMBDA.match(text))
+        *names, body = _LAMBDA.findall(text)[0]
         return self._parser.mapped("".join(names), body, self.argument(over), is_deep=self.name != "List")
 
     def option(self, name: str) -> Value:
@@ -231,15 +242,18 @@ class _Parser:
     def whole(self) -> Value:
         value = self.sum()
         while self.take("//", "|>", "%>%"):
-            self.peek()
-            if not (match := NAME.match(self.text, self.at)):
-                raise self.stuck()
-            self.at = match.end()
-            value = self.postfixed(self.call(match[0], "", self.line, [value]))
-            self.take("()")
+            value = self.piped(value)
         if self.peek():
             raise self.stuck()
         return value
+
+    def piped(self, value: Any) -> Any:
+        self.peek()
+        if not (match := NAME.match(self.text, self.at)):
+            raise self.stuck()
+        self.at = match.end()
+        self.take("()")
+        return self.postfixed(self.call(match[0], "", self.line, [value]))
 
     def sum(self) -> Any:
         value = self.product()
@@ -255,22 +269,30 @@ class _Parser:
         return value
 
     def negated(self, value: Any) -> Any:
+        self.scope.check_integers(value)
         return self.scope.fresh(self.scope.entrywise(scalars.negate, value))
 
     def product(self) -> Any:
-        value, divided = self.signed(), False
+        value, divided = self.factor(), False
         while (character := self.peek()) and not self.text.startswith(("//", "/.", "/@", "%>%"), self.at):
             operator = self.take(".*", "./", "*", "/", "%*%", "%x%", "@", *["."] * (self.dialect == MATHEMATICA))
             if operator is None and not self.is_juxtaposed(character):
                 break
             if operator is None and divided and self.dialect != MATHEMATICA:
                 raise Unreadable("a product with no sign after '/' may be above or below the line; add brackets")
-            start, factor = self.at, self.signed()
+            start, factor = self.at, self.factor()
             divided = operator in ("/", "./")
             is_typed = divided and self.dialect == TEXT and "*" not in self.text
             if is_typed and re.fullmatch(r"\s*[\d.]+i", self.text[start : self.at]):
                 raise Unreadable("the i after '/' may be above or below the line; add brackets")
             value = self.multiplied(value, operator or "*", factor)
+        return value
+
+    def factor(self) -> Any:
+        """In R these bind tighter than '*' and '/'."""
+        value = self.signed()
+        while self.dialect == R and (operator := self.take("%*%", "%x%", "|>", "%>%")):
+            value = self.piped(value) if ">" in operator else self.multiplied(value, operator, self.signed())
         return value
 
     def multiplied(self, left: Any, operator: str, right: Any) -> Any:
@@ -287,6 +309,10 @@ class _Parser:
             if operator == "/" or dialect in (UNKNOWN, TEXT) or (dialect in PYTHONS and kinds != {"matrix"}):
                 raise Unreadable(f"{operator!r} by a matrix is not understood")
             return self.call("dot", "", self.line, [left, right])
+        for x, y in ((left, right), (right, left)):
+            self.scope.check_integers(
+                x if scalars.as_rational(y) and ("/" not in operator or dialect == MATLAB) else None
+            )
         if dialect == FOREIGN and "/" in operator and isinstance(left, scalars.Sum):
             raise Unreadable("'/' may round in this language")
         return combined(self.scope, scalars.divide if "/" in operator else scalars.multiply, left, right)
@@ -332,6 +358,8 @@ class _Parser:
             for operand in (value, exponent):
                 if isinstance(operand, Items) and operator != ".^" and not self.raises_entries(operand):
                     raise Unreadable(f"{operator!r} on a matrix does not act on each entry in this language")
+            if (scalars.as_rational(exponent) or 0) % 1:
+                self.scope.check_root(value, "")
             self.scope.absorbed |= isinstance(exponent, Items)
             value = self.postfixed(combined(self.scope, scalars.power, value, exponent))
         return value
@@ -349,9 +377,9 @@ class _Parser:
                 value = self.member(value, match[1])
             elif character == "!" and isinstance(value, Ring):
                 self.at += 1
-                value = vocabulary.coerced(value, self.signed())
+                value = vocabulary.coerced(value, self.signed(), self.scope.seen)
             elif character == "(" and isinstance(value, Ring):
-                value = vocabulary.coerced(value, self.inner(*self.bracketed()))
+                value = vocabulary.coerced(value, self.inner(*self.bracketed()), self.scope.seen)
             elif character == "[" and isinstance(value, (Items, dict)):
                 value = self.indexed(value, self.bracketed()[0])
             else:
@@ -372,7 +400,7 @@ class _Parser:
         if isinstance(value, dict) and text.strip()[:1] == '"' and text.strip().strip('"') in value:
             return value[text.strip().strip('"')]
         index = text[1:-1] if self.dialect == MATHEMATICA and text[:1] + text[-1:] == "[]" else text
-        base = _INDEX_BASES.get(self.dialect)
+        base = 1 if self.dialect == R and getattr(value, "kind", "") == "tuple" else _INDEX_BASES.get(self.dialect)
         if isinstance(value, Items) and base is not None and re.fullmatch(r"\s*-?\d{1,9}\s*", index):
             k = int(index) - base if int(index) >= 0 else int(index) + len(value) * (self.dialect != JULIA)
             if 0 <= k < len(value):
@@ -453,6 +481,8 @@ class _Parser:
             return Ring()
         if is_call and self.dialect != LATEX:
             raise Unreadable(f"the function {name!r:.40} is not known")
+        if self.dialect != LATEX and re.match(r"\.[A-Za-z]| +[A-Za-z]", self.text[self.at : self.at + 4]):
+            raise Unreadable(f"{name!r:.40} is not understood")
         advice = f"if it is a number, give it with constants= (--constant {name:.40}=VALUE)"
         raise Unreadable(f"{name!r:.40} is not defined; {advice}")
 
@@ -460,6 +490,9 @@ class _Parser:
         lower = name.lower().removesuffix(".")
         if lower not in FUNCTIONS:
             raise Unreadable(f"the function {name!r:.40} is not known")
+        self.scope.seen.update(
+            ["field"] * bool(re.fullmatch("e|cf|zeta|rootofunity|.*(?:cyclotomic|quadratic)field", lower))
+        )
         return FUNCTIONS[lower](Call(self, name, text, line, first))
 
     def listed(self, bracket: str) -> Any:

@@ -33,6 +33,7 @@ _DEFINITION = re.compile(
     r"|(\w+) *:?= *(?:lambda\b(.*?):|(\w+|[({][\w, ]*[)}]) *->)(.*)|(\w+)(\[[^\]]*_.*?\]) *:?=(.*)",
     re.S,
 )
+_FILLS = re.compile(r"[\w.]+ *[(\[{][^=]*[)\]}] *(?:[-+*:]?=(?!=)|<-)|.*\b(?i:append|add|extend|push)\b")
 _REACHES_OUT = re.compile(r"\b(?:global|nonlocal|evalin|assign\w*)\b|<<-")
 
 
@@ -174,6 +175,8 @@ class _Script:
             variables.unread(statement, is_head, error, called, measures)
             if not self.doubt and re.search(r"\d\s*,\s*-?\d", text):
                 self.doubt = LineError(statement.line, f"no matrix was found; {error}")
+        if not is_head and _FILLS.match(text):
+            self.ledger.warn(statement, variables.deciding(statement), "may fill in another matrix from its entries")
         leaves = re.match(r"(?:sys\.)?(?:exit|quit|QUIT|raise|stop)\b(?! *[:=<])|q\(\)", text)
         if (leaves and not variables.conditions(statement)) or re.match(r"(?:(?:if|else)\b.*)?\breturn\b", text):
             variables.exit = variables.exit or statement
@@ -236,6 +239,10 @@ class _Script:
         results, value = variables.named(function.outputs), scope.names.get(function.outputs[0])
         bound = [x for x, variable in variables.table.items() if reaches and table.get(x) is not variable]
         bound = [x for x in bound if x not in (*local, *function.outputs, "_", "last", "ans")]
+        outliving = [
+            *variables.named(bound),
+            *(v for v in table.values() if not v.depth and v.name not in self.functions),
+        ]
         variables.calls.pop()
         scope.names, variables.table, variables.exit = values, table, exit
         function.made, function.was_called = function.made + [x for x in self.ledger.held if x not in before], True
@@ -243,12 +250,20 @@ class _Script:
         if function.doubt:
             self.ledger.warn(head, function.made, function.doubt)
         for x in bound:
+            outer = {v for v in variables.named([x]) if v.depth < len(variables.calls)}
+            variables.change(statement, outer, f"{head.quoted} assigns to it")
             variables.spoil(statement, x, True, f"{head.quoted} assigns to it")
+        # What is made from an argument may also get out through a global name.
+        for variable in (v for v in outliving if ARGUMENT in v.sources):
+            cause = f"may make another matrix from this one, through {variable.name!r}"
+            self.ledger.warn(statement, (held for given in arguments for held in given.sources), cause)
+            variable.sources -= set() if variables.calls else {ARGUMENT}
         if table.get(name) is function.binding:
             is_known = value is not None and not isinstance(value, Unknown) and not function.doubt
             values[name] = {"()": value} if is_known else Unknown(f"{head.quoted} defines it")
             function.binding.fault = None
             function.binding.sources = {held for result in results for held in result.sources}
+            function.binding.sources.update(function.made if head.text.startswith("class ") else ())
             variables.share(function.binding, results)
             # R and Julia return the last value of whichever branch runs.
             branches = self.dialect in (R, JULIA) and function.body and function.body[-1][0].within[-1] != head

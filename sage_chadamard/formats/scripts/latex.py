@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import ChainMap
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -33,7 +34,13 @@ _PART_END = re.compile(
     r"|\\q?quad\b|\\(?:text|mbox|textrm)\s*\{(?:[^{}]*\w\w +\w[^{}]*|\W*(?:and|or|where|with|for|if|then"
     r"|so|let)\W*)\}|[;]|(?<!\d)\.(?!\d)|\.\s*$"
 )
+_SPACED_OPERATOR = re.compile(r"(?:\\q?quad\s*){1,9}(\\(?:cdot|o?times|circ|odot)\b|[*=])(?:\s*\\q?quad)*")
+_RELATION = re.compile(
+    r"\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*\{?=\}?|:?=:?"
+    r"|\\(?:(?:triangl|dot|def|sim|[cC]olon)eqq?|eqq?colon|eqdef|equiv|sim|approx|gets|leftarrow)\b"
+)
 _MACRO = re.compile(r"\\(?:(?:re)?newcommand\*?\s*\{?|def\s*)(\\[A-Za-z]+)\}?\s*(?=\{)")
+_SYMBOL = re.compile(r"\s*\\?[A-Za-z]+(?:_\{?\w+\}?)?\s*")
 _FONTS = {"\\mathrm", "\\mathbf", "\\mathit", "\\mathsf", "\\text", "\\operatorname", "\\boldsymbol", "\\bm", "\\mbox"}
 _WORDS = {"\\cdot": "*", "\\times": "*", "\\imath": "i", "\\bullet": "0", "\\rm": ""}
 _WORDS |= {"\\{": "(", "\\}": ")", "[": "(", "]": ")"}
@@ -157,6 +164,11 @@ def _definitions(equations: list[list[str]], scope: Scope, indexed: set[tuple[st
     """``indexed`` has the symbols that the document uses with a number below, which ``\\zeta_n = ...`` defines."""
     found: dict[str, Any] = {}
     for sides in equations:
+        sides = (
+            sides[::-1]
+            if _SYMBOL.fullmatch(sides[-1]) and not _SYMBOL.fullmatch(sides[0]) and "pi" in sides[0]
+            else sides
+        )
         if len(sides) < 2 or "@" in "".join(sides) or max(map(len, sides)) > MAX_ENTRY:
             continue
         try:
@@ -169,8 +181,9 @@ def _definitions(equations: list[list[str]], scope: Scope, indexed: set[tuple[st
         for name, index in cases.items():
             value: Any = Unknown(f"its definition, {'='.join(sides).strip()!r:.60}, is not understood")
             for side in sides[:0:-1]:
+                scope.budget.spend(4096)
                 with suppress(Unreadable):
-                    value = evaluated(_plain(side), Scope(scope.dialect, scope.names | found | index))
+                    value = evaluated(_plain(side), Scope(scope.dialect, ChainMap(index, found, scope.names)))  # type: ignore[arg-type]
             # Papers write "i = 1, ..., n" of an index, and still mean the imaginary unit in a matrix.
             is_range = isinstance(value, Unknown) and not re.search(r"\\(?:pi|sqrt)", sides[1])
             if name not in ("i", "e", "j") or not (is_range or scalars.as_rational(value) is not None):
@@ -197,8 +210,9 @@ def _table(kind: str, inside: str, line: int, scope: Scope) -> Items:
 
 def _equations(formula: str) -> list[list[str]]:
     """Return the sides of each equation."""
-    parts = (part for piece in _PART_END.split(_SPACING.sub(" ", formula)) for part in split_cells(piece, ","))
-    return [re.split(r":?=|\\coloneqq|\\equiv|\\simeq|\\sim|\\approx", part.replace("&", " ")) for part in parts]
+    formula = _SPACED_OPERATOR.sub(r" \1 ", _SPACING.sub(" ", formula))
+    parts = (part for piece in _PART_END.split(formula) for part in split_cells(piece, ","))
+    return [_RELATION.split(part.replace("&", " ")) for part in parts]
 
 
 def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
@@ -211,6 +225,11 @@ def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
     everywhere = _definitions(equations, given, indexed | {(x, k[0]) for x, k in indexed})
     # What the user gives settles a name that the document leaves in doubt.
     everywhere = {name: x for name, x in everywhere.items() if not (isinstance(x, Unknown) and name in given.names)}
+    using: dict[str, list[tuple[list[str], str]]] = {}
+    for sides in equations:
+        for side in sides:
+            for symbol in _used(side):
+                using.setdefault(symbol, []).append((sides, side))
     count, spare = 0, []
     for formula in formulas:
         for sides in formula:
@@ -218,7 +237,7 @@ def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
                 scope = Scope(dialects.LATEX, given.names | everywhere, given.budget)
                 scope.names |= _definitions(formula, scope, indexed)
                 symbols = re.findall(r"\\?[A-Za-z]+", sides[0])[-1:] if "@" not in sides[0] else []
-                uses = (x for other in equations if other is not sides for x in other if _is_used(symbols, x))
+                uses = (x for symbol in symbols for other, x in using.get(symbol, ()) if other is not sides)
                 for record, is_thin in _records(side, environments, scope, uses):
                     if is_thin and not {record.line - 1, record.line - 2} & announced:
                         spare.append(record)
@@ -229,10 +248,10 @@ def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
         yield spare[0]
 
 
-def _is_used(symbols: list[str], side: str) -> bool:
-    """Say whether a formula makes a power, or any other function, of a symbol."""
+def _used(side: str) -> set[str]:
+    """Return the symbols of which a formula may make a power, or any other function."""
     tokens = re.findall(r"\\?[A-Za-z]+", re.sub(r"(?<![\\A-Za-z])([a-z]?)([A-Z])(?![a-z])", r"\1 \2 ", side))
-    return any(symbol in tokens for symbol in symbols) and bool(re.search(r"[\^(]|\\(?:exp|pi|frac)", side))
+    return set(tokens) if re.search(r"[\^(]|\\(?:exp|pi|frac)", side) else set()
 
 
 def _records(

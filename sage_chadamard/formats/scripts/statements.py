@@ -30,7 +30,7 @@ _SYNTAX = {
     MATHEMATICA: ("^#(?= )|(?<=; )//", _DOUBLE, r'\(\*|"'),
     # Magma counts with #, and Maple transposes with %T.
     ALGEBRA: (r"//|^%|^#|(?<=;)#|(?<=; )#|#(?![\w(\[{].*(?:;|\bdo\b|\bthen\b))", _CHARACTER, r'/\*|\(\*|"""|"'),
-    FOREIGN: (r"//|#(?!!?\[)|(?<!\S)--(?!\S)", _CHARACTER, r"/\*|^/-"),
+    FOREIGN: (r"//|#(?!!?\[|define)|(?<!\S)--(?!\S)", _CHARACTER, r"/\*|^/-"),
     # After an operand these may be operators, unless words follow.
     UNKNOWN: (
         r"#|(?:^|(?<=[,;\[])|(?<=[,;\[] ))(?:%|//)|(?:%|//)(?= *\w+ \w| *[A-Za-z]{3,}$)",

@@ -133,13 +133,20 @@ def distinct(value: Any) -> list[Any]:
     return list(found.values())
 
 
-def has_several_moduli(table: Items, entrywise: Callable[[Any, Any], Any]) -> bool:
+def entries(value: Any, entrywise: Callable[[Any, Any], Any]) -> list[Any]:
+    """Return the numbers in a value of any depth, with few repeats."""
+    found: list[Any] = []
+    entrywise(found.append, value)
+    return found
+
+
+def has_several_moduli(table: Items, entrywise: Callable[[Any, Any], Any], ratio: float = 1.05) -> bool:
     """Say whether a table looks like exponents, phases or a factor, and not like the entries of a Hadamard matrix."""
     try:
         sizes = entrywise(lambda x: abs(complex(x)), table.like(distinct(table)[:64]))
     except (ValueError, ArithmeticError):
         return False
-    return max(sizes) > 1.05 * min(sizes) or not max(sizes)
+    return max(sizes) > ratio * min(sizes) or not max(sizes)
 
 
 def mapped(function: Callable[[Any], Any], value: Any) -> Any:
@@ -205,7 +212,11 @@ def product(left: Items, right: Items, budget: Budget) -> Items:
     if terms > max(1 << 12, len(rows) * len(columns)):
         dense = np.array(mapped(complex, left)) @ np.array(mapped(complex, right))
         return left.like(map(left[0].like, dense.tolist()))
-    times = cache(scalars.multiply)
+
+    @cache
+    def times(x: Scalar, y: Scalar) -> Scalar:
+        budget.spend(512 * len(getattr(x, "terms", ())) * len(getattr(y, "terms", ())))
+        return scalars.multiply(x, y)
 
     def inner(row: dict[int, Any], column: dict[int, Any]) -> Scalar:
         parts = [times(row[k], column[k]) for k in row.keys() & column.keys()]

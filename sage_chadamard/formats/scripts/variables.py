@@ -10,7 +10,7 @@ from typing import Any
 
 from ..brackets import holds_matrix
 from . import effects, values
-from .dialects import COPYING, MATHEMATICA
+from .dialects import COPYING, FOREIGN, MATHEMATICA
 from .expressions import CONSTANTS, Scope
 from .ledger import Held, Ledger
 from .statements import Statement
@@ -20,6 +20,10 @@ from .vocabulary import FUNCTIONS
 _CERTAIN = re.compile(r"if __name__ ==|with\b|begin$|(?!.*\b(?:if|else|for|while|repeat|loop|switch|match)\b).*\{$")
 _LIBRARIES = re.compile(r"(?:numpy|math|cmath|sympy|scipy|torch|jax|pylab|sage|sage_chadamard)\b(?!\.special|\.rand)")
 _FORGETS = re.compile(r"(?:clear(?:vars)?|del|rm|Unbind|delete|Clear)\b *([\w, ]*|[(\[][\w, ]*[)\]])")
+_DECLARES = re.compile(
+    r"(?:global|nonlocal|local) [\w, ]+|(?s:(?:theorem|lemma) .*:=.*)|(?:row|col|dim)names\(\w+\) *<-[^<]*"
+)
+_VERDICT = re.compile(r"(?i)\b(?:true|false)\W*$")
 _FLAT_MATRIX = re.compile(r"(?is)(?=.*\b(?:matrix|reshape)\b).*?(?:[^,]{1,60},){15}")
 
 
@@ -40,12 +44,16 @@ class Variable:
 
 
 class Variables:
-    """``table`` has the bindings, ``scope`` their values, and ``calls`` the heads of the functions being followed."""
+    """``table`` has the bindings, ``scope`` their values, and ``calls`` the heads of the functions being followed.
+
+    ``tested`` has, for each outermost block, the matrices whose entries a condition inside it has looked at.
+    """
 
     def __init__(self, scope: Scope, ledger: Ledger) -> None:
         self.scope, self.ledger, self.dialect = scope, ledger, scope.dialect
         self.table: dict[str, Variable] = {}
         self.calls: list[Statement] = []
+        self.tested: dict[Statement, set[Held]] = {}
         self.exit: Statement | None = None
         self.changes = 0
 
@@ -64,11 +72,16 @@ class Variables:
         heads = statement.within[len(self.calls[-1].within) + 1 if self.calls else 0 :]
         return [head for head in heads if not _CERTAIN.match(head.text)]
 
+    def deciding(self, statement: Statement) -> set[Held]:
+        """Return the matrices whose entries may choose the value that a statement gives, unless it is a verdict."""
+        heads = self.conditions(statement) if self.tested else []
+        return self.tested.get(heads[0], set()) if heads and not _VERDICT.search(statement.text[-20:]) else set()
+
     def bind(self, statement: Statement, name: str, value: Any) -> Variable:
         fault = value.cause if isinstance(value, Unknown) else None
         variable = Variable(name, len(self.calls), self.conditions(statement), fault)
         variable.shares.add(variable)
-        variable.sources = self.sources([name] if name == "return" else [])
+        variable.sources = self.sources([name] if name == "return" else []) | self.deciding(statement)
         self.scope.names[name], self.table[name] = value, variable
         return variable
 
@@ -122,7 +135,7 @@ class Variables:
                     self.spoil(statement, x, False, "it is imported")
         elif match := _FORGETS.fullmatch(code):
             self.forget(statement, self.named(self.table if match[1] in ("", "all") else effects.names(match[1])))
-        return bool(match or re.fullmatch(r"(?:global|nonlocal|local) [\w, ]+|(?s:(?:theorem|lemma) .*:=.*)", code))
+        return bool(match or _DECLARES.fullmatch(code))
 
     def unread(
         self, statement: Statement, is_head: bool, cause: object, functions: Container[str], measures: Container[str]
@@ -130,14 +143,15 @@ class Variables:
         """Spoil all that a statement may bind or change, and warn of each matrix from which it may make another."""
         text, dialect, ledger, names = statement.text, self.dialect, self.ledger, self.scope.names
         code = effects.code_of(text, dialect)
-        bound, rest = list(effects.bindings(code, dialect)), re.sub(r"^[\w\[\](), ]+?(?::=|<-|=(?!=))", "", code)
+        bound = list(effects.bindings(code, dialect))
+        rest = re.sub(r"^[\w\[\](), ]+?(?::=|<-|=(?!=))", "", code) if bound else code
         if appends := effects.APPENDS.fullmatch(code):
             bound, rest = [*bound, (appends[1] or appends[3], False)], appends[2] or appends[4]
         bound += [("return", True)] * bool(self.calls and re.search(r"\b(?:return|yield)\b", code))
-        is_foreign = effects.unknown_calls(rest, dialect, functions)
+        is_inert = not bound and (is_head or effects.is_inert(code, dialect))
+        is_foreign = effects.unknown_calls(rest, dialect, functions, is_inert)
         exposed = self.named(sorted(set(effects.names(rest)) if is_foreign else effects.exposed(rest, measures)))
         shared = {x for variable in exposed if not values.is_scalar(names[variable.name]) for x in variable.shares}
-        is_inert = not bound and (is_head or effects.is_inert(code, dialect))
         if effects.runs_text(code, dialect, names):
             self.change(statement, {x for v in self.named(re.split(r"[\W_]", text)) for x in v.shares}, cause)
             ledger.warn(statement, ledger.held, "runs other code, which may change the matrix")
@@ -147,15 +161,20 @@ class Variables:
             self.change(statement, shared, cause)
         elif is_foreign:
             self.forget(statement, (x for x in shared if isinstance(names.get(x.name), Items) and not x.matrices))
-        is_loop = is_head and re.match(r"(?:par)?for\b|with\b", code)
+        # These names get no matrix, but what is later made from them is still traced to its source.
+        only_passes: object = is_head and re.match(r"(?:(?:par)?for|with)\b(?!.*\bin *\[.*[-.(*])", code)
+        if is_head and not only_passes:
+            block = next(iter(self.conditions(statement)), statement)
+            self.tested.setdefault(block, set()).update(*(variable.sources for variable in exposed))
+        only_passes = only_passes or (bound and all(x[1] for x in bound) and effects.gives_no_matrix(rest, dialect))
         is_power = re.search(r"(?i)exp\b|cis|\^|\*\*", code)
         for variable in exposed:
             exponents = [x for x in variable.matrices if x.is_open and x.record]
             is_of_exponents = any(x.is_open and x.record for x in variable.sources)
-            if exponents and bound and not is_loop and not self.calls:
+            if exponents and bound and not (only_passes or self.calls or dialect == FOREIGN):
                 ledger.withdraw(statement, exponents)
                 ledger.refuse(statement, [variable.name], f"computes from a table in a way not followed: {cause}")
-            elif is_foreign or not (is_inert or is_loop) or (is_power and is_of_exponents):
+            elif is_foreign or not (is_inert or only_passes) or (is_power and is_of_exponents):
                 touched = {x for other in shared if is_foreign for x in other.matrices}
                 touched.update(variable.matrices or variable.sources)
                 ledger.warn(statement, touched, f"uses the matrix, which is read as written; {cause}")

@@ -34,15 +34,17 @@ ON_NUMBERS: dict[str, Callable[[Scalar], Scalar]] = {
     "cis": lambda x: scalars.exp(scalars.multiply(scalars.IMAGINARY, x)),
     "cispi": lambda x: scalars.power(scalars.MINUS_ONE, x),
 }
-_CASTS = "complex128 complex64 float64 float32 float int64 int32 int16 int8 integer rational astype"
+_CASTS = "complex128 complex64 float64 float32 float int64 int32 int16 int8 integer rational astype to"
 _WRAPPERS = "matrixform tableform simplify fullsimplify chop evalf evalm eval immutable copy deepcopy shallowcopy "\
     "full sparse double single n tolist numpy print display printarray disp show vector list tuple as_matrix "\
     "complexhadamardmatrix"  # fmt: skip
 _KINDS = {"tolist": "list", "list": "list", "tuple": "tuple", "numpy": "array", "vector": "matrix"}
 RINGS = {"ZZ", "QQ", "RR", "CC", "RDF", "CDF", "SR", "QQbar", "AA", "UCF", "Rationals", "Integers"}
 _TRUTH = {"TRUE": True, "T": True, "1": True, "FALSE": False, "F": False, "0": False}
+_LARGEST_IDENTITY = 256
 _RESHAPERS = *dialects.PYTHONS, dialects.MATLAB, dialects.JULIA
 _HARMLESS_OPTIONS = {"dtype", "copy", "sparse", "datatype", "ring", "base_ring", "immutable", "tolerance", "max_order"}
+_HARMLESS_OPTIONS |= {"device", "requires_grad"}
 
 
 def _only(call: Call) -> Value:
@@ -56,7 +58,10 @@ def _typed(call: Call, value: Any, name: str = "") -> Any:
     for key in {"ring", "base_ring"} & set(call.options):
         call.option(key)
     if name and not re.search(r"(?i)complex|object|cdouble|cfloat", name):
-        entries = call.entrywise(complex, Items(values.distinct(value) if isinstance(value, Items) else [value], 0))
+        entries = list(map(complex, values.entries(value, call.entrywise)))
+        call.scope.seen.update(
+            ["integers"] * bool(re.search("int" if call.dialect == dialects.MATLAB else "uint|int8", name))
+        )
         are_whole = all(z.real % 1 == 0 and (z.real >= 0 or "uint" not in name) for z in entries)
         is_kept = re.search(r"(?i)float|double|rational" + "|int|long" * are_whole, name)
         if not is_kept or any(z.imag for z in entries):
@@ -65,15 +70,29 @@ def _typed(call: Call, value: Any, name: str = "") -> Any:
 
 
 def _cast(call: Call) -> Value:
-    if call.name == "astype" and call.count == 2:
+    if call.name in ("astype", "to") and call.count == 2:
         return _typed(call, call.argument(0), call.text(1))
+    if call.name == "Rational" and call.count == 2:
+        return combined(call, scalars.divide, *call.arguments())
     return _typed(call, _only(call), call.name)
+
+
+def _map(call: Call) -> Value:
+    """A map over the entries: MATLAB's, Sage's, Julia's, R's and Mathematica's."""
+    name, dialect = call.name, call.dialect
+    if name in ("apply", "Map"):
+        call.expect(call.text(1 + (name == "Map")).replace(" ", "") in ("c(1,2)", "1:2", "{2}"))
+        return call.mapped(2, 0, 3) if name == "apply" else call.mapped(0, 1, 3)
+    call.expect(name in ("arrayfun", "apply_map") or (name, dialect) == ("map", dialects.JULIA))
+    return call.mapped(call.is_method, not call.is_method)
 
 
 def _wrapper(call: Call) -> Value:
     if call.name == "List" and call.count == 2:
         return call.mapped(1, 0)
     value: Any = _only(call)
+    if call.name == "list" and call.is_method and getattr(value, "kind", "") == "matrix":
+        return value.like((x for row in values.rectangle(value, "list") for x in row), "list")
     call.expect(call.name != "list" or not (call.is_method or call.dialect == dialects.R))
     if isinstance(value, Items) and call.name in _KINDS:
         return value.like(value, _KINDS[call.name])
@@ -84,6 +103,8 @@ def _wrapper(call: Call) -> Value:
 def _on_numbers(call: Call) -> Value:
     function, value = ON_NUMBERS[call.name.lower().removesuffix(".")], _only(call)
     lacks_dot = call.dialect == dialects.JULIA and not call.name.endswith(".")
+    if function is scalars.sqrt:
+        call.scope.check_root(value, call.text(0))
     if function is not scalars.conjugate:
         call.scope.absorbed = True
         if isinstance(value, Items) and (value.kind in ("matrix", "either") or lacks_dot):
@@ -177,7 +198,14 @@ def _given(call: Call) -> Items:
 
 
 def _blocks(call: Call) -> Value:
-    name, given = call.name.lower(), _given(call)
+    if (name := call.name.lower()) == "concatenate":
+        name = {"0": "vstack", "1": "hstack"}.get(call.options.pop("axis", "0"), "")
+    given = _given(call)
+    call.expect(name and not (call.name == "concatenate" and any(map(is_table, given))))
+    if name == "block_matrix" and len(given) == 3 and given[0] == given[1] and isinstance(given[2], Items):
+        k = int(scalars.as_rational(given[0]) or 0)
+        call.expect(k > 0 and len(given[2]) == k * k)
+        given = given.like([given.like(given.like(given[2][i : i + k]) for i in range(0, k * k, k))])
     if name not in ("rbind", "cbind", "vertcat", "horzcat"):
         given = given[0] if len(given) == 1 and isinstance(given[0], Items) else given.like([])
     if name == "cbind":
@@ -209,12 +237,16 @@ def _product(call: Call) -> Value:
 
 
 def _diagonal(call: Call) -> Value:
-    given = _given(call)
+    given, is_identity = _given(call), "diag" not in call.name.lower()
+    if is_identity or (call.dialect == dialects.R and given and is_scalar(given[0])):
+        order = scalars.as_rational(given[0]) if len(given) == 1 else None
+        call.expect(order in range(_LARGEST_IDENTITY))
+        given = given.like([given.like([scalars.ONE] * int(order or 0))])
     call.expect(len(given) == 1 and is_vector(given[0]) and len(given[0]) > 1)
     n, call.scope.multiplied = len(given[0]), True
     check_order(n, call.scope.budget.max_order)
     rows = (given.like([scalars.ZERO] * k + [x] + [scalars.ZERO] * (n - 1 - k)) for k, x in enumerate(given[0]))
-    return call.fresh(given.like(rows, "array" if call.name == "diag" else "matrix"))
+    return call.fresh(given.like(rows, "array" if call.name in ("diag", "eye", "identity") else "matrix"))
 
 
 def _size(call: Call) -> Value:
@@ -223,9 +255,13 @@ def _size(call: Call) -> Value:
     counts_all = name == "numel" or (name == "length" and call.dialect in (dialects.R, dialects.JULIA))
     is_square = is_table(value) and set(map(len, value)) == {len(value)}
     call.expect(is_square or (is_vector(value) and name in ("len", "length", "numel")))
-    call.expect(name not in ("rows", "columns") or call.dialect == dialects.MATLAB)
+    call.expect(
+        call.dialect == {"rows": dialects.MATLAB, "columns": dialects.MATLAB, "dim": dialects.R}.get(name, call.dialect)
+    )
     n = scalars.rational(len(value) ** (2 if counts_all and is_square else 1))
-    if name == "shape" or (call.name == "size" and not axis and call.dialect in (dialects.MATLAB, dialects.JULIA)):
+    if name.startswith(("shape", "dim")) or (
+        call.name == "size" and not axis and call.dialect in (dialects.MATLAB, dialects.JULIA)
+    ):
         return Items([n, n], call.line, "tuple")
     if axis or call.name == "size":
         call.expect(name == "size" and [scalars.as_rational(x) for x in axis] in ([1], [2]))
@@ -250,8 +286,9 @@ def _field(call: Call) -> Value:
         return _finite(call)
     build = {"cyclotomicfield": scalars.primitive_root, "cf": scalars.primitive_root, "quadraticfield": scalars.sqrt}
     if call.name.lower() in build and call.count and "embedding" not in call.options:
+        call.expect(is_scalar(call.argument(0)))
         generator = call.entrywise(build[call.name.lower()], call.argument(0))
-        return Ring(generator, None, 2 if call.name == "QuadraticField" else generator.turns().denominator)
+        return Ring(generator, None, 2 if call.name.lower() == "quadraticfield" else generator.turns().denominator)
     return Ring(scalars.IMAGINARY if call.name == "ComplexField" else None)
 
 
@@ -265,7 +302,8 @@ def _space(call: Call) -> Value:
     return Ring(None, int(sides.pop() or 0))
 
 
-def coerced(ring: Ring, value: Any) -> Value:
+def coerced(ring: Ring, value: Any, seen: set[str]) -> Value:
+    seen.update(["coercion"] * is_scalar(value))
     if ring.n is None or is_table(value):
         return value
     rows = values.reshaped(value, [scalars.rational(ring.n)], True, "!")
@@ -303,11 +341,13 @@ FUNCTIONS: dict[str, Callable[[Call], Value]] = {
     **_each(_array, "array asarray tensor floattensor doubletensor inttensor longtensor"),
     **_each(_matrix, "matrix"),
     **_each(_reshape, "reshape partition arrayreshape structure"),
-    **_each(_blocks, "rbind cbind vertcat horzcat vstack hstack block block_matrix arrayflatten"),
+    **_each(_blocks, "rbind cbind vertcat horzcat vstack hstack block block_matrix arrayflatten concatenate"),
     **_each(_product, "dot matmul kron kronecker kroneckerproduct tensor_product"),
     **_each(_diagonal, "diag diagm diagonalmat diagonalmatrix diagonal_matrix"),
+    **_each(_diagonal, "eye identity identitymat identitymatrix identity_matrix"),
     **_each(_size, "size shape len length numel nrow ncol nrows ncols rows columns nrrows numberofrows"),
-    **_each(lambda call: call.mapped(call.is_method, not call.is_method), "arrayfun apply_map"),
+    **_each(_size, "dim dimensions dimensionsmat"),
+    **_each(_map, "arrayfun apply_map apply map"),
     **_each(lambda call: _given(call).like(x for part in _given(call) for x in _flat(part)), "c"),
     **_each(_changed_ring, "change_ring changering"),
     **_each(_from_exponents, "from_exponents"),
