@@ -65,7 +65,7 @@ def test_xlsx(tmp_path):
     book.save(tmp_path / "book")
     found, errors, _ = outcome(tmp_path / "book")
     assert np.allclose(found, [M, M]) and "sheet bad, line" in errors[0]
-    book["bad"]["XFD1000000"] = 1
+    book["bad"]["XFD5000"] = 1
     book.save(tmp_path / "book")
     if sys.platform == "linux":
         with pytest.raises(LimitError, match="more memory"):

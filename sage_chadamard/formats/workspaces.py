@@ -215,7 +215,7 @@ def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> 
     with rewindable(stream, options, copy=True) as original, tempfile.TemporaryFile() as result:
         # The exit status is lost where children are reaped, so the last line says how it ended.
         said = subprocess.run(command, stdin=original, stdout=result, stderr=subprocess.PIPE, text=True).stderr
-        if re.search("memory allocation|MemoryError|capacity overflow", said):
+        if re.search("memory allocation|MemoryError|Cell limit", said):
             raise LimitError(
                 "the file needs more memory than the limit; lift it with max_order= (--max-order in a shell)"
             )
