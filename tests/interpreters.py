@@ -180,7 +180,9 @@ def histories(name, scripts, folder):
     language, calls = LANGUAGES[name], []
     for k, statements in enumerate(scripts):
         path = folder / f"watched{k}.{language.suffix}"
-        path.write_text("".join(f"{x}\n{language.snap}\n" for x in statements) + "done := true;;" * (name == "gap"))
+        text = "".join(f"{x}\n{language.snap}\n" for x in statements) + "done := true;;" * (name == "gap")
+        # A matrix that a function of R's computes for itself is one that the script had.
+        path.write_text(text.replace("\n  1\n}", f"\n  {language.snap}\n  1\n}}"))
         calls.append(language.run.format(k, path))
     (folder / "driver").write_text("\n".join([language.driver, *calls, "QUIT;" * (name == "gap")]))
     command = [*language.command] + ["driver"] * (name != "gap")
