@@ -17,10 +17,11 @@ from .._errors import AmbiguousToleranceError, LimitError, MissingDependencyErro
 from ..answers import measures
 from ..answers.evidence import strength_of
 from ..answers.front import subject_of
+from ..answers.judging import examined
 from ..classify.store import ClassStore
 from ..definitions import known
 from ..invariants.counting import MAX_COST
-from ..matrix import ComplexHadamardMatrix, identification
+from ..matrix import ComplexHadamardMatrix, identification, of_subject
 from ..recognition import lookup
 from ..recognition.matches import Identification
 from . import common
@@ -53,7 +54,7 @@ def _findings(questions: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], 
 def _witnesses(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
     return {
         "dita": matrix.dita_form,
-        "dita_transposed": matrix.transpose().dita_form,
+        "dita_transposed": lambda: of_subject(examined(subject_of(matrix))).transpose().dita_form(),
         "kronecker": matrix.kronecker_factors,
         "circulant": lambda: matrix.circulant_form(_GAP_SECONDS),
         "cocyclic": lambda: matrix.is_cocyclic(True, time_limit=_GAP_SECONDS)[1],

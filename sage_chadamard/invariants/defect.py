@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
@@ -73,7 +72,16 @@ def by_singular_values(unit: np.ndarray) -> Callable[[float], int]:
 
 def by_inertia(unit: np.ndarray) -> Callable[[float], int]:
     """Count through the normal equations, many times faster, at tolerances from ``FINEST_BY_INERTIA``."""
-    return cache(lambda bound: _eigenvalues_below(normal_matrix(unit), bound**2) - (2 * len(unit) - 1))
+    known: dict[float, int] = {}
+
+    def nullity(bound: float) -> int:
+        # The count grows with the bound, so it is known between two that agree.
+        if agreed := {k for x, k in known.items() if x <= bound} & {k for x, k in known.items() if x >= bound}:
+            return agreed.pop()
+        known[bound] = _eigenvalues_below(normal_matrix(unit), bound**2) - (2 * len(unit) - 1)
+        return known[bound]
+
+    return nullity
 
 
 def _eigenvalues_below(symmetric: np.ndarray, bound: float) -> int:
