@@ -13,7 +13,7 @@ table: $(VENV)/has-passagemath
 	$(BIN)/chadamard table 1
 
 test: $(VENV)/has-notebook,dask,test
-	$(BIN)/python -m pytest $(TEST_OPTIONS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(TEST_OPTIONS)
 
 lint: $(VENV)/has-notebook,dask,test
 	$(BIN)/ruff check .
