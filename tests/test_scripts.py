@@ -132,6 +132,8 @@ WARNED = {
 }  # fmt: skip
 
 REFUSED = {
+    NP + "print(np.conjugate(H, H))": "conjugate",
+    NP + "print(np.multiply(H, -1, H))": "multiply",
     f"static const int E[4][4] = {spelled(K, str, inner='{}', outer='{}')};\n#define H(i, j) cexp(-I*M_PI*E[i][j]/2)": "#define",
     "sage: K.<z> = CyclotomicField(12)\nsage: w = (-1 + sqrt(K(3))*z^3)/2\nsage: matrix([[1, 1], [w, -w]])": "either sign",
     "sage: K.<z> = CyclotomicField(12)\nsage: w = (z^8)^(1/2)\nsage: matrix([[1, 1], [w, -w]])": "either sign",

@@ -105,13 +105,15 @@ def bindings(code: str, dialect: str, nested: bool = False, keywords: bool = Fal
 
 def changes_arguments(code: str, dialect: str) -> bool:
     """Say whether code has its language's mark of a call that works in place."""
-    return dialect not in COPYING and bool(
-        re.search(r"\b(?:out|inplace) *=|[(,] *[~&]\w|^del\b" + r"|\w!\(" * (dialect == JULIA), code)
-    )
+    marks = r"\b(?:out|inplace) *=|[(,] *[~&]\w|^del\b" + r"|\w!\(" * (dialect == JULIA)
+    # numpy takes out= by its place too.
+    marks += r"|\.(?:copyto|put\w*|place|fill_diagonal)\(|\.(?:conj\w*|negative|reciprocal|exp|sqrt)\(\w+, *\w+\)"
+    marks += r"|\.(?:add|subtract|multiply|divide|power)\([^(),]+,[^(),]+, *\w+\)"
+    return dialect not in COPYING and bool(re.search(marks, code))
 
 
 def unknown_calls(code: str, dialect: str, defined: Container[str], prints: bool) -> bool:
-    """Say whether code calls a function that may change its argument. Those of numpy that do are never printed."""
+    """Say whether code calls a function that may change its argument. Where it prints, only numpy's marked ones do."""
     modules = r"\b(?:linalg|plt|sns" + "|np|numpy" * prints + r")\."
     calls = re.findall(rf"({modules})?(\b[A-Za-z_]\w*)" + (r"\[(?!\[)" if dialect == MATHEMATICA else r"!? *\("), code)
     return dialect not in COPYING and not all(
