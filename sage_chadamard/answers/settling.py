@@ -70,7 +70,7 @@ def _may_lack_a_symmetry(phases: Phases, found: Found) -> bool:
     if every is None or known is None:
         return True
     for element in map(list, set(map(tuple, every.tolist())) - set(map(tuple, known.tolist()))):
-        _, deviation = closeness.best_pivot(closeness.difference(unit, unit[np.ix_(*as_pair(element))]))
+        _, deviation = _misfit(unit, unit, element)
         if deviation <= (1 + AT_ANY_PIVOT) * tolerance and _distance_from_symmetric(phases, [element]) < math.inf:
             return True
     return False
@@ -114,8 +114,12 @@ def equivalence(
 
 
 def at_best_pivot(source: Subject, target: Subject, found: Transporter) -> Transporter:
-    image = target.phases.unit[np.ix_(*as_pair(found.permutation))]
-    return Transporter(found.permutation, *closeness.best_pivot(closeness.difference(source.phases.unit, image)))
+    return Transporter(found.permutation, *_misfit(source.phases.unit, target.phases.unit, found.permutation))
+
+
+def _misfit(source: np.ndarray, target: np.ndarray, permutation: Permutation) -> tuple[tuple[int, int], float]:
+    """Return the pivot at which a map fits best, and its deviation there."""
+    return closeness.best_pivot(closeness.difference(source, target[np.ix_(*as_pair(permutation))]))
 
 
 def _looseness(subject: Subject, width: float) -> float:

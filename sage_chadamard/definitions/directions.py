@@ -22,6 +22,7 @@ class Directions:
         sizes = np.abs(dephased).max(axis=(1, 2))
         self._scales = np.where(sizes > _SAME * np.abs(arrays).max(axis=(1, 2)), sizes, np.inf)
         self._arrays = dephased / self._scales[:, None, None]
+        self._vectors = self._arrays.reshape(len(arrays), -1).T
         self._basis = centred(self._arrays).reshape(len(arrays), -1)
         self._inverse = np.linalg.pinv(self._basis, _SAME)
 
@@ -30,7 +31,7 @@ class Directions:
 
         An entry that is the sum or the difference of two smaller ones stays so, and any other gets a letter.
         """
-        vectors = self._arrays.reshape(len(self._arrays), -1).T
+        vectors = self._vectors
         known, powers = np.zeros((1, len(self._arrays))), np.zeros((1, len(vectors)), dtype=int)
         found = np.zeros((len(vectors), len(vectors)), dtype=int)
         for entry in np.argsort(np.abs(vectors).sum(axis=1), kind="stable"):
@@ -56,7 +57,7 @@ class Directions:
     @cached_property
     def _windings(self) -> tuple[list[int], np.ndarray, np.ndarray, np.ndarray]:
         """Return entries that fix the parameters, the map from them, its images of whole turns, and error weights."""
-        vectors = self._arrays.reshape(len(self._arrays), -1).T
+        vectors = self._vectors
         rest, chosen = vectors, []
         while (sizes := (rest**2).sum(axis=1)).max() > _SAME**2:
             chosen.append(int(sizes.argmax()))
@@ -70,11 +71,11 @@ class Directions:
     def unwound(self, angles: np.ndarray, tolerance: float, windings: int) -> np.ndarray | None:
         """Return the least parameters that give these angles up to whole turns, among so many ways to wind."""
         chosen, inverse, shifts, weights = self._windings
-        vectors, turns = self._arrays.reshape(len(self._arrays), -1).T, _dephased(angles).ravel() / math.tau
+        turns = _dephased(angles).ravel() / math.tau
         points = shifts[:windings] + ((turns[chosen] + 0.5) % 1 - 0.5) @ inverse
         # Entries that turn by fractions of the chosen ones rule out the most.
         for entry in np.argsort(-np.abs(weights - np.rint(weights)), kind="stable"):
-            errors = points @ vectors[entry] - turns[entry]
+            errors = points @ self._vectors[entry] - turns[entry]
             slack = weights[entry] * tolerance / math.tau + _SAME * np.abs(points).sum(axis=1)
             if not len(points := points[np.abs(errors - np.rint(errors)) <= slack]):
                 return None

@@ -81,6 +81,11 @@ def _is_exact(expression: Any) -> bool:
     return all(map(_is_exact, expression.operands()))
 
 
+def _factors(polynomial: Any) -> Any:
+    """Over a number field, Sage would factor a constant into numbers."""
+    return () if polynomial.is_constant() else polynomial.factor()
+
+
 class RationalMatrix:
     """A Sage matrix over the symbolic ring, or over a ring or field of (Laurent) polynomials."""
 
@@ -196,7 +201,7 @@ class RationalMatrix:
             constant = self._embedded.interval(self._embedded.field(top.lc() / low.lc()), 80)
             base[k] = root_of_unity(fields.interval_turns(constant, 64), 1 << 64)
             for part, sign in ((top, 1), (low, -1)):
-                for factor, power in () if part.is_constant() else part.factor():
+                for factor, power in _factors(part):
                     powers.setdefault(factor / factor.lc(), np.zeros(n * n, dtype=int))[k] += sign * int(power)
         return base.reshape(n, n), np.array(list(powers.values())).reshape(-1, n, n)
 
@@ -208,10 +213,7 @@ class RationalMatrix:
         ring = equations[0].parent()
         *variables, inverse, _ = ring.gens()
         non_zero = ring(1)
-        for factor in {
-            *variables,
-            *(factor for _, low in entries if not low.is_constant() for factor, _ in low.factor()),
-        }:
+        for factor in {*variables, *(factor for _, low in entries for factor, _ in _factors(low))}:
             non_zero *= factor
         return ring.ideal(ring.ideal([*equations, inverse * non_zero - 1]).groebner_basis())
 

@@ -37,6 +37,7 @@ _MAY_HOLD_LISTS = re.compile(r"[,{]|(?<!Exp)(?<!Sqrt)(?<!Cos)(?<!Sin)(?<!\\)\[")
 _LAMBDA = re.compile(r"(?:lambda +(\w+) *:|(?:@|function *)\((\w+)\)|(\w+) *->)(.*)", re.S)
 _COMPREHENSION = re.compile(r"(.+?)(?:\sfor|:)\s*(\w+)\s+in\s+([^|]+)", re.S)
 CONSTANTS = dict.fromkeys(("i", "j", "im"), scalars.IMAGINARY) | {"pi": scalars.PI, "e": scalars.EULER}
+_OF_FIELDS = {"e", "zeta", "rootofunity", "cf", "cyclotomicfield", "universalcyclotomicfield", "quadraticfield"}
 _INDEX_BASES = {PYTHON: 0, SAGE: 0, ALGEBRA: 1, MATHEMATICA: 1, JULIA: 1}
 
 
@@ -310,9 +311,8 @@ class _Parser:
                 raise Unreadable(f"{operator!r} by a matrix is not understood")
             return self.call("dot", "", self.line, [left, right])
         for x, y in ((left, right), (right, left)):
-            self.scope.check_integers(
-                x if scalars.as_rational(y) and ("/" not in operator or dialect == MATLAB) else None
-            )
+            if scalars.as_rational(y) and ("/" not in operator or dialect == MATLAB):
+                self.scope.check_integers(x)
         if dialect == FOREIGN and "/" in operator and isinstance(left, scalars.Sum):
             raise Unreadable("'/' may round in this language")
         return combined(self.scope, scalars.divide if "/" in operator else scalars.multiply, left, right)
@@ -490,9 +490,8 @@ class _Parser:
         lower = name.lower().removesuffix(".")
         if lower not in FUNCTIONS:
             raise Unreadable(f"the function {name!r:.40} is not known")
-        self.scope.seen.update(
-            ["field"] * bool(re.fullmatch("e|cf|zeta|rootofunity|.*(?:cyclotomic|quadratic)field", lower))
-        )
+        if lower in _OF_FIELDS:
+            self.scope.seen.add("field")
         return FUNCTIONS[lower](Call(self, name, text, line, first))
 
     def listed(self, bracket: str) -> Any:

@@ -175,8 +175,8 @@ class _Script:
             variables.unread(statement, is_head, error, called, measures)
             if not self.doubt and re.search(r"\d\s*,\s*-?\d", text):
                 self.doubt = LineError(statement.line, f"no matrix was found; {error}")
-        if not is_head and _FILLS.match(text):
-            self.ledger.warn(statement, variables.deciding(statement), "may fill in another matrix from its entries")
+        if not is_head and (deciding := variables.deciding(statement)) and _FILLS.match(text):
+            self.ledger.warn(statement, deciding, "may fill in another matrix from its entries")
         leaves = re.match(r"(?:sys\.)?(?:exit|quit|QUIT|raise|stop)\b(?! *[:=<])|q\(\)", text)
         if (leaves and not variables.conditions(statement)) or re.match(r"(?:(?:if|else)\b.*)?\breturn\b", text):
             variables.exit = variables.exit or statement
@@ -257,7 +257,8 @@ class _Script:
         for variable in (v for v in outliving if ARGUMENT in v.sources):
             cause = f"may make another matrix from this one, through {variable.name!r}"
             self.ledger.warn(statement, (held for given in arguments for held in given.sources), cause)
-            variable.sources -= set() if variables.calls else {ARGUMENT}
+            if not variables.calls:
+                variable.sources.discard(ARGUMENT)
         if table.get(name) is function.binding:
             is_known = value is not None and not isinstance(value, Unknown) and not function.doubt
             values[name] = {"()": value} if is_known else Unknown(f"{head.quoted} defines it")

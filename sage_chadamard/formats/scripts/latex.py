@@ -164,11 +164,8 @@ def _definitions(equations: list[list[str]], scope: Scope, indexed: set[tuple[st
     """``indexed`` has the symbols that the document uses with a number below, which ``\\zeta_n = ...`` defines."""
     found: dict[str, Any] = {}
     for sides in equations:
-        sides = (
-            sides[::-1]
-            if _SYMBOL.fullmatch(sides[-1]) and not _SYMBOL.fullmatch(sides[0]) and "pi" in sides[0]
-            else sides
-        )
+        if _SYMBOL.fullmatch(sides[-1]) and not _SYMBOL.fullmatch(sides[0]) and "pi" in sides[0]:
+            sides = sides[::-1]
         if len(sides) < 2 or "@" in "".join(sides) or max(map(len, sides)) > MAX_ENTRY:
             continue
         try:

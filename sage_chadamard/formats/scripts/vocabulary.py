@@ -59,9 +59,8 @@ def _typed(call: Call, value: Any, name: str = "") -> Any:
         call.option(key)
     if name and not re.search(r"(?i)complex|object|cdouble|cfloat", name):
         entries = list(map(complex, values.entries(value, call.entrywise)))
-        call.scope.seen.update(
-            ["integers"] * bool(re.search("int" if call.dialect == dialects.MATLAB else "uint|int8", name))
-        )
+        if re.search("int" if call.dialect == dialects.MATLAB else "uint|int8", name):
+            call.scope.seen.add("integers")
         are_whole = all(z.real % 1 == 0 and (z.real >= 0 or "uint" not in name) for z in entries)
         is_kept = re.search(r"(?i)float|double|rational" + "|int|long" * are_whole, name)
         if not is_kept or any(z.imag for z in entries):
@@ -255,9 +254,8 @@ def _size(call: Call) -> Value:
     counts_all = name == "numel" or (name == "length" and call.dialect in (dialects.R, dialects.JULIA))
     is_square = is_table(value) and set(map(len, value)) == {len(value)}
     call.expect(is_square or (is_vector(value) and name in ("len", "length", "numel")))
-    call.expect(
-        call.dialect == {"rows": dialects.MATLAB, "columns": dialects.MATLAB, "dim": dialects.R}.get(name, call.dialect)
-    )
+    call.expect(name not in ("rows", "columns") or call.dialect == dialects.MATLAB)
+    call.expect(name != "dim" or call.dialect == dialects.R)
     n = scalars.rational(len(value) ** (2 if counts_all and is_square else 1))
     if name.startswith(("shape", "dim")) or (
         call.name == "size" and not axis and call.dialect in (dialects.MATLAB, dialects.JULIA)
@@ -303,7 +301,8 @@ def _space(call: Call) -> Value:
 
 
 def coerced(ring: Ring, value: Any, seen: set[str]) -> Value:
-    seen.update(["coercion"] * is_scalar(value))
+    if is_scalar(value):
+        seen.add("coercion")
     if ring.n is None or is_table(value):
         return value
     rows = values.reshaped(value, [scalars.rational(ring.n)], True, "!")
