@@ -99,6 +99,7 @@ QUIET = {
 }  # fmt: skip
 
 WARNED = {
+    NP + "print(np.square(H, H))": "np.square",
     f"import numpy as np\nclass B:\n    E = np.array({EXP})\nH = np.exp(-2j*np.pi*B.E/4)": "B.E",
     f"class C:\n    T = {EXP}\n    def matrix(self):\n        return [[1j**-k for k in r] for r in self.T]\nH = C().matrix()": "C().matrix",
     f"import numpy as np\nE = {EXP}\nfor i, j in pairs:\n    if E[i][j] == 0:\n        continue\n    H[i, j] = -1": "H[i, j] = -1",

@@ -29,6 +29,7 @@ _INERT = re.compile(
 _PURE = re.compile(
     r"(?i:sum|mean|around|real|imag|re|im|ones|zeros|flat|eltseq|path|combinations|tobytes|inv|inverse|prod|vdot"
     r"|inner|outer|range|enumerate|zip|int|bool|string|repr|format|join|map|set|sorted|unique|open|astype|flatten"
+    r"|absolute|array2string|array_(?:str|repr)|tri[ul]|diagonal|count_nonzero|bincount|real_if_close"
     r"|ravel|dataframe|dumps|rows?|columns?|if|elif|for|while|in|not|and|or|return|function|with)"
 )
 """Other functions that leave their arguments alone, and words that may stand before a bracket."""
@@ -108,13 +109,13 @@ def changes_arguments(code: str, dialect: str) -> bool:
     marks = r"\b(?:out|inplace) *=|[(,] *[~&]\w|^del\b" + r"|\w!\(" * (dialect == JULIA)
     # numpy takes out= by its place too.
     marks += r"|\.(?:copyto|put\w*|place|fill_diagonal)\(|\.(?:conj\w*|negative|reciprocal|exp|sqrt)\(\w+, *\w+\)"
-    marks += r"|\.(?:add|subtract|multiply|divide|power)\([^(),]+,[^(),]+, *\w+\)"
+    marks += r"|\.(?:add|subtract|multiply|divide|power)\([^(),]+,[^(),]+, *\w+\)|\.abs\w*\(\w+, *\w+\)"
     return dialect not in COPYING and bool(re.search(marks, code))
 
 
-def unknown_calls(code: str, dialect: str, defined: Container[str], prints: bool) -> bool:
-    """Say whether code calls a function that may change its argument. Where it prints, only numpy's marked ones do."""
-    modules = r"\b(?:linalg|plt|sns" + "|np|numpy" * prints + r")\."
+def unknown_calls(code: str, dialect: str, defined: Container[str]) -> bool:
+    """Say whether code calls a function that may change its argument."""
+    modules = r"\b(?:linalg|plt|sns)\."
     calls = re.findall(rf"({modules})?(\b[A-Za-z_]\w*)" + (r"\[(?!\[)" if dialect == MATHEMATICA else r"!? *\("), code)
     return dialect not in COPYING and not all(
         module

@@ -149,7 +149,7 @@ class Variables:
             bound, rest = [*bound, (appends[1] or appends[3], False)], appends[2] or appends[4]
         bound += [("return", True)] * bool(self.calls and re.search(r"\b(?:return|yield)\b", code))
         is_inert = not bound and (is_head or effects.is_inert(code, dialect))
-        is_foreign = effects.unknown_calls(rest, dialect, functions, is_inert)
+        is_foreign = effects.unknown_calls(rest, dialect, functions)
         exposed = self.named(sorted(set(effects.names(rest)) if is_foreign else effects.exposed(rest, measures)))
         shared = {x for variable in exposed if not values.is_scalar(names[variable.name]) for x in variable.shares}
         if effects.runs_text(code, dialect, names):
