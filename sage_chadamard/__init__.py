@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 from ._errors import (
     AmbiguousToleranceError,
+    CertificationError,
     FormatError,
     GapError,
     LimitError,
@@ -42,6 +43,7 @@ __version__ = _VERSION
 
 __all__ = [
     "AmbiguousToleranceError",
+    "CertificationError",
     "ClassStore",
     "ComplexHadamardMatrix",
     "FormatError",

@@ -20,6 +20,10 @@ class AmbiguousToleranceError(ValueError):
         self.answers = list(answers)
 
 
+class CertificationError(ValueError):
+    """No proof was found that a true Hadamard matrix is near. The message names the cause, and claims no more."""
+
+
 class FormatError(ValueError):
     """A file cannot be read, or a matrix cannot be written in the format asked for."""
 

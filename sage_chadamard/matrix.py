@@ -33,6 +33,8 @@ from .recognition import blocks, lookup, regular
 from .recognition.matches import Factors, Identification, Identifications
 from .recognition.parameters import spelled
 from .recognition.regular import RegularSubgroup
+from .rigour import certifying, forms
+from .rigour.existence import Existence
 
 __all__ = ["ComplexHadamardMatrix"]
 
@@ -150,6 +152,11 @@ class ComplexHadamardMatrix(Front):
     def distance_moved(self) -> float | None:
         """For a result of ``refined``, the largest change in an entry."""
         return self._moved
+
+    @property
+    def existence(self) -> Existence | None:
+        """For a certified matrix, the theorem that a true Hadamard matrix is near."""
+        return self._subject.proof if isinstance(self._subject.proof, Existence) else None
 
     def is_exact(self) -> bool:
         """Return whether the entries are known exactly.
@@ -319,11 +326,46 @@ class ComplexHadamardMatrix(Front):
         matrix._moved = moved
         return matrix
 
+    def certified(self) -> ComplexHadamardMatrix:
+        """Prove that a true Hadamard matrix lies near this one, and return a matrix that stands for it.
+
+        Its ``existence`` is the theorem. Its group and flags are proved; for an isolated matrix, so are its defect and
+        its equivalence with any certified or exact one. A ``CertificationError`` says why no proof was found.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+            >>> K = ComplexHadamardMatrix(hadamard_matrices.Q7().numpy().round(4)).certified()
+            >>> K.existence.isolated, K.existence.distance < 2e-4, K.existence.verify()
+            (True, True, True)
+            >>> K.automorphisms(), K.compare(hadamard_matrices.Q7())
+            (Automorphism group of order 6 (proved), Equivalent up to monomial (proved))
+        """
+        return of_subject(certifying.certified(self._subject), self._name, self._status, self._reference)
+
+    def exact_form(self, time_limit: float | None = 30) -> ComplexHadamardMatrix | None:
+        """Return an equivalent exact matrix, or ``None`` if none is found within ``time_limit`` seconds.
+
+        It is found for a matrix that is rigid given its symmetries, if its entries are monomials in a few letters. It
+        typesets as that pattern, with the minimal polynomials.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+            >>> E = ComplexHadamardMatrix(hadamard_matrices.C7C().numpy().round(6)).exact_form()
+            >>> E
+            Complex Hadamard matrix of order 7 (exact; 3 letters in a field of degree 12)
+            >>> E.compare(hadamard_matrices.C7C())
+            Equivalent up to monomial (proved)
+        """
+        found = forms.exact_form(self._subject, _seconds(time_limit))
+        return None if found is None else of_subject(found, self._name, self._status, self._reference)
+
     def automorphisms(self, prove: bool | None = None) -> Automorphisms:
         """Return the automorphism group, without starting GAP.
 
-        It is proved if the entries are exact and the arithmetic for them is installed. ``prove=True`` makes anything
-        less an error, and ``prove=False`` spares building a number field.
+        It is proved if the matrix is certified, or exact with the arithmetic for it installed. ``prove=True`` makes
+        anything less an error, and ``prove=False`` spares building a number field.
 
         EXAMPLES::
 
@@ -547,7 +589,7 @@ class ComplexHadamardMatrix(Front):
         - ``prove`` -- ``True`` insists on a proof. ``False`` answers in seconds where a proof, or the full precision of
           doubles, takes a minute: above order 32 its tolerance is 2e-6 or more.
 
-        OUTPUT: an integer, which is exact for Butson matrices with q up to 512, and otherwise numerical
+        OUTPUT: an integer, which is proved for Butson matrices with q up to 512 and for those certified as isolated
 
         EXAMPLES::
 
@@ -748,6 +790,10 @@ class ComplexHadamardMatrix(Front):
         name = f" {self._name}" if self._name else ""
         q = f", Butson with q = {self.butson_order()}" if self.butson_order() else ""
         notes = [_display.strength(self.tolerance, examined(self._subject).phases.precision.distance, "exact")]
+        if existence := self.existence:
+            notes = ["exact"] * self.is_exact() + ["certified isolated" if existence.isolated else "certified"]
+            notes += [existence.remark[0].lower() + existence.remark[1:]] if existence.remark else []
+        notes += [self._subject.proof.summary()] if isinstance(self._subject.proof, forms.Form) else []
         notes += [f"refined by moving {self._moved:.1e}"] if self._moved else []
         notes += [self._status] if self._status else []
         return f"Complex Hadamard matrix{name} of order {self.n}{q} ({'; '.join(notes)})"
@@ -762,6 +808,8 @@ class ComplexHadamardMatrix(Front):
         return gap_object(self._gap_init_())
 
     def _latex_(self) -> str:
+        if isinstance(self._subject.proof, forms.Form):
+            return self._subject.proof.latex()
         roots = self._subject.exponents() if self.n <= _display.LARGEST_DISPLAYED else None
         return _display.latex_roots(*roots) if roots else _display.latex_array(self._subject.phases.entries)
 

@@ -15,6 +15,7 @@ LAYERS = [
     {"exact", "groups"},
     {"answers"},
     {"definitions"},
+    {"rigour"},
     {"recognition"},
     {"_pictures"},
     {"matrix"},

@@ -17,6 +17,7 @@ from ..exact.entries import Entries, joined
 from ..exact.runtime import double_matrix, sage_matrix
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
+from . import certified
 from .evidence import Evidence, Result
 from .operations import Operation, applied
 from .subject import Subject
@@ -101,13 +102,20 @@ def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray,
     allowed = (OF_A_SYMMETRY if source is target and evidence.deviation > tolerance else _SLACK) * tolerance + 1e-14
     if not np.abs(source.phases.unit - left @ target.phases.unit @ right.conj().T).max() <= allowed:
         return False
-    if evidence.question is not None or source.exact is None or target.exact is None:
+    if evidence.question is not None:
         return True
     mine, theirs = source.phases.butson, target.phases.butson
+    if certified.applies(source, target):
+        if certified.maps_to(source, target, permutation):
+            return True
+    elif source.exact is None or target.exact is None:
+        return True
     if mine and theirs:
         rows, columns = as_pair(permutation)
         ratios = mine.exponents - theirs.exponents[np.ix_(rows, columns)]
         return mine.q == theirs.q and not ((ratios - ratios[0] - ratios[:, :1] + ratios[0, 0]) % mine.q).any()
+    if source.exact is None or target.exact is None:
+        return evidence.precision is not None
     if evidence.precision is not None and not (source.provable() and target.provable()):
         return True
     try:

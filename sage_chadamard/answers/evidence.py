@@ -66,7 +66,12 @@ def of_entries(tolerance: float | None) -> Evidence:
 
 def of_exact_subjects(*subjects: Subject) -> Evidence | None:
     tolerances = [subject.exact.tolerance or 0.0 for subject in subjects if subject.exact is not None]
-    return of_entries(max(tolerances) or None) if len(tolerances) == len(subjects) else None
+    return of_entries(max(tolerances, default=0) or None) if len(tolerances) == len(subjects) else None
+
+
+def of_roots(*subjects: Subject) -> Evidence | None:
+    """Return the evidence of a computation on the exponents of Butson classes, unless they come from doubles."""
+    return of_exact_subjects(*(subject for subject in subjects if subject.guarantee is None))
 
 
 def weakest(parts: Sequence[Evidence]) -> Evidence:
@@ -84,7 +89,7 @@ class Result:
 
     @property
     def proved(self) -> bool:
-        """Whether the answer was established in exact arithmetic."""
+        """Whether the answer was established in exact arithmetic, or follows from an existence proof."""
         return self._evidence.precision is None
 
     @property

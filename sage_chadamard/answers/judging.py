@@ -226,5 +226,5 @@ def polished(unit: np.ndarray, generators: list[Permutation]) -> np.ndarray | No
     start, orbit = polish.symmetrised(unit, generators)
     if len(unit) > _ALWAYS_MEASURED_ORDER:
         return _converged(start, orbit)
-    angles = correction(start, orbit)
+    angles = correction(start, np.equal.outer(orbit.ravel(), np.arange(orbit.max() + 1)))
     return None if angles is None else start * np.exp(1j * angles)

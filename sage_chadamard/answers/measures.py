@@ -31,7 +31,7 @@ def _numerical(subject: Subject) -> Evidence:
 
 
 def _of_roots(subject: Subject) -> Evidence:
-    return evidence.of_exact_subjects(subject) or _numerical(subject)
+    return evidence.of_roots(subject) or _numerical(subject)
 
 
 def _denoised(subject: Subject) -> tuple[np.ndarray, Precision]:
@@ -98,6 +98,8 @@ def haagerup_set(subject: Subject, max_cost: int) -> Values:
 def defect(subject: Subject, max_cost: int, prove: bool | None = None, quick: bool = False) -> Count:
     """With ``quick``, a proof or a tolerance that would take long gives way to a coarser answer."""
     subject.provable(prove)
+    if subject.guarantee and subject.guarantee.isolated and prove is not False:
+        return labelled(Count, 0, evidence.PROVED)
     subject = prepared(subject)
     roots, n = subject.phases.butson, subject.phases.n
     if roots is not None and roots.q <= 2:
@@ -109,7 +111,10 @@ def defect(subject: Subject, max_cost: int, prove: bool | None = None, quick: bo
         if (exact := defects.butson_defect(roots.exponents, roots.q, work)) is not None:
             return labelled(Count, exact, _of_roots(subject))
     if prove:
-        raise ValueError(f"a defect is proved only for Butson matrices with q up to {defects.LARGEST_EXACT_Q}")
+        raise ValueError(
+            f"a defect is proved only for Butson matrices with q up to {defects.LARGEST_EXACT_Q}, "
+            "and for matrices that are certified as isolated"
+        )
     unit, precision = _denoised(subject)
     finest, counter = 0.0, defects.by_singular_values
     if n > defects.LARGEST_QUICK_SVD and (quick or prove is False or precision.tolerance >= defects.FINEST_BY_INERTIA):

@@ -14,7 +14,7 @@ _ACCEPTED_RESIDUAL = 1e-13
 
 def refined(subject: Subject) -> tuple[Subject, float]:
     """Return a Hadamard matrix near ``subject`` that keeps its automorphisms, and the largest change in an entry."""
-    if subject.exact is not None:
+    if subject.exact is not None or subject.guarantee is not None:
         return subject, 0.0
     subject = judging.examined(subject)
     phases = subject.phases

@@ -21,7 +21,7 @@ from ..core.search import SMALL_ORDER, Found, Transporter, Unsettled, search, tr
 from ..core.stability import refusal
 from ..exact import proofs
 from ..exact.units import Undecided
-from . import evidence, settling
+from . import certified, evidence, settling
 from .evidence import PROVED, Evidence
 from .judging import group_evidence, is_open, judged, measured, prepared
 from .subject import Subject
@@ -34,7 +34,8 @@ def group(subject: Subject, prove: bool | None = None, canonical: bool = False) 
     if subject.phases.butson and not prove:
         return subject.group(False, canonical, lambda: _searched(subject, False, canonical))
     subject = judged(subject)
-    proving = subject.provable(prove) is not None and not subject.phases.butson
+    is_certified = subject.guarantee is not None and prove is not False and not canonical
+    proving = (subject.provable(prove) is not None or is_certified) and not subject.phases.butson
     found = subject.group(proving, canonical, lambda: _searched(subject, proving, canonical))
     if prove and found[1].precision is not None:
         raise _no_proof()
@@ -42,7 +43,7 @@ def group(subject: Subject, prove: bool | None = None, canonical: bool = False) 
 
 
 def _no_proof() -> ValueError:
-    return ValueError("no proof was found, as an equality of symbolic numbers could not be decided")
+    return ValueError("no proof was found: an equality of symbolic or certified entries could not be decided")
 
 
 def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, Evidence]:
@@ -53,8 +54,10 @@ def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, 
             found = search(subject.phases.butson_pivots(), True, lambda: group(subject)[0].generators)
         else:
             found = search(subject.phases.butson_pivots(), True)
-        exact = subject.exact
-        return found, evidence.of_entries(exact.tolerance) if exact else group_evidence(subject, found)
+        return found, evidence.of_roots(subject) or group_evidence(subject, found)
+    if proving and subject.guarantee and not canonical:
+        with suppress(Undecided):
+            return certified.group(subject), PROVED
     if proving and subject.exact:
         with suppress(Undecided):
             return proofs.group(subject.exact, subject.phases, canonical), evidence.of_entries(subject.exact.tolerance)
@@ -99,18 +102,21 @@ def equivalence(
         return None, PROVED
     precision = source.phases.precision.coarser(target.phases.precision)
     mine, theirs = source.phases.butson, target.phases.butson
-    exact = evidence.of_exact_subjects(source, target)
+    exact = evidence.of_roots(source, target) if mine and theirs else evidence.of_exact_subjects(source, target)
     if mine and theirs and (exact or precision.ceiling <= butson.widest_tolerance(math.lcm(mine.q, theirs.q))):
         found = _butson_transporter(source, target) if mine.q == theirs.q else None
         if found and not exact and max(mine.misfit, theirs.misfit) > precision.tolerance / 2:
             found = settling.at_best_pivot(source, target, found)
         return found, exact or _numerical(source, target, precision, found)
-    if exact and prove is not False:
-        try:
-            return _exact_transporter(source, target, None not in provable), exact
-        except Undecided:
-            if prove:
-                raise _no_proof() from None
+    if prove is not False:
+        with suppress(Undecided):
+            if certified.applies(source, target):
+                return certified.equivalence(source, target), PROVED
+        with suppress(Undecided):
+            if exact:
+                return _exact_transporter(source, target, None not in provable), exact
+        if prove:
+            raise _no_proof()
     if any(
         is_open(subject) and subject.phases.precision.reach(n) > precision.tolerance for subject in (source, target)
     ):

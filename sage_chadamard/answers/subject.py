@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import singledispatch
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._saving import retired, saved, saved_as_arguments
+from .._saving import Fields, retired, saved, saved_by
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.phases import Phases
@@ -18,6 +19,7 @@ from ..exact import proofs, recipes
 from ..exact.runtime import has_sage
 from ..exact.units import Undecided
 from ..invariants import haagerup
+from .guarantees import Guarantee
 
 if TYPE_CHECKING:
     from ..groups.structure import Description
@@ -36,13 +38,14 @@ class Neighbour(NamedTuple):
     error: float
 
 
-@saved_as_arguments("subject", "phases", "exact", "neighbour")
 class Subject:
     """One matrix as every layer below the public class sees it, and the only owner of what is remembered about it.
 
     ``phases`` is always there. ``exact`` is the recipe for exact entries, or ``None``. ``neighbour`` is set where the
-    phases are too uncertain to be searched themselves; see ``judging``. None of the three ever changes, so each
-    finding below is computed once, by the function that its first asker passes. A copy or a pickle drops the findings.
+    phases are too uncertain to be searched themselves; see ``judging``. ``guarantee`` is what an existence proof says
+    of the phases, and ``proof`` is the existence proof or exact form that this very subject was built from. None of
+    these ever changes, so each finding below is computed once, by the function that its first asker passes. A copy or a
+    pickle drops the findings.
     """
 
     # Most subjects are asked one question, so a finding takes room only once it is made.
@@ -54,9 +57,16 @@ class Subject:
     _judged: Subject | None = None
     _is_own_judge = False
     _measured: Subject | None = None
+    guarantee: Guarantee | None = None
+    proof: Any = None
 
     def __init__(self, phases: Phases, exact: recipes.Exact | None = None, neighbour: Neighbour | None = None) -> None:
         self.phases, self.exact, self.neighbour = phases, exact, neighbour
+
+    def guaranteed(self, guarantee: Guarantee | None, proof: Any = None) -> Subject:
+        subject = Subject(self.phases, self.exact)
+        subject.guarantee, subject.proof = guarantee, proof
+        return subject
 
     @property
     def is_exact(self) -> bool:
@@ -64,8 +74,8 @@ class Subject:
 
     def provable(self, prove: bool | None = None) -> recipes.Exact | None:
         """Return the exact entries if they are wanted and their arithmetic is installed. ``prove=True`` insists."""
-        if prove and not self.is_exact:
-            raise ValueError("a proof needs exact entries, and this matrix has numerical ones")
+        if prove and not (self.is_exact or self.guarantee):
+            raise ValueError("a proof needs exact entries, and this matrix has numerical ones; try certified()")
         if self.exact is None or prove is False or (not prove and self.exact.needs_sage and not has_sage()):
             return None
         return self.exact
@@ -95,7 +105,8 @@ class Subject:
 
     def derived(self, step: str, *arguments: Any) -> Subject:
         """Take a step that both the phases and the exact entries have."""
-        return Subject(getattr(self.phases, step)(*arguments), self.exact and self.exact.then(step, *arguments))
+        image = Subject(getattr(self.phases, step)(*arguments), self.exact and self.exact.then(step, *arguments))
+        return image if self.guarantee is None else image.guaranteed(self.guarantee.then(step, *arguments))
 
     def tensor_product(self, other: Subject) -> Subject:
         exact = self.exact and other.exact and self.exact.then("kronecker", other.exact)
@@ -106,7 +117,7 @@ class Subject:
         if (power, transposes) not in self._images:
             image = self.derived("transpose") if transposes else self
             if power != 1:
-                image = image.derived("conjugate") if power == -1 else image._power(power)
+                image = image.derived("conjugate") if power == -1 else image._power(power).guaranteed(self.guarantee)
             self._images = {**self._images, (power, transposes): image}
         return self._images[power, transposes]
 
@@ -163,5 +174,28 @@ class Subject:
             self._measured = measure(self)
         return self._measured
 
+
+@singledispatch
+def built_from(proof: Any) -> Subject:
+    """Return the subject of an existence proof or an exact form. The module that defines each registers it."""
+    raise TypeError(f"{type(proof).__name__} is not a proof")
+
+
+def _fields(subject: Subject) -> Fields:
+    """A proof is saved alone, so that loading it checks all that the subject holds."""
+    if subject.proof is not None:
+        return {"proof": subject.proof}
+    fields = {"phases": subject.phases, "exact": subject.exact, "neighbour": subject.neighbour}
+    return fields if subject.guarantee is None else fields | {"guarantee": subject.guarantee}
+
+
+def _of_fields(fields: Fields) -> Subject:
+    if "proof" in fields:
+        return built_from(fields["proof"])
+    guarantee = fields.pop("guarantee", None)
+    return Subject(**fields) if guarantee is None else Subject(**fields).guaranteed(guarantee)
+
+
+saved_by("subject", _fields, _of_fields)(Subject)
 
 globals()["__getattr__"] = retired(__name__)

@@ -10,13 +10,14 @@ from .._saving import saved_by
 from ..core.limits import MAX_ORDER
 from ..definitions import known
 from ..matrix import ComplexHadamardMatrix, of_subject
+from ..rigour.certifying import catalogue_matrix
 from . import constructions, lists
 from .family import HadamardFamily, family_named
 from .help import matrix_help
 
 
 def matrix_named(name: str, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
-    return of_subject(known.matrix(name, max_order), name, *known.credit(name))
+    return of_subject(catalogue_matrix(name, max_order), name, *known.credit(name))
 
 
 @cache

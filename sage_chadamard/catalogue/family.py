@@ -16,12 +16,13 @@ from ..answers.subject import Subject
 from ..core.limits import whole_number
 from ..definitions import generic, known
 from ..definitions.families import Affine, Family, Function, OutsideDomain, drawn, numbered
+from ..definitions.formulas import Formula
 from ..definitions.rational import Rational
+from ..exact.functions import monomial_matrix
 from ..exact.helper import Sealed
 from ..exact.runtime import is_sage_object
 from ..matrix import ComplexHadamardMatrix, of_subject
 from ..recognition.membership import Membership, Question
-from .formulas import Formula
 from .help import family_help
 
 
@@ -270,7 +271,9 @@ class HadamardFamily:
             return self._family.source.opened()[0].__copy__()
         if (formula := Formula.of_family(self._family)) is None:
             raise ValueError(f"{self._title()} has no pattern: its members are only computed")
-        return formula.matrix()
+        if formula.denominator != 1:
+            raise ValueError(f"the entries are not monomials; multiply the directions by {formula.denominator}")
+        return monomial_matrix(of_subject(formula.base).matrix(), list(formula.letters), formula.powers)
 
     def _matrix_(self, ring: Any = None) -> Any:
         return self.matrix() if ring is None else self.matrix().change_ring(ring)

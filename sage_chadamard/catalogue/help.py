@@ -10,9 +10,9 @@ from .._display import aligned
 from ..answers.subject import Subject
 from ..definitions import known, stored
 from ..definitions.families import Affine
+from ..definitions.formulas import Formula, letter_text
 from ..definitions.literature import paper_rows
 from ..exact.patterns import Pattern
-from .formulas import Formula
 
 _OPERATIONS = {"conjugate": "the conjugate", "transpose": "the transpose"}
 
@@ -26,12 +26,6 @@ def _block(text: str) -> str:
     return textwrap.indent(text, "    ")
 
 
-def _polynomial(coefficients: tuple[int, ...]) -> str:
-    powers = range(len(coefficients) - 1, -1, -1)
-    terms = (f"{c:+}" + ("", "*u", f"*u^{k}")[min(k, 2)] for c, k in zip(coefficients, powers) if c)
-    return " ".join(terms).replace("+1*", "+").replace("-1*", "-").lstrip("+")
-
-
 def _entries(name: str, subject: Subject) -> list[str]:
     exact, lead = subject.exact, "It is"
     while exact is not None and exact.step in _OPERATIONS:
@@ -39,10 +33,7 @@ def _entries(name: str, subject: Subject) -> list[str]:
     if exact is not None and exact.step == "pattern":
         pattern, constants = Pattern(*exact.arguments[0]), exact.arguments[1]
         rows, note = Formula.of_pattern(pattern).text()
-        lines = (
-            f"{x} = exp(2 pi i t) with t near {turns}, where u = {x} + 1/{x} is a root of {_polynomial(polynomial)}"
-            for x, (polynomial, turns) in zip(pattern.letters, constants)
-        )
+        lines = (letter_text(x, *constant) for x, constant in zip(pattern.letters, constants))
         return [f"{lead}::", _block(rows), f"{note} The letters are::".strip(), _block("\n".join(lines))]
     if subject.is_exact and (roots := subject.exponents() if subject.phases.butson else None):
         table = aligned([list(map(str, row)) for row in roots[0].tolist()])

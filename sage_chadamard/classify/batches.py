@@ -1,4 +1,4 @@
-"""What a worker does with a batch of matrices. It never touches Sage, GAP or the store."""
+"""What a worker does with a batch of matrices. It needs Sage only to check an exact form, and never the store."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import AmbiguousToleranceError
+from .._errors import AmbiguousToleranceError, MissingDependencyError
 from ..answers.canonical import KEY_SCHEME, Keys
 from ..answers.front import subject_of
 from ..answers.judging import examined
@@ -58,12 +58,12 @@ class Summary(NamedTuple):
 
 
 def portable(entries: Any) -> tuple[str, Any]:
-    """Return a record's kind and payload for a matrix given in Python, with nothing in it that needs Sage."""
+    """Return a record's kind and payload for a matrix given in Python, which needs Sage only for an exact form."""
     if isinstance(entries, np.ndarray) and entries.dtype != object:
         return "entries", entries.copy()
     matrix = ComplexHadamardMatrix(entries)
     subject = subject_of(matrix)
-    if subject.exact is not None and subject.exact.needs_sage:
+    if subject.exact is not None and subject.exact.needs_sage and subject.proof is None:
         if matrix.is_exact() and (roots := subject.phases.butson):
             exponents = subject.exponents() or (roots.exponents, roots.q)
             subject = subject_of(ComplexHadamardMatrix.from_exponents(*exponents, max_order=matrix.n))
@@ -106,6 +106,13 @@ def _keyed(item: Item, options: Options, keys: Keys) -> tuple[str, int] | None:
         return None
 
 
+def _tolerance(matrix: ComplexHadamardMatrix) -> float | None:
+    """Return what the place of a matrix rests on before it is compared with any other."""
+    if (guarantee := subject_of(matrix).guarantee) and (guarantee.isolated or matrix.butson_order()):
+        return None
+    return matrix.tolerance if matrix.butson_order() else examined(subject_of(matrix)).phases.precision.tolerance
+
+
 def summarise(batch: Batch, keys: Keys) -> Summary:
     groups: dict[Any, Group] = {}
     errors: list[Exception] = []
@@ -124,10 +131,10 @@ def summarise(batch: Batch, keys: Keys) -> Summary:
             automorphisms = matrix.automorphisms()
         except BAD_INPUT as error:
             errors.append(error)
-        except AmbiguousToleranceError as error:
+        except (AmbiguousToleranceError, MissingDependencyError) as error:
             errors.append(located(error, batch.options.source, item.line, f"matrix {item.position}"))
         else:
-            tolerance = matrix.tolerance if key else examined(subject_of(matrix)).phases.precision.tolerance
+            tolerance = _tolerance(matrix)
             known = groups.get(key) or Group(key, automorphisms.order(), None, [], None if key else matrix)
             known.places.append(place)
             groups[key or place] = known._replace(tolerance=max(tolerance or 0, known.tolerance or 0) or None)

@@ -28,7 +28,7 @@ class Member(NamedTuple):
 class EquivalenceClass:
     """A class with its ``size``, the ``order`` of its group, and its first matrix as ``representative``.
 
-    ``tolerance`` is the widest that any member rests on, or ``None`` if all are exact Butson matrices. ``key`` is the
+    ``tolerance`` is the widest that any member rests on, or ``None`` if the class is proved. ``key`` is the
     canonical key of a Butson class, and ``members`` is a list only if they were asked for.
     """
 
@@ -52,7 +52,7 @@ class EquivalenceClass:
 
     @property
     def proved(self) -> bool:
-        """Whether all members are exact Butson matrices, so that their equivalence rests on no tolerance."""
+        """Whether all members are exact Butson or certified isolated matrices, so that no tolerance is involved."""
         return self.tolerance is None
 
     def _strength(self) -> str:

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import sys
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -210,6 +211,10 @@ def say_json(data: dict[str, Any]) -> None:
 def heading(matrix: ComplexHadamardMatrix) -> str:
     q = f", Butson with q = {matrix.butson_order()}" if matrix.butson_order() else ""
     return f"{matrix.name}: n = {matrix.n}{q}" + (f" ({matrix.status})" if matrix.status else "")
+
+
+def labelled(label: str, text: str) -> str:
+    return textwrap.fill(text, 118, initial_indent=f"{label:<14}", subsequent_indent=" " * 16, break_on_hyphens=False)
 
 
 def identity_fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:

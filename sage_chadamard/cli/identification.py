@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-import textwrap
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import chain
@@ -25,10 +24,14 @@ from ..matrix import ComplexHadamardMatrix, identification, of_subject
 from ..recognition import lookup
 from ..recognition.matches import Identification
 from . import common
-from .common import json_option, reading_options, say, say_json, sources_argument
+from .common import json_option, labelled, reading_options, say, say_json, sources_argument
 
 _GAP_SECONDS = 20
 _LARGEST_DEGREE = 16
+_NOT_NOVELTY = (
+    "this does not show that it is new. Absence from the catalogue is common: half a minute of search finds over a "
+    "hundred such classes at each order from 10 to 13. 'chadamard certify' proves that a numerical matrix exists."
+)
 _OPEN = (AmbiguousToleranceError, LimitError, MissingDependencyError, TimeoutError)
 
 
@@ -94,10 +97,6 @@ def _constructions(found: dict[str, Any]) -> list[str]:
     return [", ".join(given)] * bool(given) + ["not " + ", nor ".join(others)] * bool(others)
 
 
-def _labelled(label: str, text: str) -> str:
-    return textwrap.fill(text, 118, initial_indent=f"{label:<14}", subsequent_indent=" " * 16, break_on_hyphens=False)
-
-
 def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[str, Any]:
     matches, (found, doubts) = matrix.identify(), _findings(_witnesses(matrix) | _defect(matrix))
     defect = found.get("defect")
@@ -115,6 +114,7 @@ def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[s
         "defect_tolerance": None if defect is None else defect.tolerance,
         "omitted": doubts,
         "searched": lookup.searched(matrix.n)._asdict(),
+        "note": None if matches else _NOT_NOVELTY,
     }
     if classes is not None:
         stored = classes.lookup(matrix)
@@ -139,20 +139,21 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
             f"the {kind} {', '.join(names)}" for kind, names in lookup.searched(matrix.n)._asdict().items() if names
         ]
         parts += ["Kronecker products of smaller matrices", "also the conjugate and transpose of each whole"]
-        yield _labelled("searched", "; ".join(parts))
+        yield labelled("searched", "; ".join(parts))
+        yield labelled("note", _NOT_NOVELTY)
     if classes is not None:
         yield f"In {store}: {stored!r}" if (stored := classes.lookup(matrix)) else f"Not in {store}{basis}"
     if undecided:
         remarks = [known.family(name).remark(None) for name in undecided if name in known.names("family")]
-        yield _labelled("undecided", "; ".join([f"whether it lies in {', '.join(undecided)}", *filter(None, remarks)]))
+        yield labelled("undecided", "; ".join([f"whether it lies in {', '.join(undecided)}", *filter(None, remarks)]))
     found, doubts = _findings(_witnesses(matrix))
-    yield from (_labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items())
+    yield from (labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items())
     if found:
-        yield _labelled("constructions", "; ".join(_constructions(found)) + basis)
+        yield labelled("constructions", "; ".join(_constructions(found)) + basis)
     found, doubts = _findings(_defect(matrix))
-    yield from (_labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items())
+    yield from (labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items())
     for defect in found.values():
-        yield _labelled("defect", f"{defect}{', so it is isolated' * (defect == 0)} ({strength_of(defect)})")
+        yield labelled("defect", f"{defect}{', so it is isolated' * (defect == 0)} ({strength_of(defect)})")
 
 
 @click.command()

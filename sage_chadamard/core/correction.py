@@ -35,18 +35,16 @@ def _inner_products(unit: np.ndarray) -> np.ndarray:
     return high @ high.conj().T + (mixed + mixed.conj().T) + middle @ middle.conj().T + rest + rest.conj().T
 
 
-def correction(unit: np.ndarray, orbit: np.ndarray | None = None) -> np.ndarray | None:
+def correction(unit: np.ndarray, directions: np.ndarray | None = None) -> np.ndarray | None:
     """Return small angles that turn ``unit`` into a Hadamard matrix, or ``None`` if none are found.
 
-    Entries with the same number in ``orbit`` turn alike.
+    The angles are a combination of the orthogonal columns of ``directions``, if that is given.
     """
     n = len(unit)
     upper, lower = np.triu_indices(n, 1)
     pairs = np.arange(len(upper))
     start, terms = _inner_products(unit)[upper, lower], unit[upper] * unit[lower].conj()
-    tie = None
-    if orbit is not None:
-        tie = np.equal.outer(orbit.ravel(), np.arange(orbit.max() + 1)) / np.sqrt(np.bincount(orbit.ravel()))
+    tie = None if directions is None else directions / np.linalg.norm(directions, axis=0)
     angles = np.zeros((n, n))
     for _ in range(_STEPS if n > 1 else 0):
         changes = terms * np.expm1(1j * (angles[upper] - angles[lower]))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._saving import Fields, saved_by
-from . import intake
+from . import intake, monomials
 from .entries import Entries
 from .fields import FieldUnits, embedded_field
 from .helper import Sealed
@@ -52,6 +52,7 @@ _STEPS: dict[str, Callable[..., Entries]] = {
     "sage": _of_sage,
     "cyclotomic": _of_sums,
     "pattern": _of_pattern,
+    "form": monomials.entries,
     "transpose": Entries.transpose,
     "conjugate": Entries.conjugate,
     "power": Entries.power,
@@ -95,6 +96,8 @@ class Exact:
         if self.step == "pattern":
             polynomials = frozenset(constant[0] for constant in self.arguments[1])
             return {(polynomials, 2 * max(map(len, polynomials), default=2) - 2)}
+        if self.step == "form":
+            return {(polynomial := self.arguments[1][0], 2 * len(polynomial) - 2)}
         if self.step == "exponents":
             return {(q := self.arguments[1], (q + 1) // 2)}
         return {field for part in self.arguments if isinstance(part, Exact) for field in part.degrees()}

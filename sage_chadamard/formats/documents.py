@@ -12,10 +12,11 @@ import numpy as np
 
 from .._errors import FormatError, LimitError, NotHadamardError
 from ..answers.front import subject_of
-from ..answers.subject import Subject
+from ..answers.subject import Subject, built_from
 from ..core.limits import check_order, positive_real
 from ..core.phases import Phases
 from ..matrix import ComplexHadamardMatrix, of_subject, renamed
+from ..rigour import existence, forms
 from .brackets import MAX_DEPTH
 from .budget import Budget
 from .foreign import foreign_records
@@ -23,7 +24,7 @@ from .records import LineError, Options, Record
 from .text import COMMENT_STARTS, Lines
 
 FORMAT = "sage_chadamard.matrix"
-VERSION = 1
+VERSION, VERSION_WITH_PROOF = 1, 2
 
 # The lines that classify and canon print hold a matrix too.
 _OURS = re.compile(
@@ -36,15 +37,13 @@ def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
     result: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": matrix.name, "n": matrix.n}
     if matrix.status:
         result["status"] = matrix.status
+    if (proof := subject_of(matrix).proof) is not None:
+        fields = forms.fields_of(proof) if isinstance(proof, forms.Form) else existence.fields_of(proof)
+        return result | {"version": VERSION_WITH_PROOF} | fields
     if matrix.is_exact() and (roots := matrix.exponents()):
         return result | {"q": roots[1], "exponents": roots[0]}
-    entries, precision = matrix.numpy(), subject_of(matrix).phases.precision
-    return result | {
-        "tolerance": precision.tolerance,
-        "ceiling": precision.ceiling,
-        "real": entries.real.tolist(),
-        "imaginary": entries.imag.tolist(),
-    }
+    precision = subject_of(matrix).phases.precision
+    return result | {"tolerance": precision.tolerance, "ceiling": precision.ceiling} | existence.parts(matrix.numpy())
 
 
 def json_records(lines: Lines, options: Options) -> Iterator[Record]:
@@ -95,7 +94,7 @@ def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
     data = data.get("representative") or data.get("canonical_form") or data
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise FormatError(f'this JSON object is not a matrix: it lacks "format": "{FORMAT}"')
-    if data.get("version") != VERSION:
+    if data.get("version") not in (VERSION, VERSION_WITH_PROOF):
         raise FormatError(f"version {data.get('version')!r:.20} of the JSON format is unknown here; upgrade to read it")
     try:
         matrix = _matrix(data, options)
@@ -110,14 +109,13 @@ def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
 
 
 def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
+    if data["version"] == VERSION_WITH_PROOF:
+        check_order(len(data["real"]), options.max_order)
+        return of_subject(built_from(forms.checked(data) if "exact_form" in data else existence.checked(data)))
     if "exponents" in data:
         return ComplexHadamardMatrix.from_exponents(data["exponents"], data["q"], max_order=options.max_order)
     check_order(len(data["real"]), options.max_order)
-    real, imaginary = np.array(data["real"], dtype=float), np.array(data["imaginary"], dtype=float)
-    if real.shape != imaginary.shape:
-        raise FormatError("the real and imaginary parts differ in shape")
-    entries = real.astype(complex)
-    entries.imag = imaginary
+    entries = existence.of_parts(data)
     if not options.tolerance and data.get("ceiling") != data.get("tolerance"):
         # A tolerance that was inferred is inferred again, so that the conditioning of the entries still counts.
         with suppress(NotHadamardError):

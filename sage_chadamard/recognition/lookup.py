@@ -22,6 +22,7 @@ from ..core.phases import dephase
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT, Precision
 from ..core.progress import Progress
 from ..definitions import classified, known
+from ..rigour.certifying import catalogue_matrix
 from . import blocks, products
 from .membership import MEMBER, UNDECIDED, Question
 
@@ -91,7 +92,8 @@ class _Singles:
             if self.q in (None, orders.get(name, self.q)):
                 other = known.matrix(name, self.n)
                 if (self.q == 2 and name in orders) or self.has_moments_of(other):
-                    self.compare(name, other, known.credit(name))
+                    is_true = self.subject.is_exact or self.subject.guarantee
+                    self.compare(name, catalogue_matrix(name, self.n) if is_true else other, known.credit(name))
 
     def has_moments_of(self, other: Subject) -> bool:
         return bool(np.abs(self.subject.moments() - other.moments()).max() <= self.reach(other.phases.precision))

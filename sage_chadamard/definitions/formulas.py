@@ -1,22 +1,22 @@
-"""A family's matrix in its letters: as text, as LaTeX and in Sage."""
+"""A matrix in letters, as text and as LaTeX."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._display import LARGEST_DISPLAYED, aligned, latex_number, latex_root, latex_rows, latex_text
 from ..answers.construction import of_checked_exponents
 from ..answers.subject import Subject
-from ..definitions.families import Affine, Family
-from ..definitions.lettered import Lettered
-from ..exact.functions import monomial_matrix
-from ..exact.patterns import Pattern
-from ..matrix import of_subject
+from ..exact.patterns import AlgebraicPhase, Pattern
+from .families import Affine, Family
+from .lettered import Lettered
+
+_LATEX_WIDTH = 100
 
 
 class Formula(NamedTuple):
@@ -82,13 +82,38 @@ class Formula(NamedTuple):
 
         return latex_rows([cell(i, j) for j in range(n)] for i in range(n))
 
-    def matrix(self) -> Any:
-        if self.denominator != 1:
-            raise ValueError(f"the entries are not monomials; multiply the directions by {self.denominator}")
-        return monomial_matrix(of_subject(self.base).matrix(), list(self.letters), self.powers)
-
 
 def latex_letter(name: str) -> str:
     if match := re.fullmatch(r"([A-Za-z])(\d*)", name):
         return match[1] + (f"_{{{match[2]}}}" if match[2] else "")
     return f"\\{name}" if name in ("alpha", "zeta") else latex_text(name)
+
+
+def _terms(polynomial: Sequence[int], linear: str, power: str) -> list[str]:
+    """The coefficients run from the highest degree. A coefficient 1 is left out, with any sign of multiplication."""
+    degrees = range(len(polynomial) - 1, -1, -1)
+    terms = [f"{c:+}" + ("", linear, power.format(k))[min(k, 2)] for c, k in zip(polynomial, degrees) if c]
+    terms = [re.sub(r"^([+-])1[* ]", r"\1", term) for term in terms]
+    return [terms[0].lstrip("+"), *terms[1:]]
+
+
+def letter_text(letter: str, polynomial: Sequence[int], turns: float) -> str:
+    """Describe a letter by its phase and the polynomial of its trace."""
+    trace = f"u = {letter} + 1/{letter} is a root of {' '.join(_terms(polynomial, '*u', '*u^{}'))}"
+    return f"{letter} = exp(2 pi i t) with t near {turns}, where {trace}"
+
+
+def latex_letters(letters: Sequence[str], constants: Sequence[AlgebraicPhase]) -> list[str]:
+    """Return lines that do the same for all letters, with each polynomial once and cut to fit a page."""
+    numbers = {polynomial: k for k, polynomial in enumerate(dict.fromkeys(z.polynomial for z in constants), 1)}
+    lines = [
+        rf"{z} \approx e^{{2 \pi i \cdot {turns}}},\quad p_{{{numbers[polynomial]}}}({z} + {z}^{{-1}}) = 0"
+        for z, (polynomial, turns) in zip(letters, constants)
+    ]
+    for polynomial, k in numbers.items():
+        lines.append(f"p_{{{k}}}(x) =")
+        for term in _terms(polynomial, " x", " x^{{{}}}"):
+            if len(lines[-1]) + len(term) > _LATEX_WIDTH:
+                lines.append(r"\qquad {}")
+            lines[-1] += f" {term}"
+    return lines

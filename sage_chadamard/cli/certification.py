@@ -1,0 +1,133 @@
+"""The command that turns a numerical matrix into a theorem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from .._errors import AmbiguousToleranceError, LimitError, MissingDependencyError
+from ..answers.evidence import Result, strength_of
+from ..answers.front import subject_of
+from ..formats.documents import document
+from ..formats.writing import save_chunks, text_chunks
+from ..matrix import ComplexHadamardMatrix
+from ..rigour.existence import METHODS, proof_of
+from ..rigour.forms import Form
+from . import common
+from .common import json_option, labelled, reading_options, say, say_json, sources_argument
+
+_FLAGS = "its conjugate", "its transpose", "its adjoint", "a symmetric matrix", "a Hermitian matrix"
+_NO_FORM = (
+    "none was found. One needs a matrix that is rigid given its symmetries, with few letters; "
+    "a longer --time-limit may help"
+)
+
+
+def _answers(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
+    """Return the group, the flags and the defect, without any that is out of reach."""
+    found = {}
+    for name, question in (("group", matrix.automorphisms), ("flags", matrix.symmetries), ("defect", matrix.defect)):
+        try:
+            found[name] = question()
+        except (AmbiguousToleranceError, LimitError, MissingDependencyError) as error:
+            common.note(f"{matrix.name}: no {name}, because {error}")
+    return found
+
+
+def _theorem(matrix: ComplexHadamardMatrix) -> Iterator[str]:
+    existence, found = matrix.existence, _answers(matrix)
+    assert existence is not None
+    yield labelled(
+        "existence",
+        f"a complex Hadamard matrix T has every entry within {existence.distance:.1e} of this one's "
+        f"(proved: {METHODS[proof_of(existence).method]})",
+    )
+    if existence.remark:
+        yield labelled("note", existence.remark)
+    alone = f"T is isolated: no other dephased Hadamard matrix has all its phases within {existence.isolation or 0:.1e}"
+    yield labelled("isolation", f"{alone} of T's (proved)" if existence.isolated else "not proved")
+    if group := found.get("group"):
+        yield labelled("group", f"T has an automorphism group of order {group.order()} ({strength_of(group)})")
+    if flags := found.get("flags"):
+        yes, no = ([words for words, flag in zip(_FLAGS, flags) if flag == side] for side in (True, False))
+        claims = [f"equivalent to {', '.join(yes)}"] * bool(yes) + [f"not equivalent to {', '.join(no)}"] * bool(no)
+        yield labelled("flags", f"{flags}: T is {'; '.join(claims)} ({strength_of(flags)})")
+    if (defect := found.get("defect")) is not None:
+        yield labelled("defect", f"{defect} ({strength_of(defect)})")
+
+
+def _form_lines(matrix: ComplexHadamardMatrix, exact: ComplexHadamardMatrix | None, latex: bool) -> Iterator[str]:
+    if exact is None:
+        yield "  " + labelled("exact form", _NO_FORM)
+        return
+    form = subject_of(exact).proof
+    kind = form.summary() if isinstance(form, Form) else "roots of unity"
+    strength = strength_of(matrix.compare(exact))
+    yield "  " + labelled("exact form", f"{kind}, checked exactly; equivalent to T ({strength})")
+    if latex:
+        yield f"\\[\n{exact._latex_()}\n\\]"
+    else:
+        yield form.text() if isinstance(form, Form) else "".join(text_chunks([exact], "exponents")).rstrip()
+
+
+def _fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
+    existence, found = matrix.existence, _answers(matrix)
+    assert existence is not None
+    fields = {name: getattr(existence, name) for name in ("distance", "radius", "isolated", "isolation", "remark")}
+    group, flags = found.get("group"), found.get("flags")
+    fields |= {"order": group and group.order(), "flags": flags and str(flags), "defect": found.get("defect")}
+    for name, key in (("group", "order"), ("flags", "flags"), ("defect", "defect")):
+        result: Result | None = found.get(name)
+        fields[f"{key}_proved"] = result is not None and result.proved
+        fields[f"{key}_tolerance"] = None if result is None else result.tolerance
+    return fields | {"method": proof_of(existence).method, "verified": existence.verify()}
+
+
+@click.command()
+@sources_argument
+@click.option("--exact", is_flag=True, help="Also look for an exact form. This needs Sage.")
+@click.option("--latex", is_flag=True, help="As --exact, and typeset the form.")
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0, min_open=True),
+    default=30,
+    show_default=True,
+    help="Seconds for each exact form.",
+)
+@click.option(
+    "-o", "--output", type=click.Path(dir_okay=False), help="Write each exact form, or else each proof, here as JSON."
+)
+@reading_options()
+@json_option
+def certify(
+    sources: list[str], exact: bool, latex: bool, time_limit: float, output: str | None, as_json: bool, **reading: Any
+) -> None:
+    """Prove that a true Hadamard matrix lies near each matrix, and print the theorem.
+
+    A matrix for which no proof is found is reported with the cause, and makes the exit status 2.
+    """
+    kept: list[ComplexHadamardMatrix] = []
+
+    def report(given: ComplexHadamardMatrix) -> None:
+        matrix = given.certified()
+        if not as_json:
+            say("\n  ".join([common.heading(matrix), *_theorem(matrix)]))
+        kept.append(matrix)
+        form = matrix.exact_form(time_limit) if exact or latex else None
+        kept[-1] = form or matrix
+        if as_json:
+            fields = {"exact_form": form and document(form), "latex": form._latex_() if form and latex else None}
+            say_json(common.identity_fields(matrix) | _fields(matrix) | fields)
+        elif exact or latex:
+            say("\n".join(_form_lines(matrix, form, latex)))
+
+    try:
+        common.for_each_matrix(sources, reading, report)
+    finally:
+        if output is not None and kept:
+            save_chunks(text_chunks(kept, "json"), output)
+
+
+COMMANDS = (certify,)

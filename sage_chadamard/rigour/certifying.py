@@ -1,0 +1,188 @@
+"""Choosing and running an existence proof for a matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from functools import cache
+
+import numpy as np
+
+from .._errors import AmbiguousToleranceError, CertificationError, NotHadamardError
+from ..answers import certified as proved_answers
+from ..answers.guarantees import Torus
+from ..answers.judging import examined
+from ..answers.refinement import refined
+from ..answers.subject import Subject
+from ..core.butson import LARGEST_Q
+from ..core.phases import Phases
+from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
+from ..core.progress import Progress
+from ..core.search import Unsettled
+from ..definitions import known, stored
+from ..exact.proofs import DOUBLE_ERROR
+from ..exact.units import Undecided
+from . import circle, lemmas, sums, tori
+from .existence import RADIUS, Existence, Proof, certified_subject, proof_of
+from .tori import Symmetry
+
+# A Hadamard matrix further away than this is not the one that the input stands for.
+_FARTHEST = 0.2
+# Polishing leaves such errors at a singular point, so symmetries that hold only this well are tried last.
+_SINGULAR_TOLERANCES = (1e-8, 1e-6)
+_ENTRY_BITS = 72
+
+
+def certified(subject: Subject) -> Subject:
+    """Return the subject of a true Hadamard matrix near this one, or raise ``CertificationError``."""
+    partial = None
+    with Progress("proving that the matrix exists"):
+        for proof in _proofs(subject):
+            if (existence := _existence(proof, subject)).distance > _FARTHEST:
+                continue
+            result = certified_subject(existence)
+            existence.remark = _remark(subject, result)
+            if _has_proved_group(result):
+                return result
+            partial = partial or result
+    if partial is None:
+        raise CertificationError(_cause(subject))
+    return partial
+
+
+@cache
+def _entry(name: str) -> Subject:
+    with suppress(CertificationError):
+        if (result := certified(known.matrix(name))).proof.remark is None:
+            return result
+    return known.matrix(name)
+
+
+def catalogue_matrix(name: str, max_order: int) -> Subject:
+    """Return a known matrix. One that was solved numerically is certified, unless that fails or changes its group."""
+    subject = known.matrix(name, max_order)
+    return _entry(name) if name in stored.index() and subject.exact is None else subject
+
+
+def polished(subject: Subject) -> Phases:
+    try:
+        return refined(subject)[0].phases
+    except (NotHadamardError, AmbiguousToleranceError) as error:
+        raise CertificationError(f"the matrix could not be polished, as after a stalled run: {error}") from None
+
+
+def symmetric_tori(subject: Subject, phases: Phases) -> Iterator[tuple[Symmetry, Torus, float]]:
+    """Yield the symmetries that the polished phases have at one tolerance after another, each with its torus.
+
+    The input's own tolerance is first, since polishing keeps its automorphisms but not its flags.
+    """
+    own, finest = examined(subject).phases.precision.tolerance, ROUNDED_EXACT.ceiling
+    for tolerance in dict.fromkeys([max(AT_ANY_PIVOT * own, finest), max(own, finest), finest, *_SINGULAR_TOLERANCES]):
+        with suppress(Unsettled):
+            symmetry = tori.symmetry(phases, tolerance)
+            if (torus := tori.symmetric_torus(phases.unit, symmetry.moves)) is not None:
+                yield symmetry, torus, tolerance
+
+
+def _proofs(subject: Subject) -> Iterator[Proof]:
+    if isinstance(subject.proof, Existence):
+        yield proof_of(subject.proof)
+    if subject.is_exact and (roots := subject.exponents()):
+        yield _with_isolation("roots", roots[0].astype(object), roots[1])
+    if not subject.phases.butson and subject.phases.precision.is_of_doubles(subject.phases.n):
+        yield from _by_isolation(subject.phases)
+    phases = polished(subject)
+    if phases.butson is not None:
+        yield _of_butson(phases)
+    yield from _by_isolation(phases)
+    tried = []
+    for symmetry, torus, tolerance in symmetric_tori(subject, phases):
+        if point := sums.exact_point(torus, tolerance):
+            yield _with_isolation("sums", point.turns, point.denominator)
+        if symmetry[:2] not in tried and phases.n <= lemmas.LARGEST_ORDER:
+            tried.append(symmetry[:2])
+            if (start := tori.polished(torus)) and (point := lemmas.symmetric(start, symmetry.moves)):
+                yield Proof("symmetry", point.turns, point.denominator, symmetry.moves)
+
+
+def _by_isolation(phases: Phases) -> Iterator[Proof]:
+    if found := lemmas.isolated(*tori.whole_turns(np.angle(phases.unit))):
+        yield Proof("isolation", found[0].turns, found[0].denominator, [], _two_digits(found[1], ROUND_FLOOR))
+
+
+def _with_isolation(method: str, turns: np.ndarray, denominator: int) -> Proof:
+    """The centre is Hadamard itself, so Lemma 1 does not move it."""
+    found = lemmas.isolated(turns, denominator)
+    return Proof(method, turns, denominator, [], found and _two_digits(found[1], ROUND_FLOOR))
+
+
+def _of_butson(phases: Phases) -> Proof:
+    """Rephase the exact dephased matrix, by roots of unity if the entries themselves are such."""
+    assert phases.butson is not None
+    if (roots := Subject(phases).exponents()) and roots[1] <= LARGEST_Q:
+        exponents, q = roots[0].astype(object), roots[1]
+        if np.array_equal(tori.dephased(exponents) % q * phases.butson.q, phases.butson.exponents.astype(object) * q):
+            return _with_isolation("roots", exponents, q)
+    turns, denominator = tori.whole_turns(np.angle(phases.unit), phases.butson.q)
+    dephased = phases.butson.exponents.astype(object) * (denominator // phases.butson.q)
+    return _with_isolation("sums", turns - tori.dephased(turns) + dephased, denominator)
+
+
+def _two_digits(bound: float, rounding: str) -> float:
+    """Round a bound outwards, so that it is still one when it is printed."""
+    return float(Context(2, rounding).plus(Decimal(bound * (1 + (1e-9 if rounding == ROUND_CEILING else -1e-9)))))
+
+
+def _existence(proof: Proof, subject: Subject) -> Existence:
+    entries = circle.doubles(*circle.cosines_and_sines(proof.turns, proof.denominator, _ENTRY_BITS), _ENTRY_BITS)
+    if proof.method in ("isolation", "symmetry") and (near := Phases.recognised(entries, ROUNDED_EXACT)).butson:
+        return _existence(_of_butson(near), subject)
+    given = subject.phases.entries
+    distance = float(np.abs(entries - given).max()) + (RADIUS if subject.exact is None else DOUBLE_ERROR)
+    return Existence(proof, entries, given, _two_digits(distance, ROUND_CEILING))
+
+
+def _has_proved_group(result: Subject) -> bool:
+    assert result.guarantee is not None
+    with suppress(Undecided):
+        return result.guarantee.torus is None or bool(proved_answers.group(result))
+    return False
+
+
+def _remark(given: Subject, result: Subject) -> str | None:
+    """Compare the symmetries, unless there is no other matrix nearby that the given one might have been."""
+    assert result.guarantee is not None
+    if result.guarantee.isolated or given.phases.butson or given.guarantee or (given.is_exact and result.is_exact):
+        return None
+    tolerance = given.phases.precision.tolerance
+    try:
+        shown, true = tori.symmetry(given.phases, tolerance), tori.symmetry(result.phases, ROUNDED_EXACT.ceiling)
+    except Unsettled:
+        return f"It may be more symmetric than the given matrix, whose group is unsettled at tolerance {tolerance:.1e}"
+    if shown[:2] == true[:2]:
+        return None
+
+    def words(symmetry: Symmetry) -> str:
+        images = f", and is equivalent to its {' and '.join(symmetry.images)}" if symmetry.images else ""
+        return f"has a group of order {symmetry.order}{images}"
+
+    more = true.order * (1 + len(true.images)) > shown.order * (1 + len(shown.images))
+    return (
+        f"It has {'more' if more else 'other'} symmetry than the given matrix showed: it {words(true)}, "
+        f"where at tolerance {tolerance:.1e} that one {words(shown)}"
+    )
+
+
+def _cause(subject: Subject) -> str:
+    if subject.phases.n > lemmas.LARGEST_ORDER:
+        return (
+            f"above order {lemmas.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of roots "
+            "of unity can be certified, and these do not"
+        )
+    if (moved := float(np.abs(polished(subject).entries - subject.phases.entries).max())) > _FARTHEST / 2:
+        return f"the nearest Hadamard matrix that was found is {moved:.2g} away, as after a stalled run"
+    return (
+        "no proof was found: the defect is positive or the equations are nearly singular, they stay dependent with "
+        "every symmetry imposed, and the inner products do not split into vanishing sums of roots of unity"
+    )
