@@ -90,7 +90,7 @@ def test_every_record_has_its_published_invariants(name, section, parameters, de
 @pytest.mark.parametrize("name", [name for name in hadamard_matrices if name not in TABLE_1 and "further" not in name])
 def test_exact_entries_are_proved_hadamard(name):
     H = hadamard_matrices[name]
-    assert H.automorphisms().proved == H.is_exact()
+    assert H.automorphisms().proved == (H.is_exact() or H.existence is not None)
 
 
 @needs_sage

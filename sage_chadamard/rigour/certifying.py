@@ -28,7 +28,7 @@ from .existence import RADIUS, Existence, Proof, certified_subject, proof_of
 from .tori import Symmetry
 
 # A Hadamard matrix further away than this is not the one that the input stands for.
-_FARTHEST = 0.2
+_FARTHEST = 0.05
 # Polishing leaves such errors at a singular point, so symmetries that hold only this well are tried last.
 _SINGULAR_TOLERANCES = (1e-8, 1e-6)
 _ENTRY_BITS = 72
@@ -180,7 +180,7 @@ def _cause(subject: Subject) -> str:
             f"above order {lemmas.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of roots "
             "of unity can be certified, and these do not"
         )
-    if (moved := float(np.abs(polished(subject).entries - subject.phases.entries).max())) > _FARTHEST / 2:
+    if (moved := float(np.abs(polished(subject).entries - subject.phases.entries).max())) > _FARTHEST:
         return f"the nearest Hadamard matrix that was found is {moved:.2g} away, as after a stalled run"
     return (
         "no proof was found: the defect is positive or the equations are nearly singular, they stay dependent with "

@@ -154,7 +154,11 @@ def checked(document: dict[str, Any]) -> Existence:
     if denominator < 1 or turns.shape != (len(entries),) * 2:
         raise FormatError("the existence proof has no centre of the order of its matrix")
     isolation = None if fields["isolation"] is None else float(fields["isolation"])
-    proof = Proof(fields["method"], turns, denominator, [Move(**move) for move in fields["symmetries"]], isolation)
+    moves = [
+        Move(*(list(map(int, move[lines])) for lines in ("rows", "columns")), move["conjugates"], move["transposes"])
+        for move in fields["symmetries"]
+    ]
+    proof = Proof(fields["method"], turns, denominator, moves, isolation)
     remark = None if fields["remark"] is None else str(fields["remark"])
     existence = Existence(proof, entries, of_parts(fields["given"]), float(fields["distance"]), remark)
     existence.radius = float(fields["radius"])
