@@ -235,6 +235,25 @@ def test_more_symmetry_is_reported():
     assert K.automorphisms().order() == 96 and "more symmetry" in K.existence.remark and "more symmetry" in repr(K)
 
 
+@needs_sage
+def test_more_symmetry_than_exact_input_has_is_reported():
+    """The parameter is far too small for doubles to show."""
+    from sage.rings.qqbar import QQbar
+
+    tiny = QQbar.zeta(4) / 10**30
+    a = (1 + tiny) / (1 - tiny)
+    H = ComplexHadamardMatrix([[1, 1, 1, 1], [1, a, -1, -a], [1, -1, 1, -1], [1, -a, -1, a]])
+    K = H.certified()
+    assert (H.automorphisms().order(), K.automorphisms().order()) == (16, 96) and "order 16" in K.existence.remark
+
+
+def test_a_butson_matrix_must_be_certified_as_one(rng, tmp_path):
+    data = document(certified("S6", rng), tmp_path)
+    data["existence"]["method"] = "isolation"
+    with pytest.raises(FormatError, match="Butson"):
+        read(data, tmp_path)
+
+
 def test_exact_and_tiny_input():
     for H in (hadamard_matrices["F1"], hadamard_matrices.F2(), hadamard_families.F4_1(Fraction(1, 10**30))):
         K = H.certified()
@@ -249,6 +268,8 @@ def test_solved_entries_of_the_catalogue_are_certified(rng):
     match = ComplexHadamardMatrix(scramble(H, rng)).certified().identify(families=False)[0]
     assert match.name == "Y_9_0_76" and match.certificate.proved
     assert hadamard_matrices.SH_6_general().existence is None
+    H.existence.radius = 0
+    assert hadamard_matrices.Y_9_0_76().existence.verify()
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -285,6 +306,7 @@ TAMPERINGS = {
     "no number": lambda d, e: e.update(distance=float("nan")),
     "symmetry": lambda d, e: e["symmetries"].append(Move([1, 0, *range(2, d["n"])], [*range(d["n"])])._asdict()),
     "no permutation": lambda d, e: e["symmetries"].append(Move([0] * d["n"], [9.5] * d["n"])._asdict()),
+    "remark": lambda d, e: e.update(remark={"kind": "more", "order": 7, "flags": "and it is new"}),
     "short": lambda d, e: e["turns"].pop(),
     "missing": lambda d, e: e.pop("denominator"),
 }

@@ -130,6 +130,19 @@ def test_tampered_forms_are_refused(rng, tmp_path):
             next(read_matrices(path))
 
 
+def test_a_letter_that_is_a_root_of_unity_is_refused(tmp_path):
+    """Such a matrix would not be known as Butson, and so would miss its Galois conjugates."""
+    powers = np.outer(range(3), range(3)) % 3
+    entries = np.exp(2j * np.pi * powers / 3)
+    field = {"polynomial": ["1", "1"], "turns": 1 / 3, "numerators": [["1", "-1"], ["1", "-1"]]}
+    data = {"format": "sage_chadamard.matrix", "version": 2, "real": entries.real.tolist()}
+    data |= {"imaginary": entries.imag.tolist(), "exact_form": field}
+    field |= {"q": 1, "roots": (0 * powers).tolist(), "powers": [powers.tolist()]}
+    (tmp_path / "F3.json").write_text(json.dumps(data))
+    with pytest.raises(FormatError, match="Butson"):
+        next(read_matrices(tmp_path / "F3.json"))
+
+
 def test_stored_proofs_and_forms_open():
     """Both files hold the same matrices: one for each method of proof, and then two exact forms."""
     sage = pytest.importorskip("sage.all")

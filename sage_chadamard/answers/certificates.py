@@ -18,7 +18,7 @@ from ..exact.runtime import double_matrix, sage_matrix
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
 from . import certified
-from .evidence import Evidence, Result
+from .evidence import Evidence, Result, of_roots
 from .operations import Operation, applied
 from .subject import Subject
 
@@ -102,26 +102,22 @@ def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray,
     allowed = (OF_A_SYMMETRY if source is target and evidence.deviation > tolerance else _SLACK) * tolerance + 1e-14
     if not np.abs(source.phases.unit - left @ target.phases.unit @ right.conj().T).max() <= allowed:
         return False
-    if evidence.question is not None:
-        return True
+    return evidence.question is not None or _holds_exactly(source, target, permutation, evidence.precision is None)
+
+
+def _holds_exactly(source: Subject, target: Subject, permutation: list[int], is_proved: bool) -> bool:
+    """Where no exact check is possible, only a map that is not called proved passes."""
     mine, theirs = source.phases.butson, target.phases.butson
-    if certified.applies(source, target):
-        if certified.maps_to(source, target, permutation):
-            return True
-    elif source.exact is None or target.exact is None:
-        return True
-    if mine and theirs:
+    if mine and theirs and of_roots(source, target):
         rows, columns = as_pair(permutation)
         ratios = mine.exponents - theirs.exponents[np.ix_(rows, columns)]
         return mine.q == theirs.q and not ((ratios - ratios[0] - ratios[:, :1] + ratios[0, 0]) % mine.q).any()
-    if source.exact is None or target.exact is None:
-        return evidence.precision is not None
-    if evidence.precision is not None and not (source.provable() and target.provable()):
+    if certified.applies(source, target) and certified.maps_to(source, target, permutation):
         return True
-    try:
-        return proofs.maps_to(source.exact, target.exact, permutation)
-    except Undecided:
-        return evidence.precision is not None
+    if source.exact and target.exact and (is_proved or (source.provable() and target.provable())):
+        with suppress(Undecided):
+            return proofs.maps_to(source.exact, target.exact, permutation)
+    return not is_proved
 
 
 @saved("certificate", "source", "target", "found", "evidence")

@@ -116,8 +116,11 @@ class Subject:
         """Return the matrix transposed or not, with its entries raised to a power: 1, -1, or any for a Butson class."""
         if (power, transposes) not in self._images:
             image = self.derived("transpose") if transposes else self
-            if power != 1:
-                image = image.derived("conjugate") if power == -1 else image._power(power).guaranteed(self.guarantee)
+            if power == -1:
+                image = image.derived("conjugate")
+            elif power != 1:
+                # A Galois conjugate is as true as its matrix, but no radius of isolation was proved for it.
+                image = image._power(power).guaranteed(self.guarantee and Guarantee(isolated=False))
             self._images = {**self._images, (power, transposes): image}
         return self._images[power, transposes]
 

@@ -10,6 +10,7 @@ import click
 from .._errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from ..answers.evidence import Result, strength_of
 from ..answers.front import subject_of
+from ..core.limits import positive_real
 from ..formats.documents import document
 from ..formats.writing import save_chunks, text_chunks
 from ..matrix import ComplexHadamardMatrix
@@ -41,8 +42,8 @@ def _theorem(matrix: ComplexHadamardMatrix) -> Iterator[str]:
     assert existence is not None
     yield labelled(
         "existence",
-        f"a complex Hadamard matrix T has every entry within {existence.distance:.1e} of this one's "
-        f"(proved: {METHODS[proof_of(existence).method]})",
+        f"a complex Hadamard matrix T has every entry within {existence.distance:.1e} of the given one's, "
+        f"times √n if that is unitary (proved: {METHODS[proof_of(existence).method]})",
     )
     if existence.remark:
         yield labelled("note", existence.remark)
@@ -108,10 +109,11 @@ def certify(
 
     A matrix for which no proof is found is reported with the cause, and makes the exit status 2.
     """
+    positive_real(time_limit, "the time limit")
     kept: list[ComplexHadamardMatrix] = []
 
     def report(given: ComplexHadamardMatrix) -> None:
-        matrix = given.certified()
+        matrix = given if given.existence else given.certified()
         if not as_json:
             say("\n  ".join([common.heading(matrix), *_theorem(matrix)]))
         kept.append(matrix)

@@ -4,27 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from copy import copy
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import cache
 
 import numpy as np
 
-from .._errors import AmbiguousToleranceError, CertificationError, NotHadamardError
+from .._errors import AmbiguousToleranceError, CertificationError, MissingDependencyError, NotHadamardError
 from ..answers import certified as proved_answers
+from ..answers import searching
 from ..answers.guarantees import Torus
-from ..answers.judging import examined
+from ..answers.judging import examined, judged
 from ..answers.refinement import refined
 from ..answers.subject import Subject
+from ..answers.symmetries import symmetries
 from ..core.butson import LARGEST_Q
 from ..core.phases import Phases
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
 from ..core.progress import Progress
-from ..core.search import Unsettled
+from ..core.search import Unsettled, search
 from ..definitions import known, stored
 from ..exact.proofs import DOUBLE_ERROR
 from ..exact.units import Undecided
 from . import circle, lemmas, sums, tori
-from .existence import RADIUS, Existence, Proof, certified_subject, proof_of
+from .existence import RADIUS, Existence, Proof, Remark, certified_subject, proof_of, remarked
 from .tori import Symmetry
 
 # A Hadamard matrix further away than this is not the one that the input stands for.
@@ -42,7 +45,8 @@ def certified(subject: Subject) -> Subject:
             if (existence := _existence(proof, subject)).distance > _FARTHEST:
                 continue
             result = certified_subject(existence)
-            existence.remark = _remark(subject, result)
+            if remark := _remark(subject, result):
+                result = remarked(existence, remark)
             if _has_proved_group(result):
                 return result
             partial = partial or result
@@ -62,7 +66,10 @@ def _entry(name: str) -> Subject:
 def catalogue_matrix(name: str, max_order: int) -> Subject:
     """Return a known matrix. One that was solved numerically is certified, unless that fails or changes its group."""
     subject = known.matrix(name, max_order)
-    return _entry(name) if name in stored.index() and subject.exact is None else subject
+    if name not in stored.index() or subject.exact is not None:
+        return subject
+    # Each caller gets a theorem of its own, whose attributes it may change.
+    return (entry := _entry(name)).guaranteed(entry.guarantee, copy(entry.proof))
 
 
 def polished(subject: Subject) -> Phases:
@@ -136,7 +143,8 @@ def _two_digits(bound: float, rounding: str) -> float:
 
 def _existence(proof: Proof, subject: Subject) -> Existence:
     entries = circle.doubles(*circle.cosines_and_sines(proof.turns, proof.denominator, _ENTRY_BITS), _ENTRY_BITS)
-    if proof.method in ("isolation", "symmetry") and (near := Phases.recognised(entries, ROUNDED_EXACT)).butson:
+    near = Phases.recognised(entries, ROUNDED_EXACT, LARGEST_Q)
+    if near.butson and proof.method in ("isolation", "symmetry"):
         return _existence(_of_butson(near), subject)
     given = subject.phases.entries
     distance = float(np.abs(entries - given).max()) + (RADIUS if subject.exact is None else DOUBLE_ERROR)
@@ -150,39 +158,32 @@ def _has_proved_group(result: Subject) -> bool:
     return False
 
 
-def _remark(given: Subject, result: Subject) -> str | None:
+def _remark(given: Subject, result: Subject) -> Remark | None:
     """Compare the symmetries, unless there is no other matrix nearby that the given one might have been."""
     assert result.guarantee is not None
-    if result.guarantee.isolated or given.phases.butson or given.guarantee or (given.is_exact and result.is_exact):
+    if result.guarantee.isolated or given.phases.butson:
         return None
-    tolerance = given.phases.precision.tolerance
     try:
-        shown, true = tori.symmetry(given.phases, tolerance), tori.symmetry(result.phases, ROUNDED_EXACT.ceiling)
-    except Unsettled:
-        return f"It may be more symmetric than the given matrix, whose group is unsettled at tolerance {tolerance:.1e}"
-    if shown[:2] == true[:2]:
-        return None
-
-    def words(symmetry: Symmetry) -> str:
-        images = f", and is equivalent to its {' and '.join(symmetry.images)}" if symmetry.images else ""
-        return f"has a group of order {symmetry.order}{images}"
-
-    more = true.order * (1 + len(true.images)) > shown.order * (1 + len(shown.images))
-    return (
-        f"It has {'more' if more else 'other'} symmetry than the given matrix showed: it {words(true)}, "
-        f"where at tolerance {tolerance:.1e} that one {words(shown)}"
-    )
+        shown, true = ((searching.group(s)[0].order, str(symmetries(s))) for s in (given, result))
+        if shown != true:
+            sizes = [order * (1 + flags[:3].count("Y")) for order, flags in (shown, true)]
+            return Remark("more" if sizes[1] > sizes[0] else "other", *shown)
+        if judged(given).neighbour and search(given.phases.numerical_pivots(given.phases.precision[0])).order < true[0]:
+            return Remark("imposed")
+    except (AmbiguousToleranceError, MissingDependencyError, Unsettled):
+        return Remark("unsettled")
+    return None
 
 
 def _cause(subject: Subject) -> str:
     if subject.phases.n > lemmas.LARGEST_ORDER:
         return (
             f"above order {lemmas.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of roots "
-            "of unity can be certified, and these do not"
+            "of unity can be certified, and no such splitting was found"
         )
     if (moved := float(np.abs(polished(subject).entries - subject.phases.entries).max())) > _FARTHEST:
         return f"the nearest Hadamard matrix that was found is {moved:.2g} away, as after a stalled run"
     return (
         "no proof was found: the defect is positive or the equations are nearly singular, they stay dependent with "
-        "every symmetry imposed, and the inner products do not split into vanishing sums of roots of unity"
+        "every symmetry imposed, and no splitting of the inner products into vanishing sums was found"
     )

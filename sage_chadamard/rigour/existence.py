@@ -28,6 +28,21 @@ METHODS = {
     "symmetry": "it is a regular zero of the equations averaged over its symmetries",
 }
 
+_REMARKS = {
+    "more": "It has more symmetry than the given matrix, which showed a group of order {} and the flags {}",
+    "other": "It has other symmetry than the given matrix, which showed a group of order {} and the flags {}",
+    "imposed": "It has more symmetry than the given phases have before they are polished",
+    "unsettled": "It may have more symmetry than the given matrix, whose group is not settled",
+}
+
+
+class Remark(NamedTuple):
+    """How the symmetry that was proved differs from what the given matrix showed."""
+
+    kind: str
+    order: int = 0
+    flags: str = ""
+
 
 class Proof(NamedTuple):
     """The phases ``turns / denominator`` of a centre, the moves that fix it, and why a true matrix is at or near it."""
@@ -44,21 +59,27 @@ class Existence:
 
     Each entry of T is within ``radius`` of that of the certified matrix, and within ``distance`` of that of the given
     one. ``isolated`` is true only if that is proved: no other dephased Hadamard matrix then has all its phases within
-    ``isolation`` radians of T's. ``remark`` is ``None``, or says that T's symmetry is not what the given matrix showed.
+    ``isolation`` radians of T's. A unitary matrix counts as multiplied by sqrt(n), as its ``numpy()`` is.
 
     EXAMPLES::
 
         >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
         >>> ComplexHadamardMatrix(hadamard_matrices.Q7().numpy().round(4)).certified().existence
-        An isolated complex Hadamard matrix lies within ...e-05 of the given one in each entry (proved)
+        An isolated complex Hadamard matrix has each entry within ...e-05 of the given one's (times √n if that is
+        unitary; proved)
     """
 
     def __init__(
-        self, proof: Proof, entries: np.ndarray, given: np.ndarray, distance: float, remark: str | None = None
+        self, proof: Proof, entries: np.ndarray, given: np.ndarray, distance: float, remark: Remark | None = None
     ) -> None:
-        self._proof, self._entries, self._given = proof, entries, given
-        self.radius, self.distance, self.remark = RADIUS, distance, remark
+        self._proof, self._entries, self._given, self._remark = proof, entries, given, remark
+        self.radius, self.distance = RADIUS, distance
         self.isolated, self.isolation = proof.isolation is not None, proof.isolation
+
+    @property
+    def remark(self) -> str | None:
+        """A note that the symmetry of T is not what the given matrix showed, or ``None``. It is not proved."""
+        return self._remark and _REMARKS[self._remark.kind].format(*self._remark[1:])
 
     def verify(self) -> bool:
         """Check the radius, the distance and the isolation again, in integers, with code that did not prove them.
@@ -99,7 +120,7 @@ class Existence:
             "radius": self.radius,
             "distance": self.distance,
             "isolation": self.isolation if self.isolated else None,
-            "remark": self.remark,
+            "remark": self._remark and self._remark._asdict(),
             "denominator": str(self._proof.denominator),
             "turns": [list(map(str, row)) for row in self._proof.turns.tolist()],
             "symmetries": [move._asdict() for move in self._proof.moves],
@@ -109,7 +130,8 @@ class Existence:
     def __repr__(self) -> str:
         kind = "An isolated complex" if self.isolated else "A complex"
         remark = f". {self.remark}" if self.remark else ""
-        return f"{kind} Hadamard matrix lies within {self.distance:.1e} of the given one in each entry (proved){remark}"
+        near = f"has each entry within {self.distance:.1e} of the given one's (times √n if that is unitary; proved)"
+        return f"{kind} Hadamard matrix {near}{remark}"
 
 
 def _butson_class(turns: np.ndarray, denominator: int) -> butson.Butson | None:
@@ -117,6 +139,10 @@ def _butson_class(turns: np.ndarray, denominator: int) -> butson.Butson | None:
     common = math.gcd(denominator, *dephased.flat)
     q = denominator // common
     return butson.dephased((dephased // common).astype(np.intc), q) if q <= butson.LARGEST_Q else None
+
+
+def is_butson(entries: np.ndarray) -> bool:
+    return Phases.recognised(entries, ROUNDED_EXACT, butson.LARGEST_Q).butson is not None
 
 
 def parts(entries: np.ndarray) -> dict[str, Any]:
@@ -137,6 +163,11 @@ def certified_subject(existence: Existence) -> Subject:
     return existence._subject()
 
 
+def remarked(existence: Existence, remark: Remark | None) -> Subject:
+    """Return the subject of a copy of the theorem that has this remark."""
+    return Existence(existence._proof, existence._entries, existence._given, existence.distance, remark)._subject()
+
+
 def proof_of(existence: Existence) -> Proof:
     return existence._proof
 
@@ -155,16 +186,20 @@ def checked(document: dict[str, Any]) -> Existence:
         raise FormatError("the existence proof has no centre of the order of its matrix")
     isolation = None if fields["isolation"] is None else float(fields["isolation"])
     moves = [
-        Move(*(list(map(int, move[lines])) for lines in ("rows", "columns")), move["conjugates"], move["transposes"])
+        Move(list(map(int, move["rows"])), list(map(int, move["columns"])), move["conjugates"], move["transposes"])
         for move in fields["symmetries"]
     ]
     proof = Proof(fields["method"], turns, denominator, moves, isolation)
-    remark = None if fields["remark"] is None else str(fields["remark"])
+    remark = None if fields["remark"] is None else Remark(**fields["remark"])
+    if remark and not (remark.kind in _REMARKS and type(remark.order) is int and set(remark.flags) <= {"Y", "N"}):
+        raise FormatError("the remark of the existence proof is none that this release makes")
     existence = Existence(proof, entries, of_parts(fields["given"]), float(fields["distance"]), remark)
     existence.radius = float(fields["radius"])
     is_weak = not existence.radius <= RADIUS or (isolation is not None and isolation < LEAST_ISOLATION)
     if flaw := "its bounds are too weak" if is_weak else existence._flaw():
         raise FormatError(f"the existence proof does not hold: {flaw}")
+    if proof.method in ("isolation", "symmetry") and is_butson(entries):
+        raise FormatError("the existence proof is of a Butson matrix, and does not say so")
     return existence
 
 

@@ -29,7 +29,7 @@ from ..exact.proofs import DOUBLE_ERROR
 from ..exact.recipes import Exact
 from ..exact.runtime import require_sage
 from . import certifying, lemmas, tori
-from .existence import of_parts, parts
+from .existence import is_butson, of_parts, parts
 
 _LETTERS = "abcdfghjkmnprsvy"
 # These bound the work of checking a file.
@@ -128,6 +128,8 @@ def checked(document: dict[str, Any]) -> Form:
         raise FormatError(f"the exact form does not hold: {error}") from None
     if not np.abs(entries - form.entries).max() <= 1e-15:
         raise FormatError("the exact form does not hold: its entries are not the doubles beside it")
+    if is_butson(form.entries):
+        raise FormatError("the exact form is of a Butson matrix, which must be given by its exponents")
     return form
 
 

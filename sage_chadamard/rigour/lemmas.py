@@ -1,7 +1,7 @@
 """The lemmas, which turn the Hadamard equations into systems whose zeros Newton's method can prove.
 
 Norms are maximum norms. The first two move the centre of a torus, and prove that a true matrix on it is within
-``RADIUS`` of that centre in every phase.
+``PHASE_RADIUS`` of that centre in every phase.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import numpy as np
 from ..answers.guarantees import LEAST_ISOLATION, Move, Torus
 from . import tori
 
-RADIUS = 2.0**-60
+PHASE_RADIUS = 2.0**-60
 LARGEST_ORDER = 40
 """Each lemma inverts a matrix with about n^2 rows."""
 
@@ -48,8 +48,8 @@ def _contracts(left: np.ndarray, right: np.ndarray, size: float, error: float, r
     """
     rounding = 2.0**-52 * (len(right) + 2) * _norm(left) * _norm(right)
     contraction = _norm(np.eye(len(left)) - left @ right) + rounding + size * error
-    reach = size * residual + (contraction + size * slope * RADIUS) * RADIUS
-    return contraction <= _LARGEST_CONTRACTION and _UP * reach <= RADIUS
+    reach = size * residual + (contraction + size * slope * PHASE_RADIUS) * PHASE_RADIUS
+    return contraction <= _LARGEST_CONTRACTION and _UP * reach <= PHASE_RADIUS
 
 
 def _weighted_jacobian(unit: np.ndarray) -> np.ndarray:
