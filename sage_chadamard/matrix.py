@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, Literal, overload
@@ -16,7 +17,7 @@ from .answers.automorphisms import Automorphisms
 from .answers.certificates import Certificate
 from .answers.comparison import Comparison, compare
 from .answers.cyclotomics import gap_matrix
-from .answers.evidence import Count, Values
+from .answers.evidence import Count, Values, resting_on
 from .answers.front import Front, fronted, subject_of
 from .answers.judging import examined, judged
 from .answers.operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
@@ -33,7 +34,7 @@ from .recognition import blocks, lookup, regular
 from .recognition.matches import Factors, Identification, Identifications
 from .recognition.parameters import spelled
 from .recognition.regular import RegularSubgroup
-from .rigour import certifying, forms
+from .rigour import affine, certifying, forms
 from .rigour.existence import Existence
 
 __all__ = ["ComplexHadamardMatrix"]
@@ -360,6 +361,26 @@ class ComplexHadamardMatrix(Front):
         """
         found = forms.exact_form(self._subject, _seconds(time_limit))
         return None if found is None else of_subject(found, self._name, self._status, self._reference)
+
+    def affine_families(self, time_limit: float | None = 30) -> affine.AffineFamilies:
+        """Return the maximal affine families through this matrix, up to its automorphisms, largest first.
+
+        Each is a ``HadamardFamily`` with integer directions, whose member at 0 is equivalent to this matrix. The list's
+        ``complete`` says whether the search ended within ``time_limit`` seconds, so that there are no others.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> found = hadamard_matrices.F6().affine_families()
+            >>> found, found[0].generic_automorphisms().order()
+            (2 affine families of dimensions 2, 2 (complete; proved), 6)
+        """
+        base, families, complete, evidence = affine.affine_families(self._subject, _seconds(time_limit))
+        # A family makes matrices, and so its class lies in a layer above this one.
+        family = sys.modules["sage_chadamard"].HadamardFamily.affine
+        found = affine.AffineFamilies(family(of_subject(base), directions) for directions, _ in families)
+        found.complete, found.maximal = complete, [is_maximal for _, is_maximal in families]
+        return resting_on(found, evidence)
 
     def automorphisms(self, prove: bool | None = None) -> Automorphisms:
         """Return the automorphism group, without starting GAP.

@@ -73,6 +73,11 @@ class HadamardFamily:
     def __init__(self) -> None:
         raise TypeError("define a family with HadamardFamily.affine, from_matrix or from_function")
 
+    @property
+    def n(self) -> int:
+        """The order of the members."""
+        return self._family.order()
+
     @classmethod
     def affine(cls, base: Any, directions: Iterable[Any], name: str | None = None) -> HadamardFamily:
         """Return the family whose member t multiplies ``base`` entrywise by exp(2 pi i sum_k t_k directions[k]).

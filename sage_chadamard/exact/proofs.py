@@ -129,6 +129,19 @@ def relations(
 
 
 @with_entries
+def ratios(exact: Exact, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Number the ratios of the entries at these places, so that equal ones get equal numbers."""
+    entries = exact.entries()
+    return entries.units.products(entries.numbers.flat[first], entries.conjugate().numbers.flat[second])
+
+
+@with_entries
+def ratios_cancel(exact: Exact, places: list[tuple[int, int]]) -> bool:
+    units, numbers = exact.entries().units, exact.entries().numbers.ravel().tolist()
+    return units.sum_vanishes(units.product(numbers[a], units.inverse(numbers[b])) for a, b in places)
+
+
+@with_entries
 def row_products(exact: Exact) -> tuple[np.ndarray, np.ndarray]:
     """Return the row of the dephased matrix that is the product of each two, or -1, and each row's equal entries."""
     dephased = exact.entries().dephased()

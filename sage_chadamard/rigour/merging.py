@@ -1,0 +1,200 @@
+"""The search for spaces of arrays R such that H times exp(iR), entry by entry, is always Hadamard.
+
+For two lines of H, call two places alike if the difference of R along those lines is the same at both, whatever R is.
+Distinct characters are independent, so a space is a family exactly when every class of alike places has the sum 0. The
+search starts from all arrays, and merges classes until that holds. Asking it of columns too only prunes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.progress import tick
+from . import spaces
+from .cancelling import Cancelling, Terms, cancelling
+from .spaces import Space
+
+import os
+_PRUNING_ELEMENTS = int(os.environ.get('PE',3000))
+_ENTRIES_AT_ONCE, _ELEMENTS_AT_ONCE = 1 << 21, 512
+_REMEMBERED = 200_000
+
+
+class Choice(NamedTuple):
+    """One of the ``options``, which are flags for the ``groups`` of places of a pair of lines, must be merged."""
+
+    pair: int
+    groups: list[list[int]]
+    options: np.ndarray
+
+
+class Node(NamedTuple):
+    """A space that meets every equation that its classes imply, and a choice for each pair that is still unmet."""
+
+    space: Space
+    choices: list[Choice]
+
+
+class Marked(NamedTuple):
+    """A space with a random combination of its equations, which tells at once of most arrays that they lie outside."""
+
+    space: Space
+    normal: np.ndarray
+
+
+class Merging:
+    """``terms`` numbers the terms of the inner products, for the pairs of rows and then of columns.
+
+    ``elements`` are automorphisms as permutations of the entries, with the identity first.
+    """
+
+    def __init__(
+        self,
+        terms: np.ndarray,
+        values: list[complex],
+        tolerance: float,
+        vanishes: Callable[[list[int]], bool],
+        elements: np.ndarray,
+    ) -> None:
+        self.n, self.deadline, self.elements = terms.shape[1], math.inf, elements
+        self.random = np.random.default_rng(0)
+        self._terms, self._arithmetic = terms.tolist(), (values, tolerance, vanishes)
+        (self._first, self._second), self._units = pairs_of_lines(self.n), np.eye(self.n, dtype=np.int64)
+        self._pruning = elements[[0, *self.random.permutation(len(elements))[:_PRUNING_ELEMENTS]]].astype(np.intp)
+        self._weights = self.random.integers(1 << 63, size=(2, self.n**2))
+        self._demands: dict[tuple[int, bytes, bytes], tuple[np.ndarray, list[Choice]]] = {}
+        self._ways: dict[tuple[Terms, ...], Cancelling] = {}
+
+    def _differences(self, basis: np.ndarray) -> np.ndarray:
+        return basis[..., self._first] - basis[..., self._second]
+
+    def classes(self, space: Space) -> np.ndarray:
+        """Return, for each pair of lines and each place, the first place that is alike."""
+        differences = self._differences(self._weights[0, : len(space.basis)] @ space.basis)
+        return (differences[:, :, None] == differences[:, None]).argmax(axis=2).astype(np.uint8)
+
+    def ways(self, pair: int, groups: Iterable[list[int]]) -> tuple[list[list[int]], Cancelling]:
+        """Return these groups of places of a pair in a standard order, and how they can cancel."""
+        own = self._terms[pair]
+        key, ordered = zip(*sorted((tuple(sorted([own[j] for j in group])), group) for group in groups))
+        if key not in self._ways:
+            self._ways[key] = cancelling(key, *self._arithmetic)
+        return list(ordered), self._ways[key]
+
+    def _demanded(self, pair: int, classes: bytes, walls: bytes) -> tuple[np.ndarray, list[Choice]]:
+        """Return what a pair of lines asks: equations on its differences, and choices."""
+        inside: dict[int, dict[int, list[int]]] = {}
+        for place, (first, wall) in enumerate(zip(classes, walls)):
+            inside.setdefault(wall, {}).setdefault(first, []).append(place)
+        equations, choices = [], []
+        for members in inside.values():
+            groups, ways = self.ways(pair, members.values())
+            equations.append(np.zeros((len(ways.equations), self.n), dtype=np.int64))
+            equations[-1][:, [group[0] for group in groups]] = ways.equations
+            if ways.options is not None:
+                choices.append(Choice(pair, groups, ways.options))
+        return np.concatenate(equations), choices
+
+    def _cut(self, space: Space, pairs: np.ndarray, coefficients: np.ndarray) -> Space:
+        """Impose equations, each on the differences of one pair of lines."""
+        basis, equations = space
+        step = _ENTRIES_AT_ONCE // (self.n**2 + len(basis))
+        for start in range(0, len(pairs), step):
+            self._keep_time()
+            own, part = pairs[start : start + step], coefficients[start : start + step]
+            rows, each = np.zeros((len(own), self.n**2)), np.arange(len(own))[:, None]
+            rows[each, self._first[own]], rows[each, self._second[own]] = part, -part
+            basis, needed = spaces.kernel(basis, (basis @ rows.T).astype(np.int64))
+            equations = np.concatenate([equations, rows[needed].astype(np.int64)])
+        return Space(basis, equations)
+
+    def _keep_time(self) -> None:
+        tick()
+        if monotonic() > self.deadline:
+            raise TimeoutError
+
+    def merged(self, space: Space, choice: Choice, option: np.ndarray) -> Space:
+        first, *others = self._units[[group[0] for group, flag in zip(choice.groups, option) if flag]]
+        return self._cut(space, np.full(len(others), choice.pair), np.array(others) - first)
+
+    def settled(self, space: Space, walls: np.ndarray | None = None, least: int = 1) -> Node | None:
+        """Impose all that is demanded, or return ``None`` if the dimension falls below ``least``.
+
+        With ``walls``, which are the classes of a family, only places that are alike there may be merged.
+        """
+        walls = np.zeros_like(self._first, dtype=np.uint8) if walls is None else walls
+        if len(self._demands) > _REMEMBERED:
+            self._demands, self._ways = {}, {}
+        before, choices = np.full_like(walls, self.n), {}
+        while len(space.basis) >= least:
+            classes, equations = self.classes(space), []
+            changed = np.flatnonzero((classes != before).any(axis=1)).tolist()
+            if not changed:
+                self._check_classes(space, classes)
+                return Node(space, list(chain(*choices.values())))
+            self._keep_time()
+            for pair in changed:
+                if (key := (pair, classes[pair].tobytes(), walls[pair].tobytes())) not in self._demands:
+                    self._demands[key] = self._demanded(*key)
+                own, choices[pair] = self._demands[key]
+                equations.append(own)
+            pairs, before = np.repeat(changed, list(map(len, equations))), classes
+            space = self._cut(space, pairs, np.concatenate(equations))
+        return None
+
+    def _check_classes(self, space: Space, classes: np.ndarray) -> None:
+        alike = np.arange(len(classes))[:, None], classes
+        differences = self._differences(space.basis)
+        if not np.array_equal(differences, differences[(slice(None), *alike)]):
+            raise ArithmeticError("two classes of places have the same hash")
+
+    def marked(self, space: Space) -> Marked:
+        return Marked(space, (self._weights[1, : len(space.equations)] >> 48) @ space.equations.astype(float))
+
+    def carried_into(self, space: Space, others: Iterable[Marked], elements: np.ndarray) -> Space | None:
+        """Return one of the others that holds an image of the space under one of the elements."""
+        if not (larger := [other for other in others if len(other.space.basis) >= len(space.basis)]):
+            return None
+        # These small integers multiply exactly in doubles. They only suggest an element, which is then checked.
+        sample = (self._weights[0, : len(space.basis)] >> 48) @ space.basis.astype(float)
+        normals = np.array([other.normal for other in larger]).T
+        for part in (elements[start : start + _ELEMENTS_AT_ONCE] for start in range(0, len(elements), _ELEMENTS_AT_ONCE)):
+            for place in np.flatnonzero(sample.take(part) @ normals == 0).tolist():
+                g, k = divmod(place, len(larger))
+                if larger[k].space.holds(space.basis[:, part[g]]):
+                    return larger[k].space
+        return None
+
+    def families(
+        self, node: Node, walls: np.ndarray | None = None, least: int = 1, finished: tuple[Marked, ...] = ()
+    ) -> Iterator[Space | None]:
+        """Yield families in a node: an image of every maximal one lies in one of them. ``None`` marks other steps.
+
+        A space is left out if an automorphism carries it into one whose search is ``finished``.
+        """
+        yield None if node.choices else node.space
+        if not node.choices:
+            return
+        choice = min(node.choices, key=lambda choice: len(choice.options))
+        elements = self._pruning[: 1 if walls is not None else None]
+        children = (self.merged(node.space, choice, option) for option in choice.options)
+        for space in sorted(children, key=lambda space: -len(space.basis)):
+            if len(space.basis) < least or self.carried_into(space, finished, elements):
+                continue
+            child = self.settled(space, walls, least)
+            is_cut = child is not None and len(child.space.basis) < len(space.basis)
+            if child and not (is_cut and self.carried_into(child.space, finished, elements)):
+                yield from self.families(child, walls, least, finished)
+            finished = (*finished, self.marked(space))
+
+
+def pairs_of_lines(n: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the entries of the first and of the second line of each pair: of rows, and then of columns."""
+    cells, (upper, lower) = np.arange(n * n).reshape(n, n), np.triu_indices(n, 1)
+    return np.vstack([cells[upper], cells.T[upper]]), np.vstack([cells[lower], cells.T[lower]])
