@@ -60,10 +60,15 @@ def _equivalence(subject: Subject, operation: Operation, prove: bool | None) -> 
     return subject.self_map(*operation, prove, find)
 
 
+def image_maps(subject: Subject, prove: bool | None = None) -> list[tuple[Permutation | None, Evidence]]:
+    """Return any map onto the conjugate, the transpose and the adjoint. The last two exchange rows with columns."""
+    return [_equivalence(subject, image, prove) for image in (CONJUGATE, TRANSPOSE, ADJOINT)]
+
+
 def symmetries(subject: Subject, prove: bool | None = None) -> Symmetries:
     subject = judged(subject)
     with Progress("finding the flags"):
-        maps, evidence = zip(*(_equivalence(subject, image, prove) for image in (CONJUGATE, TRANSPOSE, ADJOINT)))
+        maps, evidence = zip(*image_maps(subject, prove))
         forms = [self_paired_form(subject, operation, prove) for operation in (TRANSPOSE, ADJOINT)]
     flags = Symmetries(*(found is not None for found in (*maps, *forms)))
     overall = weakest([*evidence, searching.group(subject, prove)[1]])

@@ -18,12 +18,13 @@ from ..answers.evidence import PROVED, Evidence, Result, weakest
 from ..answers.judging import examined
 from ..answers.refinement import refined
 from ..answers.subject import Subject
+from ..answers.symmetries import image_maps
 from ..core import butson, cosets
 from ..core.graph import Permutation
 from ..core.progress import Progress
 from ..exact import proofs, roots
 from ..exact.units import Undecided
-from . import spaces
+from . import spaces, tori
 from .certifying import certified
 from .merging import Marked, Merging, Node, pairs_of_lines
 from .spaces import Space
@@ -110,8 +111,14 @@ def _elements(generators: list[Permutation], order: int, n: int) -> np.ndarray:
         for _ in range(40):
             picked = lines[random.integers(len(lines), size=(2, min(4 * len(lines), _SAMPLED_ELEMENTS)))]
             lines = np.vstack([lines[: 1 + len(generators)], np.take_along_axis(picked[0], picked[1], axis=1)])
-    lines = lines.astype(np.int16)
-    return (n * lines[:, :n, None] + lines[:, None, n:] - n).reshape(len(lines), -1)
+    return _on_entries(lines.astype(np.int16))
+
+
+def _on_entries(lines: np.ndarray) -> np.ndarray:
+    """Turn permutations of the rows and columns, which may exchange the two, into permutations of the entries."""
+    n = lines.shape[1] // 2
+    rows, columns = lines[:, :n, None], lines[:, None, n:]
+    return (n * np.minimum(rows, columns) + np.maximum(rows, columns) - n).reshape(len(lines), -1)
 
 
 class _Search:
@@ -164,10 +171,10 @@ class _Search:
         """Merge at random round a seed, preferring what costs least, and grow the family that this leaves."""
         merging, walls = self.merging, self.merging.classes(self._seed())
         node = merging.settled(self.root.space, walls) if walls.any() else None
-        while node and node.choices:
-            choice = min(node.choices, key=lambda choice: len(choice.options) + merging.random.random())
+        while node and (choices := node.open_choices()):
+            choice = min(choices, key=lambda choice: len(choice.options) + merging.random.random())
             tried = merging.random.permutation(choice.options)[:3]
-            nodes = (merging.settled(merging.merged(node.space, choice, option), walls) for option in tried)
+            nodes = (merging.settled(merging.merged(node.space, choice, option), walls, 1, node) for option in tried)
             node = max(filter(None, nodes), key=lambda node: len(node.space.basis), default=None)
         if node:
             self._grow(node.space)
@@ -175,7 +182,7 @@ class _Search:
     def _guess_until(self, end: float, deadline: float) -> None:
         self.merging.deadline = min(end + 2 * _TURN, deadline)
         with suppress(TimeoutError):
-            for space in self.largest_first()[:1]:
+            for space in self.largest_first():
                 self._grow(space)
             while monotonic() < end:
                 self.guess()
@@ -186,8 +193,8 @@ class _Search:
         due = monotonic() + min(_HEAD_START, (deadline - monotonic()) / 2) if deadline < math.inf else deadline
         with suppress(TimeoutError):
             for space in self.merging.families(self.root):
-                if space:
-                    self.keep(space)
+                for mirror in self.merging.mirrors if space else ():
+                    self.keep(space.permuted(mirror))
                 if monotonic() > due:
                     self._guess_until(min(monotonic() + _TURN, deadline), deadline)
                     due = monotonic() + 2 * _TURN
@@ -197,6 +204,11 @@ class _Search:
 
 def _cancels(merging: Merging, pair: int, places: np.ndarray) -> bool:
     return merging.ways(pair, [np.flatnonzero(side).tolist() for side in (places, ~places)])[1].options is None
+
+
+def _directions(space: Space, n: int) -> np.ndarray:
+    dephased = np.array([tori.dephased(array) for array in space.basis.reshape(-1, n, n)])
+    return spaces.shortened(dephased.reshape(-1, n * n)).reshape(-1, n, n)
 
 
 def affine_families(subject: Subject, seconds: float) -> Found:
@@ -212,17 +224,20 @@ def affine_families(subject: Subject, seconds: float) -> Found:
         if base.phases.butson and not base.is_exact:
             base = construction.of_checked_exponents(*base.phases.butson[:2])
         (arithmetic, evidence), (group, of_group) = _arithmetic(base), searching.group(base)
-        merging = Merging(*arithmetic, _elements(group.generators, group.order, n))
-        merging.deadline, evidence = deadline, weakest([*given, evidence, Evidence(of_group.precision)])
+        maps = [(permutation, own) for permutation, own in image_maps(base) if permutation]
+        mirrors = _on_entries(np.array([range(2 * n), *(permutation for permutation, _ in maps)]))
+        merging = Merging(*arithmetic, _elements(group.generators, group.order, n), mirrors)
+        parts = [*given, evidence, of_group, *(own for _, own in maps)]
+        merging.deadline, evidence = deadline, Evidence(weakest(parts).precision)
         try:
             root = merging.settled(spaces.whole_space(n))
         except TimeoutError:
             return Found(base, [], False, evidence)
         if root is None:
             return Found(base, [], True, evidence)
-        search = _Search(merging, Node(Space(root.space.basis, root.space.equations[:0]), root.choices))
+        search = _Search(merging, root._replace(space=Space(root.space.basis, root.space.equations[:0])))
         # With only part of the group, two families might be images of one another.
         complete = search.run(deadline) and (len(merging.elements) == group.order or len(search.found) < 2)
     found = search.largest_first()
-    families = [(spaces.shortened(s.basis).reshape(-1, n, n), complete or search.is_maximal(s)) for s in found]
+    families = [(_directions(space, n), complete or search.is_maximal(space)) for space in found]
     return Found(base, families, complete, evidence)

@@ -20,8 +20,7 @@ from . import spaces
 from .cancelling import Cancelling, Terms, cancelling
 from .spaces import Space
 
-import os
-_PRUNING_ELEMENTS = int(os.environ.get('PE',3000))
+_PRUNING_ELEMENTS = 6000
 _ENTRIES_AT_ONCE, _ELEMENTS_AT_ONCE = 1 << 21, 512
 _REMEMBERED = 200_000
 
@@ -35,10 +34,14 @@ class Choice(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A space that meets every equation that its classes imply, and a choice for each pair that is still unmet."""
+    """A space that meets every equation that its classes imply, and the choices of each pair of lines."""
 
     space: Space
-    choices: list[Choice]
+    classes: np.ndarray
+    choices: dict[int, list[Choice]]
+
+    def open_choices(self) -> list[Choice]:
+        return list(chain(*self.choices.values()))
 
 
 class Marked(NamedTuple):
@@ -51,7 +54,8 @@ class Marked(NamedTuple):
 class Merging:
     """``terms`` numbers the terms of the inner products, for the pairs of rows and then of columns.
 
-    ``elements`` are automorphisms as permutations of the entries, with the identity first.
+    ``elements`` are automorphisms as permutations of the entries, and ``mirrors`` are maps onto the conjugate or the
+    transpose, which take families to families too. Both start with the identity.
     """
 
     def __init__(
@@ -61,12 +65,14 @@ class Merging:
         tolerance: float,
         vanishes: Callable[[list[int]], bool],
         elements: np.ndarray,
+        mirrors: np.ndarray,
     ) -> None:
-        self.n, self.deadline, self.elements = terms.shape[1], math.inf, elements
+        self.n, self.deadline, self.elements, self.mirrors = terms.shape[1], math.inf, elements, mirrors
         self.random = np.random.default_rng(0)
         self._terms, self._arithmetic = terms.tolist(), (values, tolerance, vanishes)
         (self._first, self._second), self._units = pairs_of_lines(self.n), np.eye(self.n, dtype=np.int64)
-        self._pruning = elements[[0, *self.random.permutation(len(elements))[:_PRUNING_ELEMENTS]]].astype(np.intp)
+        chosen = np.r_[0, self.random.permutation(len(elements) * len(mirrors))[:_PRUNING_ELEMENTS]]
+        self._pruning = np.take_along_axis(mirrors[chosen % len(mirrors)], elements[chosen // len(mirrors)], axis=1)
         self._weights = self.random.integers(1 << 63, size=(2, self.n**2))
         self._demands: dict[tuple[int, bytes, bytes], tuple[np.ndarray, list[Choice]]] = {}
         self._ways: dict[tuple[Terms, ...], Cancelling] = {}
@@ -123,7 +129,9 @@ class Merging:
         first, *others = self._units[[group[0] for group, flag in zip(choice.groups, option) if flag]]
         return self._cut(space, np.full(len(others), choice.pair), np.array(others) - first)
 
-    def settled(self, space: Space, walls: np.ndarray | None = None, least: int = 1) -> Node | None:
+    def settled(
+        self, space: Space, walls: np.ndarray | None = None, least: int = 1, parent: Node | None = None
+    ) -> Node | None:
         """Impose all that is demanded, or return ``None`` if the dimension falls below ``least``.
 
         With ``walls``, which are the classes of a family, only places that are alike there may be merged.
@@ -131,13 +139,13 @@ class Merging:
         walls = np.zeros_like(self._first, dtype=np.uint8) if walls is None else walls
         if len(self._demands) > _REMEMBERED:
             self._demands, self._ways = {}, {}
-        before, choices = np.full_like(walls, self.n), {}
+        before, choices = (parent.classes, parent.choices.copy()) if parent else (np.full_like(walls, self.n), {})
         while len(space.basis) >= least:
             classes, equations = self.classes(space), []
             changed = np.flatnonzero((classes != before).any(axis=1)).tolist()
             if not changed:
                 self._check_classes(space, classes)
-                return Node(space, list(chain(*choices.values())))
+                return Node(space, classes, choices)
             self._keep_time()
             for pair in changed:
                 if (key := (pair, classes[pair].tobytes(), walls[pair].tobytes())) not in self._demands:
@@ -176,18 +184,18 @@ class Merging:
     ) -> Iterator[Space | None]:
         """Yield families in a node: an image of every maximal one lies in one of them. ``None`` marks other steps.
 
-        A space is left out if an automorphism carries it into one whose search is ``finished``.
+        A space is left out if an automorphism or a mirror carries it into one whose search is ``finished``.
         """
-        yield None if node.choices else node.space
-        if not node.choices:
+        choice = min(node.open_choices(), key=lambda choice: (len(choice.options), len(choice.groups)), default=None)
+        yield None if choice else node.space
+        if not choice:
             return
-        choice = min(node.choices, key=lambda choice: len(choice.options))
         elements = self._pruning[: 1 if walls is not None else None]
         children = (self.merged(node.space, choice, option) for option in choice.options)
         for space in sorted(children, key=lambda space: -len(space.basis)):
             if len(space.basis) < least or self.carried_into(space, finished, elements):
                 continue
-            child = self.settled(space, walls, least)
+            child = self.settled(space, walls, least, node)
             is_cut = child is not None and len(child.space.basis) < len(space.basis)
             if child and not (is_cut and self.carried_into(child.space, finished, elements)):
                 yield from self.families(child, walls, least, finished)

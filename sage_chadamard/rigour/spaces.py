@@ -13,13 +13,16 @@ _LARGEST_ENTRY = 1 << 20
 
 
 class Space(NamedTuple):
-    """The rows of ``basis`` generate all integer arrays of the space that are dephased, each as n^2 entries.
+    """The rows of ``basis`` generate the integer arrays of the space up to rephasing, each as n^2 entries.
 
     Within the space that a search started from, it is cut out by ``equations``, none of which sees a rephasing.
     """
 
     basis: np.ndarray
     equations: np.ndarray
+
+    def permuted(self, places: np.ndarray) -> Space:
+        return Space(self.basis[:, places], self.equations[:, places])
 
     def holds(self, arrays: np.ndarray) -> bool:
         return not (arrays @ self.equations.T).any()
