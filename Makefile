@@ -4,7 +4,8 @@ SAGE ?= sage
 VENV ?= .venv
 
 BIN := $(abspath $(VENV))/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/core/kernels/*.,pyx pxi h))
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/core/kernels/*.,pyx pxi h) \
+    $(addprefix sage_chadamard/core/kernels/enumeration/*.,pyx hpp))
 PIP := -m pip --disable-pip-version-check --quiet
 
 .PHONY: table test lint notebook benchmark test-gappy test-sage clean
@@ -65,4 +66,5 @@ test-sage:
 	    $(SAGE) -python -m pytest -c $(abspath pyproject.toml) $(TEST_OPTIONS) $(abspath tests) sage_chadamard
 
 clean:
-	rm -rf .venv .venv-gappy .venv-sage build dist *.egg-info sage_chadamard/core/*.so sage_chadamard/core/kernels/_kernels.c
+	rm -rf .venv .venv-gappy .venv-sage build dist *.egg-info sage_chadamard/core/*.so sage_chadamard/core/kernels/_kernels.c \
+	    sage_chadamard/core/kernels/enumeration/_enumeration.cpp

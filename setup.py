@@ -12,6 +12,13 @@ kernels = Extension(
     include_dirs=["sage_chadamard/core/kernels"],
     extra_compile_args=["-O3", "-fno-math-errno"],
 )
+enumeration = Extension(
+    "sage_chadamard.core._enumeration",
+    ["sage_chadamard/core/kernels/enumeration/_enumeration.pyx"],
+    depends=glob("sage_chadamard/core/kernels/enumeration/*.hpp"),
+    include_dirs=["sage_chadamard/core/kernels/enumeration"],
+    extra_compile_args=["-O3", "-std=c++17"],
+)
 
 setup(
     packages=[
@@ -26,5 +33,5 @@ setup(
         "": ["*.g", "*.gd", "*.gi", "*.tst", "*.gz", "*.tsv", "*.json", "*.md", "*.txt", "*.pyi", "py.typed"]
     },
     include_package_data=False,
-    ext_modules=cythonize([kernels]),
+    ext_modules=cythonize([kernels, enumeration]),
 )

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 from ._errors import (
     AmbiguousToleranceError,
+    EnumerationError,
     FormatError,
     GapError,
     LimitError,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from .catalogue.tables import paper_table, verify_fourier_theorem
     from .classify.run import classify
     from .classify.store import ClassStore
+    from .discovery.enumeration import enumerate_butson
     from .formats.exporting import export_to_gap
     from .formats.reading import read_matrices
     from .formats.writing import write_matrices
@@ -44,6 +46,7 @@ __all__ = [
     "AmbiguousToleranceError",
     "ClassStore",
     "ComplexHadamardMatrix",
+    "EnumerationError",
     "FormatError",
     "GapError",
     "HadamardFamily",
@@ -55,6 +58,7 @@ __all__ = [
     "StructureTimeoutWarning",
     "WorkerError",
     "classify",
+    "enumerate_butson",
     "export_to_gap",
     "hadamard_families",
     "hadamard_matrices",
@@ -69,6 +73,7 @@ _HOMES = {
     "ComplexHadamardMatrix": ".matrix",
     "HadamardFamily": ".catalogue.family",
     "classify": ".classify.run",
+    "enumerate_butson": ".discovery.enumeration",
     "export_to_gap": ".formats.exporting",
     "hadamard_families": ".catalogue.catalogues",
     "hadamard_matrices": ".catalogue.catalogues",
@@ -95,7 +100,7 @@ def _restored(version: int, kind: str, fields: dict[str, object]) -> object:
     """Every saved object names this function, so it must stay here."""
     from ._saving import restored
 
-    homes = "matrix", "catalogue.catalogues", "catalogue.tables", "classify.store"
+    homes = "matrix", "catalogue.catalogues", "catalogue.tables", "classify.store", "discovery.census"
     return restored(version, kind, fields, tuple(f"{__name__}.{home}" for home in homes))
 
 

@@ -48,6 +48,10 @@ class GapError(RuntimeError):
     """GAP raised an error or crashed. The message has what it said."""
 
 
+class EnumerationError(RuntimeError):
+    """An enumeration failed one of its checks, so it gives no count. The message names the check."""
+
+
 class WorkerError(RuntimeError):
     """A worker process was lost or does not fit, and its work could not be redone."""
 

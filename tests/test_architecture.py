@@ -21,6 +21,7 @@ LAYERS = [
     {"formats"},
     {"catalogue"},
     {"classify"},
+    {"discovery"},
     {"cli", "_retired"},
     {"__init__", "__main__"},
 ]

@@ -29,6 +29,9 @@ def butson_classes(n: int, q: int) -> list[ComplexHadamardMatrix]:
     """
     n, q = whole_number(n, "n"), whole_number(q, "q")
     if (n, q) not in classified.shipped():
-        raise ValueError(f"BH({n},{q}) is not shipped; the lists are {', '.join(map(str, classified.shipped()))}")
+        raise ValueError(
+            f"BH({n},{q}) is not shipped; the lists are {', '.join(map(str, classified.shipped()))}. "
+            f"Compute it with enumerate_butson({n}, {q}), or in a shell with 'chadamard enumerate {n} {q}'"
+        )
     numbered = enumerate(classified.classes(n, q), 1)
     return [of_subject(subject, classified.name(n, q, k), classified.NUMBERING) for k, subject in numbered]

@@ -12,7 +12,7 @@ from pathlib import Path
 from .._errors import StoreError
 
 APPLICATION_ID = 0x43486164
-SCHEMA_VERSION = 2
+SCHEMA_VERSION = 3
 
 # Seconds to wait for a store that is busy at the start, and for a reader or a commit later on.
 _FIRST_WAIT, _LATER_WAIT = 2, 60
@@ -33,7 +33,21 @@ _SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
     "PRAGMA user_version = 1",
 )
-_MIGRATIONS = {1: ("ALTER TABLE counted ADD COLUMN reading TEXT", "PRAGMA user_version = 2")}
+_MIGRATIONS = {
+    1: ("ALTER TABLE counted ADD COLUMN reading TEXT", "PRAGMA user_version = 2"),
+    2: (
+        """CREATE TABLE enumerations (
+            id INTEGER PRIMARY KEY, n INTEGER NOT NULL, q INTEGER NOT NULL, depth INTEGER NOT NULL, plan TEXT NOT NULL,
+            parent INTEGER NOT NULL, place INTEGER NOT NULL, seeds INTEGER NOT NULL, mass TEXT NOT NULL,
+            finished INTEGER NOT NULL, UNIQUE (n, q, depth)
+        )""",
+        """CREATE TABLE finds (
+            id INTEGER PRIMARY KEY, enumeration INTEGER NOT NULL, key TEXT NOT NULL, coarse_key TEXT,
+            group_order INTEGER NOT NULL, share TEXT NOT NULL, exponents BLOB NOT NULL, UNIQUE (key, enumeration)
+        )""",
+        "PRAGMA user_version = 3",
+    ),
+}
 
 
 class Foreign(Exception):

@@ -15,7 +15,6 @@ import numpy as np
 from .._errors import AmbiguousToleranceError, WorkerError
 from ..answers.canonical import KEY_SCHEME, Keys
 from ..answers.operations import check_notion
-from ..core.limits import whole_number
 from ..formats.parsing import BAD_INPUT
 from ..formats.reading import MatrixReader, read_matrices, unparsed
 from ..formats.records import Options, located
@@ -89,9 +88,7 @@ def classified(
 ) -> Iterator[Store]:
     """Run the classification, and give the open store."""
     check_notion(up_to)
-    jobs = whole_number(jobs, "jobs")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ValueError("executor must be a concurrent.futures executor or a Dask client")
+    jobs = workers.checked_jobs(jobs, executor)
     with opened_to_write(path, up_to) as store:
         batches = _batches(matrices, report)
         fresh = uncounted(store, batches) if path is not None else ((batch, None) for batch, _ in batches)

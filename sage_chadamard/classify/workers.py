@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from typing import Any, TypeVar
 
 from .._errors import WorkerError
+from ..core.limits import whole_number
 from .cluster import Cluster
 from .processes import Processes
 
@@ -18,6 +19,14 @@ Summary = TypeVar("Summary")
 
 _BATCHES_PER_WORKER = 3
 _RECOUNT_SECONDS = 0.5
+
+
+def checked_jobs(jobs: Any, executor: Any) -> int:
+    """Check both of the user's arguments, and return the number of jobs."""
+    jobs = whole_number(jobs, "jobs")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise ValueError("executor must be a concurrent.futures executor or a Dask client")
+    return jobs
 
 
 def summaries(

@@ -26,6 +26,9 @@ def dephase_exponents(exponents: np.ndarray, q: int, result: np.ndarray) -> int:
 
 INSTRUCTIONS: tuple[str, ...]
 
+def has_avx2() -> bool:
+    """Say whether the loops may use AVX2."""
+
 def limit_instructions(cap: int) -> int:
     """Use none of the ``INSTRUCTIONS`` after this index, and return the index of those now in use."""
 

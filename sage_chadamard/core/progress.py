@@ -33,10 +33,10 @@ def _duration(seconds: float) -> str:
 class Progress:
     """A context for a loop, which calls ``reach`` or ``tick``. Of nested ones, only the outermost is shown."""
 
-    __slots__ = ("words", "total", "done", "_start", "_due", "_bar")
+    __slots__ = ("words", "total", "done", "_first", "_start", "_due", "_bar")
 
-    def __init__(self, words: str, total: int | None = None) -> None:
-        self.words, self.total, self.done = words, total, 0
+    def __init__(self, words: str, total: int | None = None, done: int = 0) -> None:
+        self.words, self.total, self.done, self._first = words, total, done, done
         self._bar: Any = None
 
     def __enter__(self) -> Progress:
@@ -61,9 +61,9 @@ class Progress:
 
     def _time_left(self, now: float) -> str:
         """Estimate it from the pace so far, once that has been seen for long enough."""
-        if not (self.total and self.done and (spent := now - self._start) >= _DELAY / 2):
+        if not (self.total and self.done > self._first and (spent := now - self._start) >= _DELAY / 2):
             return ""
-        return f", about {_duration(max(1, spent * (self.total - self.done) / self.done))} left"
+        return f", about {_duration(max(1, spent * (self.total - self.done) / (self.done - self._first)))} left"
 
     def _show(self, step: Progress, now: float) -> None:
         self._due = now + _INTERVAL

@@ -22,6 +22,8 @@ cdef extern from "Python.h":
     int PyGC_Enable()
 
 cdef extern from "_popcount.h":
+    enum:
+        AVX2
     int instruction_cap
     int instructions()
     void triple_sums(const uint64_t *rows, int n, int words, const uint64_t *weight, uint64_t *pairs, uint64_t *scratch)

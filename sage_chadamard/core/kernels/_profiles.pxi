@@ -3,6 +3,10 @@
 INSTRUCTIONS = ("portable", "popcnt", "avx2", "avx512")
 
 
+def has_avx2():
+    return instructions() >= AVX2
+
+
 def limit_instructions(int cap):
     global instruction_cap
     instruction_cap = cap

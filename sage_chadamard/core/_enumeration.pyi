@@ -1,0 +1,32 @@
+"""The compiled search for Butson matrices, whose sources are in ``kernels/enumeration``.
+
+A rectangle is the exponents of some orthogonal rows, a byte each, with zeros in the first row and column. Long calls
+release the GIL, obey Ctrl-C and call ``tick`` now and then. They raise ``OverflowError`` if a table would be too large,
+and ``AssertionError`` if orbits do not add up. A search is of no more use after an error.
+"""
+
+from collections.abc import Callable
+
+LARGEST_N: int
+LARGEST_Q: int
+
+class Sums:
+    """The sums of q-th roots of unity that can vanish with n terms. Threads may share it."""
+
+    def __init__(self, n: int, q: int, tick: Callable[[], object]) -> None: ...
+
+class Search:
+    """One thread's search. It is quickest on rectangles that share their first rows with the one before."""
+
+    def __init__(self, sums: Sums, has_avx2: bool, tick: Callable[[], object]) -> None: ...
+    def measure(self, rectangle: bytes) -> tuple[int, int, int]:
+        """Return the group order, the number of classes among the Galois conjugates, and that of orthogonal rows."""
+
+    def children(self, rectangle: bytes) -> bytes:
+        """Return the last row of each child in the tree that has one rectangle for each Galois orbit of classes."""
+
+    def complete(self, seed: bytes) -> tuple[int, int]:
+        """Add the seed's matrices to ``classes``, and return the first two numbers of ``measure``."""
+
+    def classes(self) -> list[tuple[bytes, int, list[tuple[int, int]]]]:
+        """Return the canonical exponents of each class found, its group order, and its weights as fractions."""

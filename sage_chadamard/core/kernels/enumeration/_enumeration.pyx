@@ -1,0 +1,143 @@
+# cython: language_level=3, auto_pickle=False
+# distutils: language=c++
+"""The compiled search for Butson matrices. ``_enumeration.pyi`` documents what Python sees of it."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from cython.operator cimport dereference
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libcpp.map cimport map
+from libcpp.memory cimport unique_ptr
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+cdef extern from "completion.hpp":
+    """
+    static void raise_in_python()
+    {
+        try {
+            throw;
+        } catch (const butson::Interrupted &) {
+            // The callback has left its exception set.
+        } catch (const butson::TooLarge &error) {
+            PyErr_SetString(PyExc_OverflowError, error.what());
+        } catch (const butson::Miscount &error) {
+            PyErr_SetString(PyExc_AssertionError, error.what());
+        } catch (const std::exception &) {
+            PyErr_NoMemory();
+        }
+    }
+    """
+    void raise_in_python()
+
+cdef extern from "completion.hpp" namespace "butson" nogil:
+    const int N_LIMIT "butson::LARGEST_N"
+    const int Q_LIMIT "butson::LARGEST_Q"
+    ctypedef unsigned long long Count
+
+    cppclass Pulse:
+        Pulse(int (*stops)(void *) except 1, void *context)
+
+    cppclass CSums "butson::Sums":
+        int n, q
+        CSums(int n, int q, Pulse pulse) except +raise_in_python
+
+    cppclass Symmetry:
+        Count order
+        vector[int] conjugates
+
+    cppclass Seeds:
+        void move_to(const uint8_t *exponents, int rows)
+        Symmetry symmetry() except +raise_in_python
+        uint64_t orthogonal_count() except +raise_in_python
+        vector[uint8_t] children() except +raise_in_python
+
+    cppclass StringSet:
+        const uint8_t *operator[](size_t number)
+
+    cppclass Completion:
+        StringSet classes
+        vector[Count] orders
+        map[pair[uint32_t, Count], uint64_t] weights
+
+    cppclass CSearch "butson::Search":
+        Seeds seeds
+        Completion completion
+        CSearch(const CSums &sums, bint has_avx2, Pulse pulse) except +raise_in_python
+        void complete(int rows, const Symmetry &symmetry) except +raise_in_python
+
+LARGEST_N, LARGEST_Q = N_LIMIT, Q_LIMIT
+
+
+cdef int stops(void *tick) except 1 with gil:
+    PyErr_CheckSignals()
+    (<object>tick)()
+    return 0
+
+
+cdef object integer(Count value):
+    cdef uint64_t high = value >> 64, low = <uint64_t>value
+    return <object>high << 64 | low if high else low
+
+
+cdef class Sums:
+    cdef unique_ptr[CSums] sums
+
+    def __cinit__(self, int n, int q, tick):
+        if not (2 <= n <= N_LIMIT and 2 <= q <= Q_LIMIT):
+            raise ValueError("n or q is out of range")
+        with nogil:
+            self.sums.reset(new CSums(n, q, Pulse(stops, <void *>tick)))
+
+
+cdef class Search:
+    cdef unique_ptr[CSearch] search
+    cdef Sums sums
+    cdef object tick
+    cdef int n, q
+
+    def __cinit__(self, Sums sums not None, bint has_avx2, tick):
+        self.sums, self.tick, self.n, self.q = sums, tick, sums.sums.get().n, sums.sums.get().q
+        self.search.reset(new CSearch(dereference(sums.sums), has_avx2, Pulse(stops, <void *>tick)))
+
+    cdef int move_to(self, bytes rectangle, int fewest, int most) except -1:
+        cdef int rows = len(rectangle) // self.n
+        if len(rectangle) % self.n or not fewest <= rows <= most or max(rectangle) >= self.q or any(rectangle[::self.n]):
+            raise ValueError("a rectangle must be whole rows of exponents, each of which starts with 0")
+        self.search.get().seeds.move_to(rectangle, rows)
+        return rows
+
+    def measure(self, bytes rectangle not None):
+        cdef Symmetry symmetry
+        cdef uint64_t orthogonal
+        self.move_to(rectangle, 1, self.n)
+        with nogil:
+            symmetry = self.search.get().seeds.symmetry()
+            orthogonal = self.search.get().seeds.orthogonal_count()
+        return integer(symmetry.order), symmetry.conjugates.size(), orthogonal
+
+    def children(self, bytes rectangle not None):
+        cdef vector[uint8_t] rows
+        self.move_to(rectangle, 1, self.n - 1)
+        with nogil:
+            rows = self.search.get().seeds.children()
+        return (<char *>rows.data())[:rows.size()] if rows.size() else b""
+
+    def complete(self, bytes seed not None):
+        cdef Symmetry symmetry
+        cdef int rows = self.move_to(seed, 2, self.n)
+        with nogil:
+            symmetry = self.search.get().seeds.symmetry()
+            self.search.get().complete(rows, symmetry)
+        return integer(symmetry.order), symmetry.conjugates.size()
+
+    def classes(self):
+        cdef Completion *completion = &self.search.get().completion
+        cdef pair[pair[uint32_t, Count], uint64_t] weight
+        cdef size_t k
+        cdef list found = [
+            ((<const char *>completion.classes[k])[:self.n * self.n], integer(completion.orders[k]), [])
+            for k in range(completion.orders.size())
+        ]
+        for weight in completion.weights:
+            found[weight.first.first][2].append((weight.second, integer(weight.first.second)))
+        return found

@@ -1,0 +1,1 @@
+"""Finding matrices, with the workers and the store of ``classify``."""

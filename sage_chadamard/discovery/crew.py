@@ -1,0 +1,78 @@
+"""Sharing out many tasks whose cost is not known in advance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import islice
+from time import monotonic
+from typing import Any, TypeVar
+
+from .._errors import EnumerationError, LimitError, WorkerError
+from .._version import VERSION
+from ..answers.canonical import KEY_SCHEME
+from ..classify import workers
+from ..classify.processes import Processes
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_INSTALLED = f"release {VERSION} with keys {KEY_SCHEME}"
+_LARGEST_BATCH = 2000
+# A batch takes this share of the time so far, within these seconds. So little is lost to its set-up in a long run, and
+# little to waiting for the last one in a short run.
+_SHARE, _SHORTEST, _LONGEST = 1 / 20, 0.1, 3.0
+
+
+def _timed(work: Callable[[list[Any]], Any], tasks: list[Any]) -> tuple[str, float, Any]:
+    """Errors that are meant for the user travel as results, since one that is raised ends a worker process."""
+    start = monotonic()
+    try:
+        result = work(tasks)
+    except (EnumerationError, LimitError, MemoryError) as error:
+        result = error
+    return _INSTALLED, monotonic() - start, result
+
+
+class Crew:
+    """Workers that last for all stages of a run."""
+
+    def __init__(self, jobs: int, executor: Any) -> None:
+        self._jobs, self._executor, self._start = jobs, executor, monotonic()
+
+    def results(
+        self, work: Callable[[list[Task]], Result], tasks: Iterable[Task]
+    ) -> Generator[tuple[list[Task], Result], None, None]:
+        """Yield batches of the tasks in order, each with its result. Their sizes follow the pace, and so vary."""
+        rest, size, done, spent = iter(tasks), 1, 0, 0.0
+
+        def batches() -> Iterator[tuple[list[Task], None]]:
+            while batch := list(islice(rest, size)):
+                yield batch, None
+
+        with closing(workers.summaries(partial(_timed, work), batches(), self._jobs, self._executor)) as summaries:
+            for batch, _, (installed, seconds, result) in summaries:
+                if installed != _INSTALLED:
+                    raise WorkerError(f"a worker has {installed}, not {_INSTALLED}; install alike")
+                if isinstance(result, Exception):
+                    raise result
+                done, spent = done + len(batch), spent + seconds
+                aim = min(max(_SHARE * (monotonic() - self._start), _SHORTEST), _LONGEST)
+                each = max(spent / done, seconds / len(batch), 1e-9)
+                size = min(int(aim / each) + 1, 3 * done, _LARGEST_BATCH)
+                yield batch, result
+
+
+@contextmanager
+def assembled(jobs: Any, executor: Any) -> Iterator[Crew]:
+    """Check the user's ``jobs`` and ``executor``, and give their crew."""
+    jobs = workers.checked_jobs(jobs, executor)
+    if executor is not None or jobs == 1:
+        yield Crew(jobs, executor)
+        return
+    processes = Processes(jobs)
+    try:
+        yield Crew(jobs, processes)
+    finally:
+        processes.stop()
