@@ -17,7 +17,7 @@ enumeration = Extension(
     ["sage_chadamard/core/kernels/enumeration/_enumeration.pyx"],
     depends=glob("sage_chadamard/core/kernels/enumeration/*.hpp"),
     include_dirs=["sage_chadamard/core/kernels/enumeration"],
-    extra_compile_args=["-O3", "-std=c++17"],
+    extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv"],
 )
 
 setup(

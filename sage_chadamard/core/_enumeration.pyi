@@ -10,15 +10,10 @@ from collections.abc import Callable
 LARGEST_N: int
 LARGEST_Q: int
 
-class Sums:
-    """The sums of q-th roots of unity that can vanish with n terms. Threads may share it."""
-
-    def __init__(self, n: int, q: int, tick: Callable[[], object]) -> None: ...
-
 class Search:
     """One thread's search. It is quickest on rectangles that share their first rows with the one before."""
 
-    def __init__(self, sums: Sums, has_avx2: bool, tick: Callable[[], object]) -> None: ...
+    def __init__(self, n: int, q: int, has_avx2: bool, tick: Callable[[], object]) -> None: ...
     def measure(self, rectangle: bytes) -> tuple[int, int, int]:
         """Return the group order, the number of classes among the Galois conjugates, and that of orthogonal rows."""
 
@@ -26,7 +21,7 @@ class Search:
         """Return the last row of each child in the tree that has one rectangle for each Galois orbit of classes."""
 
     def complete(self, seed: bytes) -> tuple[int, int]:
-        """Add the seed's matrices to ``classes``, and return the first two numbers of ``measure``."""
+        """Find the seed's matrices, and return the first two numbers of ``measure``."""
 
-    def classes(self) -> list[tuple[bytes, int, list[tuple[int, int]]]]:
-        """Return the canonical exponents of each class found, its group order, and its weights as fractions."""
+    def take_classes(self) -> list[tuple[bytes, int, list[tuple[int, int]]]]:
+        """Return each class found since the last call: canonical exponents, group order, and weights as fractions."""

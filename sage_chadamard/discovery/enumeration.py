@@ -19,7 +19,7 @@ from .census import Census, DoubleCount, Enumeration, enumeration
 from .crew import assembled
 from .ledger import Ledger
 from .obstructions import obstruction
-from .rectangles import Cell
+from .rectangles import Cell, free_memory
 from .run import Run, of_order_one
 
 
@@ -91,7 +91,10 @@ def enumerated(
             yield _census(cell, up_to, ledger, 1, []), ledger.classes()
         else:
             depths = _depths(cell, depth, confirm)
-            runs = [Run(cell, rows, crew, store, path is not None) for rows in depths]
+            try:
+                runs = [Run(cell, rows, crew, store, path is not None) for rows in depths]
+            finally:
+                free_memory()
             checks = [check for run in runs for check in run.checks]
             yield _census(cell, up_to, runs[0].ledger, depths[0], checks), runs[0].ledger.classes()
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import threading
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import lru_cache
 from math import lcm
 from typing import NamedTuple
 
@@ -62,15 +62,28 @@ class Find(NamedTuple):
     exponents: bytes
 
 
-@lru_cache(maxsize=1)
-def _sums(cell: Cell) -> _enumeration.Sums:
-    return _enumeration.Sums(*cell, tick)
+class _Idle(threading.local):
+    """A thread's last search, whose lists of rows save time on the next batch and never change a result."""
+
+    def __init__(self) -> None:
+        self.searches: dict[tuple[Cell, bool], _enumeration.Search] = {}
+
+
+_idle = _Idle()
+
+
+def free_memory() -> None:
+    _idle.searches = {}
 
 
 @contextmanager
 def _searching(cell: Cell) -> Iterator[_enumeration.Search]:
+    has_avx2 = _kernels.has_avx2()
+    search = _idle.searches.get((cell, has_avx2))
+    free_memory()
     try:
-        yield _enumeration.Search(_sums(cell), _kernels.has_avx2(), tick)
+        yield (search := search or _enumeration.Search(*cell, has_avx2, tick))
+        _idle.searches[cell, has_avx2] = search
     except OverflowError as error:
         raise LimitError(f"{cell} is out of reach: {error}") from None
     except AssertionError as error:
@@ -92,7 +105,7 @@ def completions(cell: Cell, up_to: str, seeds: list[Seed]) -> tuple[Fraction, li
     """Return the mass of the seeds, which is the sum of 1 / |Aut| over their classes, and what they complete to."""
     with _searching(cell) as search:
         symmetries = Counter(search.complete(seed.rectangle) for seed in seeds)
-        found = search.classes()
+        found = search.take_classes()
     mass = sum((Fraction(times * conjugates, order) for (order, conjugates), times in symmetries.items()), Fraction())
     return mass, [find_of(cell, up_to, exponents, order, _share(order, weights)) for exponents, order, weights in found]
 

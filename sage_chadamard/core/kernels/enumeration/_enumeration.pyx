@@ -3,14 +3,13 @@
 """The compiled search for Butson matrices. ``_enumeration.pyi`` documents what Python sees of it."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from cython.operator cimport dereference
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libcpp.map cimport map
 from libcpp.memory cimport unique_ptr
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-cdef extern from "completion.hpp":
+cdef extern from "search.hpp":
     """
     static void raise_in_python()
     {
@@ -29,17 +28,10 @@ cdef extern from "completion.hpp":
     """
     void raise_in_python()
 
-cdef extern from "completion.hpp" namespace "butson" nogil:
+cdef extern from "search.hpp" namespace "butson" nogil:
     const int N_LIMIT "butson::LARGEST_N"
     const int Q_LIMIT "butson::LARGEST_Q"
     ctypedef unsigned long long Count
-
-    cppclass Pulse:
-        Pulse(int (*stops)(void *) except 1, void *context)
-
-    cppclass CSums "butson::Sums":
-        int n, q
-        CSums(int n, int q, Pulse pulse) except +raise_in_python
 
     cppclass Symmetry:
         Count order
@@ -58,11 +50,12 @@ cdef extern from "completion.hpp" namespace "butson" nogil:
         StringSet classes
         vector[Count] orders
         map[pair[uint32_t, Count], uint64_t] weights
+        void forget() except +raise_in_python
 
     cppclass CSearch "butson::Search":
         Seeds seeds
         Completion completion
-        CSearch(const CSums &sums, bint has_avx2, Pulse pulse) except +raise_in_python
+        CSearch(int n, int q, bint has_avx2, int (*stops)(void *) except 1, void *context) except +raise_in_python
         void complete(int rows, const Symmetry &symmetry) except +raise_in_python
 
 LARGEST_N, LARGEST_Q = N_LIMIT, Q_LIMIT
@@ -79,25 +72,17 @@ cdef object integer(Count value):
     return <object>high << 64 | low if high else low
 
 
-cdef class Sums:
-    cdef unique_ptr[CSums] sums
-
-    def __cinit__(self, int n, int q, tick):
-        if not (2 <= n <= N_LIMIT and 2 <= q <= Q_LIMIT):
-            raise ValueError("n or q is out of range")
-        with nogil:
-            self.sums.reset(new CSums(n, q, Pulse(stops, <void *>tick)))
-
-
 cdef class Search:
     cdef unique_ptr[CSearch] search
-    cdef Sums sums
     cdef object tick
     cdef int n, q
 
-    def __cinit__(self, Sums sums not None, bint has_avx2, tick):
-        self.sums, self.tick, self.n, self.q = sums, tick, sums.sums.get().n, sums.sums.get().q
-        self.search.reset(new CSearch(dereference(sums.sums), has_avx2, Pulse(stops, <void *>tick)))
+    def __cinit__(self, int n, int q, bint has_avx2, tick):
+        if not (2 <= n <= N_LIMIT and 2 <= q <= Q_LIMIT):
+            raise ValueError("n or q is out of range")
+        self.n, self.q, self.tick = n, q, tick
+        with nogil:
+            self.search.reset(new CSearch(n, q, has_avx2, stops, <void *>tick))
 
     cdef int move_to(self, bytes rectangle, int fewest, int most) except -1:
         cdef int rows = len(rectangle) // self.n
@@ -130,7 +115,7 @@ cdef class Search:
             self.search.get().complete(rows, symmetry)
         return integer(symmetry.order), symmetry.conjugates.size()
 
-    def classes(self):
+    def take_classes(self):
         cdef Completion *completion = &self.search.get().completion
         cdef pair[pair[uint32_t, Count], uint64_t] weight
         cdef size_t k
@@ -140,4 +125,5 @@ cdef class Search:
         ]
         for weight in completion.weights:
             found[weight.first.first][2].append((weight.second, integer(weight.first.second)))
+        completion.forget()
         return found

@@ -8,50 +8,56 @@
 
 namespace butson {
 
-/* The rows lie in blocks, and each block by columns, so that a vector holds one entry of every row of a block. */
+/* A row takes 16 or 32 bytes. */
 class Candidates {
 public:
-    static constexpr size_t BLOCK = 32;
-
-    explicit Candidates(int n) : n(n) {}
+    explicit Candidates(int n) : stride(n <= 16 ? 16 : 32) {}
     size_t size() const { return count; }
-    void truncate(size_t size) { count = size; }
+    void clear() { count = transposed = 0; }
 
     void reserve(size_t size)
     {
         if (size <= room) return;
         size_t larger = (std::max(size, room + room / 2) + BLOCK - 1) / BLOCK * BLOCK;
-        entries.reserve(larger * n);
-        entries.resize(larger * n);
+        rows.reserve(larger * stride);
+        rows.resize(larger * stride);
         room = larger;
     }
 
-    /* Entry j of row i is at(i)[BLOCK * j]. */
-    const uint8_t *at(size_t i) const { return entries.data() + i / BLOCK * BLOCK * n + i % BLOCK; }
-    uint8_t *at(size_t i) { return entries.data() + i / BLOCK * BLOCK * n + i % BLOCK; }
+    const uint8_t *operator[](size_t i) const { return rows.data() + i * stride; }
+    void read(size_t i, Row &row) const { copy(row.data(), (*this)[i]); }
 
-    void read(size_t i, Row &row) const { copy<1, BLOCK>(row.data(), at(i)); }
-    void write(size_t i, const Row &row) { copy<BLOCK, 1>(at(i), row.data()); }
-    void append(const Row &row) { reserve(count + 1), write(count++, row); }
-    void append(const Candidates &other, size_t i) { reserve(count + 1), copy<BLOCK, BLOCK>(at(count++), other.at(i)); }
+    void append(const uint8_t *row)
+    {
+        if (count == room) reserve(count + 1);
+        copy(&rows[count++ * stride], row);
+    }
 
     void extend(const Candidates &other)
     {
-        for (size_t i = 0; i < other.size(); i++) append(other, i);
+        reserve(count + other.count);
+        std::copy_n(other.rows.begin(), other.count * stride, rows.begin() + count * stride);
+        count += other.count;
     }
 
 private:
-    int n;
-    size_t count = 0, room = 0;
-    std::vector<uint8_t> entries;
+    friend class Sieve;
+    static constexpr size_t BLOCK = 32;
 
-    template <size_t TO_STRIDE, size_t FROM_STRIDE> void copy(uint8_t *to, const uint8_t *from) const
+    size_t stride, count = 0, room = 0;
+    std::vector<uint8_t> rows;
+    /* The sieve's copy of the first few rows, in blocks and by columns: a vector holds one entry of each row. */
+    mutable std::vector<uint8_t> columns;
+    mutable size_t transposed = 0;
+
+    void copy(uint8_t *to, const uint8_t *from) const
     {
-        for (int j = 1, end = n; j < end; j++) to[j * TO_STRIDE] = from[j * FROM_STRIDE];
+        if (stride == 16) std::memcpy(to, from, 16);
+        else std::memcpy(to, from, 32);
     }
 };
 
-/* Inner products are first taken modulo 256, which loses no orthogonal row. The automaton then decides exactly. */
+/* With AVX2, inner products are first taken modulo 256, which loses no orthogonal row. The exact test decides. */
 class Sieve {
 public:
     Sieve(const Sums &sums, bool has_avx2, Pulse &pulse) : sums(sums), has_avx2(has_avx2), pulse(pulse) {}
@@ -60,82 +66,105 @@ public:
      * fewer than `needed`. */
     bool filter(Candidates &kept, const Candidates &from, size_t first, const Row &row, long needed)
     {
-        kept.truncate(0);
+        kept.clear();
         if (first >= from.size()) return needed <= 0;
-        const size_t start = first / BLOCK * BLOCK, blocks = (from.size() - start + BLOCK - 1) / BLOCK;
-        pulse.spend(8 + 4 * blocks);
-        if (masks.size() < blocks) masks.resize(blocks);
-        long passed = mark(from.at(start), blocks, row, ~0u << first % BLOCK, ~0u >> -from.size() % BLOCK);
-        if (passed < needed) return false;
-        kept.reserve(passed);
-        const int n = sums.n, q = sums.q;
-        const State *step = sums.step.data(), one = step[sums.empty];
-        size_t count = 0;
-        for (size_t b = 0; b < blocks; b++)
-            for (uint32_t mask = masks[b]; mask; mask &= mask - 1) {
-                const uint8_t *source = from.at(start + b * BLOCK) + __builtin_ctz(mask);
-                uint8_t *target = kept.at(count);
-                State state = one;
-                for (int j = 1; j < n; j++) state = step[state + minus(target[BLOCK * j] = source[BLOCK * j], row[j], q)];
-                count += state != DEAD;
-            }
-        kept.truncate(count);
-        return long(count) >= needed;
+        pulse.spend(8 + (from.size() - first) / 4);
+#if defined(__x86_64__)
+        if (has_avx2 && from.size() - first > 2) {
+            auto sift = sums.q <= 16 ? &Sieve::sift<1> : sums.q <= 32 ? &Sieve::sift<2> : &Sieve::sift<4>;
+            return (this->*sift)(kept, from, first, row, needed);
+        }
+#endif
+        for (size_t i = first; i < from.size(); i++)
+            if (sums.are_orthogonal(from[i], row.data())) kept.append(from[i]);
+        return long(kept.size()) >= needed;
     }
 
 private:
-    static constexpr size_t BLOCK = Candidates::BLOCK;
     const Sums &sums;
     const bool has_avx2;
     Pulse &pulse;
-    std::vector<uint32_t> masks;
+    std::vector<const uint8_t *> passed;
 
-    /* Sets a bit of `masks` for each row that passes, within `head` and `tail` in the outer blocks, and counts them. */
-    long mark(const uint8_t *block, size_t blocks, const Row &row, uint32_t head, uint32_t tail)
-    {
 #if defined(__x86_64__)
-        if (has_avx2)
-            return sums.q <= 16   ? mark_avx2<1>(block, blocks, row, head, tail)
-                   : sums.q <= 32 ? mark_avx2<2>(block, blocks, row, head, tail)
-                                  : mark_avx2<4>(block, blocks, row, head, tail);
-#endif
-        long passed = 0;
-        for (size_t b = 0; b < blocks; b++, block += BLOCK * sums.n, head = ~0u) {
-            uint32_t mask = 0;
-            for (size_t i = 0; i < BLOCK; i++) {
-                uint8_t sum = sums.residue[0][0];
-                for (int j = 1; j < sums.n; j++) sum += sums.residue[row[j]][block[BLOCK * j + i]];
-                mask |= uint32_t(sum == 0) << i;
+    static constexpr size_t BLOCK = Candidates::BLOCK;
+
+    /* Four rounds of interleaving transpose 16 x 16 bytes, in each half of the vectors. */
+    __attribute__((target("avx2"))) void transpose(const Candidates &list) const
+    {
+        const size_t n = sums.n, stride = list.stride;
+        if (list.columns.size() < list.room * n) list.columns = std::vector<uint8_t>(list.room * n), list.transposed = 0;
+        for (size_t start = list.transposed / BLOCK * BLOCK; start < list.count; start += BLOCK)
+            for (size_t left = 0; left < n; left += 16) {
+                const uint8_t *rows = list[start] + left;
+                __m256i lines[16], mixed[16];
+                for (size_t i = 0; i < 16; i++)
+                    lines[i] = _mm256_loadu2_m128i(reinterpret_cast<const __m128i *>(rows + (i + 16) * stride),
+                                                   reinterpret_cast<const __m128i *>(rows + i * stride));
+                for (int round = 0; round < 4; round++) {
+                    for (int i = 0; i < 8; i++) {
+                        mixed[2 * i] = _mm256_unpacklo_epi8(lines[i], lines[i + 8]);
+                        mixed[2 * i + 1] = _mm256_unpackhi_epi8(lines[i], lines[i + 8]);
+                    }
+                    for (int i = 0; i < 16; i++) lines[i] = mixed[i];
+                }
+                auto *columns = reinterpret_cast<__m256i *>(&list.columns[start * n + left * BLOCK]);
+                for (size_t j = 0; j < 16; j++)
+                    if (left + j < n) _mm256_storeu_si256(columns + j, lines[j]);
             }
-            passed += __builtin_popcount(masks[b] = mask & head & (b + 1 < blocks ? ~0u : tail));
-        }
-        return passed;
+        list.transposed = list.count;
     }
 
-#if defined(__x86_64__)
-    /* A shuffle looks up 16 residues, and gives zero for an index whose top bit is set. */
-    template <int PARTS>
-    __attribute__((target("avx2,popcnt"))) long mark_avx2(
-        const uint8_t *block, size_t blocks, const Row &row, uint32_t head, uint32_t tail)
+    /* Adds to `passed` the rows of some blocks whose residues add up to 0. A shuffle looks up 16 residues, and gives
+     * zero for an index whose top bit is set, so a larger q takes several PARTS. */
+    template <int PARTS, int BLOCKS>
+    __attribute__((target("avx2"), always_inline)) inline void sift_blocks(
+        const Candidates &from, size_t start, size_t first, const Row &row)
     {
-        const int n = sums.n;
-        long passed = 0;
-        for (size_t b = 0; b < blocks; b++, block += BLOCK * n, head = ~0u) {
-            __m256i sum = _mm256_set1_epi8(sums.residue[0][0]);
-            for (int j = 1; j < n; j++) {
-                __m256i entries = _mm256_loadu_si256(reinterpret_cast<const __m256i *>(block + BLOCK * j));
-                for (int part = 0; part < PARTS; part++) {
-                    auto *residues = reinterpret_cast<const __m128i *>(sums.residue[row[j]] + 16 * part);
-                    __m256i table = _mm256_broadcastsi128_si256(_mm_loadu_si128(residues));
-                    __m256i index = _mm256_sub_epi8(entries, _mm256_set1_epi8(16 * part));
+        const size_t n = sums.n;
+        auto *columns = reinterpret_cast<const __m256i *>(&from.columns[start * n]);
+        __m256i totals[BLOCKS];
+        for (__m256i &total : totals) total = _mm256_set1_epi8(sums.residue[0][0]);
+        for (size_t j = 1; j < n; j++)
+            for (int part = 0; part < PARTS; part++) {
+                auto *residues = reinterpret_cast<const __m128i *>(sums.residue[row[j]]) + part;
+                const __m256i table = _mm256_broadcastsi128_si256(_mm_loadu_si128(residues));
+                for (int b = 0; b < BLOCKS; b++) {
+                    __m256i index = _mm256_sub_epi8(_mm256_loadu_si256(columns + b * n + j), _mm256_set1_epi8(16 * part));
                     if (PARTS > 1) index = _mm256_adds_epu8(index, _mm256_set1_epi8(0x70));
-                    sum = _mm256_add_epi8(sum, _mm256_shuffle_epi8(table, index));
+                    totals[b] = _mm256_add_epi8(totals[b], _mm256_shuffle_epi8(table, index));
                 }
             }
-            uint32_t mask = _mm256_movemask_epi8(_mm256_cmpeq_epi8(sum, _mm256_setzero_si256()));
-            passed += __builtin_popcount(masks[b] = mask & head & (b + 1 < blocks ? ~0u : tail));
+        for (int b = 0; b < BLOCKS; b += 2, start += 2 * BLOCK) {
+            uint64_t zeros = 0;
+            for (int c = b; c < std::min(b + 2, BLOCKS); c++) {
+                uint32_t bits = _mm256_movemask_epi8(_mm256_cmpeq_epi8(totals[c], _mm256_setzero_si256()));
+                zeros |= uint64_t(bits) << BLOCK * (c - b);
+            }
+            if (first > start) zeros &= ~uint64_t(0) << (first - start);
+            if (from.count - start < 2 * BLOCK) zeros &= ~(~uint64_t(0) << (from.count - start));
+            for (; zeros; zeros &= zeros - 1) passed.push_back(from[start + __builtin_ctzll(zeros)]);
         }
-        return passed;
+    }
+
+    template <int PARTS>
+    __attribute__((target("avx2"))) bool sift(
+        Candidates &kept, const Candidates &from, size_t first, const Row &row, long needed)
+    {
+        if (from.transposed < from.count) transpose(from);
+        passed.clear();
+        size_t start = first / BLOCK * BLOCK;
+        for (; start + 3 * BLOCK < from.count; start += 4 * BLOCK) sift_blocks<PARTS, 4>(from, start, first, row);
+        for (; start + BLOCK < from.count; start += 2 * BLOCK) sift_blocks<PARTS, 2>(from, start, first, row);
+        if (start < from.count) sift_blocks<PARTS, 1>(from, start, first, row);
+        if (long(passed.size()) < needed) return false;
+        kept.reserve(passed.size());
+        for (size_t i = 0; i < passed.size(); i++) {
+            if (i + 16 < passed.size()) __builtin_prefetch(passed[i + 16]);
+            kept.append(passed[i]);
+            kept.count -= !sums.residue_is_exact && !sums.are_orthogonal(passed[i], row.data());
+        }
+        return long(kept.size()) >= needed;
     }
 #endif
 };

@@ -22,6 +22,8 @@ public:
     {
     }
 
+    void forget() { classes = StringSet(forms.width(n)), orders = {}, weights = {}; }
+
     /* The seed is the first `rows` of the rectangle, and `orthogonal` has all rows that are orthogonal to it. */
     void complete(int rows, const Symmetry &symmetry, const Candidates &orthogonal)
     {
@@ -30,13 +32,11 @@ public:
         level.ties = 1;
         level.row_types.fill(0);
         std::fill_n(level.row_types.begin(), depth, mix(seed_type));
-        level.all.truncate(0);
+        level.all.clear();
         exchanges.prepare(depth);
-        Row row{};
         for (size_t i = 0; i < orthogonal.size(); i++) {
             pulse.spend(n);
-            orthogonal.read(i, row);
-            if (!exchanges.raise_type(row)) level.all.append(row);
+            if (!exchanges.raise_type(orthogonal[i])) level.all.append(orthogonal[i]);
         }
         if (level.all.size() >= size_t(n - depth)) add_by_orbits(depth, symmetry.order);
     }
@@ -72,7 +72,7 @@ private:
 
     int depth = 0;
     std::vector<int> conjugates;
-    uint64_t seed_type = 0;
+    uint32_t seed_type = 0;
     /* The rows from the seed up to `orbits_end` were chosen by orbits, and this is the order of what fixes them. */
     int orbits_end = 0;
     Count stabiliser_order = 1;
@@ -97,7 +97,7 @@ private:
         for (int a = end - 1; a >= more - 1; a--) {
             uint64_t hash = 0;
             if (more == 1) {
-                uint64_t type = rectangle.type_with(products, rectangle.ratios[a]);
+                uint32_t type = rectangle.type_with(products, rectangle.ratios[a]);
                 if (type > seed_type) return false;
                 level.ties += type == seed_type;
                 hash = mix(type);
@@ -147,13 +147,12 @@ private:
         std::vector<std::pair<uint64_t, size_t>> labels(level.all.size());
         for (size_t i = 0; i < labels.size(); i++) {
             pulse.spend(2 * n);
-            level.all.read(i, rectangle.rows[r]);
-            rectangle.find_ratios(rectangle.ratios[r], rectangle.rows[r]);
+            rectangle.find_ratios(rectangle.ratios[r], level.all[i]);
             labels[i] = {label(r, rectangle.ratios[r]), i};
         }
         std::sort(labels.begin(), labels.end());
-        level.due.truncate(0);
-        for (const auto &labelled : labels) level.due.append(level.all, labelled.second);
+        level.due.clear();
+        for (const auto &labelled : labels) level.due.append(level.all[labelled.second]);
         return labels;
     }
 
@@ -175,8 +174,8 @@ private:
             while (end < labels.size() && labels[end].first == labels[start].first) end++;
             Count covered = 0;
             for (size_t i = start; i < end && covered < end - start; i++) {
+                if (!twins.rises(sorted[i], n)) continue;
                 sorted.read(i, row);
-                if (!twins.rises(row, n)) continue;
                 Count stabiliser = order;
                 if (end - start > 1) {
                     stabiliser = forms.find(rectangle.rows, r + 1, 1, colours);
@@ -202,12 +201,12 @@ private:
         for (int p = 0, most = 0; p < pairs; p++)
             if (int urgency = sums.demand(products[p]).urgency; urgency > most) most = urgency, pair = p;
         const Demand &demand = sums.demand(products[pair]);
-        const size_t left = Candidates::BLOCK * rectangle.first[pair], right = Candidates::BLOCK * rectangle.second[pair];
+        const int left = rectangle.first[pair], right = rectangle.second[pair];
         Level &level = levels[r];
-        level.due.truncate(0), level.rest.truncate(0), level.status = Status::PASSED;
+        level.due.clear(), level.rest.clear(), level.status = Status::PASSED;
         for (size_t i = 0; i < level.all.size(); i++) {
-            const uint8_t *row = level.all.at(i);
-            (demand.exponents >> minus(row[left], row[right], q) & 1 ? level.due : level.rest).append(level.all, i);
+            const uint8_t *row = level.all[i];
+            (demand.exponents >> minus(row[left], row[right], q) & 1 ? level.due : level.rest).append(row);
         }
         meet_demand(r, demand.count);
     }
@@ -222,7 +221,7 @@ private:
             next.status = Status::PUT_OFF;
             if (count > 1) meet_demand(r + 1, count - 1);
             else if (catch_up(r + 1)) {
-                next.all.truncate(0), next.all.extend(next.due), next.all.extend(next.rest);
+                next.all.clear(), next.all.extend(next.due), next.all.extend(next.rest);
                 add_by_demand(r + 1);
             }
         }
@@ -257,28 +256,6 @@ private:
             if (is_new) orders.push_back(order);
             weights[{number, reciprocal}]++;
         }
-    }
-};
-
-/* All that one thread needs. */
-struct Search {
-    Pulse pulse;
-    Rectangle rectangle;
-    Sieve sieve;
-    Forms forms;
-    Seeds seeds;
-    Completion completion;
-
-    Search(const Sums &sums, bool has_avx2, Pulse given)
-        : pulse(given), rectangle(sums), sieve(sums, has_avx2, pulse), forms(sums.n, sums.q, pulse),
-          seeds(rectangle, sieve, forms, pulse), completion(rectangle, sieve, forms, pulse)
-    {
-    }
-
-    /* Completes the present rectangle, which has so many rows. */
-    void complete(int rows, const Symmetry &symmetry)
-    {
-        if (rectangle.is_live(rows)) completion.complete(rows, symmetry, seeds.orthogonal_rows());
     }
 };
 

@@ -17,7 +17,7 @@ struct Twins {
                 if (std::all_of(rows, rows + height, [&](const Row &row) { return row[i] == row[j]; })) earlier[j] = i;
     }
 
-    bool rises(const Row &row, int n) const
+    bool rises(const uint8_t *row, int n) const
     {
         for (int j = 2; j < n; j++)
             if (row[j] < row[earlier[j]]) return false;
@@ -25,48 +25,55 @@ struct Twins {
     }
 };
 
-/* Two halves make an orthogonal row exactly when their inner products with each given row are opposite. */
+/* Two halves make an orthogonal row exactly when their inner products with each given row are opposite.
+ *
+ * Halves are listed up to scalars, and turned so that their first product other than zero is in a standard position.
+ * Then just one multiple of a right half can fit a left half, unless all their products are zero and all multiples do. */
 class Halves {
 public:
     /* The number of halves that were tried, and of the rows that they make. */
     size_t tried = 0;
     uint64_t joined = 0;
 
-    /* Only halves that rise along the twins are listed. */
+    /* Only left halves that rise along the twins are listed. */
     Halves(const Sums &sums, const Row *rows, int height, const Twins &twins, Pulse &pulse)
-        : sums(sums), rows(rows), height(height), twins(twins), pulse(pulse), middle((sums.n + 1) / 2)
+        : sums(sums), q(sums.q), rows(rows), height(height), middle(sums.n / 2), pulse(pulse)
     {
         StringSet products(height * sizeof(State));
-        std::vector<uint32_t> sizes;
-        std::fill_n(states[0], height, sums.empty);
-        walk(0, middle, [&](const State *reached) {
-            State wanted[LARGEST_N];
-            for (int a = 0; a < height; a++) wanted[a] = sums.complement(reached[a]);
-            auto [product, is_new] = products.insert(wanted);
+        std::vector<uint32_t> last_left, sizes;
+        walk(0, middle, twins, [&](State *reached) {
+            for (int a = 0; a < height; a++) reached[a] = sums.complement(reached[a]);
+            const int turn = standardise(reached);
+            auto [product, is_new] = products.insert(reached);
             if (is_new) last_left.push_back(NONE), sizes.push_back(0);
-            keep(lefts, 0, std::exchange(last_left[product], lefts.size()));
+            keep(lefts, 0, std::max(turn, 0), std::exchange(last_left[product], lefts.size()));
             sizes[product]++;
         });
         row = Row{};
-        std::fill_n(states[middle], height, sums.empty);
-        walk(middle, sums.n, [&](const State *reached) {
-            if (uint32_t product = products.find(reached); product != StringSet::ABSENT) {
-                keep(rights, middle, last_left[product]);
-                joined += sizes[product];
-            }
+        walk(middle, sums.n, Twins(), [&](State *reached) {
+            const int turn = standardise(reached);
+            const uint32_t product = products.find(reached);
+            if (product == StringSet::ABSENT) return;
+            for (int e = turn < 0 ? 0 : turn; e < (turn < 0 ? q : turn + 1); e++)
+                keep(rights, middle, e, last_left[product]), joined += sizes[product];
         });
     }
 
     template <class Visit> void for_each_row(Visit visit) const
     {
-        std::array<uint8_t, LARGEST_N> whole{};
-        for (const Half &right : rights)
-            for (uint32_t left = right.link; left != NONE; left = lefts[left].link) {
-                pulse.spend(4);
-                std::memcpy(whole.data(), lefts[left].entries, HALF);
-                std::memcpy(whole.data() + middle, right.entries, HALF);
+        Row whole{}, inside{};
+        std::fill_n(inside.begin(), sums.n, 0xFF);
+        for (const Half &right : rights) {
+            Row placed{};
+            std::memcpy(&placed[middle], right.entries, HALF);
+            for (uint32_t i = right.link; i != NONE; i = lefts[i].link) {
+                pulse.spend(2);
+                const Bytes left = bytes_at(lefts[i].entries), first = repeated(lefts[i].entries[0]);
+                bytes_at(&whole[0]) = minus(bytes_at(&placed[0]) | left, first, q) & bytes_at(&inside[0]);
+                bytes_at(&whole[HALF]) = minus(bytes_at(&placed[HALF]), first, q) & bytes_at(&inside[HALF]);
                 visit(whole);
             }
+        }
     }
 
 private:
@@ -79,33 +86,47 @@ private:
     };
 
     const Sums &sums;
+    const int q;
     const Row *rows;
-    const int height;
-    const Twins twins;
+    const int height, middle;
     Pulse &pulse;
-    const int middle;
     std::vector<Half> lefts, rights;
-    std::vector<uint32_t> last_left;
     Row row{};
     State states[LARGEST_N + 1][LARGEST_N];
 
-    void keep(std::vector<Half> &halves, int first, uint32_t link)
+    /* Turns the products to their standard position. Returns the exponent of the factor, or -1 if all are zero. */
+    int standardise(State *products) const
     {
-        if (halves.size() == MOST_HALVES) throw TooLarge("there are too many halves of rows to list");
-        halves.push_back({{}, link});
-        std::memcpy(halves.back().entries, row.data() + first, HALF);
+        int turn = -1;
+        for (int a = 0; a < height && turn < 0; a++) turn = sums.standard_turn(products[a]);
+        for (int a = 0; a < height && turn > 0; a++) products[a] = sums.turned[products[a] + turn];
+        return turn;
     }
 
-    template <class Visit> void walk(int j, int end, const Visit &visit)
+    void keep(std::vector<Half> &halves, int first, int turn, uint32_t link)
     {
-        const int q = sums.q;
-        pulse.spend(2 * q);
-        for (int e = j ? row[twins.earlier[j]] : 0; e < (j ? q : 1); e++) {
+        if (halves.size() == MOST_HALVES) throw TooLarge("there are too many halves of rows to list");
+        Half half{{}, link};
+        for (int j = first; j < (first ? sums.n : middle); j++) half.entries[j - first] = minus(row[j], (q - turn) % q, q);
+        halves.push_back(half);
+    }
+
+    /* Visits the products of each choice of the entries from `first` up to `end` that starts with 0. */
+    template <class Visit> void walk(int first, int end, const Twins &twins, const Visit &visit)
+    {
+        std::fill_n(states[first], height, sums.empty);
+        walk_on(first, 1, end, twins, visit);
+    }
+
+    template <class Visit> void walk_on(int j, int choices, int end, const Twins &twins, const Visit &visit)
+    {
+        pulse.spend(4 * q);
+        for (int e = choices > 1 ? row[twins.earlier[j]] : 0; e < choices; e++) {
             int a = 0;
             while (a < height && (states[j + 1][a] = sums.step[states[j][a] + minus(e, rows[a][j], q)]) != DEAD) a++;
             if (a < height) continue;
             row[j] = e;
-            if (j + 1 < end) walk(j + 1, end, visit);
+            if (j + 1 < end) walk_on(j + 1, q, end, twins, visit);
             else tried++, visit(states[end]);
         }
     }

@@ -28,10 +28,10 @@ struct Rectangle {
         products[0].fill(sums.empty);
     }
 
-    void find_ratios(Ratios &found, const Row &row) const
+    void find_ratios(Ratios &found, const uint8_t *row) const
     {
         const int n = this->n, q = this->q;
-        const Bytes low = bytes_at(&row[0]), high = bytes_at(&row[16]);
+        const Bytes low = bytes_at(row), high = bytes_at(n > 16 ? row + 16 : row);
         uint8_t *next = found.data();
         for (int j = 1; j < n; next += j++) {
             const Bytes entry = repeated(row[j]);
@@ -43,35 +43,37 @@ struct Rectangle {
     void add(Products &after, const Products &before, const Ratios &row) const
     {
         const State *step = sums.step.data();
+#pragma GCC unroll 4
         for (int p = 0, end = pairs; p < end; p++) after[p] = step[before[p] + row[p]];
     }
 
     /* Brings the products up to row r, and says whether all can still vanish. */
     bool take(int r)
     {
-        find_ratios(ratios[r], rows[r]);
+        find_ratios(ratios[r], rows[r].data());
         add(products[r + 1], products[r], ratios[r]);
         return is_live(r + 1);
     }
 
     bool is_live(int height) const { return !std::count(&products[height][0], &products[height][0] + pairs, DEAD); }
 
-    uint64_t type_with(const Products &before, const Ratios &row) const
+    uint32_t type_with(const Products &before, const Ratios &row) const
     {
-        const uint64_t *invariant = sums.invariant_after.data();
-        uint64_t type = 0;
+        const uint32_t *invariant = sums.invariant_after.data();
+        uint32_t type = 0;
+#pragma GCC unroll 4
         for (int p = 0; p < pairs; p++) type += invariant[before[p] + row[p]];
         return type;
     }
 
-    uint64_t type(int height) const { return type_with(products[height - 1], ratios[height - 1]); }
+    uint32_t type(int height) const { return type_with(products[height - 1], ratios[height - 1]); }
 };
 
 /* The types that a rectangle would have with one of its rows exchanged for another, four at a time. */
 class Exchanges {
 public:
     static constexpr int LANES = 4;
-    uint64_t types[LARGEST_N];
+    uint32_t types[LARGEST_N];
 
     explicit Exchanges(const Rectangle &rectangle) : rectangle(rectangle) {}
 
@@ -90,17 +92,17 @@ public:
     }
 
     /* Says whether some exchange for this row raises the type. If none does, `types` has them all. */
-    bool raise_type(const Row &row)
+    bool raise_type(const uint8_t *row)
     {
         const int q = rectangle.q, pairs = rectangle.pairs;
         rectangle.find_ratios(ratios, row);
         const Lanes *part = table.data();
         for (int a = 0; a < height; a += LANES) {
             Lanes total{};
-            for (int p = 0; p < pairs; p++, part += q)
-                for (int lane = 0; lane < LANES; lane++) total[lane] += part[ratios[p]][lane];
-            if (*std::max_element(total.begin(), total.end()) > own_type) return true;
-            std::copy(total.begin(), total.end(), types + a);
+#pragma GCC unroll 4
+            for (int p = 0; p < pairs; p++, part += q) total += part[ratios[p]];
+            if (std::max({total[0], total[1], total[2], total[3]}) > own_type) return true;
+            std::memcpy(types + a, &total, sizeof total);
         }
         return false;
     }
@@ -108,10 +110,10 @@ public:
     bool keeps_type(int a) const { return types[a] == own_type; }
 
 private:
-    using Lanes = std::array<uint64_t, LANES>;
+    typedef uint32_t Lanes __attribute__((vector_size(4 * LANES)));
     const Rectangle &rectangle;
     int height = 0;
-    uint64_t own_type = 0;
+    uint32_t own_type = 0;
     std::vector<Lanes> table;
     Ratios ratios;
 };

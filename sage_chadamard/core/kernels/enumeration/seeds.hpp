@@ -72,7 +72,7 @@ public:
         exchanges.prepare(height);
         auto consider = [&](const Row &row) {
             pulse.spend(n);
-            if (!twins.rises(row, n) || exchanges.raise_type(row)) return;
+            if (!twins.rises(row.data(), n) || exchanges.raise_type(row.data())) return;
             rectangle.rows[height] = row;
             for (int unit : sums.units) {
                 forms.find(rectangle.rows, height + 1, unit);
@@ -80,7 +80,7 @@ public:
             }
             if (!has_lesser_parent(own_form)) found.emplace_back(mix(found.size()), row);
         };
-        if (height > 2 && list(height, false)) {
+        if (height > 1 && list(height, false)) {
             Row row{};
             for (size_t i = 0; i < levels[height].count; i++) levels[height].rows.read(i, row), consider(row);
         } else
@@ -99,7 +99,7 @@ private:
         bool is_counted = false, is_listed = false;
     };
     /* A list is worth keeping if filtering it costs less than joining halves again, and it fits in little memory. */
-    static constexpr uint64_t ROWS_PER_HALF = 16, KEPT_BYTES = 1 << 26, MOST_BYTES = 1 << 28;
+    static constexpr uint64_t ROWS_PER_HALF = 64, MOST_KEPT = 1 << 21, MOST_ROWS = 1 << 24;
 
     Rectangle &rectangle;
     const Sums &sums;
@@ -122,10 +122,10 @@ private:
         } else {
             Halves halves(sums, rectangle.rows, r, Twins(), pulse);
             level.count = halves.joined;
-            if (is_needed && level.count * n > MOST_BYTES) throw TooLarge("a seed has too many orthogonal rows to list");
-            if (is_needed || (r > 1 && level.count <= std::min(ROWS_PER_HALF * halves.tried, KEPT_BYTES / n))) {
-                level.rows.truncate(0), level.rows.reserve(level.count);
-                halves.for_each_row([&](const Row &row) { level.rows.append(row); });
+            if (is_needed && level.count > MOST_ROWS) throw TooLarge("a seed has too many orthogonal rows to list");
+            if (is_needed || (r > 1 && level.count <= std::min(ROWS_PER_HALF * halves.tried, MOST_KEPT))) {
+                level.rows.clear(), level.rows.reserve(level.count);
+                halves.for_each_row([&](const Row &row) { level.rows.append(row.data()); });
                 level.is_listed = true;
             }
         }

@@ -1,6 +1,7 @@
 /* The automaton of the sums of q-th roots of unity that more roots can make vanish, with n terms in all. */
 #pragma once
 #include <numeric>
+#include <set>
 
 #include "basics.hpp"
 
@@ -16,37 +17,51 @@ struct Demand {
     int count = 1, urgency = 1;
 };
 
-/* It is not changed once built, so threads may share it. */
 class Sums {
 public:
-    /* More than the sum of the invariants of any live states, one for each pair of columns. */
-    static constexpr uint64_t DEAD_INVARIANT = uint64_t(1) << 50;
-
     const int n, q;
     /* The exponents of the Galois maps, from 1. */
     std::vector<int> units;
     /* The empty sum, which is DEAD if no n roots vanish. */
     State empty = DEAD;
-    /* At state + e: the state after adding the root with exponent e, and the invariant of that state. */
+    /* At state + e, for the root with exponent e: the state plus the root, its invariant, and the state times the root. */
     std::vector<State> step;
-    std::vector<uint64_t> invariant_after;
+    std::vector<uint32_t> invariant_after;
+    std::vector<State> turned;
     /* At [a][b]: the image of the root with exponent b - a under an additive map to the integers modulo 256. */
     uint8_t residue[LARGEST_Q][LARGEST_Q] = {};
+    /* Whether a sum of n roots must vanish if its image does. */
+    bool residue_is_exact = false;
 
-    Sums(int n, int q, Pulse pulse) : n(n), q(q)
+    Sums(int n, int q, Pulse &pulse) : n(n), q(q)
     {
         for (int u = 1; u < q; u++)
             if (std::gcd(u, q) == 1) units.push_back(u);
         degree = units.size();
         find_roots();
+        find_residues();
         connect(live_sums(pulse), pulse);
         for (int size = 1; size < q && size <= (q <= 24 ? 3 : 2); size++) find_demands(size, pulse);
     }
 
+    /* Eight coordinates share a word. As each stays between -128 and 127, the word is zero only if all are. */
+    bool are_orthogonal(const uint8_t *row, const uint8_t *other) const
+    {
+        for (int word = 0; 8 * word < degree; word++) {
+            const uint64_t *packed = packed_roots[word] + q;
+            uint64_t sum = packed[0];
+            for (int j = 1; j < n; j++) sum += packed[row[j] - other[j]];
+            if (sum) return false;
+        }
+        return true;
+    }
+
+    /* The exponent of the root that takes a sum to the least state among its multiples, or -1 if the sum is zero. */
+    int standard_turn(State state) const { return standard_turns[state / q]; }
     /* The state of the terms that make this one vanish. */
     State complement(State state) const { return complements[state / q]; }
     /* A number that neither a root of unity as a factor nor a Galois map changes. Short sums have greater ones. */
-    uint64_t invariant(State state) const { return invariants[state / q]; }
+    uint32_t invariant(State state) const { return invariants[state / q]; }
     const Demand &demand(State state) const { return demands[state / q]; }
 
 private:
@@ -54,12 +69,15 @@ private:
      * of a root are 0, 1 or -1, so those of a sum fit in a byte. */
     using Sum = std::array<int8_t, LARGEST_Q>;
     static constexpr size_t MOST_STEPS = size_t(1) << 24;
+    static constexpr uint32_t DEAD_INVARIANT = 1 << 23;
 
     int degree;
     std::vector<Sum> roots;
+    uint64_t packed_roots[LARGEST_Q / 8][2 * LARGEST_Q] = {};
     std::vector<int64_t> root_traces;
+    std::vector<int8_t> standard_turns;
     std::vector<State> complements;
-    std::vector<uint64_t> invariants;
+    std::vector<uint32_t> invariants;
     std::vector<Demand> demands;
 
     /* The coefficients of the m-th cyclotomic polynomial: x^m - 1 over those of the proper divisors of m. */
@@ -90,12 +108,31 @@ private:
         root_traces.assign(q, 0);
         for (int e = 0; e < q; e++) {
             for (int u : units) root_traces[e] += roots[e * u % q][1];
-            // No short sum of the first few coordinates has the image 0.
-            static constexpr uint8_t images[] = {1, 19, 105, 205, 57, 151, 79, 233};
-            uint8_t image = 0;
-            for (int i = 0; i < degree; i++) image += roots[e][1 + i] * (i < 8 ? images[i] : mix(i) | 1);
-            for (int a = 0; a < q; a++) residue[a][(a + e) % q] = image;
+            for (int i = 0; i < degree; i++)
+                packed_roots[i / 8][q + e] = packed_roots[i / 8][e] += uint64_t(roots[e][1 + i]) << 8 * (i % 8);
         }
+    }
+
+    /* With two coordinates the sums of n roots are few, and often some choice of images keeps all but 0 from 0. */
+    void find_residues()
+    {
+        uint8_t images[LARGEST_Q] = {1, 19, 105, 205, 57, 151, 79, 233};
+        for (int i = 8; i < degree; i++) images[i] = mix(i) | 1;
+        auto image = [&](const Sum &sum) { return uint8_t(std::inner_product(images, images + degree, &sum[1], 0)); };
+        if (degree <= 2) {
+            std::set<Sum> whole{Sum{}};
+            for (int terms = 0; terms < n; terms++)
+                for (const Sum &sum : std::exchange(whole, {}))
+                    for (int e = 0; e < q; e++) whole.insert(plus(sum, e));
+            whole.erase(opposite(Sum{}));
+            // If no image will do, the 256 steps lead back to the first.
+            for (int tried = 0; tried < 256 && !residue_is_exact; tried++) {
+                images[1]++;
+                residue_is_exact = std::all_of(whole.begin(), whole.end(), image);
+            }
+        }
+        for (int a = 0; a < q; a++)
+            for (int e = 0; e < q; e++) residue[a][(a + e) % q] = image(roots[e]);
     }
 
     Sum read(const uint8_t *stored) const
@@ -109,6 +146,14 @@ private:
     {
         for (int i = 0; i < LARGEST_Q; i++) sum[i] += roots[exponent][i];
         return sum;
+    }
+
+    /* The sum times the first root. */
+    Sum turned_once(const Sum &sum) const
+    {
+        Sum product{sum[0]};
+        for (int i = 0; i < degree; i++) product[1 + i] = (i ? sum[i] : 0) + sum[degree] * roots[degree][1 + i];
+        return product;
     }
 
     Sum opposite(Sum sum) const
@@ -154,6 +199,7 @@ private:
         };
         empty = state_of(Sum{});
         step.assign(states.size() * q, DEAD);
+        turned.assign(states.size() * q, DEAD);
         complements.assign(states.size(), DEAD);
         invariants.assign(states.size(), DEAD_INVARIANT);
         demands.assign(states.size(), Demand());
@@ -163,13 +209,17 @@ private:
             complements[i] = state_of(opposite(sum));
             invariants[i] = invariant_of(sum);
             for (int e = 0; e < q; e++) step[i * q + e] = state_of(plus(sum, e));
+            turned[i * q] = i * q, turned[i * q + 1] = state_of(turned_once(sum));
+        }
+        for (auto multiples = turned.begin(); multiples != turned.end(); multiples += q) {
+            for (int e = 2; e < q; e++) multiples[e] = turned[multiples[e - 1] + 1];
+            standard_turns.push_back(multiples[0] == multiples[1] ? -1 : std::min_element(multiples, multiples + q) - multiples);
         }
         for (State next : step) invariant_after.push_back(invariant(next));
     }
 
-    /* From the traces of |sum|^2, |sum|^4 and |sum|^6, which are integers. No conjugate of a live sum is longer than
-     * n / 2, so the second trace is below 2^22. */
-    uint64_t invariant_of(const Sum &sum) const
+    /* From the traces of |sum|^2, |sum|^4 and |sum|^6, which are integers. It is below half of DEAD_INVARIANT. */
+    uint32_t invariant_of(const Sum &sum) const
     {
         int64_t norm[2 * LARGEST_Q] = {}, square[2 * LARGEST_Q] = {}, traces[3] = {};
         for (int a = 0; a < degree; a++)
@@ -183,7 +233,8 @@ private:
             traces[1] += square[e] * root_traces[e];
             for (int a = 0; a < q; a++) traces[2] += square[a] * norm[q + e - a] * root_traces[e];
         }
-        return (((uint64_t(1) << 22) - traces[1]) << 16) + (mix(mix(mix(traces[0]) + traces[1]) + traces[2]) >> 52);
+        uint32_t shortness = 4095 - std::min<int64_t>(traces[1], 4095);
+        return shortness << 10 | mix(mix(mix(traces[0]) + traces[1]) + traces[2]) >> 54;
     }
 
     /* Tries every set of `size` exponents, sixteen at a time. A demand is urgent if it needs many roots of few kinds. */
