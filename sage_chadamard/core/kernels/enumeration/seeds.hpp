@@ -3,10 +3,10 @@
  * The parent of a class is what is left on deleting a row so as to keep the highest type, and among those the least
  * form. So the children of a rectangle are found with no knowledge of any other. */
 #pragma once
-#include "candidates.hpp"
 #include "forms.hpp"
 #include "halves.hpp"
 #include "rectangle.hpp"
+#include "sieve.hpp"
 
 namespace butson {
 
@@ -99,7 +99,7 @@ private:
         bool is_counted = false, is_listed = false;
     };
     /* A list is worth keeping if filtering it costs less than joining halves again, and it fits in little memory. */
-    static constexpr uint64_t ROWS_PER_HALF = 64, MOST_KEPT = 1 << 21, MOST_ROWS = 1 << 24;
+    static constexpr uint64_t ROWS_PER_HALF = 64, KEPT_ENTRIES = 48 << 20, MOST_ENTRIES = 256 << 20;
 
     Rectangle &rectangle;
     const Sums &sums;
@@ -122,8 +122,8 @@ private:
         } else {
             Halves halves(sums, rectangle.rows, r, Twins(), pulse);
             level.count = halves.joined;
-            if (is_needed && level.count > MOST_ROWS) throw TooLarge("a seed has too many orthogonal rows to list");
-            if (is_needed || (r > 1 && level.count <= std::min(ROWS_PER_HALF * halves.tried, MOST_KEPT))) {
+            if (is_needed && level.count * n > MOST_ENTRIES) throw TooLarge("a seed has too many orthogonal rows to list");
+            if (is_needed || (r > 1 && level.count <= std::min(ROWS_PER_HALF * halves.tried, KEPT_ENTRIES / n))) {
                 level.rows.clear(), level.rows.reserve(level.count);
                 halves.for_each_row([&](const Row &row) { level.rows.append(row.data()); });
                 level.is_listed = true;
