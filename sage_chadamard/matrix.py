@@ -612,7 +612,8 @@ class ComplexHadamardMatrix(Front):
     def identify(self, families: bool = True) -> Identifications:
         """Return the known matrices, and then the members of known families, that are equivalent to this matrix.
 
-        Each may also be conjugated or transposed. The list's ``undecided`` names whatever could not be settled.
+        Each may also be conjugated or transposed. The list's ``undecided`` names whatever could not be settled,
+        and its ``classified`` a published BH(n, q) that holds the matrix.
 
         EXAMPLES::
 
@@ -625,7 +626,8 @@ class ComplexHadamardMatrix(Front):
         """
         singles, doubts = lookup.single_matches(self._subject)
         members, undecided = lookup.family_matches(self._subject) if families else ([], [])
-        return Identifications(map(identification, singles + members), doubts + undecided)
+        cell = lookup.classified_cell(self._subject)
+        return Identifications(map(identification, singles + members), doubts + undecided, cell)
 
     def dita_form(self) -> DitaForm | None:
         """Return an equivalent matrix whose block (i, j) is ``outer[i, j] * blocks[j]``, or ``None`` if there is none.

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from .._errors import WorkerError
 from ..core.limits import whole_number
+from ..core.progress import tick
 from .cluster import Cluster
 from .processes import Processes
 
@@ -44,10 +45,17 @@ def summaries(
         threads = getattr(executor, "_max_workers", 1) if cluster is None else cluster.threads()
         return _BATCHES_PER_WORKER * max(jobs, threads)
 
+    def is_ready(future: Future[Summary]) -> bool:
+        """Wait a moment at most, so that progress can be shown. An executor's own kind of future is simply awaited."""
+        if cluster is None and (not isinstance(future, Future) or future.done()):
+            return True
+        return bool(wait([future], _RECOUNT_SECONDS).done)
+
     def oldest(to_the_end: bool) -> Iterator[tuple[Batch, Companion, Summary]]:
         # Workers may join a cluster, and its scheduler may be lost, while the oldest batch is under way.
         while pending and (len(pending) >= window() or to_the_end):
-            if cluster is None or wait([pending[0][2]], _RECOUNT_SECONDS).done:
+            tick()
+            if is_ready(pending[0][2]):
                 batch, companion, future = pending.popleft()
                 yield batch, companion, future.result()
 

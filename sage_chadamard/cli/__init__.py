@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from .._version import VERSION
-from . import catalogue, classification, files, identification, invariants, questions
+from . import catalogue, classification, discovery, files, identification, invariants, questions
 from .common import USER_ERRORS, complain, note, noting_warnings
 
 __all__ = ["main"]
@@ -50,6 +50,6 @@ def main() -> None:
     """
 
 
-for _module in (questions, identification, invariants, catalogue, classification, files):
+for _module in (questions, identification, invariants, catalogue, classification, discovery, files):
     for _command in _module.COMMANDS:
         main.add_command(_command)

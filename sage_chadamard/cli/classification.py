@@ -2,62 +2,31 @@
 
 from __future__ import annotations
 
-import json
-import logging
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from typing import Any
 
 import click
 
-from .._errors import MissingDependencyError, WorkerError
-from ..classify.results import EquivalenceClass, document_of
+from ..classify.results import EquivalenceClass
 from ..classify.run import classified
 from . import common
-from .common import json_option, reading_options, say, say_json, sources_argument, up_to_option
-
-
-@contextmanager
-def _dask_client(address: str) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise MissingDependencyError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
-    with ExitStack() as stack:
-        # Dask logs tracebacks of its own when it loses the scheduler.
-        logging.disable(logging.ERROR)
-        stack.callback(logging.disable, logging.NOTSET)
-        try:
-            client = stack.enter_context(Client(address, timeout=10))
-        except OSError:
-            raise WorkerError(f"no Dask scheduler answers at {address}") from None
-        yield client
+from .classes import class_fields, class_options, dask_client
+from .common import json_option, reading_options, say, say_json, sources_argument
 
 
 def _print(found: EquivalenceClass, as_json: bool) -> None:
-    representative = json.loads(document_of(found))
+    fields = class_fields(found)
     if as_json:
-        fields: dict[str, Any] = {
-            "class": found.number,
-            "n": found.n,
-            "size": found.size,
-            "order": found.order,
-            "key": found.key,
-        }
-        fields |= {"proved": found.proved, "tolerance": found.tolerance, "representative": representative}
-        say_json(fields | ({} if found.members is None else {"members": [m._asdict() for m in found.members]}))
+        say_json(fields)
         return
-    say(f"{found!r}, first {representative['name']}")
+    say(f"{found!r}, first {fields['representative']['name']}")
     for member in found.members or ():
         say(f"  {member.source}#{member.position}" + (f" (line {member.line})" if member.line else ""))
 
 
 @click.command()
 @sources_argument
-@up_to_option
-@click.option("--jobs", "-j", type=click.IntRange(1), default=1, show_default=True, help="Worker processes.")
-@click.option("--store", type=click.Path(dir_okay=False), help="Keep the classes in this file, and resume from it.")
-@click.option("--scheduler", metavar="ADDRESS", help="Share the work out on this Dask cluster.")
+@class_options
 @click.option("--members", is_flag=True, help="List the members of each class.")
 @reading_options()
 @json_option
@@ -82,7 +51,7 @@ def classify(
         common.complain(error)
 
     with ExitStack() as stack:
-        client = None if scheduler is None else stack.enter_context(_dask_client(scheduler))
+        client = stack.enter_context(dask_client(scheduler))
         with common.progress_bar() as bar:
             result = stack.enter_context(classified(inputs, up_to, jobs, client, store, members, report, bar.update))
         for found in result.classes(members):

@@ -15,7 +15,7 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from .._errors import GapError, MissingDependencyError, ReadingWarning, StoreError, WorkerError
+from .._errors import EnumerationError, GapError, MissingDependencyError, ReadingWarning, StoreError, WorkerError
 from ..answers.certificates import Certificate
 from ..answers.evidence import Result, strength_of
 from ..answers.operations import NOTIONS
@@ -30,7 +30,16 @@ from ..formats.reading import FORMATS, MatrixReader, numbered_file, read_matrice
 from ..formats.scalars import Sum
 from ..matrix import ComplexHadamardMatrix, renamed
 
-USER_ERRORS = (ValueError, OSError, MemoryError, GapError, MissingDependencyError, StoreError, WorkerError)
+USER_ERRORS = (
+    ValueError,
+    OSError,
+    MemoryError,
+    GapError,
+    MissingDependencyError,
+    StoreError,
+    WorkerError,
+    EnumerationError,
+)
 
 _WARNINGS = "sage_chadamard.warnings"
 

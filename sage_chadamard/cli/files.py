@@ -19,7 +19,7 @@ from . import common
 from .common import output_option, reading_options, sources_argument
 
 
-def _deliver(chunks: Iterable[str], output: str | None) -> None:
+def deliver(chunks: Iterable[str], output: str | None) -> None:
     if output in (None, "-"):
         sys.stdout.writelines(chunks)
     else:
@@ -36,7 +36,7 @@ def convert(sources: list[str], target: str, dephase: bool, output: str | None, 
     """Write the matrices in another format. An output file is written whole or not at all."""
     matrices = common.progress_bar(common.all_matrices(sources, reading))
     chosen = (renamed(matrix.dephased(), matrix.name, matrix.status) if dephase else matrix for matrix in matrices)
-    _deliver(text_chunks(chosen, target), output)
+    deliver(text_chunks(chosen, target), output)
 
 
 @click.command()
@@ -46,7 +46,7 @@ def convert(sources: list[str], target: str, dephase: bool, output: str | None, 
 @reading_options(("--from",))
 def export(sources: list[str], target: str, output: str | None, **reading: Any) -> None:
     """Write the matrices with their automorphism groups, as a file that plain GAP can Read."""
-    _deliver(gap_chunks(common.progress_bar(common.all_matrices(sources, reading))), output)
+    deliver(gap_chunks(common.progress_bar(common.all_matrices(sources, reading))), output)
 
 
 @click.command()

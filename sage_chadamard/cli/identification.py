@@ -115,6 +115,7 @@ def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[s
         "defect_tolerance": None if defect is None else defect.tolerance,
         "omitted": doubts,
         "searched": lookup.searched(matrix.n)._asdict(),
+        "classified": matches.classified and matches.classified._asdict(),
     }
     if classes is not None:
         stored = classes.lookup(matrix)
@@ -132,6 +133,8 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
         matches, unsettled = search(subject_of(matrix))
         yield from (repr(identification(match)) for match in matches)
         is_known, undecided = is_known or bool(matches), undecided + unsettled
+    if cell := lookup.classified_cell(subject_of(matrix)):
+        yield f"Lies in {cell!r}{basis}"
     if not is_known:
         rest = " that could be decided" if undecided else ""
         yield f"Not among the catalogue's matrices, lists or families{rest}{basis}"

@@ -39,7 +39,7 @@ class PublishedCount(NamedTuple):
 
     def __repr__(self) -> str:
         classes = f"{self.classes} class{'es' * (self.classes != 1)}"
-        return f"BH({self.n},{self.q}), which is classified and has {classes}: {self.reference}"
+        return f"BH({self.n},{self.q}), which is classified, with {classes}, in {self.reference}"
 
 
 def published_count(n: int, q: int) -> PublishedCount | None:
@@ -48,6 +48,6 @@ def published_count(n: int, q: int) -> PublishedCount | None:
     return PublishedCount(n, q, 0, REFERENCES["La17"]) if (n, q) in _EMPTY else None
 
 
-def classified_cell(n: int, q: int) -> PublishedCount | None:
+def least_cell(n: int, q: int) -> PublishedCount | None:
     """Return the published cell of least q that holds the matrices of order n over the q-th roots of unity."""
     return next((published_count(n, multiple) for multiple in _BUTSON_HOME.get(n, ()) if multiple % q == 0), None)

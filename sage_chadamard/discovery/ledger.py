@@ -18,8 +18,11 @@ from ..formats.documents import FORMAT, VERSION
 from ..matrix import of_subject
 from .rectangles import Cell, Find, find_of
 
+_CACHE_KIB = 16_000
+
 _ADD = """INSERT INTO finds VALUES (NULL, ?, ?, ?, ?, ?, ?)
     ON CONFLICT (key, enumeration) DO UPDATE SET share = add_fractions(share, excluded.share)"""
+_RUN = "SELECT id, plan, parent, place, seeds, mass, finished FROM enumerations WHERE (n, q, depth) = (?, ?, ?)"
 _RUNS_OF_CELL = "SELECT id FROM enumerations WHERE n = :n AND q = :q"
 _NEW_TO_CELL = f"""SELECT coalesce(coarse_key, key), group_order, exponents FROM finds AS new WHERE id > :last
     AND NOT EXISTS (SELECT 1 FROM finds WHERE key = new.key AND id < new.id AND enumeration IN ({_RUNS_OF_CELL}))"""
@@ -42,16 +45,16 @@ class Ledger:
 
     def __init__(self, store: Store, is_kept: bool, cell: Cell, depth: int, plan: str) -> None:
         self._store, self._db, self._is_kept, self._cell = store, store.db, is_kept, cell
+        # Keys arrive in no order, so every batch touches their whole index.
+        self._db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
         self._db.create_function("add_fractions", 2, lambda a, b: str(Fraction(a) + Fraction(b)))
         with database.transaction(self._db):
             self._renew_keys()
             self._db.execute(
                 "INSERT OR IGNORE INTO enumerations VALUES (NULL, ?, ?, ?, ?, 0, 0, 0, '0', 0)", (*cell, depth, plan)
             )
-            self._id, old_plan, parent, place, seeds, mass, self.is_finished = self._db.execute(
-                "SELECT id, plan, parent, place, seeds, mass, finished FROM enumerations WHERE (n, q, depth) = (?, ?, ?)",
-                (*cell, depth),
-            ).fetchone()
+            row = self._db.execute(_RUN, (*cell, depth)).fetchone()
+            self._id, old_plan, parent, place, seeds, mass, self.is_finished = row
             self.position = Position(parent, place, seeds, Fraction(mass))
             if old_plan != plan and not self.is_finished:
                 self._db.execute("UPDATE enumerations SET plan = ? WHERE id = ?", (plan, self._id))

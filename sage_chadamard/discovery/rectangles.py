@@ -117,7 +117,7 @@ def _share(order: int, weights: list[tuple[int, int]]) -> str:
 
 
 def find_of(cell: Cell, up_to: str, exponents: bytes, order: int, share: str) -> Find:
-    """Give a class its keys. That search checks that the matrix is Hadamard, and finds the group order a second time."""
+    """Give a class its keys. That search checks that the matrix is Hadamard, and finds the group order again."""
     tick()
     array = cell.array(exponents)
     key, own_order = _keyed(array, cell.q, "monomial")

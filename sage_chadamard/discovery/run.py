@@ -94,7 +94,9 @@ class Run:
         ):
             for batch, (mass, finds) in results:
                 last, before = batch[-1], ledger.position
-                ledger.record(finds, Position(last.parent, last.place + 1, before.seeds + len(batch), before.mass + mass))
+                ledger.record(
+                    finds, Position(last.parent, last.place + 1, before.seeds + len(batch), before.mass + mass)
+                )
                 progress.words, done = status()
                 progress.reach(done)
 

@@ -14,14 +14,14 @@ from ..answers import construction
 from ..answers.canonical import canonical_key
 from ..answers.certificates import Certificate, target_of
 from ..answers.comparison import compare
-from ..answers.judging import examined
+from ..answers.judging import examined, judged
 from ..answers.operations import IDENTITY, applied, operations
 from ..answers.subject import Subject
 from ..core.butson import roots_of_unity
 from ..core.phases import dephase
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT, Precision
 from ..core.progress import Progress
-from ..definitions import classified, known
+from ..definitions import classified, known, published
 from . import blocks, products
 from .membership import MEMBER, UNDECIDED, Question
 
@@ -52,6 +52,11 @@ class Searched(NamedTuple):
 def searched(n: int) -> Searched:
     singles = list(dict.fromkeys([*known.listed("matrix", n), *known.general_names(n)]))
     return Searched(singles, [f"BH({n},{q})" for m, q in classified.shipped() if m == n], known.listed("family", n))
+
+
+def classified_cell(subject: Subject) -> published.PublishedCount | None:
+    roots = judged(subject).phases.butson
+    return published.least_cell(subject.phases.n, roots.q) if roots else None
 
 
 @cache

@@ -9,6 +9,7 @@ from .._saving import saved
 from ..answers.certificates import Certificate
 from ..answers.evidence import strength_of
 from ..answers.operations import IDENTITY
+from ..definitions.published import PublishedCount
 
 
 class _Fields(NamedTuple):
@@ -42,14 +43,26 @@ class Identification(_Fields):
 
 @saved("matches")
 class Identifications(list[Identification]):
-    """The matches, and in ``undecided`` the names of the matrices, lists and families that were not settled."""
+    """The matches, and in ``undecided`` the names of the matrices, lists and families that were not settled.
 
-    def __init__(self, matches: Iterable[Identification] = (), undecided: Iterable[str] = ()) -> None:
+    ``classified`` has ``n``, ``q``, ``classes`` and ``reference`` of a published BH(n, q) that holds the matrix, or is
+    ``None``.
+    """
+
+    classified: PublishedCount | None = None
+
+    def __init__(
+        self,
+        matches: Iterable[Identification] = (),
+        undecided: Iterable[str] = (),
+        classified: PublishedCount | None = None,
+    ) -> None:
         super().__init__(matches)
-        self.undecided = list(undecided)
+        self.undecided, self.classified = list(undecided), classified
 
     def __repr__(self) -> str:
-        return super().__repr__() + (f" (undecided: {', '.join(self.undecided)})" if self.undecided else "")
+        doubts = f" (undecided: {', '.join(self.undecided)})" if self.undecided else ""
+        return super().__repr__() + doubts + (f" (in {self.classified!r})" if self.classified and not self else "")
 
 
 @saved("factors")

@@ -1,0 +1,103 @@
+"""Commands that find matrices."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import click
+
+from ..classify.results import EquivalenceClass
+from ..discovery.census import Census
+from ..discovery.enumeration import enumerated
+from ..formats.writing import WRITERS, text_chunks
+from .classes import class_fields, class_options, dask_client
+from .common import json_option, output_option, progress_bar, say
+from .files import deliver
+
+_format_option = click.option(
+    "--to", "--format", "target", type=click.Choice(list(WRITERS)), help="Write just the matrices, in this format."
+)
+
+
+def _check_output(output: str | None, store: str | None) -> None:
+    """Refuse before a long run what would fail after it."""
+    if output is None or output == "-":
+        return
+    if store is not None and os.path.realpath(output) == os.path.realpath(store):
+        raise click.UsageError("-o and --store must name different files")
+    folder = os.path.dirname(os.path.realpath(output))
+    if (os.path.isfile(output) or not os.path.exists(output)) and not (
+        os.path.isdir(folder) and os.access(folder, os.W_OK)
+    ):
+        raise ValueError(f"{output} cannot be written: check that its folder exists and may be written")
+
+
+def _listing(classes: Iterable[EquivalenceClass]) -> Iterator[str]:
+    for found in classes:
+        matrix = class_fields(found)["representative"]
+        width, merged = len(str(matrix["q"] - 1)), f", {found.size} monomial classes" * (found.size > 1)
+        yield f"Class {found.number}: |Aut| = {found.order}{merged}, key {found.key}, exponents modulo {matrix['q']}\n"
+        yield from (" ".join(f"{k:{width}}" for k in row).join(("  ", "\n")) for row in matrix["exponents"])
+
+
+def _census_fields(census: Census) -> dict[str, Any]:
+    checks = [c._asdict() | {"counted": str(c.counted), "expected": str(c.expected)} for c in census.checks]
+    return census._asdict() | {"checks": checks}
+
+
+@click.command("enumerate")
+@click.argument("n", type=click.IntRange(1))
+@click.argument("q", type=click.IntRange(1))
+@click.option("--count", is_flag=True, help="Print only the totals.")
+@click.option("--confirm", is_flag=True, help="Make a second run from seeds of another depth, and compare the classes.")
+@click.option(
+    "--depth", type=click.IntRange(1), help="The number of rows of the seeds; chosen from N and Q by default."
+)
+@class_options
+@_format_option
+@output_option
+@json_option
+def enumerate_butson(
+    n: int,
+    q: int,
+    count: bool,
+    confirm: bool,
+    depth: int | None,
+    up_to: str,
+    jobs: int,
+    store: str | None,
+    scheduler: str | None,
+    target: str | None,
+    output: str | None,
+    as_json: bool,
+) -> None:
+    """List one matrix from each class of BH(N, Q), with totals that are checked by double counting.
+
+    N is at most 32 and Q at most 64. Where JSON or another format fills standard output, the totals go to standard
+    error.
+    """
+    to_file = output not in (None, "-")
+    if count and not to_file and (target or output):
+        raise click.UsageError("--count prints no matrices; write them to a file with -o")
+    _check_output(output, store)
+    target = target or ("json" if output and not as_json else None)
+    with (
+        dask_client(scheduler) as client,
+        enumerated(n, q, up_to, jobs, client, store, depth, confirm) as (census, classes),
+    ):
+        if to_file:
+            classes = progress_bar(classes, census.classes)
+        if target:
+            deliver(text_chunks((found.representative for found in classes), target), output)
+        elif to_file or not count:
+            lines = (json.dumps(class_fields(found)) + "\n" for found in classes)
+            deliver(lines if as_json else _listing(classes), output)
+    is_taken = not (count or to_file) and (target or as_json)
+    say(json.dumps(_census_fields(census)) if as_json else repr(census), sys.stderr if is_taken else sys.stdout)
+
+
+COMMANDS = (enumerate_butson,)
