@@ -23,16 +23,28 @@ _LARGEST_BATCH = 2000
 # A batch takes this share of the time so far, within these seconds. So little is lost to its set-up in a long run, and
 # little to waiting for the last one in a short run.
 _SHARE, _SHORTEST, _LONGEST = 1 / 20, 0.1, 3.0
+# A batch that takes this many times too long is cut short, and the rest of it is shared out again.
+_PATIENCE = 4
 
 
-def _timed(work: Callable[[list[Any]], Any], tasks: list[Any]) -> tuple[str, float, Any]:
-    """Errors that are meant for the user travel as results, since one that is raised ends a worker process."""
-    start = monotonic()
+def _timed(work: Callable[[Iterator[Any]], Any], batch: tuple[list[Any], float]) -> tuple[str, int, float, Any]:
+    """Work on tasks until they or the seconds run out. Return what is installed, their number, the time and the result.
+
+    Errors that are meant for the user travel as results, since one that is raised ends a worker process.
+    """
+    (tasks, seconds), start, taken = batch, monotonic(), 0
+
+    def in_time() -> Iterator[Any]:
+        nonlocal taken
+        while taken < len(tasks) and (not taken or monotonic() - start < seconds):
+            taken += 1
+            yield tasks[taken - 1]
+
     try:
-        result = work(tasks)
+        result = work(in_time())
     except (EnumerationError, LimitError, MemoryError) as error:
         result = error
-    return _INSTALLED, monotonic() - start, result
+    return _INSTALLED, taken, monotonic() - start, result
 
 
 class Crew:
@@ -41,27 +53,30 @@ class Crew:
     def __init__(self, jobs: int, executor: Any) -> None:
         self._jobs, self._executor, self._start = jobs, executor, monotonic()
 
+    def _aim(self) -> float:
+        return min(max(_SHARE * (monotonic() - self._start), _SHORTEST), _LONGEST)
+
     def results(
-        self, work: Callable[[list[Task]], Result], tasks: Iterable[Task]
+        self, work: Callable[[Iterator[Task]], Result], tasks: Iterable[Task]
     ) -> Generator[tuple[list[Task], Result], None, None]:
         """Yield batches of the tasks in order, each with its result. Their sizes follow the pace, and so vary."""
-        rest, size, done, spent = iter(tasks), 1, 0, 0.0
+        rest, size, done = iter(tasks), 1, 0
 
-        def batches() -> Iterator[tuple[list[Task], None]]:
+        def batches() -> Iterator[tuple[tuple[list[Task], float], None]]:
             while batch := list(islice(rest, size)):
-                yield batch, None
+                yield (batch, _PATIENCE * self._aim()), None
 
         with closing(workers.summaries(partial(_timed, work), batches(), self._jobs, self._executor)) as summaries:
-            for batch, _, (installed, seconds, result) in summaries:
+            for (batch, _), _, (installed, taken, seconds, result) in summaries:
                 if installed != _INSTALLED:
                     raise WorkerError(f"a worker has {installed}, not {_INSTALLED}; install alike")
                 if isinstance(result, Exception):
                     raise result
-                done, spent = done + len(batch), spent + seconds
-                aim = min(max(_SHARE * (monotonic() - self._start), _SHORTEST), _LONGEST)
-                each = max(spent / done, seconds / len(batch), 1e-9)
-                size = min(int(aim / each) + 1, 3 * done, _LARGEST_BATCH)
-                yield batch, result
+                done += taken
+                size = min(int(self._aim() * taken / (seconds + 1e-9)) + 1, 3 * done, _LARGEST_BATCH)
+                yield batch[:taken], result
+                if taken < len(batch):
+                    yield from self.results(work, batch[taken:])
 
 
 @contextmanager

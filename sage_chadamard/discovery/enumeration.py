@@ -54,7 +54,7 @@ def enumerate_butson(
         >>> from sage_chadamard import enumerate_butson
         >>> classes = enumerate_butson(9, 3)
         >>> [c.order for c in classes], classes.census.matrices
-        ([3888, 972, 972], 39364770627388416000)
+        ([3888, 972, 972], 39364401173529600)
         >>> len(enumerate_butson(8, 4, up_to="act", confirm=True))
         10
         >>> enumerate_butson(7, 4).census.theorem

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from math import lcm
@@ -90,18 +90,18 @@ def _searching(cell: Cell) -> Iterator[_enumeration.Search]:
         raise EnumerationError(f"the count of {cell} fails its check: {error}") from None
 
 
-def measures(cell: Cell, rectangles: list[bytes]) -> list[Measure]:
+def measures(cell: Cell, rectangles: Iterable[bytes]) -> list[Measure]:
     with _searching(cell) as search:
         return [Measure(*search.measure(rectangle)) for rectangle in rectangles]
 
 
-def last_rows(cell: Cell, rectangles: list[bytes]) -> list[bytes]:
+def last_rows(cell: Cell, rectangles: Iterable[bytes]) -> list[bytes]:
     """Return for each rectangle the rows that make its children, one after another."""
     with _searching(cell) as search:
         return [search.children(rectangle) for rectangle in rectangles]
 
 
-def completions(cell: Cell, up_to: str, seeds: list[Seed]) -> tuple[Fraction, list[Find]]:
+def completions(cell: Cell, up_to: str, seeds: Iterable[Seed]) -> tuple[Fraction, list[Find]]:
     """Return the mass of the seeds, which is the sum of 1 / |Aut| over their classes, and what they complete to."""
     with _searching(cell) as search:
         symmetries = Counter(search.complete(seed.rectangle) for seed in seeds)

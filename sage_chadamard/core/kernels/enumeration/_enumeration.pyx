@@ -86,8 +86,10 @@ cdef class Search:
 
     cdef int move_to(self, bytes rectangle, int fewest, int most) except -1:
         cdef int rows = len(rectangle) // self.n
-        if len(rectangle) % self.n or not fewest <= rows <= most or max(rectangle) >= self.q or any(rectangle[::self.n]):
-            raise ValueError("a rectangle must be whole rows of exponents, each of which starts with 0")
+        if len(rectangle) % self.n or not fewest <= rows <= most:
+            raise ValueError(f"a rectangle must have from {fewest} to {most} whole rows")
+        if max(rectangle) >= self.q or any(rectangle[:self.n] + rectangle[::self.n]):
+            raise ValueError("a rectangle must have exponents below q, and zeros in its first row and column")
         self.search.get().seeds.move_to(rectangle, rows)
         return rows
 

@@ -18,7 +18,8 @@ public:
 
     Completion(Rectangle &rectangle, Sieve &sieve, Forms &forms, Pulse &pulse)
         : classes(forms.width(rectangle.n)), rectangle(rectangle), sums(rectangle.sums), n(rectangle.n), q(rectangle.q),
-          pairs(rectangle.pairs), sieve(sieve), forms(forms), pulse(pulse), exchanges(rectangle), levels(n + 1, Level(n))
+          pairs(rectangle.pairs), sieve(sieve), forms(forms), pulse(pulse), exchanges(rectangle),
+          levels(n + 1, Level(n))
     {
     }
 
@@ -52,7 +53,7 @@ private:
         Candidates all, due, rest;
         /* Whether `rest` has been filtered by the last row, and that row admitted. */
         Status status = Status::PASSED;
-        /* The number of sets of chosen rows that have the seed's type; for each row, a hash of the types of its sets. */
+        /* How many sets of chosen rows have the seed's type; for each row, a hash of the types of its sets. */
         uint64_t ties = 0;
         std::array<uint64_t, LARGEST_N> row_types{};
         /* At q p + e, what the ratio e in the pair of columns p adds to a row's label. */
@@ -127,7 +128,8 @@ private:
         terms.resize(pairs * q);
         for (int p = 0; p < pairs; p++) {
             uint64_t hash = mix(of_pair[p] + of_column[rectangle.first[p]] + of_column[rectangle.second[p]]);
-            for (int e = 0; e < q; e++) terms[p * q + e] = mix(hash + sums.invariant_after[rectangle.products[r][p] + e]);
+            for (int e = 0; e < q; e++)
+                terms[p * q + e] = mix(hash + sums.invariant_after[rectangle.products[r][p] + e]);
         }
     }
 
@@ -231,8 +233,9 @@ private:
     {
         Level &level = levels[r];
         if (level.status == Status::PUT_OFF) {
-            long needed = n - r - long(level.due.size());
-            bool passes = catch_up(r - 1) && sieve.filter(level.rest, levels[r - 1].rest, 0, rectangle.rows[r - 1], needed)
+            const long needed = n - r - long(level.due.size());
+            const Row &last = rectangle.rows[r - 1];
+            bool passes = catch_up(r - 1) && sieve.filter(level.rest, levels[r - 1].rest, 0, last, needed)
                 && admit(r - 1);
             level.status = passes ? Status::PASSED : Status::FAILED;
         }

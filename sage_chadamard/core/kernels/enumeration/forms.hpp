@@ -17,7 +17,8 @@ public:
         for (int d = 2; d * d <= q; d++) is_prime &= q % d != 0;
         for (int e = 0; e < q; e++) {
             codes_of[e] = mix(e + 1) | 1;
-            for (int f = 0; f < q; f++) gaps[e][f / 8][f % 8] = mix(LARGEST_Q + std::min(minus(e, f, q), minus(f, e, q)));
+            for (int f = 0; f < q; f++)
+                gaps[e][f / 8][f % 8] = mix(LARGEST_Q + std::min(minus(e, f, q), minus(f, e, q)));
         }
     }
 
@@ -117,8 +118,10 @@ private:
         path[PIVOT_ROW] = row, path[PIVOT_COLUMN] = column;
         for (int a = 0; a < height; a++) {
             Bytes shift = repeated(minus(matrix[a][column], matrix[row][column], q));
-            for (int j = 0; j < n; j += 16)
-                bytes_at(&dephased[a][j]) = minus(minus(bytes_at(&matrix[a][j]), bytes_at(&matrix[row][j]), q), shift, q);
+            for (int j = 0; j < n; j += 16) {
+                const Bytes ratios = minus(bytes_at(&matrix[a][j]), bytes_at(&matrix[row][j]), q);
+                bytes_at(&dephased[a][j]) = minus(ratios, shift, q);
+            }
             for (int j = 0; j < n; j++) codes[a][j] = codes_of[dephased[a][j]];
         }
         Codes columns{};

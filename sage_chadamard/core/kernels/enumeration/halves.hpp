@@ -28,7 +28,7 @@ struct Twins {
 /* Two halves make an orthogonal row exactly when their inner products with each given row are opposite.
  *
  * Halves are listed up to scalars, and turned so that their first product other than zero is in a standard position.
- * Then just one multiple of a right half can fit a left half, unless all their products are zero and all multiples do. */
+ * Then just one multiple of a right half can fit a left half, unless all their products are zero and all do. */
 class Halves {
 public:
     /* The number of halves that were tried, and of the rows that they make. */
@@ -107,7 +107,8 @@ private:
     {
         if (halves.size() == MOST_HALVES) throw TooLarge("there are too many halves of rows to list");
         Half half{{}, link};
-        for (int j = first; j < (first ? sums.n : middle); j++) half.entries[j - first] = minus(row[j], (q - turn) % q, q);
+        for (int j = first; j < (first ? sums.n : middle); j++)
+            half.entries[j - first] = minus(row[j], (q - turn) % q, q);
         halves.push_back(half);
     }
 

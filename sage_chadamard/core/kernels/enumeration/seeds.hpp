@@ -33,7 +33,7 @@ public:
             if (is_same) continue;
             std::copy_n(exponents, n, rectangle.rows[r].begin());
             rectangle.take(r);
-            levels[r + 1].is_counted = levels[r + 1].is_listed = false;
+            levels[r + 1].is_listed = levels[r + 1].is_long = false;
         }
         height = rows;
     }
@@ -52,8 +52,8 @@ public:
     /* The number of rows that are orthogonal to the rectangle, up to scalars. */
     uint64_t orthogonal_count()
     {
-        list(height, false);
-        return levels[height].count;
+        if (levels[height].is_listed || filter_parent(height)) return levels[height].rows.size();
+        return Halves(sums, rectangle.rows, height, Twins(), pulse).joined;
     }
 
     const Candidates &orthogonal_rows()
@@ -80,9 +80,10 @@ public:
             }
             if (!has_lesser_parent(own_form)) found.emplace_back(mix(found.size()), row);
         };
-        if (height > 1 && list(height, false)) {
-            Row row{};
-            for (size_t i = 0; i < levels[height].count; i++) levels[height].rows.read(i, row), consider(row);
+        Row row{};
+        if (height == 1) for_each_sorted_row(row, 1, sums.step[sums.empty], consider);
+        else if (list(height, false)) {
+            for (size_t i = 0; i < levels[height].rows.size(); i++) levels[height].rows.read(i, row), consider(row);
         } else
             Halves(sums, rectangle.rows, height, twins, pulse).for_each_row(consider);
         std::sort(found.begin(), found.end());
@@ -95,8 +96,7 @@ private:
     /* The rows that are orthogonal to the first few of the rectangle. */
     struct Level {
         Candidates rows;
-        uint64_t count = 0;
-        bool is_counted = false, is_listed = false;
+        bool is_listed = false, is_long = false;
     };
     /* A list is worth keeping if filtering it costs less than joining halves again, and it fits in little memory. */
     static constexpr uint64_t ROWS_PER_HALF = 64, KEPT_ENTRIES = 48 << 20, MOST_ENTRIES = 256 << 20;
@@ -111,26 +111,35 @@ private:
     std::vector<Level> levels;
     int height = 0;
 
-    /* Counts the rows of a level, lists them if that is worth it or `is_needed`, and says whether they are listed. */
+    /* Lists the rows of a level, unless they are too many to keep and not `is_needed`. Says whether they are listed. */
     bool list(int r, bool is_needed)
     {
         Level &level = levels[r];
-        if (level.is_listed || (level.is_counted && !is_needed)) return level.is_listed;
-        if (r > 2 && list(r - 1, false)) {
-            sieve.filter(level.rows, levels[r - 1].rows, 0, rectangle.rows[r - 1], 0);
-            level.count = level.rows.size(), level.is_listed = true;
-        } else {
-            Halves halves(sums, rectangle.rows, r, Twins(), pulse);
-            level.count = halves.joined;
-            if (is_needed && level.count * n > MOST_ENTRIES) throw TooLarge("a seed has too many orthogonal rows to list");
-            if (is_needed || (r > 1 && level.count <= std::min(ROWS_PER_HALF * halves.tried, KEPT_ENTRIES / n))) {
-                level.rows.clear(), level.rows.reserve(level.count);
-                halves.for_each_row([&](const Row &row) { level.rows.append(row.data()); });
-                level.is_listed = true;
-            }
-        }
-        level.is_counted = true;
-        return level.is_listed;
+        if (level.is_listed || (level.is_long && !is_needed) || filter_parent(r)) return level.is_listed;
+        const Halves halves(sums, rectangle.rows, r, Twins(), pulse);
+        level.is_long = halves.joined > std::min(ROWS_PER_HALF * halves.tried, KEPT_ENTRIES / n);
+        if (level.is_long && !is_needed) return false;
+        if (halves.joined > MOST_ENTRIES / n) throw TooLarge("a seed has too many orthogonal rows to list");
+        level.rows.clear(), level.rows.reserve(halves.joined);
+        halves.for_each_row([&](const Row &row) { level.rows.append(row.data()); });
+        return level.is_listed = true;
+    }
+
+    bool filter_parent(int r)
+    {
+        if (r <= 2 || !list(r - 1, false)) return false;
+        sieve.filter(levels[r].rows, levels[r - 1].rows, 0, rectangle.rows[r - 1], 0);
+        return levels[r].is_listed = true;
+    }
+
+    /* Visits the vanishing sums whose exponents rise, given the first j. */
+    template <class Visit> void for_each_sorted_row(Row &row, int j, State sum, const Visit &visit)
+    {
+        pulse.spend(sums.q);
+        if (sum == DEAD) return;
+        if (j == n) return visit(row);
+        for (row[j] = row[j - 1]; row[j] < sums.q; row[j]++)
+            for_each_sorted_row(row, j + 1, sums.step[sum + row[j]], visit);
     }
 
     std::vector<uint8_t> least_form(const Row *rows, int count)

@@ -13,7 +13,8 @@ namespace butson {
 class Sieve {
 public:
     Sieve(const Sums &sums, bool has_avx2, Pulse &pulse)
-        : sums(sums), has_avx2(has_avx2), is_paired(sums.q <= 4), digits(is_paired ? sums.n / 2 : sums.n - 1), pulse(pulse)
+        : sums(sums), has_avx2(has_avx2), is_paired(sums.q <= 4),
+          digits(is_paired ? sums.n / 2 : sums.n - 1), pulse(pulse)
     {
         for (int a = 0; a < LARGEST_Q; a++)
             for (int b = 0; b < LARGEST_Q; b++)
@@ -41,7 +42,7 @@ public:
 
 private:
     const Sums &sums;
-    /* A digit is an entry, or for small q two entries in base 4. The first entry is left out, unless it fills a pair. */
+    /* A digit is an entry, or for small q two in base 4. The first entry is left out, unless it fills a pair. */
     const bool has_avx2, is_paired;
     const size_t digits;
     uint8_t residues[LARGEST_Q][LARGEST_Q] = {};
@@ -113,7 +114,8 @@ private:
             // Few rows pass, and writing two places too many costs less than a branch that cannot be predicted.
             uint32_t *next = std::exchange(end, end + __builtin_popcountll(zeros));
             do
-                for (int i = 0; i < 2; i++, zeros &= zeros - 1) *next++ = start + __builtin_ctzll(zeros | uint64_t(1) << 63);
+                for (int i = 0; i < 2; i++, zeros &= zeros - 1)
+                    *next++ = start + __builtin_ctzll(zeros | uint64_t(1) << 63);
             while (zeros);
         }
         return end;
@@ -125,12 +127,15 @@ private:
     {
         if (from.transposed < from.count) transpose(from);
         const uint8_t *tables[LARGEST_N], *pairs = &row[sums.n % 2];
-        for (size_t d = 0; d < digits; d++) tables[d] = residues[is_paired ? 4 * pairs[2 * d] + pairs[2 * d + 1] : row[d + 1]];
+        for (size_t d = 0; d < digits; d++)
+            tables[d] = residues[is_paired ? 4 * pairs[2 * d] + pairs[2 * d + 1] : row[d + 1]];
         if (passed.size() < from.count + 2) passed.resize(from.count + 2);
         uint32_t *end = passed.data();
         size_t start = first / BLOCK * BLOCK;
-        for (; start + 3 * BLOCK < from.count; start += 4 * BLOCK) end = sift_blocks<PARTS, 4>(from, start, first, tables, end);
-        for (; start + BLOCK < from.count; start += 2 * BLOCK) end = sift_blocks<PARTS, 2>(from, start, first, tables, end);
+        for (; start + 3 * BLOCK < from.count; start += 4 * BLOCK)
+            end = sift_blocks<PARTS, 4>(from, start, first, tables, end);
+        for (; start + BLOCK < from.count; start += 2 * BLOCK)
+            end = sift_blocks<PARTS, 2>(from, start, first, tables, end);
         if (start < from.count) end = sift_blocks<PARTS, 1>(from, start, first, tables, end);
         if (end - passed.data() < needed) return false;
         kept.reserve(end - passed.data());

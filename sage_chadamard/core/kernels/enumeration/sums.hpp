@@ -24,7 +24,7 @@ public:
     std::vector<int> units;
     /* The empty sum, which is DEAD if no n roots vanish. */
     State empty = DEAD;
-    /* At state + e, for the root with exponent e: the state plus the root, its invariant, and the state times the root. */
+    /* At state + e, for the root with exponent e: the state plus it, the invariant of that, and the state times it. */
     std::vector<State> step;
     std::vector<uint32_t> invariant_after;
     std::vector<State> turned;
@@ -213,7 +213,8 @@ private:
         }
         for (auto multiples = turned.begin(); multiples != turned.end(); multiples += q) {
             for (int e = 2; e < q; e++) multiples[e] = turned[multiples[e - 1] + 1];
-            standard_turns.push_back(multiples[0] == multiples[1] ? -1 : std::min_element(multiples, multiples + q) - multiples);
+            const bool is_zero = multiples[0] == multiples[1];
+            standard_turns.push_back(is_zero ? -1 : std::min_element(multiples, multiples + q) - multiples);
         }
         for (State next : step) invariant_after.push_back(invariant(next));
     }
@@ -237,7 +238,7 @@ private:
         return shortness << 10 | mix(mix(mix(traces[0]) + traces[1]) + traces[2]) >> 54;
     }
 
-    /* Tries every set of `size` exponents, sixteen at a time. A demand is urgent if it needs many roots of few kinds. */
+    /* Tries every set of `size` exponents, sixteen at a time. An urgent demand is for many roots of few kinds. */
     void find_demands(int size, Pulse &pulse)
     {
         std::vector<uint64_t> sets{0};
