@@ -67,7 +67,7 @@ class Enumeration(Classification):
     census: Census
 
     def _summary(self) -> str:
-        return self.census._headline() + (f": {self.census.theorem}" if self.census.theorem else "")
+        return f"{self.census._headline()} ({self.census.theorem or 'the census has the checks'})"
 
     def __repr__(self) -> str:
         return super().__repr__() if self else self._summary()

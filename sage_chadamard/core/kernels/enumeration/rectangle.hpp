@@ -1,7 +1,7 @@
 /* The rows chosen so far, with the inner product of every pair of columns, and the types that these give.
  *
  * The type of some rows is the sum of the invariants of those products. Equivalent rows and Galois conjugates have the
- * same type. Generic rows have high types, and rows that leave a product dead have the highest. */
+ * same type. Generic rows have high types, and rows that leave a product dead have higher ones still. */
 #pragma once
 #include "sums.hpp"
 
