@@ -115,7 +115,9 @@ private:
     bool list(int r, bool is_needed)
     {
         Level &level = levels[r];
-        if (level.is_listed || (level.is_long && !is_needed) || filter_parent(r)) return level.is_listed;
+        // A long list is not used just because it is there: the order of the children must not depend on the past.
+        if (level.is_long && !is_needed) return false;
+        if (level.is_listed || filter_parent(r)) return true;
         const Halves halves(sums, rectangle.rows, r, Twins(), pulse);
         level.is_long = halves.joined > std::min(ROWS_PER_HALF * halves.tried, KEPT_ENTRIES / n);
         if (level.is_long && !is_needed) return false;

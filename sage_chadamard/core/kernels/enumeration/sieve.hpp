@@ -42,9 +42,11 @@ public:
 
 private:
     const Sums &sums;
+    const bool has_avx2;
     /* A digit is an entry, or for small q two in base 4. The first entry is left out, unless it fills a pair. */
-    const bool has_avx2, is_paired;
+    const bool is_paired;
     const size_t digits;
+    /* At [a][b]: what the digit b of a candidate adds to its residue against a row with the digit a. */
     uint8_t residues[LARGEST_Q][LARGEST_Q] = {};
     Pulse &pulse;
     std::vector<uint32_t> passed;
@@ -76,8 +78,9 @@ private:
             }
             auto *columns = reinterpret_cast<__m256i *>(&list.columns[start * digits]);
             for (size_t d = 0; d < digits; d++) {
-                const __m256i *pair = entries + n % 2 + 2 * d * is_paired;
-                _mm256_storeu_si256(columns + d, is_paired ? _mm256_slli_epi16(pair[0], 2) | pair[1] : entries[d + 1]);
+                const size_t j = is_paired ? n % 2 + 2 * d : d + 1;
+                const __m256i digit = is_paired ? _mm256_slli_epi16(entries[j], 2) | entries[j + 1] : entries[j];
+                _mm256_storeu_si256(columns + d, digit);
             }
         }
         list.transposed = list.count;
@@ -129,6 +132,7 @@ private:
         const uint8_t *tables[LARGEST_N], *pairs = &row[sums.n % 2];
         for (size_t d = 0; d < digits; d++)
             tables[d] = residues[is_paired ? 4 * pairs[2 * d] + pairs[2 * d + 1] : row[d + 1]];
+        // Writing past the last row that passes takes two more places.
         if (passed.size() < from.count + 2) passed.resize(from.count + 2);
         uint32_t *end = passed.data();
         size_t start = first / BLOCK * BLOCK;
