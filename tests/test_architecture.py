@@ -22,6 +22,7 @@ LAYERS = [
     {"formats"},
     {"catalogue"},
     {"classify"},
+    {"discovery"},
     {"cli", "_retired"},
     {"__init__", "__main__"},
 ]
