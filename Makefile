@@ -5,7 +5,7 @@ VENV ?= .venv
 
 BIN := $(abspath $(VENV))/bin
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/core/kernels/*.,pyx pxi h) \
-    $(addprefix sage_chadamard/core/kernels/enumeration/*.,pyx hpp))
+    $(addprefix sage_chadamard/core/kernels/*/*.,pyx hpp))
 PIP := -m pip --disable-pip-version-check --quiet
 
 .PHONY: table test lint notebook benchmark test-gappy test-sage clean
@@ -67,4 +67,4 @@ test-sage:
 
 clean:
 	rm -rf .venv .venv-gappy .venv-sage build dist *.egg-info sage_chadamard/core/*.so sage_chadamard/core/kernels/_kernels.c \
-	    sage_chadamard/core/kernels/enumeration/_enumeration.cpp
+	    sage_chadamard/core/kernels/*/_*.cpp

@@ -19,6 +19,13 @@ enumeration = Extension(
     include_dirs=["sage_chadamard/core/kernels/enumeration"],
     extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv"],
 )
+searches = Extension(
+    "sage_chadamard.core._searches",
+    ["sage_chadamard/core/kernels/searches/_searches.pyx"],
+    depends=glob("sage_chadamard/core/kernels/searches/*.hpp"),
+    include_dirs=["sage_chadamard/core/kernels/searches"],
+    extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"],
+)
 
 setup(
     packages=[
@@ -33,5 +40,5 @@ setup(
         "": ["*.g", "*.gd", "*.gi", "*.tst", "*.gz", "*.tsv", "*.json", "*.md", "*.txt", "*.pyi", "py.typed"]
     },
     include_package_data=False,
-    ext_modules=cythonize([kernels, enumeration]),
+    ext_modules=cythonize([kernels, enumeration, searches]),
 )

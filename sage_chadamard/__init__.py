@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from .classify.run import classify
     from .classify.store import ClassStore
     from .discovery.enumeration import enumerate_butson
+    from .discovery.finding import find_matrices
     from .formats.exporting import export_to_gap
     from .formats.reading import read_matrices
     from .formats.writing import write_matrices
@@ -62,6 +63,7 @@ __all__ = [
     "classify",
     "enumerate_butson",
     "export_to_gap",
+    "find_matrices",
     "hadamard_families",
     "hadamard_matrices",
     "paper_table",
@@ -77,6 +79,7 @@ _HOMES = {
     "classify": ".classify.run",
     "enumerate_butson": ".discovery.enumeration",
     "export_to_gap": ".formats.exporting",
+    "find_matrices": ".discovery.finding",
     "hadamard_families": ".catalogue.catalogues",
     "hadamard_matrices": ".catalogue.catalogues",
     "paper_table": ".catalogue.tables",
@@ -102,7 +105,7 @@ def _restored(version: int, kind: str, fields: dict[str, object]) -> object:
     """Every saved object names this function, so it must stay here."""
     from ._saving import restored
 
-    homes = "matrix", "catalogue.catalogues", "catalogue.tables", "classify.store", "discovery.census"
+    homes = "matrix", "catalogue.catalogues", "catalogue.tables", "classify.store", "discovery.census", "discovery.findings"
     return restored(version, kind, fields, tuple(f"{__name__}.{home}" for home in homes))
 
 

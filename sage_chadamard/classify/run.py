@@ -95,7 +95,7 @@ def classified(
         with closing(workers.summaries(partial(summarise, keys=Keys(up_to)), fresh, jobs, executor)) as results:
             for batch, digests, summary in results:
                 with database.transaction(store.db):
-                    _merge(store, batch, digests, summary, members, report)
+                    merge(store, batch, digests, summary, members, report)
                 progress(len(batch.items))
         yield store
 
@@ -149,9 +149,10 @@ def _batches(matrices: Any, report: Report) -> Iterator[tuple[Batch, str]]:
         yield current
 
 
-def _merge(
+def merge(
     store: Store, batch: Batch, digests: list[bytes] | None, summary: Summary, members: bool, report: Report
-) -> None:
+) -> list[int]:
+    """Add a batch to the store, and return the class of each matrix that was placed, in their order."""
     if summary.scheme != KEY_SCHEME:
         raise WorkerError(f"a worker makes keys of the scheme {summary.scheme}, not {KEY_SCHEME}; install alike")
     for error in summary.errors:
@@ -171,10 +172,10 @@ def _merge(
                 continue
             number = number or store.add_class(matrix, group.key, group.order)
         store.grow(number, len(group.places), max(tolerance or 0, group.tolerance or 0) or None)
-        if members or digests:
-            placed += ((place, number) for place in group.places)
+        placed += ((place, number) for place in group.places)
     if members:
         rows = ((number, source, batch.items[k].position, batch.items[k].line or None) for k, number in sorted(placed))
         store.db.executemany("INSERT INTO members VALUES (?, ?, ?, ?)", rows)
     if digests:
         count(store, ((digests[place], reading(batch.items[place], batch.options)) for place, _ in placed))
+    return [number for _, number in sorted(placed)]

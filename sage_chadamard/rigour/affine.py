@@ -26,7 +26,7 @@ from ..exact import proofs, roots
 from ..exact.units import Undecided
 from . import spaces, tori
 from .certifying import certified
-from .merging import Marked, Merging, Node, pairs_of_lines
+from .merging import Merging, Node, pairs_of_lines
 from .spaces import Space
 
 LARGEST_ORDER = 40
@@ -126,16 +126,14 @@ class _Search:
 
     def __init__(self, merging: Merging, root: Node) -> None:
         self.merging, self.root = merging, root
-        self.found: list[Marked] = []
+        self.found: list[Space] = []
         self.maximal: set[bytes] = set()
 
     def keep(self, space: Space) -> Space:
         """Add a family, and return it or the one that holds its image."""
-        elements = self.merging.elements
-        if holder := self.merging.carried_into(space, self.found, elements):
+        if holder := next((old for old in self.found if self.merging.is_carried_into(space, old)), None):
             return holder
-        new = [self.merging.marked(space)]
-        self.found = [old for old in self.found if not self.merging.carried_into(old.space, new, elements)] + new
+        self.found = [old for old in self.found if not self.merging.is_carried_into(old, space)] + [space]
         return space
 
     def _grow(self, space: Space) -> None:
@@ -149,7 +147,7 @@ class _Search:
                 self.maximal.add(space.basis.tobytes())
 
     def largest_first(self) -> list[Space]:
-        return sorted((found.space for found in self.found), key=lambda space: -len(space.basis))
+        return sorted(self.found, key=lambda space: -len(space.basis))
 
     def is_maximal(self, space: Space) -> bool:
         return space.basis.tobytes() in self.maximal

@@ -15,12 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core import _searches
 from ..core.progress import tick
 from . import spaces
 from .cancelling import Cancelling, Terms, cancelling
 from .spaces import Space
 
-_PRUNING_ELEMENTS = 6000
+_PRUNING_ELEMENTS = 24_000
+_NO_TESTS = np.zeros((0, 5), dtype=np.intc)
 _ENTRIES_AT_ONCE, _ELEMENTS_AT_ONCE = 1 << 21, 512
 _REMEMBERED = 200_000
 
@@ -32,6 +34,9 @@ class Choice(NamedTuple):
     groups: list[list[int]]
     options: np.ndarray
 
+    def places(self, option: np.ndarray) -> list[int]:
+        return [group[0] for group, flag in zip(self.groups, option.tolist()) if flag]
+
 
 class Node(NamedTuple):
     """A space that meets every equation that its classes imply, and the choices of each pair of lines."""
@@ -42,13 +47,6 @@ class Node(NamedTuple):
 
     def open_choices(self) -> list[Choice]:
         return list(chain(*self.choices.values()))
-
-
-class Marked(NamedTuple):
-    """A space with a random combination of its equations, which tells at once of most arrays that they lie outside."""
-
-    space: Space
-    normal: np.ndarray
 
 
 class Merging:
@@ -72,7 +70,7 @@ class Merging:
         self._terms, self._arithmetic = terms.tolist(), (values, tolerance, vanishes)
         (self._first, self._second), self._units = pairs_of_lines(self.n), np.eye(self.n, dtype=np.int64)
         chosen = np.r_[0, self.random.permutation(len(elements) * len(mirrors))[:_PRUNING_ELEMENTS]]
-        self._pruning = np.take_along_axis(mirrors[chosen % len(mirrors)], elements[chosen // len(mirrors)], axis=1)
+        self._pruning = mirrors.astype(np.int16)[chosen[:, None] % len(mirrors), elements[chosen // len(mirrors)]]
         self._weights = self.random.integers(1 << 63, size=(2, self.n**2))
         self._demands: dict[tuple[int, bytes, bytes], tuple[np.ndarray, list[Choice]]] = {}
         self._ways: dict[tuple[Terms, ...], Cancelling] = {}
@@ -126,7 +124,7 @@ class Merging:
             raise TimeoutError
 
     def merged(self, space: Space, choice: Choice, option: np.ndarray) -> Space:
-        first, *others = self._units[[group[0] for group, flag in zip(choice.groups, option) if flag]]
+        first, *others = self._units[choice.places(option)]
         return self._cut(space, np.full(len(others), choice.pair), np.array(others) - first)
 
     def settled(
@@ -162,44 +160,52 @@ class Merging:
         if not np.array_equal(differences, differences[(slice(None), *alike)]):
             raise ArithmeticError("two classes of places have the same hash")
 
-    def marked(self, space: Space) -> Marked:
-        return Marked(space, (self._weights[1, : len(space.equations)] >> 48) @ space.equations.astype(float))
+    def is_carried_into(self, space: Space, other: Space) -> bool:
+        """Say whether the other space holds an image of this one under an automorphism."""
+        if len(other.basis) < len(space.basis):
+            return False
+        # One combination of the arrays and one of the equations suggest the elements that are then checked.
+        sample, normal = self._weights[0, : len(space.basis)] @ space.basis, self._weights[1, : len(other.equations)] @ other.equations
+        for start in range(0, len(self.elements), _ELEMENTS_AT_ONCE):
+            part = self.elements[start : start + _ELEMENTS_AT_ONCE]
+            if any(other.holds(space.basis[:, element]) for element in part[sample.take(part) @ normal == 0]):
+                return True
+        return False
 
-    def carried_into(self, space: Space, others: Iterable[Marked], elements: np.ndarray) -> Space | None:
-        """Return one of the others that holds an image of the space under one of the elements."""
-        if not (larger := [other for other in others if len(other.space.basis) >= len(space.basis)]):
-            return None
-        # These small integers multiply exactly in doubles. They only suggest an element, which is then checked.
-        sample = (self._weights[0, : len(space.basis)] >> 48) @ space.basis.astype(float)
-        normals = np.array([other.normal for other in larger]).T
-        for part in (elements[start : start + _ELEMENTS_AT_ONCE] for start in range(0, len(elements), _ELEMENTS_AT_ONCE)):
-            for place in np.flatnonzero(sample.take(part) @ normals == 0).tolist():
-                g, k = divmod(place, len(larger))
-                if larger[k].space.holds(space.basis[:, part[g]]):
-                    return larger[k].space
-        return None
+    def _tests(self, choice: Choice, option: np.ndarray, is_finished: bool) -> np.ndarray:
+        """Return the tests that an option is merged: one that is finished accepts, and any other must hold."""
+        a, *others = choice.places(option)
+        first, second = self._first[choice.pair].tolist(), self._second[choice.pair].tolist()
+        tests = [[first[a], second[b], first[b], second[a], (len(others) - k) * is_finished] for k, b in enumerate(others)]
+        return np.array(tests, dtype=np.intc)
+
+    def _is_searched(self, space: Space, tests: np.ndarray, elements: np.ndarray) -> bool:
+        sample = self._weights[:1, : len(space.basis)] @ space.basis
+        basis = np.ascontiguousarray(space.basis).view(np.uint64)
+        return _searches.has_accepted_image(sample.view(np.uint64), basis, elements, tests)
 
     def families(
-        self, node: Node, walls: np.ndarray | None = None, least: int = 1, finished: tuple[Marked, ...] = ()
+        self, node: Node, walls: np.ndarray | None = None, least: int = 1, path: np.ndarray = _NO_TESTS
     ) -> Iterator[Space | None]:
         """Yield families in a node: an image of every maximal one lies in one of them. ``None`` marks other steps.
 
-        A space is left out if an automorphism or a mirror carries it into one whose search is ``finished``.
+        ``path`` tests for the merges that lead here, and for those beside them whose search is finished. A space is
+        left out if an automorphism or a mirror carries it into one of those.
         """
         choice = min(node.open_choices(), key=lambda choice: (len(choice.options), len(choice.groups)), default=None)
         yield None if choice else node.space
         if not choice:
             return
         elements = self._pruning[: 1 if walls is not None else None]
-        children = (self.merged(node.space, choice, option) for option in choice.options)
-        for space in sorted(children, key=lambda space: -len(space.basis)):
-            if len(space.basis) < least or self.carried_into(space, finished, elements):
+        children = ((self.merged(node.space, choice, option), option) for option in choice.options)
+        for space, option in sorted(children, key=lambda child: -len(child[0].basis)):
+            if len(space.basis) < least or self._is_searched(space, path, elements):
                 continue
             child = self.settled(space, walls, least, node)
             is_cut = child is not None and len(child.space.basis) < len(space.basis)
-            if child and not (is_cut and self.carried_into(child.space, finished, elements)):
-                yield from self.families(child, walls, least, finished)
-            finished = (*finished, self.marked(space))
+            if child and not (is_cut and self._is_searched(child.space, path, elements)):
+                yield from self.families(child, walls, least, np.vstack([path, self._tests(choice, option, False)]))
+            path = np.vstack([path, self._tests(choice, option, True)])
 
 
 def pairs_of_lines(n: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,128 @@
+"""Numerical search from random starts. ``docs/search.md`` has the method."""
+
+from __future__ import annotations
+
+import math
+import os
+import secrets
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from functools import partial
+from itertools import count, takewhile
+from time import monotonic
+from typing import Any
+
+import numpy as np
+
+from .._errors import AmbiguousToleranceError, NotHadamardError
+from ..answers.canonical import Keys
+from ..answers.front import subject_of
+from ..answers.judging import examined
+from ..answers.operations import check_notion
+from ..classify import database
+from ..classify.batches import Batch, Item, Summary, summarise
+from ..classify.run import merge
+from ..classify.store import opened_to_write
+from ..core import polish
+from ..core.limits import positive_real, whole_number
+from ..core.progress import Progress, tick
+from ..formats.records import Options
+from ..matrix import ComplexHadamardMatrix, renamed
+from .ansatz import Ansatz, prescribed
+from .crew import assembled
+from .findings import Findings, Tally, findings
+
+
+def find_matrices(
+    n: int,
+    symmetry: Any = None,
+    starts: int | None = 1000,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    up_to: str = "monomial",
+    jobs: int = 1,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+) -> Findings:
+    """Solve for complex Hadamard matrices of order n from random starts, and return their classes.
+
+    A search proves nothing absent. Ctrl-C ends it, and returns what was found.
+
+    INPUT:
+
+    - ``n`` -- the order
+    - ``symmetry`` -- ``"symmetric"``, ``"hermitian"`` or ``"circulant"``; a pair (p, q) of permutations, counted from
+      0, for ``H[p][:, q] == H``; a Sage or GAP group on rows 1..n and columns n+1..2n; a list of all these, to be
+      imposed together; or ``"any"``, for each cycle type of prime order in turn
+    - ``starts`` -- how many runs to make, or ``None`` for no end
+    - ``time_limit`` -- seconds after which no more are made
+    - ``seed`` -- an integer that fixes the result, whatever the workers
+    - ``up_to``, ``jobs``, ``executor`` -- as for ``classify``
+    - ``store`` -- a class store to add the hits to. Its other classes are not returned.
+
+    OUTPUT: a tuple of classes as from ``classify``, by falling group order. A ``size`` is how often the class was hit.
+    The tuple has ``starts``, ``converged`` and ``seed``.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import find_matrices
+        >>> found = find_matrices(7, "circulant", starts=200, seed=1, up_to="act")
+        >>> [(c.order, c.representative.identify(families=False)[0].name[:2]) for c in found]
+        [(294, 'F7'), (168, 'C7'), (14, 'C7')]
+    """
+    n = whole_number(n, "n")
+    starts = None if starts is None else whole_number(starts, "starts")
+    seed = secrets.randbits(32) if seed is None else whole_number(seed, "the seed", 0)
+    deadline = math.inf if time_limit is None else monotonic() + positive_real(time_limit, "the time limit")
+    check_notion(up_to)
+    work = partial(_hits, prescribed(n, symmetry), seed, Keys(up_to))
+    numbers = takewhile(lambda k: not k or monotonic() < deadline, count() if starts is None else range(starts))
+    hits: Counter[int] = Counter()
+    errors: list[Exception] = []
+    tally = Tally(n, seed, 0, 0, interrupted=False)
+    with assembled(jobs, executor) as crew, opened_to_write(store, up_to) as classes:
+        try:
+            with Progress("searching", starts) as progress, closing(crew.results(work, numbers)) as results:
+                for done, (batch, summary) in results:
+                    with database.transaction(classes.db):
+                        placed = merge(classes, batch, None, summary, False, errors.append)
+                    hits.update(placed)
+                    tally = tally._replace(starts=tally.starts + len(done), converged=tally.converged + len(batch.items))
+                    progress.words = f"{len(hits)} classes so far,"
+                    progress.reach(tally.starts)
+                    if monotonic() > deadline:
+                        break
+        except KeyboardInterrupt:
+            tally = tally._replace(interrupted=True)
+        return findings([(next(classes.classes(False, k)), times) for k, times in hits.items()], errors, tally)
+
+
+def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[tuple[int, Ansatz, np.ndarray]]:
+    """Yield the starts that converge, each with its ansatz and its entries. A start depends only on its number."""
+    solvers = {}
+    for number in numbers:
+        tick()
+        ansatz = choices[which := number % len(choices)]
+        if which not in solvers:
+            solvers[which] = ansatz.solver()
+        if entries := solvers[which].solve(*ansatz.start(np.random.default_rng([seed, number]))):
+            yield number, ansatz, np.frombuffer(entries, dtype=complex).reshape(ansatz.labels.shape)
+
+
+def _polished(ansatz: Ansatz, entries: np.ndarray) -> ComplexHadamardMatrix:
+    """Replace a run that has stopped short of a singular point by that point, if it keeps the symmetry."""
+    matrix = ComplexHadamardMatrix(entries)
+    if examined(subject_of(matrix)).neighbour is not None:
+        with suppress(NotHadamardError, AmbiguousToleranceError):
+            if polish.residual(unit := ansatz.tied(matrix.refined().numpy())) < 1e-13 * len(unit):
+                return ComplexHadamardMatrix(unit)
+    return matrix
+
+
+def _hits(choices: list[Ansatz], seed: int, keys: Keys, numbers: Iterator[int]) -> tuple[Batch, Summary]:
+    items = [
+        Item(number + 1, "matrix", renamed(_polished(ansatz, entries), f"seed {seed}, start {number + 1}"))
+        for number, ansatz, entries in solutions(choices, seed, numbers)
+    ]
+    return (batch := Batch(Options(), items)), summarise(batch, keys)
