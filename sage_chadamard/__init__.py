@@ -105,7 +105,14 @@ def _restored(version: int, kind: str, fields: dict[str, object]) -> object:
     """Every saved object names this function, so it must stay here."""
     from ._saving import restored
 
-    homes = "matrix", "catalogue.catalogues", "catalogue.tables", "classify.store", "discovery.census", "discovery.findings"
+    homes = (
+        "matrix",
+        "catalogue.catalogues",
+        "catalogue.tables",
+        "classify.store",
+        "discovery.census",
+        "discovery.findings",
+    )
     return restored(version, kind, fields, tuple(f"{__name__}.{home}" for home in homes))
 
 

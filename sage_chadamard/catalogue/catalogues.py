@@ -11,7 +11,7 @@ from ..core.limits import MAX_ORDER
 from ..definitions import known
 from ..matrix import ComplexHadamardMatrix, of_subject
 from ..rigour.certifying import catalogue_matrix
-from . import constructions, lists
+from . import constructions, lists, rows
 from .family import HadamardFamily, family_named
 from .help import matrix_help
 
@@ -70,7 +70,11 @@ class MatrixCatalogue(_Catalogue):
     Walsh = staticmethod(constructions.walsh)
     PaleyI = staticmethod(constructions.paley_one)
     PaleyII = staticmethod(constructions.paley_two)
-    circulant = staticmethod(constructions.circulant)
+    circulant = staticmethod(rows.circulant)
+    TwoCirculant = staticmethod(rows.two_circulant)
+    Williamson = staticmethod(rows.williamson)
+    GoethalsSeidel = staticmethod(rows.goethals_seidel)
+    GroupDeveloped = staticmethod(rows.group_developed)
     Kronecker = staticmethod(constructions.kronecker)
     Dita = staticmethod(constructions.dita)
     butson_classes = staticmethod(lists.butson_classes)

@@ -104,28 +104,6 @@ def paley_two(q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     return renamed(ComplexHadamardMatrix(paley_two_signs(q), max_order=max_order), f"PaleyII({q})")
 
 
-def circulant(first_row: Any, tolerance: float | None = None, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
-    """Return the matrix whose entry (j, k) is ``first_row[k - j]``.
-
-    INPUT:
-
-    - ``first_row`` -- numbers of modulus 1
-    - ``tolerance`` -- the angle in radians below which two dephased entries are equal; by default it is inferred
-    - ``max_order`` -- larger orders are refused
-
-    OUTPUT: a ``ComplexHadamardMatrix``
-
-    EXAMPLES::
-
-        >>> from sage_chadamard import hadamard_matrices
-        >>> hadamard_matrices.circulant([1, 1, 1, -1]).is_equivalent(hadamard_matrices.H4())
-        True
-    """
-    check_order(len(first_row), max_order)
-    row = list(first_row)
-    return ComplexHadamardMatrix([row[-j:] + row[:-j] for j in range(len(row))], tolerance, max_order=max_order)
-
-
 def kronecker(first: Any, *others: Any, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
     """Return the Kronecker product of the matrices.
 

@@ -299,6 +299,10 @@ class HadamardFamily:
         vars(self).update(state if "_family" in state else retired(__name__)("state")(state))
 
 
+def definition_of(family: HadamardFamily) -> Family:
+    return family._family
+
+
 def of_definition(cls: type[HadamardFamily], definition: Family, name: str | None) -> HadamardFamily:
     family = cls.__new__(cls)
     family._family, family.name = definition, name

@@ -10,7 +10,17 @@ from typing import Any
 import click
 
 from .._version import VERSION
-from . import catalogue, certification, classification, discovery, files, identification, invariants, questions
+from . import (
+    catalogue,
+    certification,
+    classification,
+    discovery,
+    families,
+    files,
+    identification,
+    invariants,
+    questions,
+)
 from .common import USER_ERRORS, complain, note, noting_warnings
 
 __all__ = ["main"]
@@ -45,11 +55,22 @@ class _Commands(click.Group):
 def main() -> None:
     """Equivalence and automorphism groups of complex Hadamard matrices.
 
-    A SOURCE is a file, FILE#3 for its third matrix, - for standard input, a catalogue name such as S6, or a member of
-    a family such as 'F6_2(0.1,1/3)'. The exit status is 2 after any error.
+    A SOURCE is a file, FILE#3 for its third matrix, - for standard input, a catalogue name such as S6, a member of a
+    family such as 'F6_2(0.1,1/3)', or first rows such as 'TwoCirculant(002,010,q=4)'.
+    The exit status is 2 after any error.
     """
 
 
-for _module in (questions, identification, certification, invariants, catalogue, classification, discovery, files):
+for _module in (
+    questions,
+    identification,
+    certification,
+    families,
+    invariants,
+    catalogue,
+    classification,
+    discovery,
+    files,
+):
     for _command in _module.COMMANDS:
         main.add_command(_command)

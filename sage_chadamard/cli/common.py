@@ -20,7 +20,7 @@ from .._errors import EnumerationError, GapError, MissingDependencyError, Readin
 from ..answers.certificates import Certificate
 from ..answers.evidence import Result, strength_of
 from ..answers.operations import NOTIONS
-from ..catalogue.catalogues import hadamard_families, matrix_named
+from ..catalogue.catalogues import hadamard_families, hadamard_matrices, matrix_named
 from ..catalogue.lists import butson_classes
 from ..core.limits import MAX_ORDER
 from ..core.precision import checked_tolerance
@@ -43,6 +43,7 @@ USER_ERRORS = (
 )
 
 _WARNINGS = "sage_chadamard.warnings"
+_ROW_COUNTS = {"circulant": 1, "GroupDeveloped": 1, "TwoCirculant": 2, "Williamson": 4, "GoethalsSeidel": 4}
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 up_to_option = click.option(
@@ -92,6 +93,29 @@ def parameter(text: str) -> Any:
     return complex(value) if isinstance(value, Sum) else Fraction(value) if isinstance(value, int) else value
 
 
+def _of_rows(name: str, parts: list[str], reading: dict[str, Any]) -> ComplexHadamardMatrix:
+    """Rows are followed by any of q=Q and border, and a group is given first, as the orders 4x4."""
+    options, given = {key: reading[key] for key in ("q", "tolerance", "max_order")}, []
+    for part in map(str.strip, parts):
+        if re.fullmatch(r"border|q ?= ?[0-9]{1,9}", part):
+            options |= {"border": True} if part == "border" else {"q": int(part.partition("=")[2])}
+        else:
+            given.append(part)
+    if len(given) != _ROW_COUNTS[name] + (has_group := name == "GroupDeveloped"):
+        raise ValueError(f"{name} takes {'a group and ' * has_group}{_ROW_COUNTS[name]} row(s), separated by commas")
+    if has_group and not re.fullmatch(r"[0-9]{1,9}(x[0-9]{1,9})*", given[0]):
+        raise ValueError(f"give the group by the orders of its cyclic factors, as in 4x4, and not as {given[0]!r:.40}")
+    groups = [list(map(int, given.pop(0).split("x")))] if has_group else []
+
+    def row(text: str) -> Any:
+        if re.fullmatch(r"[-+ ]+" if options["q"] is None else "[0-9]+", text):
+            return text
+        values = map(parse_number, text.split())
+        return [complex(value) if isinstance(value, Sum) else value for value in values]
+
+    return getattr(hadamard_matrices, name)(*groups, *map(row, given), **options)
+
+
 def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[ComplexHadamardMatrix]:
     """A file of the same name goes before the catalogue."""
     checked_tolerance(reading["tolerance"])
@@ -107,6 +131,8 @@ def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[C
             raise ValueError(f"{source}: the list has the numbers 1 to {len(classes)}")
         return [classes[int(match[3]) - 1]] if match[3] else classes
     name, _, rest = source.partition("(")
+    if name in _ROW_COUNTS and rest.endswith(")"):
+        return [renamed(_of_rows(name, rest[:-1].split(","), reading), source if len(source) < 60 else f"{name}(...)")]
     if name in hadamard_families:
         family = hadamard_families[name]
         if not rest.endswith(")"):

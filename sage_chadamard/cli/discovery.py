@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -13,6 +14,8 @@ import click
 from ..classify.results import EquivalenceClass
 from ..discovery.census import Census
 from ..discovery.enumeration import enumerated
+from ..discovery.finding import find_matrices
+from ..discovery.findings import report_fields
 from ..formats.writing import WRITERS, text_chunks
 from .classes import class_fields, class_options, dask_client
 from .common import json_option, output_option, progress_bar, say
@@ -100,4 +103,63 @@ def enumerate_butson(
     say(json.dumps(_census_fields(census)) if as_json else repr(census), sys.stderr if is_taken else sys.stdout)
 
 
-COMMANDS = (enumerate_butson,)
+def _symmetry(text: str) -> Any:
+    """Read a name, or the images of the rows and, after a slash, of the columns if they differ."""
+    if not re.search("[0-9]", text):
+        return text
+    if not re.fullmatch(r"[0-9, ]+(/[0-9, ]+)?", text):
+        raise ValueError(f"--symmetry takes a name, or images as in 1,2,0/2,0,1, and not {text!r:.60}")
+    sides = [list(map(int, re.findall("[0-9]+", side))) for side in text.split("/")]
+    return sides[0], sides[-1]
+
+
+@click.command()
+@click.argument("n", type=click.IntRange(1))
+@click.option(
+    "--symmetry",
+    "symmetries",
+    multiple=True,
+    help="symmetric, hermitian, circulant, any, or the images of rows/columns from 0, as in 1,2,0/2,0,1. May be repeated.",
+)
+@click.option("--starts", type=click.IntRange(1), help="How many runs to make: 1000, or no end with --time-limit.")
+@click.option("--time-limit", type=float, help="Seconds after which no more runs are made.")
+@click.option("--seed", type=click.IntRange(0), help="Fixes the result.")
+@class_options
+@_format_option
+@output_option
+@json_option
+def find(
+    n: int,
+    symmetries: tuple[str, ...],
+    starts: int | None,
+    time_limit: float | None,
+    seed: int | None,
+    up_to: str,
+    jobs: int,
+    store: str | None,
+    scheduler: str | None,
+    target: str | None,
+    output: str | None,
+    as_json: bool,
+) -> None:
+    """Search for matrices of order N from random starts, and report their classes. Ctrl-C keeps what was found.
+
+    Where JSON or another format fills standard output, the report goes to standard error.
+    """
+    _check_output(output, store)
+    given, starts = list(map(_symmetry, symmetries)), starts or (1000 if time_limit is None else None)
+    with dask_client(scheduler) as client:
+        found = find_matrices(
+            n, given[0] if len(given) == 1 else given, starts, time_limit, seed, up_to, jobs, client, store
+        )
+    if target or (output and not as_json):
+        deliver(text_chunks((c.representative for c in found), target or "json"), output)
+    elif as_json:
+        deliver((json.dumps(class_fields(c)) + "\n" for c in found), output)
+    is_taken = output == "-" or (output is None and (target or as_json))
+    say(json.dumps(report_fields(found)) if as_json else repr(found), sys.stderr if is_taken else sys.stdout)
+    if found.interrupted:
+        raise KeyboardInterrupt
+
+
+COMMANDS = (enumerate_butson, find)

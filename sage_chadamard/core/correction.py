@@ -35,10 +35,11 @@ def _inner_products(unit: np.ndarray) -> np.ndarray:
     return high @ high.conj().T + (mixed + mixed.conj().T) + middle @ middle.conj().T + rest + rest.conj().T
 
 
-def correction(unit: np.ndarray, directions: np.ndarray | None = None) -> np.ndarray | None:
+def correction(unit: np.ndarray, directions: np.ndarray | None = None, hurries: bool = False) -> np.ndarray | None:
     """Return small angles that turn ``unit`` into a Hadamard matrix, or ``None`` if none are found.
 
-    The angles are a combination of the orthogonal columns of ``directions``, if that is given.
+    The angles are a combination of the orthogonal columns of ``directions``, if that is given. At a double root a
+    step goes only half the way, so one that ``hurries`` doubles every other step.
     """
     n = len(unit)
     upper, lower = np.triu_indices(n, 1)
@@ -46,7 +47,7 @@ def correction(unit: np.ndarray, directions: np.ndarray | None = None) -> np.nda
     start, terms = _inner_products(unit)[upper, lower], unit[upper] * unit[lower].conj()
     tie = None if directions is None else directions / np.linalg.norm(directions, axis=0)
     angles = np.zeros((n, n))
-    for _ in range(_STEPS if n > 1 else 0):
+    for count in range(_STEPS if n > 1 else 0):
         changes = terms * np.expm1(1j * (angles[upper] - angles[lower]))
         error = start + changes.sum(axis=1)
         floor = 1e-15 * n * np.abs(angles).max() + 1e-26
@@ -61,6 +62,7 @@ def correction(unit: np.ndarray, directions: np.ndarray | None = None) -> np.nda
             break
         # No solution is further than a low root of the error, and a longer step comes from a value that is all noise.
         step *= min(1, max(np.abs(angles).max(), 3 * np.abs(error).max() ** (1 / 3)) / np.abs(step).max())
+        step *= 1 + hurries * (count % 2)
         angles -= (step if tie is None else tie @ step).reshape(n, n)
         if np.abs(angles).max() > _FARTHEST:
             return None

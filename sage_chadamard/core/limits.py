@@ -19,7 +19,7 @@ def check_order(n: int, max_order: int) -> None:
         )
 
 
-def whole_number(value: Any, name: str, least: int = 1) -> int:
+def whole_number(value: Any, name: str, least: float = 1) -> int:
     """Return a Python integer for a Python, numpy or Sage one."""
     try:
         number = operator.index(value)

@@ -35,7 +35,9 @@ class Ansatz(NamedTuple):
     def of_moves(cls, n: int, moves: list[Move]) -> Ansatz:
         labels, orbit = (orbits(n, own)[0] for own in (moves, [move._replace(conjugates=False) for move in moves]))
         if labels.max() > MOST_ANGLES:
-            raise LimitError(f"order {n} with this symmetry has {labels.max()} angles, above the limit of {MOST_ANGLES}")
+            raise LimitError(
+                f"order {n} with this symmetry has {labels.max()} angles, above the limit of {MOST_ANGLES}"
+            )
         on_pairs = [Move(move.rows, move.rows) for move in moves if not move.transposes]
         upper = np.triu_indices(n, 1)
         of_pairs = orbits(n, [*on_pairs, _named("symmetric", n)])[0][upper]
@@ -133,4 +135,7 @@ def prescribed(n: int, symmetry: Any) -> list[Ansatz]:
     if n > LARGEST_ORDER:
         raise LimitError(f"the search goes up to order {LARGEST_ORDER}, not {n}")
     is_any = isinstance(symmetry, str) and symmetry == "any"
-    return [Ansatz.of_moves(n, moves) for moves in (_cycle_types(n) if is_any else [_moves(() if symmetry is None else symmetry, n)])]
+    return [
+        Ansatz.of_moves(n, moves)
+        for moves in (_cycle_types(n) if is_any else [_moves(() if symmetry is None else symmetry, n)])
+    ]

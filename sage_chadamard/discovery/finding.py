@@ -11,7 +11,7 @@ from contextlib import closing, suppress
 from functools import partial
 from itertools import count, takewhile
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,14 +24,25 @@ from ..classify import database
 from ..classify.batches import Batch, Item, Summary, summarise
 from ..classify.run import merge
 from ..classify.store import opened_to_write
-from ..core import polish
+from ..core import correction, polish
 from ..core.limits import positive_real, whole_number
 from ..core.progress import Progress, tick
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix, renamed
+from ..rigour.tori import directions
 from .ansatz import Ansatz, prescribed
 from .crew import assembled
 from .findings import Findings, Tally, findings
+
+# The inner products that a correction works from are good only for a way much shorter than this.
+_SHORT_WAY = 1e-6
+
+
+class Solution(NamedTuple):
+    number: int
+    ansatz: Ansatz
+    entries: np.ndarray
+    has_crept: bool
 
 
 def find_matrices(
@@ -88,7 +99,9 @@ def find_matrices(
                     with database.transaction(classes.db):
                         placed = merge(classes, batch, None, summary, False, errors.append)
                     hits.update(placed)
-                    tally = tally._replace(starts=tally.starts + len(done), converged=tally.converged + len(batch.items))
+                    tally = tally._replace(
+                        starts=tally.starts + len(done), converged=tally.converged + len(batch.items)
+                    )
                     progress.words = f"{len(hits)} classes so far,"
                     progress.reach(tally.starts)
                     if monotonic() > deadline:
@@ -98,20 +111,29 @@ def find_matrices(
         return findings([(next(classes.classes(False, k)), times) for k, times in hits.items()], errors, tally)
 
 
-def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[tuple[int, Ansatz, np.ndarray]]:
-    """Yield the starts that converge, each with its ansatz and its entries. A start depends only on its number."""
+def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[Solution]:
+    """Yield the starts that converge. A start depends only on its number."""
     solvers = {}
     for number in numbers:
         tick()
         ansatz = choices[which := number % len(choices)]
         if which not in solvers:
             solvers[which] = ansatz.solver()
-        if entries := solvers[which].solve(*ansatz.start(np.random.default_rng([seed, number]))):
-            yield number, ansatz, np.frombuffer(entries, dtype=complex).reshape(ansatz.labels.shape)
+        if found := solvers[which].solve(*ansatz.start(np.random.default_rng([seed, number]))):
+            yield Solution(
+                number, ansatz, np.frombuffer(found[0], dtype=complex).reshape(ansatz.labels.shape), found[1]
+            )
 
 
-def _polished(ansatz: Ansatz, entries: np.ndarray) -> ComplexHadamardMatrix:
-    """Replace a run that has stopped short of a singular point by that point, if it keeps the symmetry."""
+def _polished(solution: Solution) -> ComplexHadamardMatrix:
+    """Take a run that has stopped short of a singular point on to that point, which doubles alone cannot see."""
+    _, ansatz, entries, has_crept = solution
+    for _ in range(3 if has_crept and len(entries) <= correction.LARGEST_ORDER else 0):
+        if (angles := correction.correction(entries, directions(ansatz.labels), hurries=True)) is None:
+            break
+        entries = entries * np.exp(1j * angles)
+        if np.abs(angles).max() < _SHORT_WAY:
+            break
     matrix = ComplexHadamardMatrix(entries)
     if examined(subject_of(matrix)).neighbour is not None:
         with suppress(NotHadamardError, AmbiguousToleranceError):
@@ -122,7 +144,7 @@ def _polished(ansatz: Ansatz, entries: np.ndarray) -> ComplexHadamardMatrix:
 
 def _hits(choices: list[Ansatz], seed: int, keys: Keys, numbers: Iterator[int]) -> tuple[Batch, Summary]:
     items = [
-        Item(number + 1, "matrix", renamed(_polished(ansatz, entries), f"seed {seed}, start {number + 1}"))
-        for number, ansatz, entries in solutions(choices, seed, numbers)
+        Item(found.number + 1, "matrix", renamed(_polished(found), f"seed {seed}, start {found.number + 1}"))
+        for found in solutions(choices, seed, numbers)
     ]
     return (batch := Batch(Options(), items)), summarise(batch, keys)

@@ -94,7 +94,12 @@ def _arithmetic(base: Subject) -> tuple[tuple[np.ndarray, list[complex], float, 
             doubles = dict(zip(terms.flat, ratios.flat))
             values = [doubles.get(k, 0) for k in range(terms.max() + 1)]
             places = dict(zip(terms.flat, zip(first.ravel().tolist(), second.ravel().tolist())))
-            return (terms, values, _OF_EXACT, lambda some: proofs.ratios_cancel(exact, [places[k] for k in some])), PROVED
+            return (
+                terms,
+                values,
+                _OF_EXACT,
+                lambda some: proofs.ratios_cancel(exact, [places[k] for k in some]),
+            ), PROVED
     precision = base.phases.precision
     _, firsts, terms = np.unique(ratios.round(13), return_index=True, return_inverse=True)
     numerical = terms.reshape(ratios.shape), ratios.flat[firsts].tolist(), n * precision.ceiling, lambda some: True
@@ -136,9 +141,12 @@ class _Search:
         self.found = [old for old in self.found if not self.merging.is_carried_into(old, space)] + [space]
         return space
 
+    def keep_with_images(self, space: Space) -> Space:
+        return [self.keep(space.permuted(mirror)) for mirror in self.merging.mirrors][0]
+
     def _grow(self, space: Space) -> None:
         """Enlarge a family until it is maximal. Any family that holds it merges only places that it merges."""
-        while not self.is_maximal(space := self.keep(space)):
+        while not self.is_maximal(space := self.keep_with_images(space)):
             walls, least = self.merging.classes(space), len(space.basis) + 1
             node = self.merging.settled(self.root.space, walls, least)
             if larger := node and next(filter(None, self.merging.families(node, walls, least)), None):
@@ -191,8 +199,9 @@ class _Search:
         due = monotonic() + min(_HEAD_START, (deadline - monotonic()) / 2) if deadline < math.inf else deadline
         with suppress(TimeoutError):
             for space in self.merging.families(self.root):
-                for mirror in self.merging.mirrors if space else ():
-                    self.keep(space.permuted(mirror))
+                # The list is closed under the mirrors, so a family that it already holds adds no image either.
+                if space and not any(self.merging.is_carried_into(space, old) for old in self.found):
+                    self.keep_with_images(space)
                 if monotonic() > due:
                     self._guess_until(min(monotonic() + _TURN, deadline), deadline)
                     due = monotonic() + 2 * _TURN

@@ -165,7 +165,10 @@ class Merging:
         if len(other.basis) < len(space.basis):
             return False
         # One combination of the arrays and one of the equations suggest the elements that are then checked.
-        sample, normal = self._weights[0, : len(space.basis)] @ space.basis, self._weights[1, : len(other.equations)] @ other.equations
+        sample, normal = (
+            self._weights[0, : len(space.basis)] @ space.basis,
+            self._weights[1, : len(other.equations)] @ other.equations,
+        )
         for start in range(0, len(self.elements), _ELEMENTS_AT_ONCE):
             part = self.elements[start : start + _ELEMENTS_AT_ONCE]
             if any(other.holds(space.basis[:, element]) for element in part[sample.take(part) @ normal == 0]):
@@ -176,7 +179,9 @@ class Merging:
         """Return the tests that an option is merged: one that is finished accepts, and any other must hold."""
         a, *others = choice.places(option)
         first, second = self._first[choice.pair].tolist(), self._second[choice.pair].tolist()
-        tests = [[first[a], second[b], first[b], second[a], (len(others) - k) * is_finished] for k, b in enumerate(others)]
+        tests = [
+            [first[a], second[b], first[b], second[a], (len(others) - k) * is_finished] for k, b in enumerate(others)
+        ]
         return np.array(tests, dtype=np.intc)
 
     def _is_searched(self, space: Space, tests: np.ndarray, elements: np.ndarray) -> bool:

@@ -11,6 +11,7 @@ from libcpp.vector cimport vector
 cdef extern from "solver.hpp" namespace "searches" nogil:
     cppclass CSolver "searches::Solver":
         vector[Complex[double]] entries
+        bint has_crept
         CSolver(int n, int size, const int *labels, const int *pairs, int count) except +
         void start(const double *angles, const double *signs) except +
         bint advance(bint has_avx2) except +
@@ -34,7 +35,9 @@ cdef class Solver:
             PyErr_CheckSignals()
             with nogil:
                 is_running = solver.advance(self.has_avx2)
-        return (<char *>solver.entries.data())[:16 * self.n * self.n] if solver.finish() else None
+        if not solver.finish():
+            return None
+        return (<char *>solver.entries.data())[:16 * self.n * self.n], solver.has_crept
 
 
 cdef inline bint is_accepted(const uint64_t[:, ::1] arrays, const int16_t *places, const int[:, ::1] tests) noexcept:

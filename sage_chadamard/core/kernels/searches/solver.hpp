@@ -65,6 +65,8 @@ private:
 class Solver {
 public:
     std::vector<Complex> entries;
+    /* Whether the last steps gained only linearly, as at a singular point, where the angles are far worse than the cost. */
+    bool has_crept = false;
 
     /* Label k of an entry is angle k, from 1, and -k its negative. Each of the `pairs` of rows is (i, k, weight). */
     Solver(int n, int size, const int *labels, const int *pairs, int count)
@@ -90,7 +92,7 @@ public:
         angles.assign(given, given + size);
         this->signs.assign(signs, signs + n * n);
         costs.assign(1, cost_at(angles));
-        damping = 1;
+        damping = 1, has_crept = false;
     }
 
     /* Takes one step, and returns false once the run has ended. */
@@ -106,7 +108,12 @@ public:
     }
 
     /* A run into a singular point stalls before the goal, and is a solution all the same. */
-    bool finish() { return cost_at(angles) < ACCEPTED; }
+    bool finish()
+    {
+        const double cost = cost_at(angles);
+        has_crept |= cost > 10 * GOAL * n * n;
+        return cost < ACCEPTED;
+    }
 
 private:
     static constexpr double GOAL = 2e-30, ACCEPTED = 1e-22, SINGLE_PRECISION_UNTIL = 1e-5;
@@ -185,6 +192,8 @@ private:
             if (!equations.solve(damping * std::sqrt(costs.back()) + least_damping, gradient, step)) continue;
             for (int k = 0; k < size; k++) trial[k] = angles[k] - step[k];
             if (const double cost = cost_at(trial); cost < costs.back()) {
+                for (double change : step)
+                    has_crept |= costs.back() < 1e-14 && std::abs(change) * cost > 1e-13 * costs.back();
                 angles.swap(trial);
                 costs.push_back(cost);
                 damping = std::max(damping / 3, 1e-3);
