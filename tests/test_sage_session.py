@@ -100,4 +100,9 @@ def shown_by(notebook):
         values = [output.data for output in cell.outputs if "data" in output]
         return [steady(printed), *("picture" if "image/png" in data else steady(data["text/plain"]) for data in values)]
 
-    return [shown(cell) for cell in notebook.cells if cell.cell_type == "code"]
+    return [shown(cell) for cell in notebook.cells if cell.cell_type == "code" and not varies(cell)]
+
+
+def varies(cell):
+    """The last bit of a sine can send a random start elsewhere, so the counts of a search depend on the machine."""
+    return "varies" in cell.metadata.get("tags", ())

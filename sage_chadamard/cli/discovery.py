@@ -119,7 +119,7 @@ def _symmetry(text: str) -> Any:
     "--symmetry",
     "symmetries",
     multiple=True,
-    help="symmetric, hermitian, circulant, any, or the images of rows/columns from 0, as in 1,2,0/2,0,1. May be repeated.",
+    help="symmetric, hermitian, circulant, any, or images of rows/columns from 0, as in 1,2,0/2,0,1. Repeatable.",
 )
 @click.option("--starts", type=click.IntRange(1), help="How many runs to make: 1000, or no end with --time-limit.")
 @click.option("--time-limit", type=float, help="Seconds after which no more runs are made.")

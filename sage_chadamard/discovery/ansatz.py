@@ -22,7 +22,7 @@ NAMES = ("symmetric", "hermitian", "circulant", "any")
 
 
 class Ansatz(NamedTuple):
-    """``labels`` names the angle of each entry, as in a ``Torus``. Entries with none are 1 or -1, alike on an ``orbit``.
+    """``labels`` names the angle of each entry, as in a ``Torus``. Those with none are 1 or -1, alike on an ``orbit``.
 
     ``pairs`` has one pair of rows from each orbit, with the size of that orbit.
     """
@@ -57,7 +57,7 @@ class Ansatz(NamedTuple):
         return random.uniform(-math.pi, math.pi, self.labels.max()), signs
 
     def tied(self, unit: np.ndarray) -> np.ndarray:
-        """Return the matrix with its tied entries replaced by their mean, so that the symmetry holds to the last bit."""
+        """Replace tied entries by their mean, so that the symmetry holds to the last bit."""
         places, flips = np.where(self.labels, np.abs(self.labels), self.labels.max() + self.orbit), self.labels < 0
         values = np.where(flips, unit.conj(), np.where(self.labels, unit, unit.real)).ravel()
         means = (np.bincount(places.ravel(), values.real) + 1j * np.bincount(places.ravel(), values.imag))[places]

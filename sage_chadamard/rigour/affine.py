@@ -64,9 +64,10 @@ class AffineFamilies(list[Any], Result):
 
     def __repr__(self) -> str:
         sizes = [f"{len(family.parameters)}{'' if known else '+'}" for family, known in zip(self, self.maximal)]
-        found = f"{len(self)} affine families of dimensions" if len(self) > 1 else "1 affine family of dimension"
+        kind = f"{len(self)} affine families of dimensions" if len(self) > 1 else "1 affine family of dimension"
+        found = f"{kind} {', '.join(sizes)}" if self else "No affine family"
         notes = ["complete" if self.complete else "not complete", *["+ may not be maximal"] * (not all(self.maximal))]
-        return f"{f'{found} ' + ', '.join(sizes) if self else 'No affine family'} ({'; '.join([*notes, self._strength()])})"
+        return f"{found} ({'; '.join([*notes, self._strength()])})"
 
 
 def _base(subject: Subject) -> Subject:
@@ -163,8 +164,10 @@ class _Search:
     def _seed(self) -> Space:
         """Return a direction that turns a block: places that cancel in some pair, on lines for which they do not."""
         merging, n = self.merging, self.merging.n
-        pairs, side = list(zip(*np.triu_indices(n, 1))), merging.random.integers(2)
-        groups, ways = merging.ways(side * len(pairs) + merging.random.integers(len(pairs)), ([j] for j in range(n)))
+        pairs, side = list(zip(*np.triu_indices(n, 1))), int(merging.random.integers(2))
+        groups, ways = merging.ways(
+            side * len(pairs) + int(merging.random.integers(len(pairs))), ([j] for j in range(n))
+        )
         unions = merging.random.permutation(ways.unions)[: merging.random.integers(1, 4)]
         places = np.isin(range(n), np.ravel(groups)[unions.any(axis=0)])
         joined = np.eye(n, dtype=bool)

@@ -68,7 +68,8 @@ def cancelling(
         places.setdefault(group, []).append(k)
     sums = [sum((values[term] for term in group), 0j) for group in places]
     left = _vanishing_counts(sums, list(map(len, places.values())), tolerance)
-    left, unions = left[np.argsort(left.sum(axis=1), kind="stable")], []
+    left = left[np.argsort(left.sum(axis=1), kind="stable")]
+    unions: list[list[int]] = []
     while len(left):
         least, left = left[0].tolist(), left[1:]
         if vanishes([term for group, count in zip(places, least) for term in group * count]):
@@ -76,7 +77,7 @@ def cancelling(
             if len(unions) + math.prod(map(math.comb, map(len, places.values()), least)) > _MOST_UNIONS:
                 raise _too_many()
             unions += (list(chain(*parts)) for parts in product(*map(combinations, places.values(), least)))
-    flags = np.zeros((len(unions), len(groups)), dtype=bool)
+    flags: np.ndarray = np.zeros((len(unions), len(groups)), dtype=np.bool_)
     for row, union in zip(flags, unions):
         row[union] = True
     equations = spaces.kernel(np.eye(len(groups), dtype=np.int64), flags.T.astype(np.int64))[0]
