@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import solvers
 from support import closure, needs_sage, run, run_json, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, LimitError, hadamard_families, hadamard_matrices
@@ -35,7 +36,14 @@ def projection(directions):
 def brute_force(entries):
     """Try every partition for every pair of rows, and return the projections on the maximal spaces that are left."""
     n = len(entries)
-    spaces = [np.diag(np.pad(np.ones((n - 1, n - 1)), (1, 0)).ravel())]
+    # Every family lies in the tangent space.
+    slopes = np.vstack(
+        [
+            solvers.linearised(entries)[0],
+            np.eye(n * n)[np.pad(np.zeros((n - 1,) * 2), (1, 0), constant_values=1).ravel() > 0],
+        ]
+    )
+    spaces = [np.eye(n * n) - np.linalg.pinv(slopes, 1e-9) @ slopes]
     for i, k in combinations(range(n), 2):
         found = {}
         for parts in partitions(entries[i] / entries[k], list(range(n))):
@@ -43,11 +51,13 @@ def brute_force(entries):
             rows = np.array([np.outer(lines[i] - lines[k], lines[j] - lines[p[0]]).ravel() for p in parts for j in p])
             for space in spaces:
                 cut = rows @ space
-                left = space - np.linalg.pinv(cut, 1e-9) @ cut if np.abs(cut).max() > 1e-9 else space
+                left = space - np.linalg.pinv(cut, 1e-7) @ cut if np.abs(cut).max() > 1e-7 else space
                 if left.trace() > 0.5:
                     found[(left.round(6) + 0.0).tobytes()] = left
         spaces = list(found.values())
-    return [s for s in spaces if not any(t.trace() > s.trace() + 0.5 and np.allclose(t @ s, s) for t in spaces)]
+    return [
+        s for s in spaces if not any(t.trace() > s.trace() + 0.5 and np.allclose(t @ s, s, atol=1e-7) for t in spaces)
+    ]
 
 
 def small_matrices(rng):
@@ -125,7 +135,7 @@ def test_out_of_time():
     assert repr(again) == repr(found)
     assert not hadamard_matrices.F16().affine_families(time_limit=1e-9).complete
     with pytest.raises(LimitError):
-        hadamard_matrices.H64().affine_families()
+        hadamard_matrices["H64"].affine_families()
 
 
 def test_every_family_has_its_order():

@@ -35,8 +35,8 @@ _MOST_GROUP_ENTRIES = 1 << 27
 _SAMPLED_ELEMENTS = 20_000
 # Exact terms that cancel do so to this in doubles. Each such sum is then checked exactly.
 _OF_EXACT = 1e-11
-# The whole search runs alone for the first seconds, and then gives a third of its time to guesses.
-_HEAD_START, _TURN = 3.0, 1.0
+# The whole search runs alone for the first seconds, and then gives half of its time to guesses.
+_HEAD_START, _TURN = 6.0, 1.0
 
 
 class Found(NamedTuple):
@@ -199,7 +199,7 @@ class _Search:
 
     def run(self, deadline: float) -> bool:
         """Search until the deadline, and return whether the search ended."""
-        due = monotonic() + min(_HEAD_START, (deadline - monotonic()) / 2) if deadline < math.inf else deadline
+        due = monotonic() + min(_HEAD_START, (deadline - monotonic()) / 3) if deadline < math.inf else deadline
         with suppress(TimeoutError):
             for space in self.merging.families(self.root):
                 # The list is closed under the mirrors, so a family that it already holds adds no image either.
@@ -207,7 +207,7 @@ class _Search:
                     self.keep_with_images(space)
                 if monotonic() > due:
                     self._guess_until(min(monotonic() + _TURN, deadline), deadline)
-                    due = monotonic() + 2 * _TURN
+                    due = monotonic() + _TURN
             return True
         return False
 
