@@ -60,6 +60,12 @@ def _measured(command: list[str]) -> Measured:
     return Measured(output, usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / 1024)
 
 
+def _best(command: list[str]) -> Measured:
+    """Take the least processor time of three runs, unless the first is long enough to even out the machine's noise."""
+    first = _measured(command)
+    return min([first, *(_measured(command) for _ in range(2 * (first.processor < 3)))], key=lambda run: run.processor)
+
+
 def _peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
@@ -80,7 +86,7 @@ def baseline(source: str, cells: tuple[str, ...]) -> None:
         program = f"{folder}/baseline"
         subprocess.run(["cc", "-O3", "-march=native", "-o", program, source, "-lm"], check=True)
         for n, q in chosen:
-            theirs, ours = _measured([program, str(n), str(q)]), _measured(_command(n, q))
+            theirs, ours = _best([program, str(n), str(q)]), _best(_command(n, q))
             if (classes := json.loads(ours.output)["classes"]) != int(theirs.output):
                 raise click.ClickException(f"BH({n},{q}) has {classes} classes, and {theirs.output} in the baseline")
             totals = [totals[0] + theirs.processor, totals[1] + ours.processor]

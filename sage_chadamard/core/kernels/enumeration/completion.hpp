@@ -25,7 +25,7 @@ public:
 
     void forget() { classes = StringSet(forms.width(n)), orders = {}, weights = {}; }
 
-    /* The seed is the first `rows` of the rectangle, and `orthogonal` has all rows that are orthogonal to it. */
+    /* The seed is the first `rows` of the rectangle, and `orthogonal` has every row that its matrices may have. */
     void complete(int rows, const Symmetry &symmetry, const Candidates &orthogonal)
     {
         depth = rows, conjugates = symmetry.conjugates, seed_type = rectangle.type(depth);

@@ -161,14 +161,22 @@ private:
 
     int compare_leaf()
     {
-        std::fill_n(leaf.columns.begin(), n, Column{});
+        Column columns[LARGEST_N];
+        std::fill_n(columns, n, Column{});
         leaf.colours = Row{uint8_t(colours[path[PIVOT_ROW]])};
         for (int a = 1; a < height; a++) {
             const int row = path[a + 1], shift = 56 - 8 * (a % 8);
             leaf.colours[a] = colours[row];
-            for (int j = 0; j < n; j++) leaf.columns[j][a / 8] |= uint64_t(dephased[row][j]) << shift;
+            for (int j = 0; j < n; j++) columns[j][a / 8] |= uint64_t(dephased[row][j]) << shift;
         }
-        std::sort(leaf.columns.begin(), leaf.columns.begin() + n);
+        // Counting the lesser first words takes no branches, and seldom leaves anything to sort.
+        for (int j = 0; j < n; j++) {
+            int place = 0;
+            for (int i = 0; i < n; i++) place += columns[i][0] < columns[j][0] + (i < j);
+            leaf.columns[place] = columns[j];
+        }
+        const auto first = leaf.columns.begin();
+        if (height > 8 && !std::is_sorted(first, first + n)) std::sort(first, first + n);
         int sign = has_best ? std::memcmp(&leaf, &best, sizeof leaf) : -1;
         if (sign == 0) {
             // An automorphism carries the branch where the paths part onto one that has been searched.

@@ -22,7 +22,7 @@ struct Search {
     /* Completes the present rectangle, which has so many rows. */
     void complete(int rows, const Symmetry &symmetry)
     {
-        if (rectangle.is_live(rows)) completion.complete(rows, symmetry, seeds.orthogonal_rows());
+        if (rectangle.is_live(rows)) completion.complete(rows, symmetry, seeds.candidates());
     }
 };
 

@@ -20,7 +20,7 @@ class Seeds {
 public:
     Seeds(Rectangle &rectangle, Sieve &sieve, Forms &forms, Pulse &pulse)
         : rectangle(rectangle), sums(rectangle.sums), n(rectangle.n), sieve(sieve), forms(forms), pulse(pulse),
-          exchanges(rectangle), levels(n + 1, Level{Candidates(n)})
+          exchanges(rectangle), levels(n + 1, Level{Candidates(n)}), ranked(n), unbeaten(n)
     {
     }
 
@@ -33,7 +33,7 @@ public:
             if (is_same) continue;
             std::copy_n(exponents, n, rectangle.rows[r].begin());
             rectangle.take(r);
-            levels[r + 1].is_listed = levels[r + 1].is_long = false;
+            levels[r + 1].is_listed = levels[r + 1].is_long = false, levels[r + 1].uses = 0;
         }
         height = rows;
     }
@@ -56,13 +56,22 @@ public:
         return Halves(sums, rectangle.rows, height, Twins(), pulse).joined;
     }
 
-    const Candidates &orthogonal_rows()
+    /* The orthogonal rows, less perhaps some that would raise the type in place of the last row. */
+    const Candidates &candidates()
     {
-        list(height, true);
-        return levels[height].rows;
+        Level &parent = levels[height - 1];
+        if (!parent.is_listed || parent.rows.size() > MOST_RANKED || ++parent.uses < USES_BEFORE_RANKING) {
+            list(height, true);
+            return levels[height].rows;
+        }
+        if (parent.uses == USES_BEFORE_RANKING || ranked_height != height - 1) rank(height - 1);
+        auto first = std::lower_bound(ranks.begin(), ranks.end(), uint64_t(~rectangle.type(height)) << 32);
+        sieve.filter(unbeaten, ranked, first - ranks.begin(), rectangle.rows[height - 1], 0);
+        return unbeaten;
     }
 
-    /* The last rows of the children, one after another. Their order is scrambled, so that any stretch is a sample. */
+    /* The last rows of the children, one after another. Those of one type, which may share their matrices, come
+     * together. The types are scrambled, so that any stretch is a sample. */
     std::vector<uint8_t> children()
     {
         const Twins twins(rectangle.rows, height, n);
@@ -78,7 +87,9 @@ public:
                 forms.find(rectangle.rows, height + 1, unit);
                 if (!seen.insert(forms.form.data()).second && unit == 1) return;
             }
-            if (!has_lesser_parent(own_form)) found.emplace_back(mix(found.size()), row);
+            if (has_lesser_parent(own_form)) return;
+            rectangle.take(height);
+            found.emplace_back(mix(rectangle.type(height + 1)), row);
         };
         Row row{};
         if (height == 1) for_each_sorted_row(row, 1, sums.step[sums.empty], consider);
@@ -97,9 +108,12 @@ private:
     struct Level {
         Candidates rows;
         bool is_listed = false, is_long = false;
+        size_t uses = 0;
     };
     /* A list is worth keeping if filtering it costs less than joining halves again, and it fits in little memory. */
     static constexpr uint64_t ROWS_PER_HALF = 64, KEPT_ENTRIES = 48 << 20, MOST_ENTRIES = 256 << 20;
+    /* Ranking a list halves the cost of filtering it for a seed, and itself costs as much as a hundred filters. */
+    static constexpr size_t USES_BEFORE_RANKING = 128, MOST_RANKED = 1 << 20;
 
     Rectangle &rectangle;
     const Sums &sums;
@@ -109,7 +123,25 @@ private:
     Pulse &pulse;
     Exchanges exchanges;
     std::vector<Level> levels;
-    int height = 0;
+    int height = 0, ranked_height = 0;
+    /* The rows of one level by falling type; for each, the complement of that type above its old place. */
+    Candidates ranked, unbeaten;
+    std::vector<uint64_t> ranks;
+
+    void rank(int r)
+    {
+        const Candidates &rows = levels[r].rows;
+        Ratios ratios;
+        ranked_height = r, ranks.clear(), ranked.clear();
+        for (size_t i = 0; i < rows.size(); i++) {
+            pulse.spend(n);
+            rectangle.find_ratios(ratios, rows[i]);
+            ranks.push_back(uint64_t(~rectangle.type_with(rectangle.products[r], ratios)) << 32 | i);
+        }
+        std::sort(ranks.begin(), ranks.end());
+        ranked.reserve(rows.size());
+        for (uint64_t place : ranks) ranked.append(rows[uint32_t(place)]);
+    }
 
     /* Lists the rows of a level, unless they are too many to keep and not `is_needed`. Says whether they are listed. */
     bool list(int r, bool is_needed)
