@@ -22,7 +22,7 @@ _INSTALLED = f"release {VERSION} with keys {KEY_SCHEME}"
 _LARGEST_BATCH = 2000
 # A batch takes this share of the time so far, within these seconds. So little is lost to its set-up in a long run, and
 # little to waiting for the last one in a short run.
-_SHARE, _SHORTEST, _LONGEST = 1 / 20, 0.1, 3.0
+_SHARE, _SHORTEST, _LONGEST = 1 / 50, 0.1, 3.0
 # A batch that takes this many times too long is cut short, and the rest of it is shared out again.
 _PATIENCE = 4
 
@@ -60,7 +60,7 @@ class Crew:
         self, work: Callable[[Iterator[Task]], Result], tasks: Iterable[Task]
     ) -> Generator[tuple[list[Task], Result], None, None]:
         """Yield batches of the tasks in order, each with its result. Their sizes follow the pace, and so vary."""
-        rest, size, done = iter(tasks), 1, 0
+        rest, size, done, spent = iter(tasks), 1, 0, 0.0
 
         def batches() -> Iterator[tuple[tuple[list[Task], float], None]]:
             while batch := list(islice(rest, size)):
@@ -72,8 +72,9 @@ class Crew:
                     raise WorkerError(f"a worker has {installed}, not {_INSTALLED}; install alike")
                 if isinstance(result, Exception):
                     raise result
-                done += taken
-                size = min(int(self._aim() * taken / (seconds + 1e-9)) + 1, 3 * done, _LARGEST_BATCH)
+                done, spent = done + taken, spent + seconds
+                each = max(spent / done, seconds / taken, 1e-9)
+                size = min(int(self._aim() / each) + 1, 3 * done, _LARGEST_BATCH)
                 yield batch[:taken], result
                 if taken < len(batch):
                     yield from self.results(work, batch[taken:])
