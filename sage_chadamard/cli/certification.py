@@ -12,12 +12,13 @@ from ..answers.evidence import Result, strength_of
 from ..answers.front import subject_of
 from ..core.limits import positive_real
 from ..formats.documents import document
-from ..formats.writing import save_chunks, text_chunks
+from ..formats.writing import text_chunks
 from ..matrix import ComplexHadamardMatrix
 from ..rigour.existence import METHODS, proof_of
 from ..rigour.forms import Form
 from . import common
 from .common import json_option, labelled, reading_options, say, say_json, sources_argument
+from .files import deliver
 
 _FLAGS = "its conjugate", "its transpose", "its adjoint", "a symmetric matrix", "a Hermitian matrix"
 _NO_FORM = (
@@ -129,7 +130,7 @@ def certify(
         common.for_each_matrix(sources, reading, report)
     finally:
         if output is not None and kept:
-            save_chunks(text_chunks(kept, "json"), output)
+            deliver(text_chunks(kept, "json"), output)
 
 
 COMMANDS = (certify,)
