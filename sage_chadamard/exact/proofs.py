@@ -132,13 +132,12 @@ def relations(
 def ratios(exact: Exact, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Number the ratios of the entries at these places, so that equal ones get equal numbers."""
     entries = exact.entries()
-    return entries.units.products(entries.numbers.flat[first], entries.conjugate().numbers.flat[second])
+    return entries.units.products(entries.numbers.flat[first], entries.units.powers(entries.numbers.flat[second], -1))
 
 
 @with_entries
-def ratios_cancel(exact: Exact, places: list[tuple[int, int]]) -> bool:
-    units, numbers = exact.entries().units, exact.entries().numbers.ravel().tolist()
-    return units.sum_vanishes(units.product(numbers[a], units.inverse(numbers[b])) for a, b in places)
+def ratios_cancel(exact: Exact, first: np.ndarray, second: np.ndarray) -> bool:
+    return exact.entries().units.sum_vanishes(ratios(exact, first, second).tolist())
 
 
 @with_entries

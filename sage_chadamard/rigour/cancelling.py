@@ -19,6 +19,14 @@ Terms = tuple[int, ...]
 """Some terms of an inner product, each by its number. Equal numbers are equal values."""
 
 
+class Arithmetic(NamedTuple):
+    """The ``values`` of the terms in doubles. On a sum within ``tolerance`` of 0, ``vanishes`` has the last word."""
+
+    values: list[complex]
+    tolerance: float
+    vanishes: Callable[[list[int]], bool]
+
+
 class Cancelling(NamedTuple):
     """The least ``unions`` of groups that have the sum 0, as rows of flags.
 
@@ -59,10 +67,8 @@ def _too_many() -> LimitError:
     return LimitError("the terms of an inner product cancel in too many ways to list its affine families")
 
 
-def cancelling(
-    groups: Sequence[Terms], values: Sequence[complex], tolerance: float, vanishes: Callable[[list[int]], bool]
-) -> Cancelling:
-    """``values`` are the doubles of the terms, and ``vanishes`` has the last word on a sum that is tiny in those."""
+def cancelling(groups: Sequence[Terms], arithmetic: Arithmetic) -> Cancelling:
+    values, tolerance, vanishes = arithmetic
     places: dict[Terms, list[int]] = {}
     for k, group in enumerate(groups):
         places.setdefault(group, []).append(k)

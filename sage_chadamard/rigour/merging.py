@@ -8,7 +8,7 @@ search starts from all arrays, and merges classes until that holds. Asking it of
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from time import monotonic
 from typing import NamedTuple
@@ -18,7 +18,7 @@ import numpy as np
 from ..core import _searches
 from ..core.progress import tick
 from . import spaces
-from .cancelling import Cancelling, Terms, cancelling
+from .cancelling import Arithmetic, Cancelling, Terms, cancelling
 from .spaces import Space
 
 _PRUNING_ELEMENTS = 24_000
@@ -56,18 +56,10 @@ class Merging:
     transpose, which take families to families too. Both start with the identity.
     """
 
-    def __init__(
-        self,
-        terms: np.ndarray,
-        values: list[complex],
-        tolerance: float,
-        vanishes: Callable[[list[int]], bool],
-        elements: np.ndarray,
-        mirrors: np.ndarray,
-    ) -> None:
+    def __init__(self, terms: np.ndarray, arithmetic: Arithmetic, elements: np.ndarray, mirrors: np.ndarray) -> None:
         self.n, self.deadline, self.elements, self.mirrors = terms.shape[1], math.inf, elements, mirrors
         self.random = np.random.default_rng(0)
-        self._terms, self._arithmetic = terms.tolist(), (values, tolerance, vanishes)
+        self._terms, self._arithmetic = terms.tolist(), arithmetic
         (self._first, self._second), self._units = pairs_of_lines(self.n), np.eye(self.n, dtype=np.int64)
         chosen = np.r_[0, self.random.permutation(len(elements) * len(mirrors))[:_PRUNING_ELEMENTS]]
         self._pruning = mirrors.astype(np.int16)[chosen[:, None] % len(mirrors), elements[chosen // len(mirrors)]]
@@ -88,7 +80,7 @@ class Merging:
         own = self._terms[pair]
         key, ordered = zip(*sorted((tuple(sorted([own[j] for j in group])), group) for group in groups))
         if key not in self._ways:
-            self._ways[key] = cancelling(key, *self._arithmetic)
+            self._ways[key] = cancelling(key, self._arithmetic)
         return list(ordered), self._ways[key]
 
     def _demanded(self, pair: int, classes: bytes, walls: bytes) -> tuple[np.ndarray, list[Choice]]:
@@ -165,10 +157,8 @@ class Merging:
         if len(other.basis) < len(space.basis):
             return False
         # One combination of the arrays and one of the equations suggest the elements that are then checked.
-        sample, normal = (
-            self._weights[0, : len(space.basis)] @ space.basis,
-            self._weights[1, : len(other.equations)] @ other.equations,
-        )
+        sample = self._weights[0, : len(space.basis)] @ space.basis
+        normal = self._weights[1, : len(other.equations)] @ other.equations
         for start in range(0, len(self.elements), _ELEMENTS_AT_ONCE):
             part = self.elements[start : start + _ELEMENTS_AT_ONCE]
             if any(other.holds(space.basis[:, element]) for element in part[sample.take(part) @ normal == 0]):
