@@ -9,7 +9,14 @@ import pytest
 import solvers
 from support import closure, needs_sage, run, run_json, scramble
 
-from sage_chadamard import ComplexHadamardMatrix, LimitError, hadamard_families, hadamard_matrices
+from sage_chadamard import (
+    AmbiguousToleranceError,
+    ComplexHadamardMatrix,
+    LimitError,
+    hadamard_families,
+    hadamard_matrices,
+)
+from sage_chadamard.rigour import spaces
 
 
 def dimensions(found):
@@ -43,21 +50,19 @@ def brute_force(entries):
             np.eye(n * n)[np.pad(np.zeros((n - 1,) * 2), (1, 0), constant_values=1).ravel() > 0],
         ]
     )
-    spaces = [np.eye(n * n) - np.linalg.pinv(slopes, 1e-9) @ slopes]
+    kept = [np.eye(n * n) - np.linalg.pinv(slopes, 1e-9) @ slopes]
     for i, k in combinations(range(n), 2):
         found = {}
         for parts in partitions(entries[i] / entries[k], list(range(n))):
             lines = np.eye(n)
             rows = np.array([np.outer(lines[i] - lines[k], lines[j] - lines[p[0]]).ravel() for p in parts for j in p])
-            for space in spaces:
+            for space in kept:
                 cut = rows @ space
                 left = space - np.linalg.pinv(cut, 1e-7) @ cut if np.abs(cut).max() > 1e-7 else space
                 if left.trace() > 0.5:
                     found[(left.round(6) + 0.0).tobytes()] = left
-        spaces = list(found.values())
-    return [
-        s for s in spaces if not any(t.trace() > s.trace() + 0.5 and np.allclose(t @ s, s, atol=1e-7) for t in spaces)
-    ]
+        kept = list(found.values())
+    return [s for s in kept if not any(t.trace() > s.trace() + 0.5 and np.allclose(t @ s, s, atol=1e-7) for t in kept)]
 
 
 def small_matrices(rng):
@@ -127,13 +132,32 @@ def test_algebraic_entries():
     assert dimensions(found)[0] == 6 and found.complete and found.proved
 
 
+@pytest.mark.parametrize("n, q, number", [(12, 3, 0), (12, 4, 213), (14, 4, 100), (21, 3, 0)])
+def test_dense_equations_keep_their_integers_small(n, q, number):
+    found = hadamard_matrices.butson_classes(n, q)[number].affine_families(time_limit=2)
+    assert all(np.abs(family._family.directions).max() <= 2 for family in found)
+
+
+def test_kernels_against_ranks(rng):
+    for rank in range(1, 12):
+        values = rng.integers(-1, 2, size=(11, rank)) @ rng.integers(-1, 2, size=(rank, 30))
+        basis, needed = spaces.kernel(np.eye(11, dtype=np.int64), values)
+        assert not (basis @ values).any() and len(basis) == 11 - np.linalg.matrix_rank(values)
+        assert np.linalg.matrix_rank(values[:, needed]) == np.linalg.matrix_rank(values)
+
+
+def test_sums_that_nearly_vanish_are_refused():
+    with pytest.raises(AmbiguousToleranceError):
+        hadamard_families.D6_1(1e-11).affine_families()
+
+
 def test_out_of_time():
     found = hadamard_matrices.PaleyI(11).affine_families(time_limit=1.5)
-    assert not found.complete and "not complete" in repr(found) and len(found.maximal) == len(found)
+    assert not found.complete and len(found.maximal) == len(found)
     assert all(family.random_member(seed=1).n == 12 for family in found)
     again = pickle.loads(pickle.dumps(found))
     assert repr(again) == repr(found)
-    assert not hadamard_matrices.F16().affine_families(time_limit=1e-9).complete
+    assert "may be some" in repr(hadamard_matrices.F16().affine_families(time_limit=1e-9))
     with pytest.raises(LimitError):
         hadamard_matrices["H64"].affine_families()
 

@@ -117,8 +117,8 @@ def test_all_instructions_take_the_same_steps(instructions):
 
 def test_time_limit_and_store(tmp_path):
     found = find_matrices(5, starts=None, time_limit=0.2, seed=1, store=tmp_path / "store")
-    again = find_matrices(5, starts=10, seed=2, store=tmp_path / "store")
-    assert again[0].size == again.converged
+    again = find_matrices(5, "symmetric", starts=10, seed=2, store=tmp_path / "store")
+    assert again[0].size == again.converged and again[0].representative.is_symmetric()
     assert [c.size for c in ClassStore(tmp_path / "store")] == [found.converged + again.converged]
 
 

@@ -74,6 +74,9 @@ def test_groups_and_numbers_of_sage():
     H = h.circulant([w**k for k in (0, 1, 2, 2, 1)], border=True)
     assert H.is_exact() and H.compare(h.S6(), prove=True)
     for group in (
+        4,
+        sage.Integer(4),
+        sage.Zmod(4),
         sage.KleinFourGroup(),
         sage.libgap.SmallGroup(4, 2),
         sage.AbelianGroup([2, 2]),
@@ -97,6 +100,7 @@ def test_bad_rows():
         (lambda: h.TwoCirculant([2, 1], [1, 1]), NotHadamardError),
         (lambda: h.circulant([]), ValueError),
         (lambda: h.GroupDeveloped([2, 3], "++++"), ValueError),
+        (lambda: h.GroupDeveloped(0.5, "+"), ValueError),
         (lambda: h.GroupDeveloped(10**9, "+"), LimitError),
     ):
         with pytest.raises(error):

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from .._errors import LimitError
 from ..core.limits import MAX_ORDER, check_order, whole_number
 from ..definitions.developed import cyclic_quotients, developed
-from ..exact.runtime import is_sage_object
 from ..groups import session
 from ..matrix import ComplexHadamardMatrix, of_subject
 
@@ -143,17 +144,22 @@ def goethals_seidel(
 
 def _quotients(group: Any, max_order: int) -> np.ndarray:
     """Return the place of g^-1 h at (g, h)."""
-    if session.is_gap_object(group) or (is_sage_object(group) and hasattr(group, "order")):
-        check_order(int(group.Size() if session.is_gap_object(group) else min(group.order(), 1 << 70)), max_order)
-        elements = list(group.Elements() if session.is_gap_object(group) else group)
-        places = {str(g): k for k, g in enumerate(elements)}
-        is_additive = not session.is_gap_object(group) and not hasattr(group, "one")
-        return np.array([[places[str(h - g if is_additive else g**-1 * h)] for h in elements] for g in elements])
-    orders = [
-        whole_number(m, "the order of a cyclic group") for m in (group if isinstance(group, Sequence) else [group])
-    ]
-    check_order(math.prod(orders), max_order)
-    return cyclic_quotients(orders or [1])
+    if isinstance(group, (Sequence, Integral)):
+        given = group if isinstance(group, Sequence) else [group]
+        orders = [whole_number(m, "the order of a cyclic group") for m in given]
+        check_order(math.prod(orders), max_order)
+        return cyclic_quotients(orders or [1])
+    try:
+        is_gap = session.is_gap_object(group)
+        check_order(int(group.Size() if is_gap else group.cardinality()), max_order)
+        elements = list(group.Elements() if is_gap else group)
+        # A ring, such as the integers modulo m, stands for its additive group.
+        is_additive = not is_gap and hasattr(group, "zero")
+        return np.array([[elements.index(h - g if is_additive else g**-1 * h) for h in elements] for g in elements])
+    except LimitError:
+        raise
+    except (AttributeError, TypeError, ValueError, NotImplementedError):
+        raise ValueError(f"{group!r:.60} is not a finite group, nor a list of the orders of cyclic ones") from None
 
 
 @_documented

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 from .._display import aligned, html_table, strength
 from .._saving import saved
-from ..formats.documents import of_json
+from ..formats.documents import document, of_json
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix
 
@@ -87,6 +88,12 @@ def classification(classes: Iterable[EquivalenceClass], errors: list[Exception])
     result = Classification(classes)
     result.errors = errors
     return result
+
+
+def represented(found: EquivalenceClass, matrix: ComplexHadamardMatrix) -> EquivalenceClass:
+    """Return the class with another of its members as the representative."""
+    fields = found.number, found.n, found.size, found.order, found.tolerance, found.key, found.members
+    return EquivalenceClass(*fields, json.dumps(document(matrix)))
 
 
 def document_of(found: EquivalenceClass) -> str:

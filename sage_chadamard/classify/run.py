@@ -151,8 +151,8 @@ def _batches(matrices: Any, report: Report) -> Iterator[tuple[Batch, str]]:
 
 def merge(
     store: Store, batch: Batch, digests: list[bytes] | None, summary: Summary, members: bool, report: Report
-) -> list[int]:
-    """Add a batch to the store, and return the class of each matrix that was placed, in their order."""
+) -> dict[int, int]:
+    """Add a batch to the store, and return the class of each item that was placed, by its place and in that order."""
     if summary.scheme != KEY_SCHEME:
         raise WorkerError(f"a worker makes keys of the scheme {summary.scheme}, not {KEY_SCHEME}; install alike")
     for error in summary.errors:
@@ -178,4 +178,4 @@ def merge(
         store.db.executemany("INSERT INTO members VALUES (?, ?, ?, ?)", rows)
     if digests:
         count(store, ((digests[place], reading(batch.items[place], batch.options)) for place, _ in placed))
-    return [number for _, number in sorted(placed)]
+    return dict(sorted(placed))

@@ -22,6 +22,7 @@ from ..answers.judging import examined
 from ..answers.operations import check_notion
 from ..classify import database
 from ..classify.batches import Batch, Item, Summary, summarise
+from ..classify.results import represented
 from ..classify.run import merge
 from ..classify.store import opened_to_write
 from ..core import correction, polish
@@ -90,6 +91,7 @@ def find_matrices(
     work = partial(_hits, prescribed(n, symmetry), seed, Keys(up_to))
     numbers = takewhile(lambda k: not k or monotonic() < deadline, count() if starts is None else range(starts))
     hits: Counter[int] = Counter()
+    firsts: dict[int, ComplexHadamardMatrix] = {}
     errors: list[Exception] = []
     tally = Tally(n, seed, 0, 0, interrupted=False)
     with assembled(jobs, executor) as crew, opened_to_write(store, up_to) as classes:
@@ -98,7 +100,9 @@ def find_matrices(
                 for done, (batch, summary) in results:
                     with database.transaction(classes.db):
                         placed = merge(classes, batch, None, summary, False, errors.append)
-                    hits.update(placed)
+                    hits.update(placed.values())
+                    for place, number in placed.items():
+                        firsts.setdefault(number, batch.items[place].payload)
                     tally = tally._replace(
                         starts=tally.starts + len(done), converged=tally.converged + len(batch.items)
                     )
@@ -108,7 +112,11 @@ def find_matrices(
                         break
         except KeyboardInterrupt:
             tally = tally._replace(interrupted=True)
-        return findings([(next(classes.classes(False, k)), times) for k, times in hits.items()], errors, tally)
+        found = [next(classes.classes(False, number)) for number in hits]
+    for own in found:
+        own.size = hits[own.number]
+    # A class that the store had before is represented there by a matrix that need not have the symmetry.
+    return findings([own if store is None else represented(own, firsts[own.number]) for own in found], errors, tally)
 
 
 def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[Solution]:

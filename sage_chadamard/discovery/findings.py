@@ -40,9 +40,11 @@ def _defect(found: EquivalenceClass) -> int | None:
 
 def _name(found: EquivalenceClass, defect: int | None) -> str | None:
     matches = found.representative.identify(families=False)
-    if matches or defect == 0:
-        return matches[0].name if matches else None
-    return next((f"in {match.name}" for match in found.representative.identify()), None)
+    if not matches and defect != 0:
+        matches = found.representative.identify()
+    if matches:
+        return f"{'in ' * (matches[0].parameters is not None)}{matches[0].name}"
+    return f"undecided: {', '.join(matches.undecided)}" if matches.undecided else None
 
 
 @saved("findings")
@@ -93,11 +95,10 @@ class Findings(Classification):
         return self._summary() + (f"\n{aligned(self._cells())}" if self else "")
 
 
-def findings(hits: list[tuple[EquivalenceClass, int]], errors: list[Exception], tally: Tally) -> Findings:
-    ranked = sorted(hits, key=lambda hit: (-hit[0].order, -hit[1]))
-    for number, (found, times) in enumerate(ranked, 1):
-        found.number, found.size = number, times
-    result = Findings(found for found, _ in ranked)
+def findings(classes: list[EquivalenceClass], errors: list[Exception], tally: Tally) -> Findings:
+    result = Findings(sorted(classes, key=lambda found: (-found.order, -found.size)))
+    for number, found in enumerate(result, 1):
+        found.number = number
     vars(result).update(tally._asdict(), errors=errors)
     return result
 
@@ -108,4 +109,4 @@ def report_fields(result: Findings) -> dict[str, Any]:
         {"classes": [found.number for found in classes], "order": classes[0].order, "defect": defect, "name": name}
         for classes, defect, name in result._lines
     ]
-    return {name: getattr(result, name) for name in Tally._fields} | {"classes": len(result), "report": lines}
+    return {name: getattr(result, name) for name in Tally.__annotations__} | {"classes": len(result), "report": lines}

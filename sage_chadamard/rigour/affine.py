@@ -21,6 +21,7 @@ from ..answers.symmetries import image_maps
 from ..core import butson, cosets
 from ..core.graph import Permutation
 from ..core.progress import Progress
+from ..core.stability import ambiguity
 from ..exact import proofs, roots
 from ..exact.units import Undecided
 from . import spaces, tori
@@ -64,6 +65,8 @@ class AffineFamilies(list[Any], Result):
     def __repr__(self) -> str:
         sizes = [f"{len(family.parameters)}{'' if known else '+'}" for family, known in zip(self, self.maximal)]
         kind = f"{len(self)} affine families of dimensions" if len(self) > 1 else "1 affine family of dimension"
+        if not (self or self.complete):
+            return "No affine family was found in the time, and there may be some"
         found = f"{kind} {', '.join(sizes)}" if self else "No affine family"
         notes = ["complete" if self.complete else "not complete", *["+ may not be maximal"] * (not all(self.maximal))]
         return f"{found} ({'; '.join([*notes, self._strength()])})"
@@ -88,22 +91,25 @@ def _terms(base: Subject) -> tuple[np.ndarray, Arithmetic, Evidence]:
         values = butson.roots_of_unity(q).tolist()
         return terms, Arithmetic(values, _OF_EXACT, lambda some: roots.sum_vanishes(Counter(some), q)), PROVED
     ratios = base.phases.unit.flat[first] / base.phases.unit.flat[second]
-    numbers, evidence = (
-        ratios.round(13),
-        Evidence(base.phases.precision._replace(tolerance=base.phases.precision.ceiling)),
-    )
+    numbers, precision = ratios.round(14), base.phases.precision
+    evidence = Evidence(precision)
     if base.is_exact and (exact := base.provable()):
         with suppress(Undecided):
             numbers, evidence = proofs.ratios(exact, first, second), PROVED
     _, places, terms = np.unique(numbers.ravel(), return_index=True, return_inverse=True)
 
-    def vanishes(some: list[int]) -> bool:
-        if evidence.precision is not None or base.exact is None:
-            return True
-        return proofs.ratios_cancel(base.exact, first.flat[places[some]], second.flat[places[some]])
+    values = ratios.flat[places]
 
-    tolerance = n * evidence.precision.tolerance if evidence.precision else _OF_EXACT
-    return terms.reshape(ratios.shape), Arithmetic(ratios.flat[places].tolist(), tolerance, vanishes), evidence
+    def vanishes(some: list[int]) -> bool:
+        if base.exact and evidence == PROVED:
+            return proofs.ratios_cancel(base.exact, first.flat[places[some]], second.flat[places[some]])
+        if (size := abs(values[some].sum())) > n * precision.tolerance:
+            answers = [("no", precision.tolerance), ("yes", 2 * size)]
+            raise ambiguity("whether some terms of an inner product cancel", answers, precision.tolerance)
+        return True
+
+    widest = _OF_EXACT if evidence == PROVED else n * precision.ceiling
+    return terms.reshape(ratios.shape), Arithmetic(values.tolist(), widest, vanishes), evidence
 
 
 def _elements(generators: list[Permutation], order: int, n: int) -> np.ndarray:
@@ -128,7 +134,8 @@ def _on_entries(lines: np.ndarray) -> np.ndarray:
 
 def _directions(space: Space, n: int) -> np.ndarray:
     dephased = np.array([tori.dephased(array) for array in space.basis.reshape(-1, n, n)])
-    return spaces.shortened(dephased.reshape(-1, n * n)).reshape(-1, n, n)
+    rows = spaces.shortened(dephased.reshape(-1, n * n)).tolist()
+    return np.reshape(sorted((max(row, [-k for k in row]) for row in rows), reverse=True), (-1, n, n))
 
 
 def affine_families(subject: Subject, seconds: float) -> Found:

@@ -9,12 +9,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
 
+from .._errors import LimitError
 from ..core import _searches
 from ..core.progress import tick
 from . import spaces
@@ -39,7 +41,7 @@ class Choice(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A space that meets every equation that its classes imply, and the choices of each pair of lines."""
+    """A space, its classes, and the choices of each pair of lines."""
 
     space: Space
     classes: np.ndarray
@@ -100,13 +102,16 @@ class Merging:
     def _cut(self, space: Space, pairs: np.ndarray, coefficients: np.ndarray) -> Space:
         """Impose equations, each on the differences of one pair of lines."""
         basis, equations = space
-        step = _ENTRIES_AT_ONCE // (self.n**2 + len(basis))
+        step = max(_ENTRIES_AT_ONCE // (self.n**2 + len(basis)), 3 * len(basis))
+        if len(pairs) > step:
+            # A fair sample of the equations has nearly their rank, and so leaves a kernel of small integers.
+            order = self.random.permutation(len(pairs))
+            pairs, coefficients = pairs[order], coefficients[order]
         for start in range(0, len(pairs), step):
-            self._keep_time()
             own, part = pairs[start : start + step], coefficients[start : start + step]
             rows, each = np.zeros((len(own), self.n**2)), np.arange(len(own))[:, None]
             rows[each, self._first[own]], rows[each, self._second[own]] = part, -part
-            basis, needed = spaces.kernel(basis, (basis @ rows.T).astype(np.int64))
+            basis, needed = spaces.kernel(basis, (basis @ rows.T).astype(np.int64), self._keep_time)
             equations = np.concatenate([equations, rows[needed].astype(np.int64)])
         return Space(basis, equations)
 
@@ -143,7 +148,9 @@ class Merging:
                 own, choices[pair] = self._demands[key]
                 equations.append(own)
             pairs, before = np.repeat(changed, list(map(len, equations))), classes
-            space = self._cut(space, pairs, np.concatenate(equations))
+            # These equations only prune, so the search can do without those whose solutions are too long.
+            with suppress(LimitError):
+                space = self._cut(space, pairs, np.concatenate(equations))
         return None
 
     def _check_classes(self, space: Space, classes: np.ndarray) -> None:
