@@ -67,6 +67,13 @@ def test_results_have_the_symmetry(n, symmetry, images):
         assert all(np.abs(image - H).max() < 1e-14 for image in images(H))
 
 
+def test_runs_into_a_crossing_of_families_are_one_class():
+    """A tenth of the starts of order 4 are drawn to the real matrix, and stop about 1e-7 short of it."""
+    found = find_matrices(4, starts=150, seed=123)
+    assert found[0].order == 96 and not found.errors
+    assert all(np.abs(c.representative.dephased().numpy().imag).max() > 1e-5 for c in found[1:])
+
+
 def test_any_gives_a_group():
     assert all(c.order > 1 for c in find_matrices(8, "any", starts=20, seed=1))
 
@@ -79,6 +86,8 @@ def test_groups_of_sage_and_gap():
     given = [group, sage.libgap(group), group.gen(), [group.gen()], (lines, lines), [(np.array(CYCLES), CYCLES)]]
     expected = digest(find_matrices(7, (CYCLES, CYCLES), starts=6, seed=1))
     assert all(digest(find_matrices(sage.Integer(7), g, 6, seed=sage.Integer(1))) == expected for g in given)
+    with pytest.raises(ValueError, match="columns too"):
+        find_matrices(6, sage.CyclicPermutationGroup(6))
 
 
 def test_impossible_and_bad_symmetries():

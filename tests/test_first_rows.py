@@ -99,6 +99,8 @@ def test_bad_rows():
         (lambda: h.TwoCirculant([None, 1], [1, 1]), NotHadamardError),
         (lambda: h.TwoCirculant([2, 1], [1, 1]), NotHadamardError),
         (lambda: h.circulant([]), ValueError),
+        (lambda: h.circulant([[1, 1]]), NotHadamardError),
+        (lambda: h.circulant([0.5, 0.5, -0.5], border=True), NotHadamardError),
         (lambda: h.GroupDeveloped([2, 3], "++++"), ValueError),
         (lambda: h.GroupDeveloped(0.5, "+"), ValueError),
         (lambda: h.GroupDeveloped(10**9, "+"), LimitError),

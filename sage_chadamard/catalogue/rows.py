@@ -144,8 +144,8 @@ def goethals_seidel(
 
 def _quotients(group: Any, max_order: int) -> np.ndarray:
     """Return the place of g^-1 h at (g, h)."""
-    if isinstance(group, (Sequence, Integral)):
-        given = group if isinstance(group, Sequence) else [group]
+    if isinstance(group, (Sequence, np.ndarray, Integral)):
+        given: Any = [group] if isinstance(group, Integral) else group
         orders = [whole_number(m, "the order of a cyclic group") for m in given]
         check_order(math.prod(orders), max_order)
         return cyclic_quotients(orders or [1])

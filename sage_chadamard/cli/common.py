@@ -108,7 +108,7 @@ def _of_rows(name: str, parts: list[str], reading: dict[str, Any]) -> ComplexHad
     groups = [list(map(int, given.pop(0).split("x")))] if has_group else []
 
     def row(text: str) -> Any:
-        if re.fullmatch(r"[-+ ]+" if options["q"] is None else "[0-9]+", text):
+        if re.fullmatch(r"[-−+ ]+" if options["q"] is None else "[0-9]+", text):
             return text
         values = map(parse_number, text.split())
         return [complex(value) if isinstance(value, Sum) else value for value in values]

@@ -21,9 +21,11 @@ from .classes import class_fields, class_options, dask_client
 from .common import json_option, output_option, progress_bar, say
 from .files import deliver
 
-_format_option = click.option(
-    "--to", "--format", "target", type=click.Choice(list(WRITERS)), help="Write just the matrices, in this format."
-)
+
+def _format_option(formats: Iterable[str]) -> Any:
+    return click.option(
+        "--to", "--format", "target", type=click.Choice(list(formats)), help="Write just the matrices, in this format."
+    )
 
 
 def _check_output(output: str | None, store: str | None) -> None:
@@ -61,7 +63,7 @@ def _census_fields(census: Census) -> dict[str, Any]:
     "--depth", type=click.IntRange(1), help="The number of rows of the seeds; chosen from N and Q by default."
 )
 @class_options
-@_format_option
+@_format_option(WRITERS)
 @output_option
 @json_option
 def enumerate_butson(
@@ -125,7 +127,7 @@ def _symmetry(text: str) -> Any:
 @click.option("--time-limit", type=float, help="Seconds after which no more runs are made.")
 @click.option("--seed", type=click.IntRange(0), help="Fixes the result.")
 @class_options
-@_format_option
+@_format_option(name for name in WRITERS if name not in ("butson", "exponents"))
 @output_option
 @json_option
 def find(

@@ -24,7 +24,7 @@ ARRAYS = {
     "Goethals-Seidel": ("A BR CR DR", "-BR A DTR -CTR", "-CR -DTR A BTR", "-DR CTR -BTR A"),
 }
 
-_NEGLIGIBLE = 1e-3
+_NEGLIGIBLE, _NOT_UNIMODULAR = 1e-3, 0.1
 
 
 def cyclic_quotients(orders: Sequence[int]) -> np.ndarray:
@@ -33,9 +33,17 @@ def cyclic_quotients(orders: Sequence[int]) -> np.ndarray:
     return np.ravel_multi_index(tuple(digits - digits.transpose(0, 2, 1)), orders, mode="wrap")
 
 
+def _entry(value: Any) -> Any:
+    try:
+        value.conjugate(), complex(value)
+    except (AttributeError, TypeError, ValueError):
+        raise NotHadamardError(f"the entry {value!r:.40} is not a complex number") from None
+    return value
+
+
 def _row(given: Any, q: int | None) -> list[Any]:
     if not isinstance(given, str):
-        return list(given) if q is None else [whole_number(k, "an exponent", -math.inf) % q for k in given]
+        return list(map(_entry, given)) if q is None else [whole_number(k, "an exponent", -math.inf) % q for k in given]
     text = "".join(given.split()).replace("−", "-")
     if q is None and re.fullmatch("[+-]+", text):
         return [1 if sign == "+" else -1 for sign in text]
@@ -91,7 +99,7 @@ def _bordered(core: np.ndarray, k: int, q: int | None) -> np.ndarray:
 def _check_correlations(core: np.ndarray, k: int, border: bool, least: float) -> None:
     """Name the first shift at which the correlation of unimodular rows is further than ``least`` from its due."""
     m = len(core) // k
-    if np.abs(np.abs(core[::m]) - 1).max() > 0.1:
+    if np.abs(np.abs(core[::m]) - 1).max() > _NOT_UNIMODULAR:
         return
     for (a, line), value in np.ndenumerate(core[::m] @ core.conj().T):
         (b, shift), due = divmod(line, m), -k * border * (line // m == a)
@@ -115,10 +123,9 @@ def developed(
     table[:] = listed
     if q is not None:
         table, q = table * (math.lcm(q, 4) // q), math.lcm(q, 4)
-    try:
-        core = _core(ARRAYS[array], table, cyclic_quotients([m]) if quotients is None else quotients, q)
-    except (TypeError, AttributeError):
-        raise NotHadamardError("an entry of a row is not a number") from None
+    if border and np.abs(np.abs(_doubles(table, q)) - 1).max() > _NOT_UNIMODULAR:
+        raise NotHadamardError("with a border, the entries of the rows must have modulus 1")
+    core = _core(ARRAYS[array], table, cyclic_quotients([m]) if quotients is None else quotients, q)
     try:
         whole = _bordered(core, k, q) if border else core
         if q is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+from contextlib import suppress
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -102,13 +103,17 @@ def _as_move(given: Any, n: int) -> Move | None:
     return Move(rows, columns) if sorted(rows) == sorted(columns) == list(range(n)) else None
 
 
+def _is_group(symmetry: Any) -> bool:
+    if session.is_gap_object(symmetry):
+        return bool(symmetry.IsGroup())
+    return is_sage_object(symmetry) and hasattr(symmetry, "gens")
+
+
 def _moves(symmetry: Any, n: int) -> list[Move]:
     if isinstance(symmetry, str):
         return [_named(symmetry, n)]
-    if session.is_gap_object(symmetry) and symmetry.IsGroup():
-        parts = list(symmetry.GeneratorsOfGroup())
-    elif is_sage_object(symmetry) and hasattr(symmetry, "gens"):
-        parts = list(symmetry.gens())
+    if _is_group(symmetry):
+        parts = list(symmetry.GeneratorsOfGroup() if session.is_gap_object(symmetry) else symmetry.gens())
     elif move := _as_move(symmetry, n):
         return [move]
     elif isinstance(symmetry, (list, tuple)) and not any(isinstance(part, Integral) for part in symmetry):
@@ -134,8 +139,14 @@ def prescribed(n: int, symmetry: Any) -> list[Ansatz]:
     """Return what the starts use in turn."""
     if n > LARGEST_ORDER:
         raise LimitError(f"the search goes up to order {LARGEST_ORDER}, not {n}")
-    is_any = isinstance(symmetry, str) and symmetry == "any"
-    return [
-        Ansatz.of_moves(n, moves)
-        for moves in (_cycle_types(n) if is_any else [_moves(() if symmetry is None else symmetry, n)])
-    ]
+    if not (isinstance(symmetry, str) and symmetry == "any"):
+        moves = _moves(() if symmetry is None else symmetry, n)
+        if _is_group(symmetry) and any(move.rows != move.columns == list(range(n)) for move in moves):
+            raise ValueError(f"the group must move the columns too, which are the points {n + 1} to {2 * n}")
+        return [Ansatz.of_moves(n, moves)]
+    choices = []
+    for moves in _cycle_types(n):
+        # Up to the largest order, the cycles of some large prime stay within the limit.
+        with suppress(LimitError):
+            choices.append(Ansatz.of_moves(n, moves))
+    return choices

@@ -15,10 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import AmbiguousToleranceError, NotHadamardError
 from ..answers.canonical import Keys
-from ..answers.front import subject_of
-from ..answers.judging import examined
 from ..answers.operations import check_notion
 from ..classify import database
 from ..classify.batches import Batch, Item, Summary, summarise
@@ -27,7 +24,10 @@ from ..classify.run import merge
 from ..classify.store import opened_to_write
 from ..core import correction, polish
 from ..core.limits import positive_real, whole_number
+from ..core.phases import Phases
+from ..core.precision import ROUNDED_EXACT
 from ..core.progress import Progress, tick
+from ..core.search import Unsettled, search
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix, renamed
 from ..rigour.tori import directions
@@ -37,6 +37,7 @@ from .findings import Findings, Tally, findings
 
 # The inner products that a correction works from are good only for a way much shorter than this.
 _SHORT_WAY = 1e-6
+_BESIDE, _NEWTON_STEPS = 1e-4, 8
 
 
 class Solution(NamedTuple):
@@ -133,26 +134,32 @@ def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Itera
             )
 
 
-def _polished(solution: Solution) -> ComplexHadamardMatrix:
-    """Take a run that has stopped short of a singular point on to that point, which doubles alone cannot see."""
+def _polished(solution: Solution) -> np.ndarray:
+    """Take a run that has crept towards a singular point on to that point, which doubles alone cannot see.
+
+    Where families cross, such a run ends on one of them, just beside the more symmetric matrix that drew it.
+    """
     _, ansatz, entries, has_crept = solution
-    for _ in range(3 if has_crept and len(entries) <= correction.LARGEST_ORDER else 0):
+    if not has_crept or len(entries) > correction.LARGEST_ORDER:
+        return entries
+    with suppress(Unsettled):
+        group = search(Phases(entries, ROUNDED_EXACT, None).numerical_pivots(_BESIDE))
+        if group.deviation > ROUNDED_EXACT.tolerance:
+            start, orbit = polish.symmetrised(entries, group.generators)
+            symmetric = ansatz.tied(polish.newton(start, orbit, steps=_NEWTON_STEPS))
+            entries = symmetric if polish.residual(symmetric) < 1e-12 else entries
+    for _ in range(3):
         if (angles := correction.correction(entries, directions(ansatz.labels), hurries=True)) is None:
             break
         entries = entries * np.exp(1j * angles)
         if np.abs(angles).max() < _SHORT_WAY:
             break
-    matrix = ComplexHadamardMatrix(entries)
-    if examined(subject_of(matrix)).neighbour is not None:
-        with suppress(NotHadamardError, AmbiguousToleranceError):
-            if polish.residual(unit := ansatz.tied(matrix.refined().numpy())) < 1e-13 * len(unit):
-                return ComplexHadamardMatrix(unit)
-    return matrix
+    return entries
 
 
 def _hits(choices: list[Ansatz], seed: int, keys: Keys, numbers: Iterator[int]) -> tuple[Batch, Summary]:
-    items = [
-        Item(found.number + 1, "matrix", renamed(_polished(found), f"seed {seed}, start {found.number + 1}"))
-        for found in solutions(choices, seed, numbers)
-    ]
+    items = []
+    for found in solutions(choices, seed, numbers):
+        start, matrix = found.number + 1, ComplexHadamardMatrix(_polished(found))
+        items.append(Item(start, "matrix", renamed(matrix, f"seed {seed}, start {start}")))
     return (batch := Batch(Options(), items)), summarise(batch, keys)

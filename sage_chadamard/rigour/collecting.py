@@ -31,7 +31,9 @@ class Collection:
         return space
 
     def keep_with_images(self, space: Space) -> Space:
-        return [self.keep(space.permuted(mirror)) for mirror in self.merging.mirrors][0]
+        for mirror in self.merging.mirrors[1:]:
+            self.keep(space.permuted(mirror))
+        return self.keep(space)
 
     def _grow(self, space: Space) -> None:
         """Enlarge a family until it is maximal. Any family that holds it merges only places that it merges."""

@@ -103,10 +103,6 @@ class Merging:
         """Impose equations, each on the differences of one pair of lines."""
         basis, equations = space
         step = max(_ENTRIES_AT_ONCE // (self.n**2 + len(basis)), 3 * len(basis))
-        if len(pairs) > step:
-            # A fair sample of the equations has nearly their rank, and so leaves a kernel of small integers.
-            order = self.random.permutation(len(pairs))
-            pairs, coefficients = pairs[order], coefficients[order]
         for start in range(0, len(pairs), step):
             own, part = pairs[start : start + step], coefficients[start : start + step]
             rows, each = np.zeros((len(own), self.n**2)), np.arange(len(own))[:, None]
@@ -173,7 +169,10 @@ class Merging:
         return False
 
     def _tests(self, choice: Choice, option: np.ndarray, is_finished: bool) -> np.ndarray:
-        """Return the tests that an option is merged: one that is finished accepts, and any other must hold."""
+        """Return the tests that an option is merged, in the form that ``core/_searches.pyi`` describes.
+
+        A finished option accepts if its tests hold, and else jumps past them. Any other refuses unless they do.
+        """
         a, *others = choice.places(option)
         first, second = self._first[choice.pair].tolist(), self._second[choice.pair].tolist()
         tests = [
