@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._errors import AmbiguousToleranceError
 from ..answers.canonical import Keys
 from ..answers.operations import check_notion
 from ..classify import database
@@ -139,8 +140,8 @@ def _polished(solution: Solution) -> np.ndarray:
 
     Where families cross, such a run ends on one of them, just beside the more symmetric matrix that drew it.
     """
-    _, ansatz, entries, has_crept = solution
-    if not has_crept or len(entries) > correction.LARGEST_ORDER:
+    _, ansatz, entries, _ = solution
+    if len(entries) > correction.LARGEST_ORDER:
         return entries
     with suppress(Unsettled):
         group = search(Phases(entries, ROUNDED_EXACT, None).numerical_pivots(_BESIDE))
@@ -157,9 +158,17 @@ def _polished(solution: Solution) -> np.ndarray:
     return entries
 
 
+def _matrix(solution: Solution) -> ComplexHadamardMatrix:
+    """Polishing costs more than solving, so it is kept for runs that crept or that leave their group in doubt."""
+    if not solution.has_crept:
+        with suppress(AmbiguousToleranceError):
+            (matrix := ComplexHadamardMatrix(solution.entries)).automorphisms()
+            return matrix
+    return ComplexHadamardMatrix(_polished(solution))
+
+
 def _hits(choices: list[Ansatz], seed: int, keys: Keys, numbers: Iterator[int]) -> tuple[Batch, Summary]:
     items = []
     for found in solutions(choices, seed, numbers):
-        start, matrix = found.number + 1, ComplexHadamardMatrix(_polished(found))
-        items.append(Item(start, "matrix", renamed(matrix, f"seed {seed}, start {start}")))
+        items.append(Item(start := found.number + 1, "matrix", renamed(_matrix(found), f"seed {seed}, start {start}")))
     return (batch := Batch(Options(), items)), summarise(batch, keys)

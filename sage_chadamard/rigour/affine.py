@@ -104,7 +104,7 @@ def _terms(base: Subject) -> tuple[np.ndarray, Arithmetic, Evidence]:
         if base.exact and evidence == PROVED:
             return proofs.ratios_cancel(base.exact, first.flat[places[some]], second.flat[places[some]])
         if (size := abs(values[some].sum())) > n * precision.tolerance:
-            answers = [("no", precision.tolerance), ("yes", 2 * size)]
+            answers: list[tuple[object, float]] = [("no", precision.tolerance), ("yes", 2 * size)]
             raise ambiguity("whether some terms of an inner product cancel", answers, precision.tolerance)
         return True
 

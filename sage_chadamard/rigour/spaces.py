@@ -45,8 +45,9 @@ def kernel(basis: np.ndarray, values: np.ndarray, pause: Callable[[], None] = ti
     Entries of 1 and -1 clear their columns for as long as the integers stay small. ``pause`` is called at each step.
     """
     columns = np.flatnonzero(values.any(axis=0))
-    rows, needed, count = np.hstack([values[:, columns], basis]), [], len(columns)
+    rows, count = np.hstack([values[:, columns], basis]), len(columns)
     left = np.arange(count)
+    needed: list[int] = []
     while len(left):
         sizes = np.abs(rows[:, left[:_WINDOW]])
         if not (weights := sizes.sum(axis=0)).all():
