@@ -151,6 +151,16 @@ def test_a_store_of_version_2_gains_the_tables(tmp_path):
     assert [ClassStore(db).lookup(instance(name)).size for name in ("S6", "C6", "F6")] == [3, 1, 1]
 
 
+@pytest.mark.parametrize(
+    "damage", ["DELETE FROM finds", "UPDATE finds SET group_order = 7", "UPDATE finds SET exponents = zeroblob(36)"]
+)
+def test_a_damaged_store_gives_no_count(damage, tmp_path):
+    enumerate_butson(6, 24, store=(db := tmp_path / "store.db"))
+    execute(db, f"{damage} WHERE id = 3")
+    with pytest.raises(StoreError, match="damaged"):
+        enumerate_butson(6, 24, store=db)
+
+
 def test_a_store_of_version_3_still_opens(tmp_path, monkeypatch):
     """It has BH(6,6) finished, and BH(8,4) under way."""
     execute(db := tmp_path / "old.db", (ROOT / "tests/stored/store-3.sql").read_text())

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
-from .._errors import AmbiguousToleranceError
+from .._errors import AmbiguousToleranceError, StoreError
 from ..answers.canonical import KEY_SCHEME
 from ..answers.construction import of_checked_exponents
 from ..classify import database
@@ -54,7 +55,8 @@ class Ledger:
                 "INSERT OR IGNORE INTO enumerations VALUES (NULL, ?, ?, ?, ?, 0, 0, 0, '0', 0)", (*cell, depth, plan)
             )
             row = self._db.execute(_RUN, (*cell, depth)).fetchone()
-            self._id, old_plan, parent, place, seeds, mass, self.is_finished = row
+            self._id, old_plan, parent, place, seeds, mass, self._checksum = row
+            self.is_finished = self._checksum != 0
             self.position = Position(parent, place, seeds, Fraction(mass))
             if old_plan != plan and not self.is_finished:
                 self._db.execute("UPDATE enumerations SET plan = ? WHERE id = ?", (plan, self._id))
@@ -105,8 +107,13 @@ class Ledger:
         self._store.grow(number, 1, tolerance)
 
     def finish(self) -> None:
+        """Mark the run by a checksum of its classes, or compare it: no double count sees a deleted class."""
+        finds = self._db.execute("SELECT exponents, group_order FROM finds WHERE enumeration = ?", (self._id,))
+        checksum = 1 + sum(zlib.crc32(b"%b %d" % find) for find in finds)
         if not self.is_finished:
-            self._db.execute("UPDATE enumerations SET finished = 1 WHERE id = ?", (self._id,))
+            self._db.execute("UPDATE enumerations SET finished = ? WHERE id = ?", (checksum, self._id))
+        elif self._checksum != checksum:
+            raise StoreError(f"the store {self._store.name} is damaged: its classes of {self._cell} have changed")
 
     def whole_shares(self) -> int:
         return self._count("coalesce(sum(share = '1'), 0)")

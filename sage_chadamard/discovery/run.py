@@ -42,6 +42,10 @@ class Run:
         if counted != expected:
             raise EnumerationError(f"the count of {self._cell} fails its check, so none is given: {self.checks[-1]!r}")
 
+    def _preparing(self, step: int, total: int) -> Progress:
+        """Its time left is that of this step alone, and the search that follows takes far longer."""
+        return Progress(f"{self._cell}: before the search, step {step} of {2 * self._depth - 3},", total)
+
     def _parents(self) -> tuple[list[bytes], Fraction]:
         """Return the rectangles with one row fewer than a seed, and the mass that the seeds must have.
 
@@ -50,7 +54,7 @@ class Run:
         level = [bytes(self._cell.n)]
         _, expected = self._masses(level, 1)
         for rows in range(2, self._depth):
-            with Progress(f"{self._cell}: listing {rows} rows", len(level)) as progress:
+            with self._preparing(2 * rows - 2, len(level)) as progress:
                 parents, level = level, []
                 for child in self._children(parents, Position()):
                     level.append(child.rectangle)
@@ -63,7 +67,7 @@ class Run:
     def _masses(self, level: list[bytes], rows: int) -> tuple[Fraction, Fraction]:
         """Return the mass of a level, and that of the next."""
         own = following = Fraction()
-        with Progress(f"{self._cell}: counting on from {rows} rows", len(level)) as progress:
+        with self._preparing(2 * rows - 1, len(level)) as progress:
             for batch, found in self._crew.results(partial(measures, self._cell), level):
                 own += sum(Fraction(m.conjugates, m.order) for m in found)
                 following += sum(Fraction(m.conjugates * m.orthogonal, m.order * (rows + 1)) for m in found)

@@ -17,7 +17,7 @@ CREATE TABLE enumerations (
             parent INTEGER NOT NULL, place INTEGER NOT NULL, seeds INTEGER NOT NULL, mass TEXT NOT NULL,
             finished INTEGER NOT NULL, UNIQUE (n, q, depth)
         );
-INSERT INTO "enumerations" VALUES(1,6,6,3,'6f5458e3388836c6fdb25c72f3cb4cc93e51cf27e4d32e72d2651d2e8c1594e5',3,6,6,'47/48',1);
+INSERT INTO "enumerations" VALUES(1,6,6,3,'6f5458e3388836c6fdb25c72f3cb4cc93e51cf27e4d32e72d2651d2e8c1594e5',3,6,6,'47/48',12683906973);
 INSERT INTO "enumerations" VALUES(2,8,4,4,'29bb2e700f6fcd0310494ee7d3cf422aff2e83084ea27e494f7040d67636524d',2,3,6,'1475/1536',0);
 CREATE TABLE finds (
             id INTEGER PRIMARY KEY, enumeration INTEGER NOT NULL, key TEXT NOT NULL, coarse_key TEXT,
