@@ -134,7 +134,7 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
         yield from (repr(identification(match)) for match in matches)
         is_known, undecided = is_known or bool(matches), undecided + unsettled
     if cell := lookup.classified_cell(subject_of(matrix)):
-        yield f"Lies in {cell!r}{basis}"
+        yield f"Lies in {cell!r}"
     if not is_known:
         rest = " that could be decided" if undecided else ""
         yield f"Not among the catalogue's matrices, lists or families{rest}{basis}"

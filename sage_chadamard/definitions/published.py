@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from .._display import strength
 from .._saving import saved
 from .literature import REFERENCES
 
@@ -30,16 +31,21 @@ _EMPTY = {(8, 15), (11, 10), (11, 12), (11, 14), (11, 15), (13, 10), (13, 15)}
 
 @saved("published count")
 class PublishedCount(NamedTuple):
-    """The number of monomial ``classes`` of BH(n, q), and its ``reference``."""
+    """The number of monomial ``classes`` of BH(n, q), and its ``reference``.
+
+    Where it names the cell of a numerical matrix, ``tolerance`` is what that rests on.
+    """
 
     n: int
     q: int
     classes: int
     reference: str
+    tolerance: float | None = None
 
     def __repr__(self) -> str:
         classes = f"{self.classes} class{'es' * (self.classes != 1)}"
-        return f"BH({self.n},{self.q}), which is classified, with {classes}, in {self.reference}"
+        basis = "" if self.tolerance is None else f" ({strength(self.tolerance)})"
+        return f"BH({self.n},{self.q}), which is classified, with {classes}, in {self.reference}{basis}"
 
 
 def published_count(n: int, q: int) -> PublishedCount | None:

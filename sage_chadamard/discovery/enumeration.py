@@ -43,7 +43,7 @@ def enumerate_butson(
     - ``n``, ``q`` -- at most 32 and 64, unless a theorem rules the matrices out
     - ``up_to``, ``jobs``, ``executor`` -- as for ``classify``
     - ``store`` -- a class store to add the classes to, and to resume from. Its other classes are not returned.
-    - ``depth`` -- the number of rows of the seeds, from 2 to n. It changes the time, but not the classes.
+    - ``depth`` -- the number of rows of the seeds, from 2 to n. It changes the time and the representatives.
     - ``confirm`` -- whether to make a second run from seeds of another depth, which must give the same classes
 
     OUTPUT: a tuple of classes as from ``classify``, by falling group order and then by key. Each has an exact

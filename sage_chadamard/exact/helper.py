@@ -24,7 +24,8 @@ T = TypeVar("T")
 
 def started(module: str, environment: dict[str, str] | None = None) -> subprocess.Popen[bytes]:
     """Start a Python with this one's search path on the ``serve`` of a module, without the user's main script."""
-    script = f"import sys; sys.path[:] = sys.argv[1:]; from {module} import serve; serve()"
+    script = "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    script += f"sys.path[:] = sys.argv[1:]; from {module} import serve; serve()"
     command = [sys.executable, "-c", script, *map(str, sys.path)]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 

@@ -56,8 +56,10 @@ def searched(n: int) -> Searched:
 
 
 def classified_cell(subject: Subject) -> published.PublishedCount | None:
-    roots = judged(subject).phases.butson
-    return published.least_cell(subject.phases.n, roots.q) if roots else None
+    phases = judged(subject).phases
+    cell = phases.butson and published.least_cell(phases.n, phases.butson.q)
+    is_proved = subject.is_exact or subject.guarantee
+    return cell and cell._replace(tolerance=None if is_proved else phases.precision.tolerance)
 
 
 @cache
