@@ -141,9 +141,8 @@ def test_dense_equations_keep_their_integers_small(n, q, number):
 def test_kernels_against_ranks(rng):
     for rank in range(1, 12):
         values = rng.integers(-1, 2, size=(11, rank)) @ rng.integers(-1, 2, size=(rank, 30))
-        basis, needed = spaces.kernel(np.eye(11, dtype=np.int64), values)
+        basis = spaces.kernel(np.eye(11, dtype=np.int64), values)
         assert not (basis @ values).any() and len(basis) == 11 - np.linalg.matrix_rank(values)
-        assert np.linalg.matrix_rank(values[:, needed]) == np.linalg.matrix_rank(values)
 
 
 def test_sums_that_nearly_vanish_are_refused():

@@ -162,7 +162,7 @@ def affine_families(subject: Subject, seconds: float) -> Found:
             return Found(base, [], False, evidence)
         if root is None:
             return Found(base, [], True, evidence)
-        search = Collection(merging, root._replace(space=Space(root.space.basis, root.space.equations[:0])))
+        search = Collection(merging, root)
         # With only part of the group, two families might be images of one another.
         complete = search.run(deadline) and (len(merging.elements) == group.order or len(search.found) < 2)
     found = search.largest_first()

@@ -86,7 +86,7 @@ def cancelling(groups: Sequence[Terms], arithmetic: Arithmetic) -> Cancelling:
     flags: np.ndarray = np.zeros((len(unions), len(groups)), dtype=np.bool_)
     for row, union in zip(flags, unions):
         row[union] = True
-    equations = spaces.kernel(np.eye(len(groups), dtype=np.int64), flags.T.astype(np.int64))[0]
+    equations = spaces.kernel(np.eye(len(groups), dtype=np.int64), flags.T.astype(np.int64))
     unmet = np.flatnonzero(~flags[flags.sum(axis=1) == 1].any(axis=0))
     options = flags[flags[:, unmet[flags[:, unmet].sum(axis=0).argmin()]]] if len(unmet) else None
     return Cancelling(flags, equations, options)

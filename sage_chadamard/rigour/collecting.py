@@ -32,7 +32,7 @@ class Collection:
 
     def keep_with_images(self, space: Space) -> Space:
         for mirror in self.merging.mirrors[1:]:
-            self.keep(space.permuted(mirror))
+            self.keep(Space(space.basis[:, mirror]))
         return self.keep(space)
 
     def _grow(self, space: Space) -> None:
@@ -64,7 +64,7 @@ class Collection:
         for pair, (i, k) in enumerate(pairs, side * len(pairs)):
             joined[i, k] = joined[k, i] = not places.all() and not _cancels(merging, pair, places)
         block = np.outer(np.linalg.matrix_power(joined, n)[merging.random.integers(n)], places)
-        return Space((block.T if side else block).reshape(1, -1).astype(np.int64), self.root.space.equations)
+        return Space((block.T if side else block).reshape(1, -1).astype(np.int64))
 
     def guess(self) -> None:
         """Merge at random round a seed, preferring what costs least, and grow the family that this leaves."""

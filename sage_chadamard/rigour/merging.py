@@ -25,7 +25,7 @@ from .spaces import Space
 
 _PRUNING_ELEMENTS = 24_000
 _NO_TESTS = np.zeros((0, 5), dtype=np.intc)
-_ENTRIES_AT_ONCE, _ELEMENTS_AT_ONCE = 1 << 21, 512
+_ENTRIES_AT_ONCE = 1 << 21
 _REMEMBERED = 200_000
 
 
@@ -62,10 +62,10 @@ class Merging:
         self.n, self.deadline, self.elements, self.mirrors = terms.shape[1], math.inf, elements, mirrors
         self.random = np.random.default_rng(0)
         self._terms, self._arithmetic = terms.tolist(), arithmetic
-        (self._first, self._second), self._units = pairs_of_lines(self.n), np.eye(self.n, dtype=np.int64)
+        self._first, self._second = pairs_of_lines(self.n)
         chosen = np.r_[0, self.random.permutation(len(elements) * len(mirrors))[:_PRUNING_ELEMENTS]]
         self._pruning = mirrors.astype(np.int16)[chosen[:, None] % len(mirrors), elements[chosen // len(mirrors)]]
-        self._weights = self.random.integers(1 << 63, size=(2, self.n**2))
+        self._weights = self.random.integers(1 << 63, size=self.n**2)
         self._demands: dict[tuple[int, bytes, bytes], tuple[np.ndarray, list[Choice]]] = {}
         self._ways: dict[tuple[Terms, ...], Cancelling] = {}
 
@@ -74,7 +74,7 @@ class Merging:
 
     def classes(self, space: Space) -> np.ndarray:
         """Return, for each pair of lines and each place, the first place that is alike."""
-        differences = self._differences(self._weights[0, : len(space.basis)] @ space.basis)
+        differences = self._differences(self._weights[: len(space.basis)] @ space.basis)
         return (differences[:, :, None] == differences[:, None]).argmax(axis=2).astype(np.uint8)
 
     def ways(self, pair: int, groups: Iterable[list[int]]) -> tuple[list[list[int]], Cancelling]:
@@ -101,15 +101,14 @@ class Merging:
 
     def _cut(self, space: Space, pairs: np.ndarray, coefficients: np.ndarray) -> Space:
         """Impose equations, each on the differences of one pair of lines."""
-        basis, equations = space
+        basis = space.basis
         step = max(_ENTRIES_AT_ONCE // (self.n**2 + len(basis)), 3 * len(basis))
         for start in range(0, len(pairs), step):
             own, part = pairs[start : start + step], coefficients[start : start + step]
             rows, each = np.zeros((len(own), self.n**2)), np.arange(len(own))[:, None]
             rows[each, self._first[own]], rows[each, self._second[own]] = part, -part
-            basis, needed = spaces.kernel(basis, (basis @ rows.T).astype(np.int64), self._keep_time)
-            equations = np.concatenate([equations, rows[needed].astype(np.int64)])
-        return Space(basis, equations)
+            basis = spaces.kernel(basis, (basis @ rows.T).astype(np.int64), self._keep_time)
+        return Space(basis)
 
     def _keep_time(self) -> None:
         tick()
@@ -117,8 +116,9 @@ class Merging:
             raise TimeoutError
 
     def merged(self, space: Space, choice: Choice, option: np.ndarray) -> Space:
-        first, *others = self._units[choice.places(option)]
-        return self._cut(space, np.full(len(others), choice.pair), np.array(others) - first)
+        cells = choice.pair, choice.places(option)
+        differences = space.basis[:, self._first[cells]] - space.basis[:, self._second[cells]]
+        return Space(spaces.kernel(space.basis, differences[:, 1:] - differences[:, :1], self._keep_time))
 
     def settled(
         self, space: Space, walls: np.ndarray | None = None, least: int = 1, parent: Node | None = None
@@ -155,18 +155,16 @@ class Merging:
         if not np.array_equal(differences, differences[(slice(None), *alike)]):
             raise ArithmeticError("two classes of places have the same hash")
 
-    def is_carried_into(self, space: Space, other: Space) -> bool:
-        """Say whether the other space holds an image of this one under an automorphism."""
-        if len(other.basis) < len(space.basis):
+    def is_carried_into(self, space: Space, family: Space) -> bool:
+        """Say whether a family of this search holds an image of the space. It has all arrays that make its merges."""
+        if len(family.basis) < len(space.basis):
             return False
-        # One combination of the arrays and one of the equations suggest the elements that are then checked.
-        sample = self._weights[0, : len(space.basis)] @ space.basis
-        normal = self._weights[1, : len(other.equations)] @ other.equations
-        for start in range(0, len(self.elements), _ELEMENTS_AT_ONCE):
-            part = self.elements[start : start + _ELEMENTS_AT_ONCE]
-            if any(other.holds(space.basis[:, element]) for element in part[sample.take(part) @ normal == 0]):
-                return True
-        return False
+        classes = self.classes(family)
+        pairs, b = np.nonzero(classes != np.arange(self.n))
+        a, first, second = classes[pairs, b], self._first, self._second
+        tests = np.c_[first[pairs, a], second[pairs, b], first[pairs, b], second[pairs, a], 0 * b].astype(np.intc)
+        tests[-1, 4] = 1
+        return self._is_accepted(space, np.ascontiguousarray(tests), self.elements)
 
     def _tests(self, choice: Choice, option: np.ndarray, is_finished: bool) -> np.ndarray:
         """Return the tests that an option is merged, in the form that ``core/_searches.pyi`` describes.
@@ -180,8 +178,8 @@ class Merging:
         ]
         return np.array(tests, dtype=np.intc)
 
-    def _is_searched(self, space: Space, tests: np.ndarray, elements: np.ndarray) -> bool:
-        sample = self._weights[:1, : len(space.basis)] @ space.basis
+    def _is_accepted(self, space: Space, tests: np.ndarray, elements: np.ndarray) -> bool:
+        sample = self._weights[None, : len(space.basis)] @ space.basis
         basis = np.ascontiguousarray(space.basis).view(np.uint64)
         return _searches.has_accepted_image(sample.view(np.uint64), basis, elements, tests)
 
@@ -200,11 +198,11 @@ class Merging:
         elements = self._pruning[: 1 if walls is not None else None]
         children = ((self.merged(node.space, choice, option), option) for option in choice.options)
         for space, option in sorted(children, key=lambda child: -len(child[0].basis)):
-            if len(space.basis) < least or self._is_searched(space, path, elements):
+            if len(space.basis) < least or self._is_accepted(space, path, elements):
                 continue
             child = self.settled(space, walls, least, node)
             is_cut = child is not None and len(child.space.basis) < len(space.basis)
-            if child and not (is_cut and self._is_searched(child.space, path, elements)):
+            if child and not (is_cut and self._is_accepted(child.space, path, elements)):
                 yield from self.families(child, walls, least, np.vstack([path, self._tests(choice, option, False)]))
             path = np.vstack([path, self._tests(choice, option, True)])
 
