@@ -110,6 +110,8 @@ def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
 
 def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
     if data["version"] == VERSION_WITH_PROOF:
+        if not {"existence", "exact_form"} & data.keys():
+            raise FormatError("version 2 of the JSON format holds a proof or an exact form; for anything else, upgrade")
         check_order(len(data["real"]), options.max_order)
         return of_subject(built_from(forms.checked(data) if "exact_form" in data else existence.checked(data)))
     if "exponents" in data:
