@@ -112,7 +112,11 @@ def _holds_exactly(source: Subject, target: Subject, permutation: list[int], is_
         rows, columns = as_pair(permutation)
         ratios = mine.exponents - theirs.exponents[np.ix_(rows, columns)]
         return mine.q == theirs.q and not ((ratios - ratios[0] - ratios[:, :1] + ratios[0, 0]) % mine.q).any()
-    if certified.applies(source, target) and certified.maps_to(source, target, permutation):
+    if certified.applies(source, target):
+        if certified.maps_to(source, target, permutation):
+            return True
+    elif not (source.exact and target.exact):
+        # What is proved of a family can only be checked in doubles on its member.
         return True
     if source.exact and target.exact and (is_proved or (source.provable() and target.provable())):
         with suppress(Undecided):
