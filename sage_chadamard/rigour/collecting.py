@@ -8,6 +8,7 @@ from time import monotonic
 
 import numpy as np
 
+from .._errors import LimitError
 from .merging import Merging, Node
 from .spaces import Space
 
@@ -80,7 +81,7 @@ class Collection:
 
     def _guess_until(self, end: float, deadline: float) -> None:
         self.merging.deadline = min(end + 2 * _TURN, deadline)
-        with suppress(TimeoutError):
+        with suppress(TimeoutError, LimitError):
             for space in self.largest_first():
                 self._grow(space)
             while monotonic() < end:
@@ -88,9 +89,9 @@ class Collection:
         self.merging.deadline = deadline
 
     def run(self, deadline: float) -> bool:
-        """Search until the deadline, and return whether the search ended."""
+        """Search until the deadline or a limit of size, and return whether the search ended."""
         due = monotonic() + min(_HEAD_START, (deadline - monotonic()) / 3) if deadline < math.inf else deadline
-        with suppress(TimeoutError):
+        with suppress(TimeoutError, LimitError):
             for space in self.merging.families(self.root):
                 # The list is closed under the mirrors, so a family that it already holds adds no image either.
                 if space and not any(self.merging.is_carried_into(space, old) for old in self.found):

@@ -15,7 +15,8 @@ from ..core.progress import tick
 
 # Sums of n^2 products of two such integers are exact in doubles.
 _LARGEST_ENTRY = 1 << 20
-_SMALL, _WINDOW, _PRIME = 32, 48, 2**31 - 1
+_SMALL, _LARGEST_OF_EUCLID = 32, 1 << 16
+_WINDOW, _PRIME = 48, 2**31 - 1
 
 
 class Space(NamedTuple):
@@ -32,26 +33,30 @@ def whole_space(n: int) -> Space:
 def kernel(basis: np.ndarray, values: np.ndarray, pause: Callable[[], None] = tick) -> np.ndarray:
     """Return a basis of the combinations of rows on which each column of ``values`` vanishes.
 
-    Entries of 1 and -1 clear their columns for as long as the integers stay small. ``pause`` is called at each step.
+    Euclid's algorithm keeps every integer point of the space, and so its basis small. Where the equations are too dense
+    for that, residues take over. ``pause`` is called at each step.
     """
-    rows, width = np.concatenate([values[:, values.any(axis=0)], basis], axis=1), basis.shape[1]
+    values, width = values[:, values.any(axis=0)], basis.shape[1]
+    rows, size = np.concatenate([values, basis], axis=1), 0
     while rows.shape[1] > width:
         sizes = np.abs(rows[:, : min(_WINDOW, rows.shape[1] - width)])
         if not (weights := sizes.sum(axis=0)).any():
             rows = rows[:, len(weights) :]
             continue
         pause()
-        k = np.where((sizes == 1).any(axis=0), weights, _LARGEST_ENTRY).argmin()
-        pivot, places = (sizes[:, k] == 1).argmax(), sizes[:, k].nonzero()[0]
-        changed = rows[places] - (rows[places, k] * rows[pivot, k])[:, None] * rows[pivot]
-        if sizes[pivot, k] != 1 or np.abs(changed).max() > _SMALL:
-            rest = _by_residues(rows[:, :-width], pause) @ rows[:, -width:]
-            return shortened(rest // np.gcd.reduce(rest, axis=1)[:, None])
-        rows[places] = changed
-        rows[pivot] = rows[-1]
+        k = np.where(weights, weights, weights.max() + 1).argmin()
+        while len(places := rows[:, k].nonzero()[0]) > 1:
+            pivot = places[np.abs(rows[places, k]).argmin()]
+            others = places[places != pivot]
+            multiples = np.rint(rows[others, k] / rows[pivot, k]).astype(np.int64)
+            rows[others] = changed = rows[others] - multiples[:, None] * rows[pivot]
+            if (size := max(size, np.abs(changed).max())) > _LARGEST_OF_EUCLID:
+                rest = _by_residues(values, pause) @ basis
+                return shortened(rest // np.gcd.reduce(rest, axis=1)[:, None])
+        rows[places[0]] = rows[-1]
         rows[:, k] = rows[:, 0]
         rows = rows[:-1, 1:]
-    return rows
+    return shortened(rows) if size > _SMALL else rows
 
 
 def _checked(integers: np.ndarray) -> np.ndarray:
