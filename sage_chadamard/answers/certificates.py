@@ -106,7 +106,7 @@ def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray,
 
 
 def _holds_exactly(source: Subject, target: Subject, permutation: list[int], is_proved: bool) -> bool:
-    """Where no exact check is possible, only a map that is not called proved passes."""
+    """Where no exact check is possible, a map passes if it is not called proved, or if a matrix is numerical."""
     mine, theirs = source.phases.butson, target.phases.butson
     if mine and theirs and of_roots(source, target):
         rows, columns = as_pair(permutation)
