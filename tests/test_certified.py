@@ -238,7 +238,7 @@ def test_more_symmetry_is_reported():
 @needs_sage
 def test_more_symmetry_than_exact_input_has_is_reported():
     """The parameter is far too small for doubles to show."""
-    from sage.rings.qqbar import QQbar
+    from sage.all import QQbar
 
     tiny = QQbar.zeta(4) / 10**30
     a = (1 + tiny) / (1 - tiny)
