@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._saving import saved
+from ..core.phases import dephase_angles
 
 LEAST_ISOLATION = 1e-10
 """No other dephased Hadamard matrix has all its phases this near to those of an isolated one."""
@@ -58,8 +59,7 @@ class Torus(NamedTuple):
 
     def is_rephasing_of(self, other: Torus) -> bool:
         """Say whether the two matrices differ by rephasing alone, whatever the free angles are."""
-        change = self.turns - other.turns
-        change = change - change[0] - change[:, :1] + change[0, 0]
+        change = dephase_angles(self.turns - other.turns)
         return np.array_equal(self.labels, other.labels) and not (change % self.denominator).any()
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from .._errors import AmbiguousToleranceError
 from ..core import butson
 from ..core.graph import Permutation
+from ..core.phases import dephase_angles
 from ..core.precision import Precision
 from ..core.search import SMALL_ORDER, Found, Transporter, Unsettled, search, transporter
 from ..core.stability import refusal
@@ -85,7 +86,7 @@ def canonical_exponents(subject: Subject) -> np.ndarray:
     assert roots is not None
     labelling = np.array(group(subject, canonical=True)[0].labelling)
     relabelled = roots.exponents[labelling[:n, None], labelling[n:] - n]
-    return (relabelled - relabelled[:, :1] - relabelled[0] + relabelled[0, 0]) % roots.q
+    return dephase_angles(relabelled) % roots.q
 
 
 def equivalence(

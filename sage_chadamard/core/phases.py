@@ -183,6 +183,11 @@ def dephase(unit: np.ndarray, row: int = 0, column: int = 0) -> np.ndarray:
     return result
 
 
+def dephase_angles(angles: np.ndarray) -> np.ndarray:
+    """As ``dephase``, for angles in any unit, and without reducing them."""
+    return angles - angles[0] - angles[:, :1] + angles[0, 0]
+
+
 def kronecker_sum(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     n = len(left) * len(right)
     return (left[:, None, :, None] + right[None, :, None, :]).reshape(n, n)

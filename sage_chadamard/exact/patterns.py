@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.butson import roots_of_unity
 from ..core.graph import Permutation
+from ..core.phases import dephase_angles
 from . import fields
 from .entries import Entries
 from .fields import FieldUnits
@@ -22,7 +23,7 @@ def is_invariant(exponents: np.ndarray, permutation: Permutation, modulus: int |
     """Say whether permuting an exact array of phases changes it only by a term for each row and each column."""
     n = len(exponents)
     change = exponents[np.ix_(permutation[:n], [v - n for v in permutation[n:]])] - exponents
-    change = change - change[0] - change[:, :1] + change[0, 0]
+    change = dephase_angles(change)
     return not np.any(change if modulus is None else change % modulus)
 
 

@@ -20,11 +20,12 @@ from ..answers.subject import Subject
 from ..answers.symmetries import image_maps
 from ..core import butson, cosets
 from ..core.graph import Permutation
+from ..core.phases import dephase_angles
 from ..core.progress import Progress
 from ..core.stability import ambiguity
 from ..exact import proofs, roots
 from ..exact.units import Undecided
-from . import spaces, tori
+from . import spaces
 from .cancelling import Arithmetic
 from .certifying import certified
 from .collecting import Collection
@@ -133,7 +134,7 @@ def _on_entries(lines: np.ndarray) -> np.ndarray:
 
 
 def _directions(space: Space, n: int) -> np.ndarray:
-    dephased = np.array([tori.dephased(array) for array in space.basis.reshape(-1, n, n)])
+    dephased = np.array([dephase_angles(array) for array in space.basis.reshape(-1, n, n)])
     rows = spaces.shortened(dephased.reshape(-1, n * n)).tolist()
     return np.reshape(sorted((max(row, [-k for k in row]) for row in rows), reverse=True), (-1, n, n))
 

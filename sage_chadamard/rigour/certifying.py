@@ -19,7 +19,7 @@ from ..answers.refinement import refined
 from ..answers.subject import Subject
 from ..answers.symmetries import symmetries
 from ..core.butson import LARGEST_Q
-from ..core.phases import Phases
+from ..core.phases import Phases, dephase_angles
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
 from ..core.progress import Progress
 from ..core.search import Unsettled, search
@@ -129,11 +129,11 @@ def _of_butson(phases: Phases) -> Proof:
     assert phases.butson is not None
     if (roots := Subject(phases).exponents()) and roots[1] <= LARGEST_Q:
         exponents, q = roots[0].astype(object), roots[1]
-        if np.array_equal(tori.dephased(exponents) % q * phases.butson.q, phases.butson.exponents.astype(object) * q):
+        if np.array_equal(dephase_angles(exponents) % q * phases.butson.q, phases.butson.exponents.astype(object) * q):
             return _with_isolation("roots", exponents, q)
     turns, denominator = tori.whole_turns(np.angle(phases.unit), phases.butson.q)
     dephased = phases.butson.exponents.astype(object) * (denominator // phases.butson.q)
-    return _with_isolation("sums", turns - tori.dephased(turns) + dephased, denominator)
+    return _with_isolation("sums", turns - dephase_angles(turns) + dephased, denominator)
 
 
 def _two_digits(bound: float, rounding: str) -> float:

@@ -14,7 +14,7 @@ from ..answers import construction
 from ..answers.guarantees import LEAST_ISOLATION, Guarantee, Move, Torus
 from ..answers.subject import Subject, built_from
 from ..core import butson
-from ..core.phases import Phases
+from ..core.phases import Phases, dephase_angles
 from ..core.precision import ROUNDED_EXACT
 from . import checking, lemmas, tori
 
@@ -135,7 +135,7 @@ class Existence:
 
 
 def _butson_class(turns: np.ndarray, denominator: int) -> butson.Butson | None:
-    dephased = tori.dephased(turns) % denominator
+    dephased = dephase_angles(turns) % denominator
     common = math.gcd(denominator, *dephased.flat)
     q = denominator // common
     return butson.dephased((dephased // common).astype(np.intc), q) if q <= butson.LARGEST_Q else None

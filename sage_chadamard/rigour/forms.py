@@ -18,7 +18,7 @@ from ..answers.judging import examined
 from ..answers.subject import Subject, built_from
 from ..core.butson import LARGEST_Q
 from ..core.forking import forked
-from ..core.phases import Phases, dephase
+from ..core.phases import Phases, dephase, dephase_angles
 from ..core.precision import ROUNDED_EXACT
 from ..definitions.formulas import Formula, latex_letters, letter_text
 from ..exact import lattices, monomials
@@ -146,8 +146,8 @@ def _plainest_lines(unit: np.ndarray) -> tuple[list[int], list[int]]:
 def _newton_step(torus: Torus) -> Callable[[np.ndarray], np.ndarray] | None:
     """Return the step of Gauss-Newton, or ``None`` unless rephasing is the only freedom that it leaves."""
     n, directions = len(torus.turns), tori.directions(torus.labels)
-    slopes = tori.jacobian(tori.rough_entries(tori.dephased(torus.turns), torus.denominator)) @ directions
-    freedom = np.reshape([tori.dephased(column.reshape(n, n)) for column in directions.T], (-1, n * n))
+    slopes = tori.jacobian(tori.rough_entries(dephase_angles(torus.turns), torus.denominator)) @ directions
+    freedom = np.reshape([dephase_angles(column.reshape(n, n)) for column in directions.T], (-1, n * n))
     if not directions.size:
         return lambda errors: np.zeros(0)
     inverse = np.linalg.pinv(slopes, 1e-7 / max(np.abs(slopes).max(), 1e-7))
@@ -167,7 +167,7 @@ class _Digits:
             if (found := tori.sharpened(self.torus, self.step, bits)) is None:
                 raise lattices.NoForm("Newton's method stalls")
             self.torus, self.bits = found[0], bits
-        return tori.dephased(self.torus.turns) % self.torus.denominator, self.torus.denominator
+        return dephase_angles(self.torus.turns) % self.torus.denominator, self.torus.denominator
 
 
 def _found(digits: _Digits) -> dict[str, Any] | None:

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..answers.guarantees import LEAST_ISOLATION, Move, Torus
+from ..core.phases import dephase_angles
 from . import tori
 
 PHASE_RADIUS = 2.0**-60
@@ -66,7 +67,7 @@ def isolated(turns: np.ndarray, denominator: int) -> tuple[Torus, float] | None:
     n = len(turns)
     if n > LARGEST_ORDER:
         return None
-    inverse = _right_inverse(_weighted_jacobian(tori.rough_entries(tori.dephased(turns), denominator)), n)
+    inverse = _right_inverse(_weighted_jacobian(tori.rough_entries(dephase_angles(turns), denominator)), n)
     if inverse is None:
         return None
     labels = np.pad(np.arange(1, (n - 1) ** 2 + 1).reshape(n - 1, n - 1), (1, 0))
@@ -107,7 +108,7 @@ def symmetric(torus: Torus, moves: Sequence[Move]) -> Torus | None:
     real_parts = tori.directions(tori.orbits(n, [move._replace(conjugates=False) for move in moves])[0])
     means = np.vstack([real_parts.T, -1j * directions.T])
     means /= np.abs(means).sum(axis=1, keepdims=True)
-    unit = tori.rough_entries(tori.dephased(torus.turns), torus.denominator)
+    unit = tori.rough_entries(dephase_angles(torus.turns), torus.denominator)
     if (inverse := _right_inverse(_slack_jacobian(unit, means, directions), n)) is None:
         return None
     of_angles = inverse[: directions.shape[1]] @ means

@@ -11,7 +11,7 @@ import numpy as np
 from ..answers.guarantees import Move, Torus
 from ..core import polish
 from ..core.correction import correction
-from ..core.phases import Phases
+from ..core.phases import Phases, dephase_angles
 from ..core.progress import tick
 from ..core.search import search, transporter
 from ..groups.permutations import as_pair
@@ -44,10 +44,6 @@ def symmetry(phases: Phases, tolerance: float) -> Symmetry:
             moves.append(Move(*as_pair(found.permutation), *operation))
             names.append(name)
     return Symmetry(group.order, tuple(names), moves)
-
-
-def dephased(turns: np.ndarray) -> np.ndarray:
-    return turns - turns[0] - turns[:, :1] + turns[0, 0]
 
 
 def whole_turns(angles: np.ndarray, multiple: int = 1) -> tuple[np.ndarray, int]:
@@ -92,7 +88,7 @@ def symmetric_torus(unit: np.ndarray, moves: Sequence[Move]) -> Torus | None:
     turns, denominator = whole_turns(np.angle(unit), 2 * n * n)
 
     def misfit(move: Move) -> np.ndarray:
-        change = (dephased(move.of(turns) - turns) + denominator // 2) % denominator - denominator // 2
+        change = (dephase_angles(move.of(turns) - turns) + denominator // 2) % denominator - denominator // 2
         change = change - change.sum(axis=0) // n
         return change - change.sum(axis=1)[:, None] // n
 
@@ -155,7 +151,7 @@ def sharpened(torus: Torus, solve: Callable[[np.ndarray], np.ndarray], bits: int
     torus = turned(torus, [0] * torus.labels.max(), 1 << max(precision - torus.denominator.bit_length(), 0))
     while True:
         tick()
-        entries = circle.cosines_and_sines(dephased(torus.turns), torus.denominator, precision)
+        entries = circle.cosines_and_sines(dephase_angles(torus.turns), torus.denominator, precision)
         errors = circle.errors(*entries)
         size = max(np.abs(part).max() for part in errors).bit_length()
         if (correct := 2 * precision - size) > bits:
