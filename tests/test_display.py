@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support import instance, run
+from support import instance, needs_gap, run
 
-from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
+from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices, paper_table
 from sage_chadamard._display import html_table, latex_structure
 from sage_chadamard.matrix import renamed
 
@@ -37,3 +37,18 @@ def test_pictures_show_the_data():
 def test_the_command_saves_pictures(arguments, tmp_path):
     assert run("plot", *arguments, "-o", tmp_path / "picture.png").exit_code == 0
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_only_the_whole_group_is_typeset_as_aut():
+    H = hadamard_matrices.PaleyI(11)
+    assert r"|\mathrm{Aut}(H)| = 95040" in H.automorphisms()._latex_()
+    regular, generic = H.is_cocyclic(certificate=True)[1], hadamard_families.D6_1.generic_automorphisms()
+    for group, word in ((regular, "subgroup"), (generic, "generic")):
+        for text in (group._latex_(), group._repr_latex_()):
+            assert "Aut" not in text and "| = 12" in text and word in text
+
+
+@needs_gap
+def test_the_table_of_families_is_typeset_as_generic():
+    table = paper_table(2)
+    assert r"Generic $|\mathrm{Aut}|$" in table._latex_() and "Generic |Aut|" in table._repr_html_()

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 from support import GAP, PAPER, ROOT, TABLE_1, needs_plain_gap, plain_gap, run
 
-from sage_chadamard import ComplexHadamardMatrix, export_to_gap, hadamard_matrices, read_matrices
+from sage_chadamard import ComplexHadamardMatrix, export_to_gap, hadamard_families, hadamard_matrices, read_matrices
 from sage_chadamard.groups.session import package_directory
 
 pytestmark = needs_plain_gap
@@ -80,3 +80,20 @@ def test_noisy_and_converted_matrices_load(tmp_path, rng):
 def test_an_export_of_version_1_still_passes():
     code = f'Read("{ROOT}/tests/stored/export-1.g"); Print(CHadamardCheck(CHadamardExport));'
     assert plain_gap(code, package=True).strip() == "true"
+
+
+def test_an_export_of_another_group_says_what_it_is(tmp_path):
+    H = hadamard_matrices.PaleyI(11)
+    H.is_cocyclic(certificate=True)[1].to_gap(tmp_path / "regular.g")
+    hadamard_families.D6_1.generic_automorphisms().to_gap(tmp_path / "generic.g")
+    for path, word in (
+        (tmp_path / "regular.g", "subgroup"),
+        (tmp_path / "generic.g", "generic"),
+        (ROOT / "tests/stored/export-2.g", "subgroup"),
+    ):
+        code = f'Read("{path}"); e := CHadamardExport;; Print(e.version, CHadamardCheck(e), e.matrices[1].groupIs);'
+        printed = plain_gap(code, package=True)
+        assert printed.startswith("2true") and word in printed
+        assert "their automorphism groups" not in path.read_text()
+        assert next(read_matrices(path)).n == (12 if word == "subgroup" else 6)
+    assert "version := 1" in (whole := H.automorphisms().to_gap()) and "groupIs" not in whole

@@ -56,7 +56,7 @@ InstallGlobalFunction(CHadamardFaults, function(export)
   local faults, note, generators, k, fault;
   faults := [];
   if IsBound(export.matrices) then
-    if export.version <> 1 then
+    if not export.version in [1, 2] then
       return ["the export has a version that this package does not know"];
     fi;
     for k in [1 .. Length(export.matrices)] do

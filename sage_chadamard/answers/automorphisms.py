@@ -40,6 +40,10 @@ class Automorphisms(Result):
         (Automorphism group of order 360 (proved), 'A6', True)
     """
 
+    # A subclass that is not the whole of Aut(H) replaces these, so that no display or export says that it is.
+    _title, _symbol = "Automorphism group", r"\mathrm{Aut}(H)"
+    _meaning: str | None = None
+
     def __init__(self, subject: Subject, found: Found, evidence: Evidence) -> None:
         self._subject, self._found, self._evidence = subject, found, evidence
 
@@ -297,7 +301,8 @@ class Automorphisms(Result):
 
     def _gap_record(self, name: str) -> str:
         phases, generators = self._subject.phases, self._found.generators
-        fields: dict[str, Any] = {"proved": self.proved, "tolerance": self.tolerance}
+        fields: dict[str, Any] = {"groupIs": self._meaning} if self._meaning else {}
+        fields |= {"proved": self.proved, "tolerance": self.tolerance}
         if (roots := self._roots()) is not None:
             fields |= export.butson_fields(*roots, generators)
         else:
@@ -306,7 +311,9 @@ class Automorphisms(Result):
         return export.record_code(name, phases.n, self.order(), generators, fields)
 
     def to_gap(self, path: str | os.PathLike[str] | None = None, name: str = "H") -> str:
-        """Return the matrix and its group as a file that plain GAP can ``Read``.
+        """Return the matrix and this group as a file that plain GAP can ``Read``.
+
+        If this is not the whole group of the matrix, the record's ``groupIs`` says what it is.
 
         INPUT:
 
@@ -327,7 +334,7 @@ class Automorphisms(Result):
                 order := 4,
             ...
         """
-        text = "".join(export.export_chunks([self._gap_record(str(name))]))
+        text = "".join(export.export_chunks([self._gap_record(str(name))], self._meaning))
         if path is not None:
             Path(path).write_text(text, encoding="ascii")
         return text
@@ -342,12 +349,13 @@ class Automorphisms(Result):
         return session.gap_object(group_code(self._found.generators))
 
     def __repr__(self) -> str:
-        return f"Automorphism group of order {self.order()} ({self._strength()})"
+        return f"{self._title} of order {self.order()} ({self._strength()})"
 
     def _latex_(self) -> str:
         known = self._subject.description(self.order(), "nice") or self._subject.description(self.order(), "shape")
-        shape = rf"\mathrm{{Aut}}(H) \cong {latex_structure(known.text)},\quad " if known else ""
-        return rf"{shape}|\mathrm{{Aut}}(H)| = {self.order()}\quad {latex_text(f'({self._strength()})')}"
+        shape = rf"{self._symbol} \cong {latex_structure(known.text)},\quad " if known else ""
+        notes = f"{self._meaning}; {self._strength()}" if self._meaning else self._strength()
+        return rf"{shape}|{self._symbol}| = {self.order()}\quad {latex_text(f'({notes})')}"
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"

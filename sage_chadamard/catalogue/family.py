@@ -42,12 +42,11 @@ class GenericAutomorphisms(Automorphisms):
     """
 
     member: ComplexHadamardMatrix
+    _title, _symbol = "Generic automorphism group", r"G_{\mathrm{gen}}"
+    _meaning = "the generic group of a family: the automorphisms that all its members share"
 
     def _strength(self) -> str:
         return strength(self.tolerance, samples=generic.SAMPLES + 1)
-
-    def __repr__(self) -> str:
-        return f"Generic automorphism group of order {self.order()} ({self._strength()})"
 
 
 class HadamardFamily:

@@ -65,8 +65,11 @@ class Table(tuple[TableRow, ...]):
         """Whether every order, structure and flag equals the printed one."""
         return all(row.matches_paper for row in self)
 
-    def _cells(self) -> list[list[str]]:
-        lines = [["Name", "n", "|Aut|", "Structure", "Flags", "Result", "Paper", "Status"]]
+    def _order_heading(self) -> str:
+        return "Generic |Aut|" if any(row.flags is None for row in self) else "|Aut|"
+
+    def _cells(self, order: str = "|Aut|") -> list[list[str]]:
+        lines = [["Name", "n", order, "Structure", "Flags", "Result", "Paper", "Status"]]
         for row in self:
             result = strength(row.tolerance)
             verdict = "agrees" if row.matches_paper else "DIFFERS"
@@ -79,8 +82,8 @@ class Table(tuple[TableRow, ...]):
         return aligned(self._cells())
 
     def _latex_(self) -> str:
-        head, *body = self._cells()
-        lines = [["$|\\mathrm{Aut}|$" if cell == "|Aut|" else cell for cell in head]] + [
+        head, *body = self._cells(self._order_heading())
+        lines = [[cell.replace("|Aut|", r"$|\mathrm{Aut}|$") for cell in head]] + [
             [f"${latex_structure(cell)}$" if k == 3 else latex_escape(cell) for k, cell in enumerate(line)]
             for line in body
         ]
@@ -90,7 +93,7 @@ class Table(tuple[TableRow, ...]):
         )
 
     def _repr_html_(self) -> str:
-        return html_table(self._cells(), structure_column=3)
+        return html_table(self._cells(self._order_heading()), structure_column=3)
 
 
 def paper_table(number: int, prove: bool = False) -> Table:

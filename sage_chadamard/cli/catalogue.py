@@ -33,7 +33,8 @@ def table(number: str, prove: bool, latex: bool, as_json: bool) -> None:
         say(result._latex_())
     else:
         agreeing, proved = sum(row.matches_paper for row in result), sum(row.proved for row in result)
-        say(f"{result!r}\n\n{agreeing} of {len(result)} rows agree with the paper; {proved} are proved.")
+        legend = "Each group is the generic one, which all members of the family share.\n" if number == "2" else ""
+        say(f"{result!r}\n\n{legend}{agreeing} of {len(result)} rows agree with the paper; {proved} are proved.")
     raise click.exceptions.Exit(0 if result.matches_paper else 1)
 
 

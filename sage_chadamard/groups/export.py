@@ -11,7 +11,7 @@ from ..core.graph import Permutation
 from .permutations import as_pair, monomial_exponents
 from .syntax import Code, literal, root_code
 
-EXPORT_VERSION = 1
+EXPORT_VERSION, VERSION_WITH_OTHER_GROUP = 1, 2
 EXPORT_VARIABLE = "CHadamardExport"
 
 
@@ -44,9 +44,17 @@ def _field_code(value: Any) -> str:
     return literal(value)
 
 
-def export_chunks(records: Iterable[str]) -> Iterator[str]:
-    yield "# Complex Hadamard matrices and their automorphism groups, written by sage_chadamard.\n"
-    yield f"{EXPORT_VARIABLE} := rec(version := {EXPORT_VERSION}, matrices := [\n"
+def export_chunks(records: Iterable[str], meaning: str | None = None) -> Iterator[str]:
+    """Yield the file in pieces. A ``meaning`` says what the group is, where it is not the whole group of its matrix.
+
+    Such a file has a version of its own, since a reader of version 1 takes every group for the whole one.
+    """
+    if meaning is None:
+        yield "# Complex Hadamard matrices and their automorphism groups, written by sage_chadamard.\n"
+    else:
+        yield f"# A complex Hadamard matrix and a group, written by sage_chadamard.\n# The group is {meaning}.\n"
+    version = EXPORT_VERSION if meaning is None else VERSION_WITH_OTHER_GROUP
+    yield f"{EXPORT_VARIABLE} := rec(version := {version}, matrices := [\n"
     for k, record in enumerate(records):
         yield (",\n" if k else "") + record
     yield "\n]);\n"

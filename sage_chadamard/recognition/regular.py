@@ -46,6 +46,9 @@ class RegularSubgroup(Automorphisms):
         (Regular subgroup of order 12 (proved), True)
     """
 
+    _title, _symbol = "Regular subgroup", "R"
+    _meaning = "a subgroup of the automorphisms of the matrix, regular on its rows and on its columns"
+
     def verify(self) -> bool:
         """Check that the generators are automorphisms, and that they generate a group that is regular on both sides.
 
@@ -62,9 +65,6 @@ class RegularSubgroup(Automorphisms):
     def class_size(self, q: int | None = None) -> int:
         """Return the size of the matrix's class, which depends on its whole group."""
         return Automorphisms(self._subject, *searching.group(self._subject)).class_size(q)
-
-    def __repr__(self) -> str:
-        return f"Regular subgroup of order {self.order()} ({self._strength()})"
 
 
 class _TooLong(Exception):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import tee, zip_longest
 
 from ..._errors import FormatError
-from ...groups.export import EXPORT_VARIABLE, EXPORT_VERSION
+from ...groups.export import EXPORT_VARIABLE, EXPORT_VERSION, VERSION_WITH_OTHER_GROUP
 from .. import rows
 from ..brackets import MAX_DEPTH, masked
 from ..records import LineError, Options, Record
@@ -24,6 +24,7 @@ from .values import Unknown, Unreadable
 from .variables import Variable, Variables
 from .vocabulary import FUNCTIONS
 
+_KNOWN_EXPORT = re.compile(rf"[^\n]*version\s*:=\s*(?:{EXPORT_VERSION}|{VERSION_WITH_OTHER_GROUP})\b")
 _HELD_ROWS = 4096
 
 # After any outputs, each form has the name, the parameters, and the body if that is on the same line.
@@ -149,7 +150,7 @@ class _Script:
 
     def run(self, statement: Statement, is_head: bool, earlier: list[Held]) -> None:
         text, code, variables = statement.text, effects.code_of(statement.text, self.dialect), self.variables
-        if text.startswith(EXPORT_VARIABLE) and not re.match(rf"[^\n]*version\s*:=\s*{EXPORT_VERSION}\b", text):
+        if text.startswith(EXPORT_VARIABLE) and not _KNOWN_EXPORT.match(text):
             raise LineError(statement.line, "this export was written by a newer release; upgrade to read it")
         if statement.follows and not re.fullmatch(r"[^\[{(]*(?:rec)?[\[{(]_*[\]})]\s*:?", masked(text)):
             cause = f"{text[-30:]!r} follows a list too long to hold, whose matrices were read without it"
