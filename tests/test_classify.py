@@ -300,3 +300,16 @@ def test_batches_in_flight_follow_a_growing_cluster():
 
     # No batch finishes before fifteen are in flight, which the first size of the cluster would not allow.
     assert len(list(workers.summaries(None, ((k, None) for k in range(20)), 1, Cluster()))) == 20
+
+
+def test_sqlite_gets_only_its_path_by_position(monkeypatch):
+    """Python 3.15 takes no other argument so."""
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda path, **options: connect(path, **options))
+    assert len(classify([hadamard_matrices.F6(), hadamard_matrices.S6()])) == 2
+
+
+def test_an_old_sqlite_is_named(monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 22, 0))
+    with pytest.raises(StoreError, match="SQLite 3.24 or later"):
+        classify([hadamard_matrices.F6()])

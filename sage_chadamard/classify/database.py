@@ -14,6 +14,8 @@ from .._errors import StoreError
 APPLICATION_ID = 0x43486164
 SCHEMA_VERSION = 3
 
+# The first with ON CONFLICT DO UPDATE.
+_OLDEST_SQLITE = 3, 24
 # Seconds to wait for a store that is busy at the start, and for a reader or a commit later on.
 _FIRST_WAIT, _LATER_WAIT = 2, 60
 
@@ -90,12 +92,13 @@ def connect(path: str | os.PathLike[str] | None, settings: dict[str, str] | None
 
     Without a path, the store lives in SQLite's cache, which spills into a temporary file.
     """
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise StoreError(f"classes are kept in SQLite 3.24 or later, and this Python has {sqlite3.sqlite_version}")
     if path is not None and settings is None and not os.path.exists(path):
         raise StoreError(f"the store {path} does not exist")
     location = "" if path is None else Path(path).absolute().as_uri() + ("?mode=ro" if settings is None else "")
-    connection = sqlite3.connect(
-        location, _LATER_WAIT if settings is None else _FIRST_WAIT, isolation_level=None, uri=True
-    )
+    wait = _LATER_WAIT if settings is None else _FIRST_WAIT
+    connection = sqlite3.connect(location, timeout=wait, isolation_level=None, uri=True)
     try:
         empty = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0
         identity, version = (
