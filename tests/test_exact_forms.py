@@ -4,6 +4,8 @@ import json
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 import zlib
 from concurrent.futures import ThreadPoolExecutor
@@ -164,3 +166,21 @@ def test_the_command(rng, tmp_path):
     ]
     assert r"\begin{array}" in run("certify", tmp_path / "H.npy", "--latex").stdout
     assert run_json("certify", tmp_path / "H.npy", "--exact")[0]["exact_form"]["version"] == 2
+
+
+def test_the_users_variables_in_pari_change_nothing():
+    session = """if True:
+        import sys
+        from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+        H = ComplexHadamardMatrix(hadamard_matrices.C7C().numpy().round(6))
+        hadamard_matrices.F3().matrix()
+        from sage.libs.pari import pari
+        for name in sys.argv[1]:
+            pari(f"{name} = 2")
+        print(H.exact_form()._latex_(), hadamard_matrices.C6().compare(hadamard_matrices.C6().adjoint(), prove=True))
+    """
+    clean, used = (
+        subprocess.run([sys.executable, "-c", session, names], capture_output=True, text=True, check=True).stdout
+        for names in ("", "xyabcjmstvwBKMPRTV")
+    )
+    assert used == clean and "p_{1}(x) = x^{6}" in clean

@@ -114,9 +114,11 @@ def constants(matrix: Entries, field: Field, count: int) -> list[AlgebraicPhase]
 
     units, polynomial, found = matrix.units, pari(list(field.polynomial)).Pol(), []
     assert isinstance(units, MonomialUnits)
+    # Evaluating the name would give whatever the user has assigned to it.
+    y = pari([1, 0]).Pol("y")
     for letter, (denominator, *c) in zip(np.eye(count + 1, dtype=int)[:count], field.numerators[::2]):
         # The resultant is a power of the minimal polynomial, and needs no division by P'.
-        power = polynomial.polresultant(pari("y") * denominator * polynomial.deriv() - pari(c).Polrev(), "x")
+        power = polynomial.polresultant(y * denominator * polynomial.deriv() - pari(c).Polrev(), "x")
         least = power / power.gcd(power.deriv())
         least *= least.pollead().sign() / least.content()
         turns = units.turns(units.values[units.monomial(letter)], 64) / 2**64
