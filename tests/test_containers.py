@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import signal
+import struct
 import subprocess
 import sys
 import zipfile
@@ -173,3 +174,34 @@ def test_the_budget_follows_the_largest_order():
     assert [H.n for H in read(script, max_order=256)] == [256]
     with pytest.raises(LimitError):
         read(script, max_order=255)
+
+
+def matlab_object(name, kind):
+    """The variable that MATLAB saves for a string or a table. It has no shape, and points into the file's subsystem."""
+
+    def element(code, data):
+        return struct.pack("<II", code, len(data)) + data + bytes(-len(data) % 8)
+
+    def flags(code):
+        return element(6, struct.pack("<II", code, 0))
+
+    pointer = flags(13) + element(5, struct.pack("<ii", 6, 1)) + element(1, b"")
+    pointer += element(6, struct.pack("<6I", 0xDD000000, 2, 1, 1, 1, 1))
+    return element(14, flags(17) + element(1, name) + element(1, b"MCOS") + element(1, kind) + element(14, pointer))
+
+
+@pytest.mark.parametrize("title", [b"MATLAB 5.0 MAT-file", b"Saved by the lab's own program", b"# 1 1"])
+@pytest.mark.parametrize("is_compressed", [False, True])
+def test_a_mat_file_with_objects_and_any_title(title, is_compressed, tmp_path):
+    scipy_io, file = pytest.importorskip("scipy.io"), io.BytesIO()
+    scipy_io.savemat(file, {"H": M}, do_compression=is_compressed)
+    marks, matrix = file.getvalue()[116:128], file.getvalue()[128:]
+    data = title.ljust(116) + marks + matlab_object(b"note", b"string") + matrix + matlab_object(b"runs", b"table")
+    (tmp_path / "workspace").write_bytes(data)
+    assert np.array_equal(scipy_io.loadmat(io.BytesIO(data))["H"], M)
+    (found,), errors, _ = outcome(tmp_path / "workspace")
+    assert np.allclose(found, M) and not errors
+
+
+def test_text_that_starts_as_a_mat_file_does():
+    assert len(read("MATLAB 5 printed this\n1 1\n1 -1\n")) == 1

@@ -33,13 +33,30 @@ def _squares(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
+def _variables(file: Any) -> Iterator[tuple[Any, str, tuple[int, ...], str]]:
+    """Yield the name, shape and kind of each variable, after a file to load it from.
+
+    ``whosmat`` fails on MATLAB's objects, such as strings and tables, which have no shape. So it gets one at a time.
+    """
+    from scipy.io import matlab, whosmat
+
+    parts = [part for _, part in matlab.varmats_from_mat(file)] if matlab.matfile_version(file)[0] == 1 else [file]
+    for part in parts:
+        try:
+            listed = whosmat(part)
+        except TypeError:
+            # An object still loads, and a damaged variable does not.
+            matlab.loadmat(part)
+            continue
+        yield from ((part, *entry) for entry in listed)
+
+
 def _arrays(max_order: int, max_depth: int) -> None:
     import numpy as np
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
 
-    file = sys.stdin.buffer
     with zipfile.ZipFile(sys.stdout.buffer, "w") as archive:
-        for variable, shape, kind in whosmat(file):
+        for file, variable, shape, kind in _variables(sys.stdin.buffer):
             is_numeric = re.match("double|single|u?int|logical|sparse", kind)
             if not (_is_square(shape) if is_numeric else kind in ("cell", "struct")):
                 continue

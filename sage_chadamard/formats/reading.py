@@ -38,7 +38,8 @@ FORMATS = tuple(_LAYOUTS)
 _MAGIC = {
     rb"\x93NUMPY": "npy",
     rb"PK\x03\x04": "npz",
-    rb"MATLAB [57]|[\0-4]\0{3}.{8}[\0\1]\0{3}[^\0]\0{3}[A-Za-z]": "mat",
+    text.MAT_START: "mat",
+    rb"[\0-4]\0{3}.{8}[\0\1]\0{3}[^\0]\0{3}[A-Za-z]": "mat",
 }
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError, ValueError, RuntimeError)
 

@@ -15,6 +15,8 @@ from .budget import Budget
 from .records import LineError
 
 COMMENT_STARTS = ("#", "%", "//")
+MAT_START = rb"(?s:.{124})(?:\0[\1\2]IM|[\1\2]\0MI)"
+"""From version 5 on, a .mat file has 124 free bytes, and then its version and its byte order."""
 
 Lines = Iterator[tuple[int, str]]
 
@@ -60,7 +62,7 @@ def decompressed(stream: Any) -> tuple[bytes, IO[bytes], bool]:
 
 def _peeked(stream: Any, rewind: bool = True) -> tuple[bytes, IO[bytes]]:
     head = stream.read(128)
-    if rewind and head.startswith((b"PK", b"MATLAB")) and stream.seekable():
+    if rewind and (head.startswith(b"PK") or re.match(MAT_START, head)) and stream.seekable():
         # These formats need to seek. Others are wrapped, so that closing the text reader spares the user's stream.
         stream.seek(-len(head), io.SEEK_CUR)
         return head, stream
