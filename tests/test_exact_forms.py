@@ -184,3 +184,15 @@ def test_the_users_variables_in_pari_change_nothing():
         for names in ("", "xyabcjmstvwBKMPRTV")
     )
     assert used == clean and "p_{1}(x) = x^{6}" in clean
+
+
+def test_no_linear_algebra_runs_after_the_fork(monkeypatch):
+    """OpenBLAS with OpenMP hangs there."""
+    parent = os.getpid()
+
+    def only_in_parent(function):
+        return lambda *arguments, **options: function(*arguments, **options) if os.getpid() == parent else os._exit(1)
+
+    for name in ("svd", "pinv", "inv", "solve", "lstsq", "qr", "eigh", "norm", "matrix_rank"):
+        monkeypatch.setattr(np.linalg, name, only_in_parent(getattr(np.linalg, name)))
+    assert ComplexHadamardMatrix(hadamard_matrices.C13A().numpy().round(6)).exact_form().is_exact()

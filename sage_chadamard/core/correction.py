@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from .progress import tick
+
 LARGEST_ORDER = 32
 """Each step is a singular value decomposition with n^2 columns."""
 
@@ -48,6 +50,7 @@ def correction(unit: np.ndarray, directions: np.ndarray | None = None, hurries: 
     tie = None if directions is None else directions / np.linalg.norm(directions, axis=0)
     angles = np.zeros((n, n))
     for count in range(_STEPS if n > 1 else 0):
+        tick()
         changes = terms * np.expm1(1j * (angles[upper] - angles[lower]))
         error = start + changes.sum(axis=1)
         floor = 1e-15 * n * np.abs(angles).max() + 1e-26

@@ -20,7 +20,8 @@ from .progress import Progress
 def forked(work: Callable[[], Any], words: str, seconds: float = math.inf) -> Any:
     """Return the result of ``work``, as JSON carries it.
 
-    Raise ``TimeoutError`` after so many seconds, and ``ChildProcessError`` if the copy dies.
+    Raise ``TimeoutError`` after so many seconds, and ``ChildProcessError`` if the copy dies. The work must not reach
+    BLAS, as ``numpy.linalg`` and products of floating-point arrays do: after a fork, some builds of it hang or crash.
     """
     reader, writer = os.pipe()
     with warnings.catch_warnings():

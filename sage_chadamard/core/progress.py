@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import monotonic
 from typing import Any
 
@@ -12,6 +15,7 @@ _DELAY, _INTERVAL = 1.0, 0.25
 
 class _Shown(threading.local):
     outermost: Progress | None = None
+    deadline = math.inf
 
 
 _shown = _Shown()
@@ -42,7 +46,7 @@ class Progress:
     def __enter__(self) -> Progress:
         self._start = monotonic()
         if _shown.outermost is None:
-            _shown.outermost, self._due = self, self._start + _DELAY
+            _shown.outermost, self._due = self, min(self._start + _DELAY, _shown.deadline)
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -66,7 +70,9 @@ class Progress:
         return f", about {_duration(max(1, spent * (self.total - self.done) / (self.done - self._first)))} left"
 
     def _show(self, step: Progress, now: float) -> None:
-        self._due = now + _INTERVAL
+        if now >= _shown.deadline:
+            raise TimeoutError(f"{self.words} passed its time limit")
+        self._due = min(now + _INTERVAL, _shown.deadline)
         if self._bar is None and not _has_audience():
             return
         parts = (f"{p.words} {100 * p.done // p.total}%" if p.total else p.words for p in dict.fromkeys((self, step)))
@@ -83,3 +89,14 @@ def tick() -> None:
     """Keep the line moving from deep inside a search."""
     if _shown.outermost is not None:
         _shown.outermost.tick()
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Make any ``Progress`` in this context raise ``TimeoutError`` at its first tick after so many seconds."""
+    before = _shown.deadline
+    _shown.deadline = min(before, monotonic() + seconds)
+    try:
+        yield
+    finally:
+        _shown.deadline = before

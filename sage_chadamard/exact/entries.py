@@ -108,7 +108,9 @@ class Entries:
             for k, terms in enumerate(self.units.products(self.numbers[i], conjugates[i + 1 :]).tolist(), i + 1):
                 if not self.units.sum_vanishes(terms):
                     values = self.numpy()
-                    raise not_orthogonal(i, k, abs(np.vdot(values[i], values[k])), " in doubles, and is not exactly 0")
+                    raise not_orthogonal(
+                        i, k, abs(sum(values[i] * values[k].conj())), " in doubles, and is not exactly 0"
+                    )
 
     def is_butson(self, q: int) -> bool:
         """Say whether the dephased entries are q-th roots of unity."""

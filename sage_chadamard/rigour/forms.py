@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
-from time import monotonic
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from ..core.butson import LARGEST_Q
 from ..core.forking import forked
 from ..core.phases import Phases, dephase, dephase_angles
 from ..core.precision import ROUNDED_EXACT
+from ..core.progress import Progress, time_limit
 from ..definitions.formulas import Formula, latex_letters, letter_text
 from ..exact import lattices, monomials
 from ..exact.helper import on_main_thread
@@ -153,7 +153,8 @@ def _newton_step(torus: Torus) -> Callable[[np.ndarray], np.ndarray] | None:
     inverse = np.linalg.pinv(slopes, 1e-7 / max(np.abs(slopes).max(), 1e-7))
     if round(np.trace(inverse @ slopes)) != np.linalg.matrix_rank(freedom):
         return None
-    return lambda errors: inverse @ tori.equations(errors)
+    # The step is taken in a forked copy, where a product by BLAS can hang.
+    return lambda errors: (inverse * tori.equations(errors)).sum(axis=1)
 
 
 class _Digits:
@@ -171,7 +172,7 @@ class _Digits:
 
 
 def _found(digits: _Digits) -> dict[str, Any] | None:
-    """Guess the form and check it. This runs in a copy of the process, so its result is plain data."""
+    """Guess the form and check it. This runs in a forked copy, so it calls no BLAS and its result is plain data."""
     with suppress(lattices.NoForm, ArithmeticError, NotHadamardError):
         letters = lattices.Letters(digits)
         *powers, roots = np.moveaxis(letters.exponents, 2, 0)
@@ -187,19 +188,13 @@ def _found(digits: _Digits) -> dict[str, Any] | None:
 
 @on_main_thread
 def _document(subject: Subject, seconds: float) -> dict[str, Any] | None:
-    deadline = monotonic() + seconds
     require_sage("an exact form")
-
-    def work() -> dict[str, Any] | None:
-        with suppress(CertificationError, np.linalg.LinAlgError):
-            phases = certifying.polished(subject)
-            for _, torus, _ in certifying.symmetric_tori(subject, phases.permuted(*_plainest_lines(phases.unit))):
-                if (start := tori.polished(torus)) and (step := _newton_step(start)):
-                    return _found(_Digits(start, step))
-        return None
-
-    with suppress(TimeoutError):
-        return forked(work, "looking for an exact form", deadline - monotonic())
+    words, failures = "looking for an exact form", (TimeoutError, CertificationError, np.linalg.LinAlgError)
+    with suppress(*failures), time_limit(seconds), Progress(words):
+        phases = certifying.polished(subject)
+        for _, torus, _ in certifying.symmetric_tori(subject, phases.permuted(*_plainest_lines(phases.unit))):
+            if (start := tori.polished(torus)) and (step := _newton_step(start)):
+                return forked(partial(_found, _Digits(start, step)), words)
     return None
 
 
