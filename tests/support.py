@@ -91,8 +91,7 @@ def outcome(source, **options):
 
 def run(*arguments, input=None, crashes=False):
     """Run the command in this process, letting any unforeseen exception fail the test."""
-    options = {"mix_stderr": False} if "mix_stderr" in CliRunner.__init__.__code__.co_varnames else {}
-    result = CliRunner(**options).invoke(main, list(map(str, arguments)), input=input, catch_exceptions=False)
+    result = CliRunner().invoke(main, list(map(str, arguments)), input=input, catch_exceptions=False)
     assert ("internal error" in result.stderr) == crashes, result.stderr
     return result
 
