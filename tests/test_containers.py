@@ -198,7 +198,7 @@ def test_a_mat_file_with_objects_and_any_title(title, is_compressed, tmp_path):
     marks, matrix = file.getvalue()[116:128], file.getvalue()[128:]
     data = title.ljust(116) + marks + matlab_object(b"note", b"string") + matrix + matlab_object(b"runs", b"table")
     (tmp_path / "workspace").write_bytes(data)
-    assert np.array_equal(scipy_io.loadmat(io.BytesIO(data))["H"], M)
+    assert np.array_equal(scipy_io.loadmat(io.BytesIO(data), variable_names=["H"])["H"], M)
     (found,), errors, _ = outcome(tmp_path / "workspace")
     assert np.allclose(found, M) and not errors
 

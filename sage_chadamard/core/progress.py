@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -19,6 +20,8 @@ class _Shown(threading.local):
 
 
 _shown = _Shown()
+# A forked copy leaves the line and the time limit to its parent.
+os.register_at_fork(after_in_child=lambda: vars(_shown).clear())
 
 
 def _has_audience() -> bool:
@@ -75,7 +78,7 @@ class Progress:
         self._due = min(now + _INTERVAL, _shown.deadline)
         if self._bar is None and not _has_audience():
             return
-        parts = (f"{p.words} {100 * p.done // p.total}%" if p.total else p.words for p in dict.fromkeys((self, step)))
+        parts = dict.fromkeys(f"{p.words} {100 * p.done // p.total}%" if p.total else p.words for p in (self, step))
         line = f"{', '.join(parts)} [{_duration(now - self._start)}{step._time_left(now)}]"
         if self._bar is None:
             from tqdm import tqdm
