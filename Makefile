@@ -4,8 +4,8 @@ SAGE ?= sage
 VENV ?= .venv
 
 BIN := $(abspath $(VENV))/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/core/kernels/*.,pyx pxi h) \
-    $(addprefix sage_chadamard/core/kernels/*/*.,pyx hpp))
+BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/kernels/*.,pyx pxi h) \
+    $(addprefix sage_chadamard/kernels/*/*.,pyx hpp))
 PIP := -m pip --disable-pip-version-check --quiet
 
 .PHONY: table test lint notebook benchmark test-gappy test-sage clean
@@ -66,5 +66,5 @@ test-sage:
 	    $(SAGE) -python -m pytest -c $(abspath pyproject.toml) $(TEST_OPTIONS) $(abspath tests) sage_chadamard
 
 clean:
-	rm -rf .venv .venv-gappy .venv-sage build dist *.egg-info sage_chadamard/core/*.so sage_chadamard/core/kernels/_kernels.c \
-	    sage_chadamard/core/kernels/*/_*.cpp
+	rm -rf .venv .venv-gappy .venv-sage build dist *.egg-info sage_chadamard/kernels/*.so sage_chadamard/kernels/_kernels.c \
+	    sage_chadamard/kernels/*/_*.cpp

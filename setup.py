@@ -6,24 +6,24 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
 kernels = Extension(
-    "sage_chadamard.core._kernels",
-    ["sage_chadamard/core/kernels/_kernels.pyx"],
-    depends=glob("sage_chadamard/core/kernels/*.pxi") + glob("sage_chadamard/core/kernels/*.h"),
-    include_dirs=["sage_chadamard/core/kernels"],
+    "sage_chadamard.kernels._kernels",
+    ["sage_chadamard/kernels/_kernels.pyx"],
+    depends=glob("sage_chadamard/kernels/*.pxi") + glob("sage_chadamard/kernels/*.h"),
+    include_dirs=["sage_chadamard/kernels"],
     extra_compile_args=["-O3", "-fno-math-errno"],
 )
 enumeration = Extension(
-    "sage_chadamard.core._enumeration",
-    ["sage_chadamard/core/kernels/enumeration/_enumeration.pyx"],
-    depends=glob("sage_chadamard/core/kernels/enumeration/*.hpp"),
-    include_dirs=["sage_chadamard/core/kernels/enumeration"],
+    "sage_chadamard.kernels._enumeration",
+    ["sage_chadamard/kernels/enumeration/_enumeration.pyx"],
+    depends=glob("sage_chadamard/kernels/enumeration/*.hpp"),
+    include_dirs=["sage_chadamard/kernels/enumeration"],
     extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv"],
 )
-searches = Extension(
-    "sage_chadamard.core._searches",
-    ["sage_chadamard/core/kernels/searches/_searches.pyx"],
-    depends=glob("sage_chadamard/core/kernels/searches/*.hpp"),
-    include_dirs=["sage_chadamard/core/kernels/searches"],
+solver = Extension(
+    "sage_chadamard.kernels._solver",
+    ["sage_chadamard/kernels/solver/_solver.pyx"],
+    depends=glob("sage_chadamard/kernels/solver/*.hpp"),
+    include_dirs=["sage_chadamard/kernels/solver"],
     extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"],
 )
 
@@ -40,5 +40,5 @@ setup(
         "": ["*.g", "*.gd", "*.gi", "*.tst", "*.gz", "*.tsv", "*.json", "*.md", "*.txt", "*.pyi", "py.typed"]
     },
     include_package_data=False,
-    ext_modules=cythonize([kernels, enumeration, searches]),
+    ext_modules=cythonize([kernels, enumeration, solver]),
 )

@@ -17,7 +17,7 @@ import click
 import numpy as np
 
 from sage_chadamard import ComplexHadamardMatrix, find_matrices, hadamard_matrices
-from sage_chadamard.discovery import ansatz, finding
+from sage_chadamard.solver import ansatz, run
 
 peer_option = click.option(
     "--peer",
@@ -49,7 +49,7 @@ def solver(peer: str | None, starts: int) -> None:
     """The baseline's search(n, seed=) yields a matrix or None for each start."""
     find_matrices(5, starts=5)
     for n in range(6, 14):
-        solved, solving = timed(list, finding.solutions(ansatz.prescribed(n, None), 1, iter(range(starts))))
+        solved, solving = timed(list, run.solutions(ansatz.prescribed(n, None), 1, iter(range(starts))))
         sorting = timed(find_matrices, n, None, starts, None, 1)[1] - solving
         line = (
             f"{n:2}: {len(solved) / solving:5.0f} converged a second; solving {solving:.2f} s, sorting {sorting:.2f} s"

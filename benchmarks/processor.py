@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from sage_chadamard.core import _kernels
+from sage_chadamard.kernels import _kernels
 
 INSTRUCTIONS = ("portable", "popcnt", "avx2", "avx512")
 

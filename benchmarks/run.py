@@ -30,8 +30,8 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.core import sharing
 from sage_chadamard.definitions.literature import paper_rows, table_names
+from sage_chadamard.support import threads
 
 peer_option = click.option("--peer", help="A program that reads n and the phases in turns, and prints order and ms.")
 cap_option = click.option(
@@ -46,7 +46,7 @@ def main(instructions: str, cores: int | None) -> None:
     """Time from a complex array to the answer, on scrambled copies."""
     if cores:
         processor.limit_cores(cores)
-    print(f"instructions: {processor.limit_instructions(instructions)}; cores: {sharing.cores()}")
+    print(f"instructions: {processor.limit_instructions(instructions)}; cores: {threads.cores()}")
 
 
 def _agree(order: int, timing: peers.Timing, name: str) -> float:

@@ -13,7 +13,7 @@ EXAMPLES::
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from ._errors import (
+from .support.errors import (
     AmbiguousToleranceError,
     CertificationError,
     EnumerationError,
@@ -27,20 +27,20 @@ from ._errors import (
     StructureTimeoutWarning,
     WorkerError,
 )
-from ._version import VERSION as _VERSION
+from .support.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
     from .catalogue.catalogues import hadamard_families, hadamard_matrices
-    from .catalogue.family import HadamardFamily
     from .catalogue.tables import paper_table, verify_fourier_theorem
-    from .classify.run import classify
-    from .classify.store import ClassStore
-    from .discovery.enumeration import enumerate_butson
-    from .discovery.finding import find_matrices
+    from .classification.run import classify
+    from .classification.store import ClassStore
+    from .enumeration.butson import enumerate_butson
+    from .family import HadamardFamily
     from .formats.exporting import export_to_gap
     from .formats.reading import read_matrices
     from .formats.writing import write_matrices
     from .matrix import ComplexHadamardMatrix
+    from .solver.run import find_matrices
 
 __version__ = _VERSION
 
@@ -73,13 +73,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "ClassStore": ".classify.store",
+    "ClassStore": ".classification.store",
     "ComplexHadamardMatrix": ".matrix",
-    "HadamardFamily": ".catalogue.family",
-    "classify": ".classify.run",
-    "enumerate_butson": ".discovery.enumeration",
+    "HadamardFamily": ".family",
+    "classify": ".classification.run",
+    "enumerate_butson": ".enumeration.butson",
     "export_to_gap": ".formats.exporting",
-    "find_matrices": ".discovery.finding",
+    "find_matrices": ".solver.run",
     "hadamard_families": ".catalogue.catalogues",
     "hadamard_matrices": ".catalogue.catalogues",
     "paper_table": ".catalogue.tables",
@@ -87,10 +87,6 @@ _HOMES = {
     "verify_fourier_theorem": ".catalogue.tables",
     "write_matrices": ".formats.writing",
 }
-
-# Python binds a subpackage to its name only on first import, so doing that now leaves the name to the function.
-_import_module(".classify", __name__)
-globals().pop("classify", None)
 
 
 def __getattr__(name: str) -> object:
@@ -103,15 +99,15 @@ def __getattr__(name: str) -> object:
 
 def _restored(version: int, kind: str, fields: dict[str, object]) -> object:
     """Every saved object names this function, so it must stay here."""
-    from ._saving import restored
+    from .support.saving import restored
 
     homes = (
         "matrix",
         "catalogue.catalogues",
         "catalogue.tables",
-        "classify.store",
-        "discovery.census",
-        "discovery.findings",
+        "classification.store",
+        "enumeration.results",
+        "solver.results",
     )
     return restored(version, kind, fields, tuple(f"{__name__}.{home}" for home in homes))
 

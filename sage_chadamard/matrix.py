@@ -10,32 +10,34 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from . import _display
-from ._saving import saved
-from .answers import canonical, construction, measures, refinement, searching, symmetries
-from .answers.automorphisms import Automorphisms
-from .answers.certificates import Certificate
-from .answers.comparison import Comparison, compare
-from .answers.cyclotomics import gap_matrix
-from .answers.evidence import Count, Values, resting_on
-from .answers.front import Front, fronted, subject_of
-from .answers.judging import examined, judged
-from .answers.operations import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
-from .answers.subject import Subject
-from .answers.symmetries import Symmetries
-from .core.limits import MAX_ORDER, check_order, positive_real, whole_number
-from .core.progress import Progress
+from .certification import exact_forms, prover
+from .certification.existence import Existence
+from .deformation import affine_families
+from .equivalence import canonical, flags, invariants, refinement, routes
+from .equivalence.automorphisms import Automorphisms
+from .equivalence.certificates import Certificate
+from .equivalence.comparison import Comparison, compare
+from .equivalence.flags import Symmetries
+from .equivalence.notions import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
 from .exact.runtime import double_matrix
 from .exact.units import Undecided
 from .groups.permutations import sage_group
 from .groups.session import gap_object, in_interface
 from .invariants.counting import MAX_COST
+from .model import builders
+from .model.accuracy import examined, judged
+from .model.evidence import Count, Values, resting_on
+from .model.front import Front, fronted, subject_of
+from .model.gap_matrix import gap_matrix
+from .model.matrix_data import Subject
 from .recognition import blocks, lookup, regular
 from .recognition.matches import Factors, Identification, Identifications
 from .recognition.parameters import spelled
 from .recognition.regular import RegularSubgroup
-from .rigour import affine, certifying, forms
-from .rigour.existence import Existence
+from .support import display
+from .support.arguments import MAX_ORDER, check_order, positive_real, whole_number
+from .support.progress import Progress
+from .support.saving import saved
 
 __all__ = ["ComplexHadamardMatrix"]
 
@@ -74,7 +76,7 @@ class ComplexHadamardMatrix(Front):
         if isinstance(entries, ComplexHadamardMatrix) and tolerance is None:
             vars(self).update(vars(entries))
         else:
-            self._subject = construction.of_entries(entries, tolerance, max_order)
+            self._subject = builders.of_entries(entries, tolerance, max_order)
 
     @staticmethod
     def _plain(subject: Subject) -> ComplexHadamardMatrix:
@@ -98,7 +100,7 @@ class ComplexHadamardMatrix(Front):
             >>> ComplexHadamardMatrix.from_exponents([[0, 0, 0], [0, 1, 2], [0, 2, 1]], 3)
             Complex Hadamard matrix of order 3, Butson with q = 3 (exact)
         """
-        return fronted(cls, construction.of_exponents(rows, q, max_order))
+        return fronted(cls, builders.of_exponents(rows, q, max_order))
 
     @classmethod
     def from_phases(
@@ -121,7 +123,7 @@ class ComplexHadamardMatrix(Front):
             >>> ComplexHadamardMatrix.from_phases([[0, 0], [90, 270]], unit="degrees").is_exact()
             True
         """
-        return fronted(cls, construction.of_phases(rows, unit, tolerance, max_order))
+        return fronted(cls, builders.of_phases(rows, unit, tolerance, max_order))
 
     @property
     def n(self) -> int:
@@ -342,7 +344,7 @@ class ComplexHadamardMatrix(Front):
             >>> K.automorphisms(), K.compare(hadamard_matrices.Q7())
             (Automorphism group of order 6 (proved), Equivalent up to monomial (proved))
         """
-        return of_subject(certifying.certified(self._subject), self._name, self._status, self._reference)
+        return of_subject(prover.certified(self._subject), self._name, self._status, self._reference)
 
     def exact_form(self, time_limit: float | None = 30) -> ComplexHadamardMatrix | None:
         """Return an equivalent exact matrix, or ``None`` if none is found within ``time_limit`` seconds.
@@ -359,10 +361,10 @@ class ComplexHadamardMatrix(Front):
             >>> E.compare(hadamard_matrices.C7C())
             Equivalent up to monomial (proved)
         """
-        found = forms.exact_form(self._subject, _seconds(time_limit))
+        found = exact_forms.exact_form(self._subject, _seconds(time_limit))
         return None if found is None else of_subject(found, self._name, self._status, self._reference)
 
-    def affine_families(self, time_limit: float | None = 30) -> affine.AffineFamilies:
+    def affine_families(self, time_limit: float | None = 30) -> affine_families.AffineFamilies:
         """Return the maximal affine families through this matrix, up to its automorphisms, largest first.
 
         Each is a ``HadamardFamily`` with integer directions, whose member at 0 is equivalent to this matrix. The list's
@@ -375,10 +377,10 @@ class ComplexHadamardMatrix(Front):
             >>> found, found[0].generic_automorphisms().order()
             (2 affine families of dimensions 2, 2 (complete; proved), 6)
         """
-        base, families, complete, evidence = affine.affine_families(self._subject, _seconds(time_limit))
+        base, families, complete, evidence = affine_families.affine_families(self._subject, _seconds(time_limit))
         # A family makes matrices, and so its class lies in a layer above this one.
         family = sys.modules["sage_chadamard"].HadamardFamily.affine
-        found = affine.AffineFamilies(family(of_subject(base), directions) for directions, _ in families)
+        found = affine_families.AffineFamilies(family(of_subject(base), directions) for directions, _ in families)
         found.complete, found.maximal = complete, [is_maximal for _, is_maximal in families]
         return resting_on(found, evidence)
 
@@ -394,7 +396,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.C6().automorphisms(prove=True)
             Automorphism group of order 12 (proved)
         """
-        return Automorphisms(judged(self._subject), *searching.group(self._subject, prove))
+        return Automorphisms(judged(self._subject), *routes.group(self._subject, prove))
 
     def automorphism_group(self, up_to: str = "monomial") -> Any:
         """Return the automorphism group as a Sage permutation group on rows 1..n and columns n+1..2n.
@@ -409,7 +411,7 @@ class ComplexHadamardMatrix(Front):
             >>> H.automorphism_group().order(), H.automorphism_group("conjugation").structure_description()
             (360, 'S6')
         """
-        return sage_group(*symmetries.extended_generators(self._subject, operations(up_to, self._subject)))
+        return sage_group(*flags.extended_generators(self._subject, operations(up_to, self._subject)))
 
     def compare(self, other: Any, up_to: str = "monomial", prove: bool | None = None) -> Comparison:
         """As ``is_equivalent``, but return the answer with its certificate, its strength and the reason for a No.
@@ -513,7 +515,7 @@ class ComplexHadamardMatrix(Front):
             >>> print(hadamard_matrices.S9().symmetries())
             NNYNN
         """
-        return symmetries.symmetries(self._subject, prove)
+        return flags.symmetries(self._subject, prove)
 
     def is_symmetric(self) -> bool:
         """Return whether this very matrix equals its transpose.
@@ -524,7 +526,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.F3().is_symmetric(), hadamard_matrices.C7A().is_symmetric()
             (True, False)
         """
-        return symmetries.is_fixed(self._subject, TRANSPOSE, slack=2)
+        return flags.is_fixed(self._subject, TRANSPOSE, slack=2)
 
     def is_hermitian(self) -> bool:
         """Return whether this very matrix equals its adjoint.
@@ -535,7 +537,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.H4().is_hermitian(), hadamard_matrices.F3().is_hermitian()
             (True, False)
         """
-        return symmetries.is_fixed(self._subject, ADJOINT, slack=2)
+        return flags.is_fixed(self._subject, ADJOINT, slack=2)
 
     def symmetric_form(self) -> ComplexHadamardMatrix | None:
         """Return an equivalent symmetric matrix, or ``None`` if there is none.
@@ -546,7 +548,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.P7().symmetric_form().is_symmetric(), hadamard_matrices.S9().symmetric_form()
             (True, None)
         """
-        form = self._subject if self.is_symmetric() else symmetries.self_paired_form(self._subject, TRANSPOSE)
+        form = self._subject if self.is_symmetric() else flags.self_paired_form(self._subject, TRANSPOSE)
         return None if form is None else of_subject(form)
 
     def hermitian_form(self) -> ComplexHadamardMatrix | None:
@@ -559,7 +561,7 @@ class ComplexHadamardMatrix(Front):
             >>> K.is_hermitian(), K.is_equivalent(hadamard_matrices.G10()), hadamard_matrices.S6().hermitian_form()
             (True, True, None)
         """
-        form = self._subject if self.is_hermitian() else symmetries.self_paired_form(self._subject, ADJOINT)
+        form = self._subject if self.is_hermitian() else flags.self_paired_form(self._subject, ADJOINT)
         return None if form is None else of_subject(form)
 
     def haagerup_set(self, max_cost: int = MAX_COST) -> Values:
@@ -571,7 +573,7 @@ class ComplexHadamardMatrix(Front):
             >>> len(hadamard_matrices.C6().haagerup_set())
             16
         """
-        return measures.haagerup_set(self._subject, max_cost)
+        return invariants.haagerup_set(self._subject, max_cost)
 
     def haagerup_multiset(self, max_cost: int = MAX_COST) -> Values:
         """Return pairs (product, multiplicity) over i ≠ k and j ≠ l. Unlike the set, it need not hold 1.
@@ -582,7 +584,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.F2().haagerup_multiset()
             (((-1+0j), 4),)
         """
-        return measures.haagerup_multiset(self._subject, max_cost)
+        return invariants.haagerup_multiset(self._subject, max_cost)
 
     def entry_invariant(self, row: int, column: int) -> Values:
         """Return the part of the Haagerup multiset with (i, j) at this entry.
@@ -599,7 +601,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.H4().entry_invariant(0, 0)
             (((1+0j), 3), ((-1+0j), 6))
         """
-        return measures.entry_invariant(self._subject, row, column)
+        return invariants.entry_invariant(self._subject, row, column)
 
     def defect(self, max_cost: int = MAX_COST, prove: bool | None = None) -> Count:
         """Return the dimension of the first-order deformations of the dephased matrix; 0 implies that it is isolated.
@@ -619,7 +621,7 @@ class ComplexHadamardMatrix(Front):
             >>> defect, defect.proved
             (4, True)
         """
-        return measures.defect(self._subject, max_cost, prove)
+        return invariants.defect(self._subject, max_cost, prove)
 
     def fingerprint(self, sizes: Iterable[int] | None = None, max_cost: int = MAX_COST) -> dict[int, Values]:
         """Return the moduli of the minors.
@@ -637,7 +639,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.H8().fingerprint()[4]
             ((0.0, 1428), (8.0, 3136), (16.0, 336))
         """
-        return measures.fingerprint(self._subject, sizes, max_cost)
+        return invariants.fingerprint(self._subject, sizes, max_cost)
 
     def rank_profile(
         self, shapes: Iterable[tuple[int, int]] | None = None, max_cost: int = MAX_COST
@@ -657,7 +659,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.F4().rank_profile()
             {(2, 2): ((1, 4), (2, 32))}
         """
-        return measures.rank_profile(self._subject, shapes, max_cost)
+        return invariants.rank_profile(self._subject, shapes, max_cost)
 
     def four_profile(self, max_cost: int = MAX_COST) -> Values:
         """Return pairs (|sum_j h_aj conj(h_bj) h_cj conj(h_dj)|, count) over distinct rows.
@@ -670,7 +672,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.H8().four_profile()
             ((0.0, 56), (8.0, 14))
         """
-        return measures.four_profile(self._subject, max_cost)
+        return invariants.four_profile(self._subject, max_cost)
 
     def identify(self, families: bool = True) -> Identifications:
         """Return the known matrices, and then the members of known families, that are equivalent to this matrix.
@@ -788,7 +790,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.S6().plot().axes[0].get_title()
             'Phases of S6'
         """
-        from ._pictures import matrix_figure, styled
+        from .plotting import matrix_figure, styled
 
         return styled(matrix_figure(self._subject, self._name, kind), figsize, title)
 
@@ -798,7 +800,7 @@ class ComplexHadamardMatrix(Front):
             return NotImplemented
         if self.n != other.n or (self._subject.exact is None) != (subject_of(other).exact is None):
             return False
-        equal = searching.are_equal(self._subject, subject_of(other))
+        equal = routes.are_equal(self._subject, subject_of(other))
         return (
             np.array_equal(self._subject.phases.entries, subject_of(other).phases.entries) if equal is None else equal
         )
@@ -812,11 +814,11 @@ class ComplexHadamardMatrix(Front):
     def __repr__(self) -> str:
         name = f" {self._name}" if self._name else ""
         q = f", Butson with q = {self.butson_order()}" if self.butson_order() else ""
-        notes = [_display.strength(self.tolerance, examined(self._subject).phases.precision.distance, "exact")]
+        notes = [display.strength(self.tolerance, examined(self._subject).phases.precision.distance, "exact")]
         if existence := self.existence:
             notes = ["exact"] * self.is_exact() + ["certified isolated" if existence.isolated else "certified"]
             notes += [existence.remark[0].lower() + existence.remark[1:]] if existence.remark else []
-        notes += [self._subject.proof.summary()] if isinstance(self._subject.proof, forms.Form) else []
+        notes += [self._subject.proof.summary()] if isinstance(self._subject.proof, exact_forms.Form) else []
         notes += [f"refined by moving {self._moved:.1e}"] if self._moved else []
         notes += [self._status] if self._status else []
         return f"Complex Hadamard matrix{name} of order {self.n}{q} ({'; '.join(notes)})"
@@ -831,13 +833,13 @@ class ComplexHadamardMatrix(Front):
         return gap_object(self._gap_init_())
 
     def _latex_(self) -> str:
-        if isinstance(self._subject.proof, forms.Form):
+        if isinstance(self._subject.proof, exact_forms.Form):
             return self._subject.proof.latex()
-        roots = self._subject.exponents() if self.n <= _display.LARGEST_DISPLAYED else None
-        return _display.latex_roots(*roots) if roots else _display.latex_array(self._subject.phases.entries)
+        roots = self._subject.exponents() if self.n <= display.LARGEST_DISPLAYED else None
+        return display.latex_roots(*roots) if roots else display.latex_array(self._subject.phases.entries)
 
     def _repr_latex_(self) -> str:
-        return f"$\\begin{{array}}{{l}}{_display.latex_text(repr(self))} \\\\ {self._latex_()}\\end{{array}}$"
+        return f"$\\begin{{array}}{{l}}{display.latex_text(repr(self))} \\\\ {self._latex_()}\\end{{array}}$"
 
 
 @saved("equivalent form", *_STATE)

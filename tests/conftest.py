@@ -3,7 +3,7 @@ import zlib
 import numpy as np
 import pytest
 
-from sage_chadamard.core import _kernels
+from sage_chadamard.kernels import _kernels
 
 
 @pytest.fixture

@@ -25,8 +25,8 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.answers.guarantees import Move
-from sage_chadamard.rigour import checking, circle, lemmas, tori
+from sage_chadamard.certification import fixed_point, lemmas, symmetric_torus, verifier
+from sage_chadamard.model.existence_bounds import Move
 
 # One input for each way of proving, with the order of its group and whether it is isolated.
 KINDS = {
@@ -95,7 +95,7 @@ def test_fixed_point_entries_keep_their_bounds(bits, rng):
     denominator, balls = 3 * 7 << 70, ComplexBallField(1000)
     special = [0, 1, -1, denominator // 2, denominator // 2 + 1, denominator // 4]
     turns = np.array([special + [int(k) << 13 for k in rng.integers(1 << 62, size=30)]], dtype=object)
-    prover, checker = circle.cosines_and_sines(turns, denominator, bits), checking._entries(turns, denominator)
+    prover, checker = fixed_point.cosines_and_sines(turns, denominator, bits), verifier._entries(turns, denominator)
     for k, turn in enumerate(turns[0]):
         true = (balls(2 * turn) / denominator).exppii()
         for part, value in enumerate((true.real(), true.imag())):
@@ -115,7 +115,7 @@ def test_the_jacobian_of_lemma_2_is_the_derivative(rng):
 
 
 def test_the_checker_imports_nothing_of_the_package():
-    nodes = list(ast.walk(ast.parse(Path(checking.__file__).read_text(encoding="utf-8"))))
+    nodes = list(ast.walk(ast.parse(Path(verifier.__file__).read_text(encoding="utf-8"))))
     assert not any(node.level or "chadamard" in node.module for node in nodes if isinstance(node, ast.ImportFrom))
 
 
@@ -162,7 +162,7 @@ def test_a_rigid_matrix_is_proved_equivalent_to_the_exact_one(rng):
 def test_moves_follow_their_matrix(rng):
     unit = hadamard_matrices.C6().numpy()
     rows, columns = rng.permutation(6).tolist(), rng.permutation(6).tolist()
-    for move in tori.symmetry(ComplexHadamardMatrix(unit)._subject.phases, 1e-11).moves:
+    for move in symmetric_torus.symmetry(ComplexHadamardMatrix(unit)._subject.phases, 1e-11).moves:
         for image, moved in ((unit.T, move.transpose()), (unit[rows][:, columns], move.permuted(rows, columns))):
             assert np.allclose(dephase(np.exp(1j * moved.of(np.angle(image)))), dephase(image))
 
@@ -203,11 +203,11 @@ def square_subsystem_zeros(n, rng):
 
 def test_zeros_of_a_square_subsystem_are_refused(rng):
     for _, H in zip(range(5), square_subsystem_zeros(7, rng)):
-        turns, denominator = tori.whole_turns(np.angle(H))
+        turns, denominator = symmetric_torus.whole_turns(np.angle(H))
         assert lemmas.isolated(turns, denominator) is None
-        assert lemmas.symmetric(tori.symmetric_torus(H, []), []) is None
+        assert lemmas.symmetric(symmetric_torus.symmetric_torus(H, []), []) is None
         for method, isolation in (("isolation", 1e-9), ("symmetry", None), ("sums", None)):
-            assert checking.flaw(method, turns, denominator, [], isolation, [])
+            assert verifier.flaw(method, turns, denominator, [], isolation, [])
 
 
 @pytest.mark.parametrize("seed", [3, 7, 8, 13])
@@ -324,7 +324,7 @@ def test_tampered_proofs_are_refused(kind, rng, tmp_path):
 @pytest.mark.parametrize("kind", ["C6", "F6", "affine", "symmetric"])
 def test_a_member_of_a_family_is_refused_as_isolated(kind, rng, tmp_path):
     K = certified(kind, rng)
-    assert lemmas.isolated(*tori.whole_turns(np.angle(K.numpy()))) is None
+    assert lemmas.isolated(*symmetric_torus.whole_turns(np.angle(K.numpy()))) is None
     data = document(K, tmp_path)
     data["existence"].update(method="isolation", isolation=1e-10)
     with pytest.raises(FormatError, match="no isolated solution"):

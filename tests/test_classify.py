@@ -22,7 +22,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.classify import database, store, workers
+from sage_chadamard.classification import database, store, workers
 
 COPIES = 12
 

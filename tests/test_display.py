@@ -3,8 +3,8 @@ import pytest
 from support import instance, needs_gap, run
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices, paper_table
-from sage_chadamard._display import html_table, latex_structure
 from sage_chadamard.matrix import renamed
+from sage_chadamard.support.display import html_table, latex_structure
 
 pytest.importorskip("matplotlib")
 

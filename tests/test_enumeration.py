@@ -19,10 +19,10 @@ from sage_chadamard import (
     hadamard_matrices,
     read_matrices,
 )
-from sage_chadamard.core import _enumeration
 from sage_chadamard.definitions import published
-from sage_chadamard.discovery import enumeration, rectangles
-from sage_chadamard.discovery import run as runs
+from sage_chadamard.enumeration import butson, rectangles
+from sage_chadamard.enumeration import run as runs
+from sage_chadamard.kernels import _enumeration
 
 
 def keys(classes):
@@ -172,7 +172,7 @@ def test_a_class_that_is_lost_whole_is_seen_by_a_second_run_or_the_literature(mo
     spoil(monkeypatch, forgetful)
     with pytest.raises(EnumerationError, match="came to 3 classes, but 4 are published"):
         enumerate_butson(6, 6, depth=3)
-    monkeypatch.setattr(enumeration, "published_count", lambda n, q: None)
+    monkeypatch.setattr(butson, "published_count", lambda n, q: None)
     assert len(enumerate_butson(6, 6, depth=3)) == 3
     with pytest.raises(EnumerationError, match="1 of its classes came from just one"):
         enumerate_butson(6, 6, depth=3, confirm=True)

@@ -13,9 +13,10 @@ import pytest
 from support import ROOT, instance, run_json
 
 from sage_chadamard import ClassStore, StoreError, WorkerError, classify, enumerate_butson, hadamard_matrices
-from sage_chadamard.core import _enumeration, progress
-from sage_chadamard.discovery import crew, ledger, rectangles
-from sage_chadamard.discovery import run as runs
+from sage_chadamard.classification import crew
+from sage_chadamard.enumeration import checkpoints, rectangles, run
+from sage_chadamard.kernels import _enumeration
+from sage_chadamard.support import progress
 
 
 def digest(classes):
@@ -69,7 +70,7 @@ def test_a_worker_of_another_release_is_refused(monkeypatch):
 def interrupt_after(monkeypatch, batches, cell, path):
     """Stop a run inside the transaction of a batch of three seeds."""
     with monkeypatch.context() as patch:
-        countdown, move_to = iter(range(batches)), ledger.Ledger._move_to
+        countdown, move_to = iter(range(batches)), checkpoints.Ledger._move_to
 
         def failing(self, position):
             if next(countdown, None) is None:
@@ -77,7 +78,7 @@ def interrupt_after(monkeypatch, batches, cell, path):
             move_to(self, position)
 
         patch.setattr(crew, "_LARGEST_BATCH", 3)
-        patch.setattr(ledger.Ledger, "_move_to", failing)
+        patch.setattr(checkpoints.Ledger, "_move_to", failing)
         with pytest.raises(KeyboardInterrupt):
             enumerate_butson(*cell, store=path)
 
@@ -89,7 +90,7 @@ def test_a_stopped_run_loses_and_repeats_nothing(tmp_path, monkeypatch):
         completed.extend(seeds := [*seeds])
         return rectangles.completions(cell, up_to, seeds)
 
-    monkeypatch.setattr(runs, "completions", counting)
+    monkeypatch.setattr(run, "completions", counting)
     expected, seeds = digest(enumerate_butson(8, 6)), set(completed)
     completed.clear()
     for _ in range(3):
@@ -129,7 +130,7 @@ def test_a_later_release_goes_on_with_a_run(change, up_to, tmp_path, monkeypatch
         execute(db, "UPDATE finds SET key = 'ch0:' || id, coarse_key = 'old'; UPDATE classes SET key = 'ch0:' || id")
         execute(db, "UPDATE settings SET value = 'ch0' WHERE name = 'key_scheme'")
     else:
-        monkeypatch.setattr(runs, "METHOD", rectangles.METHOD + 1)
+        monkeypatch.setattr(run, "METHOD", rectangles.METHOD + 1)
     assert digest(enumerate_butson(8, 6, up_to, store=db)) == alone(8, 6, up_to) and sum(sizes(db).values()) == 36
 
 
@@ -166,7 +167,7 @@ def test_a_store_of_version_3_still_opens(tmp_path, monkeypatch):
     execute(db := tmp_path / "old.db", (ROOT / "tests/stored/store-3.sql").read_text())
     assert ClassStore(db).lookup(hadamard_matrices.S6()).order == 360
     assert len(enumerate_butson(8, 4, store=db, depth=4)) == 15
-    monkeypatch.setattr(runs, "completions", lambda *given: pytest.fail("a finished run was made again"))
+    monkeypatch.setattr(run, "completions", lambda *given: pytest.fail("a finished run was made again"))
     assert [c.order for c in enumerate_butson(6, 6, store=db, depth=3)] == [360, 72, 36, 36]
     assert list(sizes(db).values()) == [1] * 19
 

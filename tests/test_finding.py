@@ -9,7 +9,8 @@ import pytest
 from support import needs_sage, run
 
 from sage_chadamard import ClassStore, LimitError, find_matrices, hadamard_families, hadamard_matrices, read_matrices
-from sage_chadamard.discovery import ansatz, finding
+from sage_chadamard.solver import ansatz
+from sage_chadamard.solver import run as finding
 
 CYCLES = [1, 2, 0, 4, 5, 3, 6]
 

@@ -10,7 +10,7 @@ from support import ROOT, needs_gap
 import sage_chadamard
 from sage_chadamard import classify, hadamard_families, hadamard_matrices, paper_table, verify_fourier_theorem
 from sage_chadamard.cli import main
-from sage_chadamard.core.limits import MAX_ORDER
+from sage_chadamard.support.arguments import MAX_ORDER
 
 LINES = (ROOT / "tests/stored/interface-1.0.0.txt").read_text().splitlines()
 

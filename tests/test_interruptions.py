@@ -12,7 +12,7 @@ import pytest
 from support import COMMAND, instance, run, run_json
 
 from sage_chadamard import ClassStore, StoreError, WorkerError, classify, hadamard_matrices
-from sage_chadamard.classify import lock, workers
+from sage_chadamard.classification import lock, workers
 
 
 @pytest.fixture(params=["flock", "lockf"], ids=["local", "nfs"])

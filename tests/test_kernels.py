@@ -11,9 +11,11 @@ import pytest
 from support import scramble
 
 from sage_chadamard import ComplexHadamardMatrix, NotHadamardError, hadamard_matrices
-from sage_chadamard.classify import workers
-from sage_chadamard.core import _kernels, progress, quadruples, sharing
-from sage_chadamard.core.forking import forked
+from sage_chadamard.classification import workers
+from sage_chadamard.core import quadruples
+from sage_chadamard.kernels import _kernels
+from sage_chadamard.support import progress, threads
+from sage_chadamard.support.forking import forked
 
 
 def orthogonal_bits(height, width, rng):
@@ -63,7 +65,7 @@ def test_halved_rows_give_the_canonical_seeds(n, instructions, rng):
 
 @pytest.fixture
 def shared(monkeypatch):
-    monkeypatch.setattr(sharing, "cores", lambda: 3)
+    monkeypatch.setattr(threads, "cores", lambda: 3)
     monkeypatch.setattr(quadruples, "_TASK_SIZE", 1 << 14)
 
 
@@ -80,7 +82,7 @@ def test_each_core_takes_a_share(shared):
         own[meeting.wait()] += 1
 
     with progress.Progress("counting", 12) as shown:
-        sharing.add_up([(2, task)] * 6, sums, 10, shown)
+        threads.add_up([(2, task)] * 6, sums, 10, shown)
     assert sums.tolist() == [2, 2, 2] and shown.done == 12
 
 
@@ -92,17 +94,17 @@ def test_a_failure_on_any_thread_ends_them_all(on_main_thread, failure, shared):
 
     before = set(threading.enumerate())
     with pytest.raises(failure), progress.Progress("counting") as shown:
-        sharing.add_up(itertools.repeat((1, task)), np.zeros(1, dtype=int), 3, shown)
+        threads.add_up(itertools.repeat((1, task)), np.zeros(1, dtype=int), 3, shown)
     assert set(threading.enumerate()) <= before
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs the list of cores")
 def test_workers_keep_to_one_core():
-    assert sharing.cores() == len(os.sched_getaffinity(0)) and forked(sharing.cores, "asking") == 1
+    assert threads.cores() == len(os.sched_getaffinity(0)) and forked(threads.cores, "asking") == 1
     for executor in (ThreadPoolExecutor(1), ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))):
         with executor:
-            assert executor.submit(sharing.cores).result() == 1
-    question = "__import__('sage_chadamard.core.sharing').core.sharing.cores()"
+            assert executor.submit(threads.cores).result() == 1
+    question = "__import__('sage_chadamard.support.threads').support.threads.cores()"
     assert list(workers.summaries(eval, [(question, None)], 2, None)) == [(question, None, 1)]
 
 

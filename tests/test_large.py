@@ -13,8 +13,10 @@ import pytest
 from support import assert_certifies, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, classify, hadamard_matrices, write_matrices
-from sage_chadamard.core import _kernels, graph, progress, search, seeds
+from sage_chadamard.core import graph, pivot_search, signatures
 from sage_chadamard.core.phases import canonical_pivots
+from sage_chadamard.kernels import _kernels
+from sage_chadamard.support import progress
 
 
 def dita(outer, inner, q, rng):
@@ -37,7 +39,7 @@ def test_seeds_move_with_the_rows(q, instructions, rng):
         # Real rows must be orthogonal.
         exponents = (scramble(hadamard_matrices.PaleyI(59), rng, 2)[:44].real < 0).astype(int)
     moved = (exponents[order][:, rng.permutation(60)] + rng.integers(q, size=(44, 1)) + rng.integers(q, size=60)) % q
-    mine, theirs, conjugate = (seeds.of_exponents(table, q) for table in (exponents, moved, -exponents % q))
+    mine, theirs, conjugate = (signatures.of_exponents(table, q) for table in (exponents, moved, -exponents % q))
     assert np.array_equal(mine.of(order[3])[order], theirs.of(3)) and len(set(theirs.of(3))) == 44
     assert np.array_equal(mine.of(0), conjugate.of(0))
     assert q != 2 or np.array_equal(mine.census()[order], theirs.census())
@@ -50,7 +52,7 @@ def test_seeded_searches_agree_with_the_canonical_one(case, rng):
     H, other = (ComplexHadamardMatrix(dita(*case, rng)) for _ in range(2))
     K = ComplexHadamardMatrix(scramble(H, rng))
     group = K.automorphisms()
-    assert group.verify() and group.order() == search.search(H._subject.phases.butson_pivots(), True).order
+    assert group.verify() and group.order() == pivot_search.search(H._subject.phases.butson_pivots(), True).order
     assert_certifies(H.compare(K).certificate, H, K)
     for image in (other, K.conjugate(), K.transpose()):
         assert H.is_equivalent(image) == (H.canonical_key() == image.canonical_key())
@@ -75,7 +77,7 @@ def test_the_census_loses_no_row(rng):
     other = scramble(hadamard_matrices.BH28_2_278(), rng, 2)
     entries = np.block([[small, other], [small, -other]])
     H, K = ComplexHadamardMatrix(entries), ComplexHadamardMatrix(scramble(entries, rng))
-    assert H.automorphisms().order() == search.search(K._subject.phases.butson_pivots(), True).order
+    assert H.automorphisms().order() == pivot_search.search(K._subject.phases.butson_pivots(), True).order
     assert H._subject.phases.quickest_pivots().sides().rows._census is not None
     assert_certifies(H.compare(K).certificate, H, K)
 
@@ -83,7 +85,7 @@ def test_the_census_loses_no_row(rng):
 def test_mixed_seeds_move_with_the_rows_and_columns(rng):
     bits, rows, columns = (dita("H8", "H8", 2, rng).real < 0).astype(int), rng.permutation(64), rng.permutation(64)
     moved = bits[rows][:, columns] ^ rng.integers(2, size=(64, 1)) ^ rng.integers(2, size=64)
-    mine, theirs = seeds.RealSeeds(bits).mixed(rows[3], columns[5]), seeds.RealSeeds(moved).mixed(3, 5)
+    mine, theirs = signatures.RealSeeds(bits).mixed(rows[3], columns[5]), signatures.RealSeeds(moved).mixed(3, 5)
     assert np.array_equal(mine[0][rows], theirs[0]) and np.array_equal(mine[1][columns], theirs[1])
     assert len(set(mine[1])) > 2
 
@@ -100,7 +102,7 @@ def test_the_compiled_search_equals_the_general_one(n, q, rng):
     for H in hadamard_matrices.butson_classes(n, q)[:60]:
         phases = ComplexHadamardMatrix(scramble(H, rng))._subject.phases
         levels = [canonical_pivots(*phases.butson[:2]) for _ in range(2)]
-        found = search.search(levels[0], True), search._search(levels[1].cheap, True)
+        found = pivot_search.search(levels[0], True), pivot_search._search(levels[1].cheap, True)
         forms = [phases.permuted(f.labelling[:n], [v - n for v in f.labelling[n:]]).butson.exponents for f in found]
         assert found[0].order == found[1].order and np.array_equal(*forms)
 

@@ -9,8 +9,8 @@ import pytest
 from support import PAPER, TABLE_1, TABLE_2, assert_certifies, closure, dephase, instance, needs_gap, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
-from sage_chadamard.answers.canonical import KEY_SCHEME
 from sage_chadamard.core import involution
+from sage_chadamard.equivalence.canonical import KEY_SCHEME
 
 SMALL = [name for name in TABLE_1 + TABLE_2 if len(instance(name)) <= 10]
 

@@ -6,9 +6,10 @@ import pytest
 from support import assert_certifies, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
-from sage_chadamard.answers.canonical import KEY_SCHEME
-from sage_chadamard.core import _kernels, graph, probes, quadruples, search
+from sage_chadamard.core import graph, pivot_search, probes, quadruples
 from sage_chadamard.core.descent import Descent
+from sage_chadamard.equivalence.canonical import KEY_SCHEME
+from sage_chadamard.kernels import _kernels
 
 GOLDEN_KEYS = {
     "PaleyI(67)": "68:2:e419d38529302d6ab6575eb5cc66619b",
@@ -68,10 +69,10 @@ def test_probes_agree_with_nauty_however_small_the_group(n, monkeypatch, rng):
     classes, settled = hadamard_matrices.butson_classes(n, 2), 0
     for k in rng.permutation(len(classes))[:12]:
         try:
-            assert search._search(probed(classes[k]), False).order == classes[k].automorphisms().order()
+            assert pivot_search._search(probed(classes[k]), False).order == classes[k].automorphisms().order()
             for j in (k, k - 1):
                 source = probed(classes[k])
-                assert bool(search._transporter(source, probed(classes[j], source), list, False)) == (j == k)
+                assert bool(pivot_search._transporter(source, probed(classes[j], source), list, False)) == (j == k)
         except probes.Unrewarding:
             continue
         settled += 1

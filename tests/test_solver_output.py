@@ -14,7 +14,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.core.correction import correction
+from sage_chadamard.numerics.singular_newton import correction
 
 
 def stopped_short(name, size, rng):

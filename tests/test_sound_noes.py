@@ -11,8 +11,8 @@ from support import assert_certifies, dephase, needs_sage, run, run_json, scramb
 
 from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, hadamard_families, hadamard_matrices
 from sage_chadamard.cli import identification
-from sage_chadamard.core import closeness
 from sage_chadamard.invariants import defect
+from sage_chadamard.numerics import distance
 
 NAMES = [name for name in catalogue(10) if "further" not in name]
 
@@ -58,7 +58,7 @@ def test_the_deviation_at_each_pivot(rng):
     angles = 1e-3 * rng.standard_normal((5, 5))
     for a, b in itertools.product(range(5), repeat=2):
         direct = np.abs(np.angle(dephase(np.exp(1j * angles), a, b))).max()
-        assert closeness.deviations(angles)[a, b] == pytest.approx(direct)
+        assert distance.deviations(angles)[a, b] == pytest.approx(direct)
 
 
 @pytest.mark.parametrize("name", ["F6_2", "P7_1", "S8_4", "F9_4", "G10_1"])

@@ -65,7 +65,7 @@ def test_bad_exponents_and_phases():
 
 
 def test_exact_orthogonality_agrees_with_floating_point(rng):
-    from sage_chadamard.core._kernels import non_orthogonal_rows
+    from sage_chadamard.kernels._kernels import non_orthogonal_rows
 
     outcomes = set()
     for q in (2, 4, 6, 9, 10, 12, 30):

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
-from .._saving import saved_by
-from ..core.limits import MAX_ORDER
+from ..certification.prover import catalogue_matrix
 from ..definitions import known
+from ..definitions.help import matrix_help
+from ..family import HadamardFamily, family_named
 from ..matrix import ComplexHadamardMatrix, of_subject
-from ..rigour.certifying import catalogue_matrix
-from . import constructions, lists, rows
-from .family import HadamardFamily, family_named
-from .help import matrix_help
+from ..support.arguments import MAX_ORDER
+from ..support.saving import saved_by
+from . import constructions, first_rows, lists
 
 
 def matrix_named(name: str, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
@@ -70,11 +70,11 @@ class MatrixCatalogue(_Catalogue):
     Walsh = staticmethod(constructions.walsh)
     PaleyI = staticmethod(constructions.paley_one)
     PaleyII = staticmethod(constructions.paley_two)
-    circulant = staticmethod(rows.circulant)
-    TwoCirculant = staticmethod(rows.two_circulant)
-    Williamson = staticmethod(rows.williamson)
-    GoethalsSeidel = staticmethod(rows.goethals_seidel)
-    GroupDeveloped = staticmethod(rows.group_developed)
+    circulant = staticmethod(first_rows.circulant)
+    TwoCirculant = staticmethod(first_rows.two_circulant)
+    Williamson = staticmethod(first_rows.williamson)
+    GoethalsSeidel = staticmethod(first_rows.goethals_seidel)
+    GroupDeveloped = staticmethod(first_rows.group_developed)
     Kronecker = staticmethod(constructions.kronecker)
     Dita = staticmethod(constructions.dita)
     butson_classes = staticmethod(lists.butson_classes)

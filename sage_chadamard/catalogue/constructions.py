@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..answers import construction
-from ..answers.front import subject_of
-from ..core.limits import MAX_ORDER, check_order, whole_number
 from ..definitions.classical import fourier_exponents, paley_one_signs, paley_two_signs, walsh_sizes
 from ..matrix import ComplexHadamardMatrix, of_subject, renamed
+from ..model import builders
+from ..model.front import subject_of
+from ..support.arguments import MAX_ORDER, check_order, whole_number
 
 
 def fourier(*orders: Any, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
@@ -156,5 +156,5 @@ def dita(outer: Any, blocks: Any, phases: Any = None, *, max_order: int = MAX_OR
     twists = np.zeros(shape, dtype=int) if phases is None else np.array([list(row) for row in phases], dtype=object)
     if twists.shape != shape or not np.isfinite(twists.astype(float)).all():
         raise ValueError(f"phases must be {shape[0]} lists of {shape[1]} finite numbers")
-    subject = construction.block_product(subject_of(outer), [subject_of(block) for block in inner], twists)
+    subject = builders.block_product(subject_of(outer), [subject_of(block) for block in inner], twists)
     return of_subject(subject)

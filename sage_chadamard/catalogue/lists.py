@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..core.limits import whole_number
 from ..definitions import classified
 from ..matrix import ComplexHadamardMatrix, of_subject
+from ..support.arguments import whole_number
 
 
 def butson_lists() -> list[tuple[int, int]]:

@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .._display import aligned, html_table, latex_escape, latex_structure, strength
-from .._saving import saved
-from ..core.limits import whole_number
 from ..definitions.literature import paper_rows, table_names
 from ..exact.runtime import require_sage
 from ..groups.semidirect import SemidirectCheck
+from ..support.arguments import whole_number
+from ..support.display import aligned, html_table, latex_escape, latex_structure, strength
+from ..support.saving import saved
 from .catalogues import family_named, matrix_named
 from .constructions import fourier
 

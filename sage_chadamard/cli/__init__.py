@@ -9,17 +9,17 @@ from typing import Any
 
 import click
 
-from .._version import VERSION
+from ..support.version import VERSION
 from . import (
     catalogue,
     certification,
     classification,
     discovery,
+    equivalence,
     families,
     files,
     identification,
     invariants,
-    questions,
 )
 from .common import USER_ERRORS, complain, note, noting_warnings
 
@@ -62,7 +62,7 @@ def main() -> None:
 
 
 for _module in (
-    questions,
+    equivalence,
     identification,
     certification,
     families,

@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
-from .._display import aligned
 from ..catalogue.catalogues import hadamard_families, hadamard_matrices
 from ..catalogue.lists import butson_classes, butson_lists
 from ..catalogue.tables import Table, computed_rows
 from ..definitions import known, stored
 from ..definitions.classified import NUMBERING
 from ..definitions.literature import table_names
+from ..support.display import aligned
 from .common import json_option, progress_bar, say, say_json
 
 

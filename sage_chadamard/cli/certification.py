@@ -7,15 +7,15 @@ from typing import Any
 
 import click
 
-from .._errors import AmbiguousToleranceError, LimitError, MissingDependencyError
-from ..answers.evidence import Result, strength_of
-from ..answers.front import subject_of
-from ..core.limits import positive_real
+from ..certification.exact_forms import Form
+from ..certification.existence import METHODS, proof_of
 from ..formats.documents import document
 from ..formats.writing import text_chunks
 from ..matrix import ComplexHadamardMatrix
-from ..rigour.existence import METHODS, proof_of
-from ..rigour.forms import Form
+from ..model.evidence import Result, strength_of
+from ..model.front import subject_of
+from ..support.arguments import positive_real
+from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from . import common
 from .common import json_option, labelled, reading_options, say, say_json, sources_argument
 from .files import deliver

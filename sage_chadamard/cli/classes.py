@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
-from .._errors import MissingDependencyError, WorkerError
-from ..classify.results import EquivalenceClass, document_of
+from ..classification.results import EquivalenceClass, document_of
+from ..support.errors import MissingDependencyError, WorkerError
 from .common import up_to_option
 
 _OPTIONS = (

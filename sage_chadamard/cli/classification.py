@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from ..classify.results import EquivalenceClass
-from ..classify.run import classified
+from ..classification.results import EquivalenceClass
+from ..classification.run import classified
 from . import common
 from .classes import class_fields, class_options, dask_client
 from .common import json_option, reading_options, say, say_json, sources_argument

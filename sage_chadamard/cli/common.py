@@ -16,20 +16,20 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from .._errors import EnumerationError, GapError, MissingDependencyError, ReadingWarning, StoreError, WorkerError
-from ..answers.certificates import Certificate
-from ..answers.evidence import Result, strength_of
-from ..answers.operations import NOTIONS
 from ..catalogue.catalogues import hadamard_families, hadamard_matrices, matrix_named
 from ..catalogue.lists import butson_classes
-from ..core.limits import MAX_ORDER
 from ..core.precision import checked_tolerance
 from ..definitions.known import is_matrix_name
+from ..equivalence.certificates import Certificate
+from ..equivalence.notions import NOTIONS
 from ..formats.interpretation import UNITS
 from ..formats.numbers import parse_number
 from ..formats.reading import FORMATS, MatrixReader, numbered_file, read_matrices
 from ..formats.scalars import Sum
 from ..matrix import ComplexHadamardMatrix, renamed
+from ..model.evidence import Result, strength_of
+from ..support.arguments import MAX_ORDER
+from ..support.errors import EnumerationError, GapError, MissingDependencyError, ReadingWarning, StoreError, WorkerError
 
 USER_ERRORS = (
     ValueError,

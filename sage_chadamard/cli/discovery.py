@@ -11,12 +11,12 @@ from typing import Any
 
 import click
 
-from ..classify.results import EquivalenceClass
-from ..discovery.census import Census
-from ..discovery.enumeration import enumerated
-from ..discovery.finding import find_matrices
-from ..discovery.findings import report_fields
+from ..classification.results import EquivalenceClass
+from ..enumeration.butson import enumerated
+from ..enumeration.results import Census
 from ..formats.writing import WRITERS, text_chunks
+from ..solver.results import report_fields
+from ..solver.run import find_matrices
 from .classes import class_fields, class_options, dask_client
 from .common import json_option, output_option, progress_bar, say
 from .files import deliver

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from ..catalogue.family import definition_of
 from ..definitions.families import Affine
 from ..definitions.formulas import Formula
+from ..family import definition_of
 from ..formats.documents import document
 from ..matrix import ComplexHadamardMatrix, of_subject
 from . import common

@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from .._pictures import KINDS
 from ..catalogue.catalogues import hadamard_families
-from ..catalogue.surveys import survey_figure
 from ..definitions import known
 from ..formats.exporting import gap_chunks
 from ..formats.writing import WRITERS, save_chunks, text_chunks
 from ..matrix import renamed
+from ..plotting import KINDS
+from ..surveys import survey_figure
 from . import common
 from .common import output_option, reading_options, sources_argument
 

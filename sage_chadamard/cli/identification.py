@@ -11,18 +11,18 @@ from typing import Any
 
 import click
 
-from .._display import strength
-from .._errors import AmbiguousToleranceError, LimitError, MissingDependencyError
-from ..answers import measures
-from ..answers.evidence import strength_of
-from ..answers.front import subject_of
-from ..answers.judging import examined
-from ..classify.store import ClassStore
+from ..classification.store import ClassStore
 from ..definitions import known
+from ..equivalence import invariants
 from ..invariants.counting import MAX_COST
 from ..matrix import ComplexHadamardMatrix, identification, of_subject
+from ..model.accuracy import examined
+from ..model.evidence import strength_of
+from ..model.front import subject_of
 from ..recognition import lookup
 from ..recognition.matches import Identification
+from ..support.display import strength
+from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from . import common
 from .common import json_option, labelled, reading_options, say, say_json, sources_argument
 
@@ -65,7 +65,7 @@ def _witnesses(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
 
 
 def _defect(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
-    return {"defect": lambda: measures.defect(subject_of(matrix), MAX_COST, quick=True)}
+    return {"defect": lambda: invariants.defect(subject_of(matrix), MAX_COST, quick=True)}
 
 
 def _match_fields(match: Identification) -> dict[str, Any]:

@@ -8,13 +8,13 @@ from typing import Any
 
 import click
 
-from .._errors import AmbiguousToleranceError, LimitError
-from ..answers.evidence import strength_of
-from ..answers.front import subject_of
-from ..answers.measures import defect, rank_cost
+from ..equivalence.invariants import defect, rank_cost
 from ..invariants.counting import MAX_COST, narrowed
 from ..invariants.minors import submatrix_count
 from ..matrix import ComplexHadamardMatrix
+from ..model.evidence import strength_of
+from ..model.front import subject_of
+from ..support.errors import AmbiguousToleranceError, LimitError
 from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument
 

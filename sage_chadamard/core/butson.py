@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._saving import saved
-from . import _kernels
+from ..kernels import _kernels
+from ..support.saving import saved
 from .precision import Precision
 
 LARGEST_Q = 1 << 16

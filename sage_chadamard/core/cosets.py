@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ._kernels import Orbits
-from .search import Found
+from ..kernels._kernels import Orbits
+from .pivot_search import Found
 
 Entry = tuple[int, int]
 """A row, and a column counted from n."""

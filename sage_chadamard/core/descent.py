@@ -11,8 +11,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ._kernels import Dephased
-from .progress import tick
+from ..kernels._kernels import Dephased
+from ..support.progress import tick
 
 
 class _Step(NamedTuple):

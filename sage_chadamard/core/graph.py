@@ -10,9 +10,9 @@ from typing import Any
 
 import pynauty
 
-from ._kernels import Dephased, watched
+from ..kernels._kernels import Dephased, watched
+from ..support.forking import forked
 from .descent import Descent
-from .forking import forked
 
 Permutation = list[int]
 """A permutation of rows 0, ..., n - 1 and columns n, ..., 2n - 1."""

@@ -10,9 +10,9 @@ import random
 
 import numpy as np
 
+from ..support.progress import tick
 from .cosets import Cosets
-from .progress import tick
-from .search import Found
+from .pivot_search import Found
 
 _RANDOM_ELEMENTS = 200
 _LARGEST_SCAN = 10**7  # stabiliser elements times their length; a few seconds at most

@@ -8,12 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from .._saving import saved_as_arguments
-from . import _kernels, butson, profiles, seeds
+from ..kernels import _kernels
+from ..support.saving import saved_as_arguments
+from . import butson, profiles, signatures
 from .butson import Butson
+from .pivot_search import SMALL_ORDER, Levels
 from .precision import ROUNDED_EXACT, Precision
 from .quadruples import Quadruples
-from .search import SMALL_ORDER, Levels
 from .seeded import Sides
 
 # Up to this order a real row is one machine word, and nothing is gained by halving it.
@@ -78,13 +79,13 @@ class Phases:
 
     def _factor_sides(self) -> Sides:
         turns = self.polar()[1]
-        return Sides(seeds.FactorSeeds(turns), seeds.FactorSeeds(turns.T))
+        return Sides(signatures.FactorSeeds(turns), signatures.FactorSeeds(turns.T))
 
     def _butson_sides(self) -> Sides:
         if self._sides is None:
             assert self.butson is not None
             exponents, q, _ = self.butson
-            self._sides = Sides(seeds.of_exponents(exponents, q), seeds.of_exponents(exponents.T, q))
+            self._sides = Sides(signatures.of_exponents(exponents, q), signatures.of_exponents(exponents.T, q))
         return self._sides
 
     def has_seeds(self) -> bool:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._saving import saved
-from .correction import LARGEST_ORDER
-from .limits import positive_real
+from ..numerics.singular_newton import LARGEST_ORDER
+from ..support.arguments import positive_real
+from ..support.saving import saved
 
 AT_ANY_PIVOT = 4
 """Matrices that are within t differ by at most so many times t, wherever they are dephased."""

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ._kernels import Dephased
+from ..kernels._kernels import Dephased
+from ..support.progress import tick
 from .descent import Descent
-from .progress import tick
 from .quadruples import Quadruples
 
 if TYPE_CHECKING:
-    from .search import Pivots
+    from .pivot_search import Pivots
 
 # Below this order the profile of a row costs less than the probes.
 LEAST_ORDER = 64

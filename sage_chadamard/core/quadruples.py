@@ -8,9 +8,9 @@ from math import comb
 
 import numpy as np
 
-from . import _kernels
-from .progress import Progress
-from .sharing import Task, add_up
+from ..kernels import _kernels
+from ..support.progress import Progress
+from ..support.threads import Task, add_up
 
 # Entries compared in one call, which then takes some milliseconds.
 _TASK_SIZE = 1 << 30

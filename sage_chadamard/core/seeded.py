@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ._kernels import Dephased
-from .seeds import RealSeeds, Seeds
+from ..kernels._kernels import Dephased
+from .signatures import RealSeeds, Seeds
 
 if TYPE_CHECKING:
-    from .search import Pivots
+    from .pivot_search import Pivots
 
 # Up to this many cells, a partition is what strong regularity leaves.
 _FEW_CELLS = 12

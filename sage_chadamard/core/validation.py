@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import NotHadamardError
-from . import _kernels, butson, precision
-from .limits import check_order
+from ..kernels import _kernels
+from ..support.arguments import check_order
+from ..support.errors import NotHadamardError
+from . import butson, precision
 from .phases import Phases
 
 RADIANS_PER_UNIT = {"turns": 2 * math.pi, "radians": 1.0, "degrees": math.pi / 180}

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..answers.construction import of_exponents
 from ..exact.patterns import Pattern
+from ..model.builders import of_exponents
 from .classical import fourier_exponents
 from .families import Affine
 from .layouts import border, by_sign, circ, exponent_table, legendre, rook_signs, two_circulants

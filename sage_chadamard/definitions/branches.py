@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.subject import Subject
 from ..exact.patterns import Pattern
+from ..model.matrix_data import Subject
 from .families import OutsideDomain
 from .lettered import Lettered, turn
 

@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from ..answers.construction import of_checked_exponents
-from ..answers.subject import Subject
+from ..model.builders import of_checked_exponents
+from ..model.matrix_data import Subject
 from .literature import DATA
 
 NUMBERING = "numbered by sage_chadamard, not as in any published list"

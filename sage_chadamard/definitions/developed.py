@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import NotHadamardError
-from ..answers import construction
-from ..answers.subject import Subject
-from ..core.limits import check_order, whole_number
+from ..model import builders
+from ..model.matrix_data import Subject
+from ..support.arguments import check_order, whole_number
+from ..support.errors import NotHadamardError
 from .classical import fourier_exponents
 
 # A block is a sign, the letter of its row, T for the transpose or * for the adjoint, and R to reverse the columns.
@@ -129,8 +129,8 @@ def developed(
     try:
         whole = _bordered(core, k, q) if border else core
         if q is None:
-            return construction.of_entries(whole.tolist(), tolerance, max_order)
-        return construction.of_exponents(whole, q, max_order)
+            return builders.of_entries(whole.tolist(), tolerance, max_order)
+        return builders.of_exponents(whole, q, max_order)
     except NotHadamardError:
         for least in (_NEGLIGIBLE * m, 1e-12 * m):
             _check_correlations(_doubles(core, q), k, border, least)

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from ..core.closeness import centred
+from ..numerics.distance import centred
 
 _SAME = 1e-12
 WINDINGS = 20_000

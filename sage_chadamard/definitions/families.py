@@ -12,10 +12,6 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._errors import NotHadamardError
-from ..answers import construction
-from ..answers.subject import Subject
-from ..core import closeness
 from ..core.graph import Permutation
 from ..core.phases import dephase
 from ..core.precision import AT_ANY_PIVOT
@@ -24,6 +20,10 @@ from ..exact import proofs
 from ..exact.intake import as_fraction
 from ..exact.patterns import is_invariant
 from ..exact.units import Undecided
+from ..model import builders
+from ..model.matrix_data import Subject
+from ..numerics import distance
+from ..support.errors import NotHadamardError
 from .directions import Directions
 
 T = TypeVar("T")
@@ -116,7 +116,7 @@ def drawn(attempt: Callable[[], T], title: str) -> T:
 
 
 def of_doubles(entries: np.ndarray) -> Subject:
-    return construction.of_entries(entries, None, len(entries))
+    return builders.of_entries(entries, None, len(entries))
 
 
 def solved(
@@ -194,7 +194,7 @@ class Affine(Family):
         fractions = [fraction for fraction in map(as_fraction, values) if fraction is not None]
         if len(fractions) == len(values) and self.is_rational and (exact := self.base.provable()):
             with suppress(Undecided):
-                return construction.rephased(exact, *self.turns(fractions))
+                return builders.rephased(exact, *self.turns(fractions))
         return of_doubles(self.base.phases.entries * self._factors([complex(value).real for value in values]))
 
     def _factors(self, reals: Sequence[float]) -> np.ndarray:
@@ -243,10 +243,10 @@ class Affine(Family):
 
     def nearest(self, values: Sequence[float], unit: np.ndarray, tolerance: float) -> list[float]:
         """Improve parameters by least squares, and further if that leaves the member outside the tolerance."""
-        angles = closeness.difference(unit, self.base.phases.unit * self._factors(values))
+        angles = distance.difference(unit, self.base.phases.unit * self._factors(values))
         left = angles - self._real.projected(angles[None])[0]
-        if closeness.best_pivot(left)[1] > tolerance:
-            tighter = closeness.brought_within(angles, self._real.projected, tolerance)
+        if distance.best_pivot(left)[1] > tolerance:
+            tighter = distance.brought_within(angles, self._real.projected, tolerance)
             left = left if tighter is None else tighter
         return (values + self._real.change(angles - left)).tolist()
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._display import LARGEST_DISPLAYED, aligned, latex_number, latex_root, latex_rows, latex_text
-from ..answers.construction import of_checked_exponents
-from ..answers.subject import Subject
 from ..exact.patterns import AlgebraicPhase, Pattern
+from ..model.builders import of_checked_exponents
+from ..model.matrix_data import Subject
+from ..support.display import LARGEST_DISPLAYED, aligned, latex_number, latex_root, latex_rows, latex_text
 from .families import Affine, Family
 from .lettered import Lettered
 

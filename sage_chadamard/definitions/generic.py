@@ -6,11 +6,12 @@ import random
 from contextlib import suppress
 from typing import NamedTuple
 
-from .._errors import AmbiguousToleranceError
-from ..answers import certificates, judging, searching
-from ..answers.evidence import PROVED, Evidence
-from ..answers.subject import Subject
-from ..core.search import Found, Transporter, Unsettled, search
+from ..core.pivot_search import Found, Transporter, Unsettled, search
+from ..equivalence import certificates, routes
+from ..model import accuracy
+from ..model.evidence import PROVED, Evidence
+from ..model.matrix_data import Subject
+from ..support.errors import AmbiguousToleranceError
 from .families import WITNESS_ERROR, Family, drawn
 
 SAMPLES = 6
@@ -33,13 +34,13 @@ def generic_group(family: Family, source: random.Random, title: str) -> Generic:
                     return Generic(member, found, PROVED)
 
     def sample() -> Subject:
-        return judging.examined(drawn(lambda: family.member(*family.draw(source)), title))
+        return accuracy.examined(drawn(lambda: family.member(*family.draw(source)), title))
 
     candidates = []
     for _ in range(_CANDIDATES):
         with suppress(AmbiguousToleranceError):
             member = sample()
-            candidates.append(Generic(member, searching.group(member, False)[0], Evidence(member.phases.precision)))
+            candidates.append(Generic(member, routes.group(member, False)[0], Evidence(member.phases.precision)))
     samples = [sample() for _ in range(SAMPLES)]
     for candidate in sorted(candidates, key=lambda candidate: candidate.found.order):
         if all(_has_automorphisms(member, candidate.found) for member in samples):

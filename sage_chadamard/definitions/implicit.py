@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.subject import Subject
-from ..core import polish
 from ..core.phases import dephase
 from ..exact.patterns import AlgebraicPhase, Pattern
+from ..model.matrix_data import Subject
+from ..numerics import newton
 from . import nonaffine
 from .families import Family, OutsideDomain, gauss_newton, of_doubles
 from .lettered import Lettered, Orthogonality, phase, turn
@@ -56,7 +56,7 @@ def _dilation(*turns: Any) -> np.ndarray:
             last = -lower.T @ corner.conj().T @ np.linalg.inv(right).conj().T
             if np.abs(np.abs(last) - 1).max() < _LOOSE:
                 matrix = np.block([[corner, right], [lower.T, last]])
-                return dephase(polish.newton(matrix / np.abs(matrix), np.arange(36).reshape(6, 6)))
+                return dephase(newton.newton(matrix / np.abs(matrix), np.arange(36).reshape(6, 6)))
     raise OutsideDomain
 
 

@@ -6,9 +6,9 @@ import re
 from difflib import get_close_matches
 from functools import cache, reduce
 
-from ..answers import construction
-from ..answers.subject import Subject
-from ..core.limits import MAX_ORDER, check_order
+from ..model import builders
+from ..model.matrix_data import Subject
+from ..support.arguments import MAX_ORDER, check_order
 from . import affine, classical, implicit, named, nonaffine, stored
 from .families import Family
 from .literature import BEYOND_THE_TABLES, REFERENCES, paper_rows, table_names
@@ -93,9 +93,9 @@ def _built(name: str, max_order: int) -> Subject:
     check_order({"I": size + 1, "II": 2 * size + 2}.get(match[3], size), max_order)
     if match[3]:
         signs = classical.paley_one_signs if match[3] == "I" else classical.paley_two_signs
-        return construction.of_entries(signs(size), None, max_order)
+        return builders.of_entries(signs(size), None, max_order)
     sizes = [size] if match[1] == "F" else classical.walsh_sizes(size)
-    return construction.of_exponents(*classical.fourier_exponents(*sizes), max_order)
+    return builders.of_exponents(*classical.fourier_exponents(*sizes), max_order)
 
 
 @cache

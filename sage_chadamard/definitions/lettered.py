@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.subject import Subject
 from ..core.butson import roots_of_unity
 from ..core.graph import Permutation
 from ..exact.patterns import Pattern
+from ..model.matrix_data import Subject
 from .families import Family, Hull, of_doubles
 
 _NEWTON_STEPS = 30

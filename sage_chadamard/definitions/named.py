@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.construction import of_entries, of_exponents
-from ..answers.subject import Subject
 from ..core.phases import Phases
 from ..core.precision import ROUNDED_EXACT
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..exact.recipes import Exact
+from ..model.builders import of_entries, of_exponents
+from ..model.matrix_data import Subject
 from . import affine, nonaffine
 from .classical import paley_one_signs
 from .layouts import border, by_sign, circ, exponent_table, legendre, rook_signs

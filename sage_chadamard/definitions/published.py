@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._display import strength
-from .._saving import saved
+from ..support.display import strength
+from ..support.saving import saved
 from .literature import REFERENCES
 
 # By n and then q. They are counted from the files of defects in the catalogue of Bruzda, Tadej and Życzkowski, which

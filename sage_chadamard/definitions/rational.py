@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.subject import Subject
 from ..core.graph import Permutation
 from ..exact.functions import RationalDoubles, RationalMatrix
-from ..exact.helper import Sealed, on_main_thread
+from ..exact.main_thread import Sealed, on_main_thread
+from ..model.matrix_data import Subject
 from .families import WITNESS_ERROR, Family, Hull, OutsideDomain, misfit, of_doubles, solved
 
 _STARTS = 3

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..answers import construction
-from ..answers.operations import ADJOINT, CONJUGATE, IDENTITY, TRANSPOSE, applied
-from ..answers.subject import Subject
 from ..core.phases import Phases
+from ..equivalence.notions import ADJOINT, CONJUGATE, IDENTITY, TRANSPOSE, applied
 from ..exact.patterns import AlgebraicPhase, Pattern
+from ..model import builders
+from ..model.matrix_data import Subject
 from .branches import Branches
 from .families import Affine, Family, of_doubles
 from .literature import DATA
@@ -73,7 +73,7 @@ def matrix(name: str, known: Callable[[str], Subject]) -> Subject:
         phases = subject.phases
         return Subject(Phases(phases.entries, phases.precision, phases.butson)) if index()[name].status else subject
     if "exponents" in data:
-        return construction.of_exponents(_integers(data["exponents"]), data["q"], len(data["exponents"]))
+        return builders.of_exponents(_integers(data["exponents"]), data["q"], len(data["exponents"]))
     if "constants" in data:
         return at_constants(pattern(data), [AlgebraicPhase(tuple(p), turns) for p, turns in data["constants"]])
     solved = pattern(definition(data.get("pattern of", name)))
@@ -91,7 +91,7 @@ def family(name: str, known: Callable[[str], Subject | Family]) -> Family:
     if "free" in data:
         return Branches(pattern(data), data["free"].split(), data["haagerup"])
     found = pattern(data)
-    return Affine(construction.of_exponents(found.roots, found.q, len(found.roots)), found.powers, found.letters)
+    return Affine(builders.of_exponents(found.roots, found.q, len(found.roots)), found.powers, found.letters)
 
 
 def _two_blocks(*parts: Subject | Family) -> Affine:
@@ -104,4 +104,4 @@ def _two_blocks(*parts: Subject | Family) -> Affine:
     twists = [np.outer(np.eye(m, dtype=int)[k], np.ones(m, dtype=int)) for k in range(1, m)]
     sides = [[1, 0], [1, 0]], [[0, 1], [0, 1]]
     directions = [np.kron(side, step) for side, steps in zip(sides, (own[0], [*own[1], *twists])) for step in steps]
-    return Affine(construction.lazy_block_product(construction.of_exponents([[0, 0], [0, 1]], 2, 2), bases), directions)
+    return Affine(builders.lazy_block_product(builders.of_exponents([[0, 0], [0, 1]], 2, 2), bases), directions)

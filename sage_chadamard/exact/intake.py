@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import NotHadamardError
 from ..core.validation import is_unitary_scaling
+from ..support.errors import NotHadamardError
 from . import enclosures, fields, radicals, symbolic
 from .entries import Entries
 from .fields import FieldUnits

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core._kernels import Dephased
-from ..core.search import Levels, Pivots
+from ..core.pivot_search import Levels, Pivots
+from ..kernels._kernels import Dephased
 from .entries import Entries
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from .._errors import AmbiguousToleranceError
+from ..support.errors import AmbiguousToleranceError
 from .units import Units
 
 MARGIN = 1000

@@ -16,11 +16,11 @@ import numpy as np
 from ..core.butson import root_of_unity
 from ..core.graph import Permutation
 from ..core.phases import Phases
-from ..core.search import Found, Transporter, Unsettled, search, transporter
+from ..core.pivot_search import Found, Transporter, Unsettled, search, transporter
 from ..invariants import haagerup
 from . import fields
 from .entries import joined
-from .helper import on_main_thread
+from .main_thread import on_main_thread
 from .patterns import Pattern
 from .pivots import exact_levels
 from .recipes import Exact

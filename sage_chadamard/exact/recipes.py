@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from .._saving import Fields, saved_by
+from ..support.saving import Fields, saved_by
 from . import intake, monomials
 from .entries import Entries
 from .fields import FieldUnits, embedded_field
-from .helper import Sealed
+from .main_thread import Sealed
 from .patterns import AlgebraicPhase, Pattern
 from .runtime import require_main_thread, require_sage
 from .units import Undecided

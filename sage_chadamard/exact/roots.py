@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from .._errors import LimitError
+from ..support.errors import LimitError
 from .fields import LARGEST_CYCLOTOMIC_ORDER
 from .runtime import require_main_thread, require_sage
 from .symbolic import symbolic_roots

@@ -9,7 +9,7 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
-from .._errors import MissingDependencyError
+from ..support.errors import MissingDependencyError
 
 INSTALL_HINT = (
     "run it inside SageMath, or install the passagemath extra from the source folder: pip install '.[passagemath]'"

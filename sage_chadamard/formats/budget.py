@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._errors import LimitError
-from ..core.limits import MAX_ORDER
+from ..support.arguments import MAX_ORDER
+from ..support.errors import LimitError
 
 
 class Budget:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import chain
 
-from .._errors import FormatError, NotHadamardError
+from ..support.errors import FormatError, NotHadamardError
 from . import interpretation, packed, rows
 from .brackets import holds_matrix
 from .records import Grid, Options

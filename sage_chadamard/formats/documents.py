@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import FormatError, LimitError, NotHadamardError
-from ..answers.front import subject_of
-from ..answers.subject import Subject, built_from
-from ..core.limits import check_order, positive_real
+from ..certification import exact_forms, existence
 from ..core.phases import Phases
 from ..matrix import ComplexHadamardMatrix, of_subject, renamed
-from ..rigour import existence, forms
+from ..model.front import subject_of
+from ..model.matrix_data import Subject, built_from
+from ..support.arguments import check_order, positive_real
+from ..support.errors import FormatError, LimitError, NotHadamardError
 from .brackets import MAX_DEPTH
 from .budget import Budget
 from .foreign import foreign_records
@@ -38,7 +38,7 @@ def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
     if matrix.status:
         result["status"] = matrix.status
     if (proof := subject_of(matrix).proof) is not None:
-        fields = forms.fields_of(proof) if isinstance(proof, forms.Form) else existence.fields_of(proof)
+        fields = exact_forms.fields_of(proof) if isinstance(proof, exact_forms.Form) else existence.fields_of(proof)
         return result | {"version": VERSION_WITH_PROOF} | fields
     if matrix.is_exact() and (roots := matrix.exponents()):
         return result | {"q": roots[1], "exponents": roots[0]}
@@ -113,7 +113,7 @@ def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
         if not {"existence", "exact_form"} & data.keys():
             raise FormatError("version 2 of the JSON format holds a proof or an exact form; for anything else, upgrade")
         check_order(len(data["real"]), options.max_order)
-        return of_subject(built_from(forms.checked(data) if "exact_form" in data else existence.checked(data)))
+        return of_subject(built_from(exact_forms.checked(data) if "exact_form" in data else existence.checked(data)))
     if "exponents" in data:
         return ComplexHadamardMatrix.from_exponents(data["exponents"], data["q"], max_order=options.max_order)
     check_order(len(data["real"]), options.max_order)

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..answers.automorphisms import gap_record
+from ..equivalence.automorphisms import gap_record
 from ..groups.export import export_chunks
 from ..matrix import ComplexHadamardMatrix
 from .writing import save_chunks

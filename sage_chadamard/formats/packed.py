@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._errors import FormatError
-from ..answers import construction
-from ..core import _kernels
-from ..core.limits import check_order
+from ..kernels import _kernels
 from ..matrix import ComplexHadamardMatrix, of_subject
+from ..model import builders
+from ..support.arguments import check_order
+from ..support.errors import FormatError
 from .records import Options, Record
 from .text import COMMENT_STARTS, Lines
 
@@ -78,4 +78,4 @@ EXPONENTS = {"butson": _butson_exponents, "mckay": _mckay_exponents}
 
 
 def of_line(kind: str, line: str, options: Options) -> ComplexHadamardMatrix:
-    return of_subject(construction.of_reduced_exponents(*EXPONENTS[kind](line, options.max_order)))
+    return of_subject(builders.of_reduced_exponents(*EXPONENTS[kind](line, options.max_order)))

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .._errors import FormatError, LimitError, NotHadamardError
 from ..matrix import ComplexHadamardMatrix, renamed
+from ..support.errors import FormatError, LimitError, NotHadamardError
 from . import documents, interpretation, packed
 from .records import Options, Record, located
 

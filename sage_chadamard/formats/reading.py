@@ -14,10 +14,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from typing import IO, Any
 
-from .._errors import FormatError, ReadingWarning
-from ..core.limits import MAX_ORDER, whole_number
 from ..core.precision import checked_tolerance
 from ..matrix import ComplexHadamardMatrix
+from ..support.arguments import MAX_ORDER, whole_number
+from ..support.errors import FormatError, ReadingWarning
 from . import detection, documents, packed, rows, text, workspaces
 from .budget import Budget
 from .interpretation import UNITS

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from .._errors import FormatError
-from ..core.limits import MAX_ORDER
+from ..support.arguments import MAX_ORDER
+from ..support.errors import FormatError
 from .scripts.dialects import TEXT
 
 ORDER_ONE = "A matrix of order 1."

@@ -9,7 +9,7 @@ from collections.abc import Callable, Container, Iterator
 from itertools import islice
 from typing import Any
 
-from ..core.limits import check_order
+from ..support.arguments import check_order
 from .brackets import PLAIN_REAL, split_cells, split_spaces, without_spaced_operators
 from .printouts import COLUMNS, FACTOR, RULE, Heading, printed_rows
 from .records import ORDER_ONE, Grid, Options, Record

@@ -19,8 +19,8 @@ from typing import IO
 
 import numpy as np
 
-from .._errors import FormatError, LimitError, MissingDependencyError, NotHadamardError
-from ..core.limits import check_order
+from ..support.arguments import check_order
+from ..support.errors import FormatError, LimitError, MissingDependencyError, NotHadamardError
 from .brackets import MAX_DEPTH
 from .budget import Budget
 from .parsing import parsed

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from .._display import latex_number, latex_roots, latex_rows
-from .._errors import FormatError
 from ..core import butson
 from ..groups.syntax import literal, root_code
 from ..matrix import ComplexHadamardMatrix
+from ..support.display import latex_number, latex_roots, latex_rows
+from ..support.errors import FormatError
 from .documents import document
 from .packed import LARGEST_PACKED
 from .records import ORDER_ONE

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .._saving import saved
 from ..core.graph import Permutation
+from ..support.saving import saved
 from . import session
 from .permutations import Pair, as_pair, as_permutation, sage_group
 from .syntax import Code, group_code

@@ -11,11 +11,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .._errors import GapError, MissingDependencyError
-from ..core.forking import forked
 from ..core.graph import Permutation
 from ..exact import runtime
-from ..exact.helper import on_main_thread
+from ..exact.main_thread import on_main_thread
+from ..support.errors import GapError, MissingDependencyError
+from ..support.forking import forked
 from .syntax import Code, group_code, literal
 
 _BACKEND_VARIABLE = "CHADAMARD_GAP"

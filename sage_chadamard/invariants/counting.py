@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._errors import LimitError
 from ..core.precision import Precision
-from ..core.stability import ambiguity
+from ..numerics.tolerance_range import ambiguity
+from ..support.errors import LimitError
 
 MAX_COST = 20_000_000
 

@@ -11,12 +11,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..core._kernels import row_reduce
-from ..core.polish import normal_matrix
 from ..core.precision import Precision
 from ..core.profiles import primes_with_roots
-from ..core.progress import tick
-from ..core.stability import ambiguity
+from ..kernels._kernels import row_reduce
+from ..numerics.newton import normal_matrix
+from ..numerics.tolerance_range import ambiguity
+from ..support.progress import tick
 
 SENSITIVITY = 4
 """An error in the phases moves a singular value by up to about this many times sqrt(n) as much."""

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from ..core.precision import Precision
-from ..core.stability import ambiguity
+from ..numerics.tolerance_range import ambiguity
 from .counting import tally_moduli
 
 Moduli = tuple[tuple[float, int], ...]

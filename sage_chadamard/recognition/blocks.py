@@ -15,20 +15,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answers import construction, searching
-from ..answers.certificates import Certificate
-from ..answers.judging import examined
-from ..answers.operations import IDENTITY
-from ..answers.subject import Subject
 from ..core import butson
-from ..core.closeness import brought_within, centred, narrowing
 from ..core.phases import Phases, dephase
+from ..core.pivot_search import Unsettled
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
-from ..core.progress import tick
-from ..core.search import Unsettled
-from ..core.stability import ambiguity
+from ..equivalence import routes
+from ..equivalence.certificates import Certificate
+from ..equivalence.notions import IDENTITY
 from ..exact import proofs
 from ..exact.units import Undecided
+from ..model import builders
+from ..model.accuracy import examined
+from ..model.matrix_data import Subject
+from ..numerics.distance import brought_within, centred, narrowing
+from ..numerics.tolerance_range import ambiguity
+from ..support.progress import tick
 
 # Entries with one label must be so close that a row which is constant on k classes lies near the span of k rows.
 _WIDEST_LABEL = 0.4
@@ -144,7 +145,7 @@ def _part(dephased: Subject, rows: np.ndarray, columns: np.ndarray) -> Subject:
     """Return a submatrix that is known to be Hadamard."""
     if exact := dephased.provable():
         with suppress(Undecided):
-            return construction.of_exact(exact.then("permuted", rows.tolist(), columns.tolist()))
+            return builders.of_exact(exact.then("permuted", rows.tolist(), columns.tolist()))
     return Subject(Phases.recognised(dephased.phases.unit[np.ix_(rows, columns)], dephased.phases.precision))
 
 
@@ -153,7 +154,7 @@ def block_form(subject: Subject, find: Callable[[Products], Layout | None], ques
     subject = examined(subject)
     roots, precision = subject.phases.butson, subject.phases.precision
     if roots and subject.is_exact:
-        dephased = construction.of_checked_exponents(roots.exponents, roots.q)
+        dephased = builders.of_checked_exponents(roots.exponents, roots.q)
     elif roots:
         dephased = Subject(Phases(butson.roots_of_unity(roots.q)[roots.exponents], precision, roots))
     else:
@@ -208,8 +209,8 @@ def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool)
         outer = _part(dephased, rows[:, 0], columns[:, 0])
         blocks = [_part(dephased, rows[0], part) for part in columns[: 1 if is_product else None]]
         blocks *= len(columns) // len(blocks)
-        matrix = construction.lazy_block_product(outer, blocks)
-        found, evidence = searching.expected(subject, matrix, rows.ravel(), columns.ravel())
+        matrix = builders.lazy_block_product(outer, blocks)
+        found, evidence = routes.expected(subject, matrix, rows.ravel(), columns.ravel())
     except ValueError:
         # A part that is not quite Hadamard, or a comparison that is not settled, shows a narrow miss.
         return None

@@ -7,13 +7,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._errors import AmbiguousToleranceError
-from ..answers import measures, searching
-from ..answers.subject import Subject
 from ..core import butson
 from ..core.graph import Permutation, Reference
-from ..core.progress import tick
-from ..core.search import Unsettled, reference_at
+from ..core.pivot_search import Unsettled, reference_at
+from ..equivalence import invariants, routes
+from ..model.matrix_data import Subject
+from ..support.errors import AmbiguousToleranceError
+from ..support.progress import tick
 from .relations import Relations, as_turns
 
 # Symmetries that were found in doubles may each be off by 1e-13, and a long word in them by this much.
@@ -40,8 +40,8 @@ class Candidate:
         self._firsts: np.ndarray | None = None
         moved = roots.misfit if roots else precision.distance
         with suppress(AmbiguousToleranceError):
-            if (group := searching.group(subject, False)[0]).generators:
-                self._firsts = measures.entry_orbits(subject, group.generators)
+            if (group := routes.group(subject, False)[0]).generators:
+                self._firsts = invariants.entry_orbits(subject, group.generators)
                 # The one fit of an orbit that is tried may be worse than another by as much as a symmetry is broken.
                 if not (moved or roots):
                     moved = precision.tolerance * (2 if precision.is_given else 1)

@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import AmbiguousToleranceError, NotHadamardError
-from ..answers import construction
-from ..answers.canonical import canonical_key
-from ..answers.certificates import Certificate, target_of
-from ..answers.comparison import compare
-from ..answers.judging import examined, judged
-from ..answers.operations import IDENTITY, applied, operations
-from ..answers.subject import Subject
+from ..certification.prover import catalogue_matrix
 from ..core.butson import roots_of_unity
 from ..core.phases import dephase
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT, Precision
-from ..core.progress import Progress
 from ..definitions import classified, known, published
-from ..rigour.certifying import catalogue_matrix
+from ..equivalence.canonical import canonical_key
+from ..equivalence.certificates import Certificate, target_of
+from ..equivalence.comparison import compare
+from ..equivalence.notions import IDENTITY, applied, operations
+from ..model import builders
+from ..model.accuracy import examined, judged
+from ..model.matrix_data import Subject
+from ..support.errors import AmbiguousToleranceError, NotHadamardError
+from ..support.progress import Progress
 from . import blocks, products
 from .membership import MEMBER, UNDECIDED, Question
 
@@ -113,7 +113,7 @@ class _Singles:
         if misfit > reach:
             return
         try:
-            rounded = construction.of_exponents(exponents, q, n)
+            rounded = builders.of_exponents(exponents, q, n)
         except NotHadamardError:
             # Another rounding may be the right one only if the roots are closer together than the errors.
             self.undecided += [f"BH({n},{q})"] * bool(misfit + reach >= math.tau / q)

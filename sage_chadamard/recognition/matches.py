@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from .._saving import saved
-from ..answers.certificates import Certificate
-from ..answers.evidence import strength_of
-from ..answers.operations import IDENTITY
 from ..definitions.published import PublishedCount
+from ..equivalence.certificates import Certificate
+from ..equivalence.notions import IDENTITY
+from ..model.evidence import strength_of
+from ..support.saving import saved
 
 
 class _Fields(NamedTuple):

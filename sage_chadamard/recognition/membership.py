@@ -13,24 +13,24 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._errors import AmbiguousToleranceError, NotHadamardError
-from .._saving import saved
-from ..answers import searching
-from ..answers.certificates import Certificate
-from ..answers.evidence import PROVED, Evidence, Result, weakest
-from ..answers.judging import examined
-from ..answers.operations import Operation, applied, operations
-from ..answers.subject import Subject
 from ..core import butson
 from ..core.graph import Permutation
+from ..core.pivot_search import Unsettled
 from ..core.precision import ROUNDED_EXACT, Precision
-from ..core.progress import Progress, tick
-from ..core.search import Unsettled
 from ..definitions.directions import WINDINGS
 from ..definitions.families import Affine, Family, OutsideDomain
+from ..equivalence import routes
+from ..equivalence.certificates import Certificate
+from ..equivalence.notions import Operation, applied, operations
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
+from ..model.accuracy import examined
+from ..model.evidence import PROVED, Evidence, Result, weakest
+from ..model.matrix_data import Subject
+from ..support.errors import AmbiguousToleranceError, NotHadamardError
+from ..support.progress import Progress, tick
+from ..support.saving import saved
 from . import sampling
 from .fits import Candidate, fits
 from .parameters import shortened, spelled
@@ -235,7 +235,7 @@ class _Attempt:
         tick()
         try:
             member = self.family.member(*parameters)
-            found, evidence = searching.equivalence(subject, applied(self.inverse, member), explains=False)
+            found, evidence = routes.equivalence(subject, applied(self.inverse, member), explains=False)
         except (OutsideDomain, NotHadamardError, AmbiguousToleranceError):
             return None
         if found is None:

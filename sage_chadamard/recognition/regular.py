@@ -10,22 +10,23 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._saving import saved
-from ..answers import construction, searching
-from ..answers.automorphisms import Automorphisms
-from ..answers.certificates import Certificate
-from ..answers.judging import judged
-from ..answers.operations import IDENTITY
-from ..answers.subject import Subject
-from ..core import polish
 from ..core.cosets import Cosets, elements
 from ..core.graph import Permutation
 from ..core.phases import Phases, dephase
-from ..core.progress import tick
-from ..core.search import Found
-from ..core.stability import ambiguity
+from ..core.pivot_search import Found
+from ..equivalence import routes
+from ..equivalence.automorphisms import Automorphisms
+from ..equivalence.certificates import Certificate
+from ..equivalence.notions import IDENTITY
 from ..exact.units import Undecided
 from ..groups import session
+from ..model import builders
+from ..model.accuracy import judged
+from ..model.matrix_data import Subject
+from ..numerics import newton
+from ..numerics.tolerance_range import ambiguity
+from ..support.progress import tick
+from ..support.saving import saved
 from . import blocks
 
 _LARGEST_STABILISER = 1 << 20  # elements times their length
@@ -64,7 +65,7 @@ class RegularSubgroup(Automorphisms):
 
     def class_size(self, q: int | None = None) -> int:
         """Return the size of the matrix's class, which depends on its whole group."""
-        return Automorphisms(self._subject, *searching.group(self._subject)).class_size(q)
+        return Automorphisms(self._subject, *routes.group(self._subject)).class_size(q)
 
 
 class _TooLong(Exception):
@@ -104,14 +105,14 @@ def _cycle(group: Found, n: int, time_limit: float) -> Permutation | None:
 def circulant_form(subject: Subject, time_limit: float = math.inf) -> tuple[Subject, Certificate] | None:
     subject = judged(subject)
     n = subject.phases.n
-    if (cycle := _cycle(searching.group(subject)[0], n, time_limit)) is None:
+    if (cycle := _cycle(routes.group(subject)[0], n, time_limit)) is None:
         return None
     rows, columns = [0], [n]
     for _ in range(n - 1):
         rows, columns = [*rows, cycle[rows[-1]]], [*columns, cycle[columns[-1]]]
     columns = [v - n for v in columns]
     form = _rephased(subject, subject.derived("permuted", rows, columns))
-    found, evidence = searching.expected(subject, form, rows, columns)
+    found, evidence = routes.expected(subject, form, rows, columns)
     if found is None:
         raise ambiguity("whether it has a circulant form", [], subject.phases.precision.tolerance)
     return form, Certificate(subject, form, IDENTITY, found, evidence)
@@ -127,13 +128,13 @@ def _rephased(subject: Subject, shifted: Subject) -> Subject:
     if roots is not None:
         second = roots.exponents[1 % n].astype(np.int64)
         exponents = (np.arange(n) * second.sum() - n * np.cumsum(second))[places]
-        form = construction.of_exponents(exponents, n * roots.q, n)
+        form = builders.of_exponents(exponents, n * roots.q, n)
         return form if subject.is_exact else Subject(form.phases.with_precision(subject.phases.precision))
     if (exact := shifted.provable()) and subject.is_exact:
         with suppress(Undecided):
-            return construction.of_exact(exact.then("circulant"))
+            return builders.of_exact(exact.then("circulant"))
     shift = [*np.roll(range(n), -1), *(n + np.roll(range(n), -1))]
-    second = np.angle(dephase(polish.symmetrised(shifted.phases.unit, [shift])[0])[1])
+    second = np.angle(dephase(newton.symmetrised(shifted.phases.unit, [shift])[0])[1])
     row = np.exp(1j * (np.arange(n) * second.mean() - np.cumsum(second)))
     precision = subject.phases.precision
     return Subject(Phases.recognised(row[places], precision.plus(precision) if precision.is_given else precision))
@@ -199,7 +200,7 @@ class _Search:
 
 
 def regular_generators(subject: Subject, time_limit: float = math.inf) -> list[Permutation] | None:
-    group, n = searching.group(subject)[0], subject.phases.n
+    group, n = routes.group(subject)[0], subject.phases.n
     if not _is_transitive(group, n):
         return None
     if group.stabiliser_order > 100 and (found := _of_factors(subject, time_limit)) is not None:
@@ -235,7 +236,7 @@ def regular_subgroup(subject: Subject, time_limit: float = math.inf) -> RegularS
     subject = judged(subject)
     if (generators := regular_generators(subject, time_limit)) is None:
         return None
-    group, evidence = searching.group(subject)
+    group, evidence = routes.group(subject)
     return RegularSubgroup(
         subject, Found(subject.phases.n, generators, group.pivot, 0, 1, group.deviation, None), evidence
     )

@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core._kernels import LineSearch
 from ..core.phases import dephase
 from ..definitions.families import Hull
+from ..kernels._kernels import LineSearch
 
 Entry = tuple[int, int]
 Combination = dict[Entry, int]

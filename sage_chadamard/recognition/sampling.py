@@ -8,13 +8,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..answers.subject import Subject
 from ..core.phases import Phases
-from ..core.progress import tick
-from ..core.search import Unsettled, transporter
+from ..core.pivot_search import Unsettled, transporter
 from ..definitions.families import Family, misfit, solved
 from ..groups.permutations import as_pair
 from ..invariants.haagerup import moments
+from ..model.matrix_data import Subject
+from ..support.progress import tick
 from .fits import Candidate
 
 _DRAWS, _STARTS = 200, 16

@@ -11,7 +11,7 @@ from ..records import ORDER_ONE, Record
 from . import effects, values
 from .dialects import ALGEBRA, FOREIGN, MATHEMATICA, MATLAB, R
 from .expressions import MAX_ENTRY, evaluated
-from .ledger import Held
+from .pending import Held
 from .statements import Statement
 from .values import Items, Ring, Unknown, Unreadable, table_record
 from .variables import Variables

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from ...core.limits import MAX_ORDER, check_order
+from ...support.arguments import MAX_ORDER, check_order
 from .. import scalars
 from ..brackets import CLOSERS, MAX_DEPTH, closing, holds_matrix, masked
 from ..budget import Budget

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import tee, zip_longest
 
-from ..._errors import FormatError
 from ...groups.export import EXPORT_VARIABLE, EXPORT_VERSION, VERSION_WITH_OTHER_GROUP
+from ...support.errors import FormatError
 from .. import rows
 from ..brackets import MAX_DEPTH, masked
 from ..records import LineError, Options, Record
@@ -17,8 +17,8 @@ from . import effects
 from .assignments import evaluate
 from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, UNKNOWN, R
 from .expressions import scope_of
-from .ledger import ARGUMENT, Held, Ledger
 from .nesting import in_blocks
+from .pending import ARGUMENT, Held, Ledger
 from .statements import Scanner, Statement, is_row
 from .values import Unknown, Unreadable
 from .variables import Variable, Variables

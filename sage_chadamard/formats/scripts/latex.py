@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from ...core.limits import check_order
+from ...support.arguments import check_order
 from .. import scalars
 from ..brackets import MAX_DEPTH, closing, split_cells
 from ..budget import Budget

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...core.limits import check_order
+from ...support.arguments import check_order
 from ..brackets import CLOSERS, MAX_DEPTH, split_spaces
 from ..budget import Budget
 from ..records import LineError

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import FormatError
+from ...support.errors import FormatError
 from .. import scalars
 from ..brackets import MAX_DEPTH
 from ..budget import Budget

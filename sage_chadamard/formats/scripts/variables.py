@@ -12,7 +12,7 @@ from ..brackets import holds_matrix
 from . import effects, values
 from .dialects import COPYING, FOREIGN, MATHEMATICA
 from .expressions import CONSTANTS, Scope
-from .ledger import Held, Ledger
+from .pending import Held, Ledger
 from .statements import Statement
 from .values import Items, Unknown
 from .vocabulary import FUNCTIONS

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ...core.limits import check_order
+from ...support.arguments import check_order
 from .. import scalars
 from ..scalars import Scalar
 from . import dialects, values

@@ -1,0 +1,225 @@
+"""The exact form of a matrix: finding it, checking it, and showing it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from ..core.butson import LARGEST_Q
+from ..core.phases import Phases, dephase, dephase_angles
+from ..core.precision import ROUNDED_EXACT
+from ..definitions.formulas import Formula, latex_letters, letter_text
+from ..equivalence import routes
+from ..exact import lattices, monomials
+from ..exact.main_thread import on_main_thread
+from ..exact.monomials import Field
+from ..exact.patterns import AlgebraicPhase, Pattern
+from ..exact.proofs import DOUBLE_ERROR
+from ..exact.recipes import Exact
+from ..exact.runtime import require_sage
+from ..model import builders
+from ..model.accuracy import examined
+from ..model.existence_bounds import Guarantee, Torus
+from ..model.matrix_data import Subject, built_from
+from ..support.errors import AmbiguousToleranceError, CertificationError, FormatError, NotHadamardError
+from ..support.forking import forked
+from ..support.progress import Progress, time_limit
+from ..support.saving import saved_by
+from . import lemmas, prover, symmetric_torus
+from .existence import is_butson, of_parts, parts
+
+_LETTERS = "abcdfghjkmnprsvy"
+# These bound the work of checking a file.
+_LARGEST_POWER, _LARGEST_DEGREE = 1000, 500
+
+
+class Form:
+    """A pattern, the field of its letters, and its entries as doubles. Whoever makes one has had it checked."""
+
+    def __init__(self, pattern: Pattern, field: Field, entries: np.ndarray) -> None:
+        self.pattern, self.field, self.entries = pattern, field, entries
+        self.exact = Exact("form", (tuple(pattern), tuple(field)), needs_sage=True)
+
+    @cached_property
+    def constants(self) -> list[AlgebraicPhase]:
+        return _constants(self.exact)
+
+    def summary(self) -> str:
+        count = len(self.pattern.letters)
+        return f"{count} letter{'s' * (count > 1)} in a field of degree {2 * len(self.field.polynomial) - 2}"
+
+    def text(self) -> str:
+        rows, note = Formula.of_pattern(self.pattern).text()
+        letters = (letter_text(z, *constant) for z, constant in zip(self.pattern.letters, self.constants))
+        return "\n".join(filter(None, [rows, note, *letters]))
+
+    def latex(self) -> str:
+        lines = [Formula.of_pattern(self.pattern).latex(), *latex_letters(self.pattern.letters, self.constants)]
+        return "\\begin{array}{l}\n" + " \\\\\n".join(lines) + "\n\\end{array}"
+
+
+@on_main_thread
+def _constants(exact: Exact) -> list[AlgebraicPhase]:
+    return monomials.constants(exact.entries(), Field(*exact.arguments[1]), len(exact.arguments[0][0]))
+
+
+@on_main_thread
+def _checked_entries(exact: Exact) -> np.ndarray:
+    """Prove that the form is a Hadamard matrix, and return its doubles."""
+    exact.entries().check_orthogonal()
+    return exact.entries().numpy()
+
+
+@built_from.register
+def _subject(form: Form) -> Subject:
+    """Isolation, where it can be proved, answers most questions with no arithmetic in the field."""
+    turns, denominator = symmetric_torus.whole_turns(np.angle(form.entries))
+    found = lemmas.isolated(turns, denominator)
+    is_isolated = found and np.abs(found[0].turns / found[0].denominator - turns / denominator).max() < DOUBLE_ERROR
+    subject = Subject(Phases(form.entries, ROUNDED_EXACT, None), form.exact)
+    return subject.guaranteed(Guarantee(True) if is_isolated else None, form)
+
+
+def fields_of(form: Form) -> dict[str, Any]:
+    """Return the part of a JSON document that describes an exact form."""
+    return parts(form.entries) | {"exact_form": _description(form.pattern, form.field)}
+
+
+def _description(pattern: Pattern, field: Field) -> dict[str, Any]:
+    return {
+        "q": pattern.q,
+        "roots": pattern.roots.tolist(),
+        "powers": pattern.powers.tolist(),
+        "polynomial": list(map(str, field.polynomial)),
+        "turns": field.turns,
+        "numerators": [list(map(str, numerator)) for numerator in field.numerators],
+    }
+
+
+def _unchecked(document: dict[str, Any]) -> Form:
+    fields, entries = document["exact_form"], of_parts(document)
+    q, roots, powers = fields["q"], np.array(fields["roots"]), np.array(fields["powers"])
+    polynomial, *numerators = (tuple(int(str(c)) for c in row) for row in [fields["polynomial"], *fields["numerators"]])
+    if not (
+        type(q) is int
+        and 0 < q <= LARGEST_Q
+        and roots.dtype.kind == powers.dtype.kind == "i"
+        and roots.shape == powers.shape[1:] == entries.shape == (len(entries),) * 2
+        and 0 < len(powers) <= len(_LETTERS)
+        and -_LARGEST_POWER <= powers.min() <= powers.max() <= _LARGEST_POWER
+        and 1 < len(polynomial) <= _LARGEST_DEGREE
+        and polynomial[0]
+        and [len(numerator) for numerator in numerators] == [len(polynomial)] * 2 * (len(powers) + (q > 2))
+    ):
+        raise FormatError("the parts of the exact form do not fit together, or pass its limits")
+    pattern = Pattern(tuple(_LETTERS[: len(powers)]), q, roots % q, powers)
+    return Form(pattern, Field(polynomial, float(fields["turns"]), tuple(numerators)), entries)
+
+
+def checked(document: dict[str, Any]) -> Form:
+    """Read what ``fields_of`` gave, and raise ``FormatError`` unless it is exactly a Hadamard matrix."""
+    form = _unchecked(document)
+    try:
+        entries = _checked_entries(form.exact)
+    except (ArithmeticError, NotHadamardError) as error:
+        raise FormatError(f"the exact form does not hold: {error}") from None
+    if not np.abs(entries - form.entries).max() <= 1e-15:
+        raise FormatError("the exact form does not hold: its entries are not the doubles beside it")
+    if is_butson(form.entries):
+        raise FormatError("the exact form is of a Butson matrix, which must be given by its exponents")
+    return form
+
+
+saved_by("exact form", fields_of, checked)(Form)
+
+
+def _plainest_lines(unit: np.ndarray) -> tuple[list[int], list[int]]:
+    """Return orders of the rows and columns that start at the pivot with the fewest distinct dephased entries."""
+    n = len(unit)
+    row, column = min(np.ndindex(n, n), key=lambda pivot: len(np.unique(dephase(unit, *pivot).round(7))))
+    return [row, *range(row), *range(row + 1, n)], [column, *range(column), *range(column + 1, n)]
+
+
+def _newton_step(torus: Torus) -> Callable[[np.ndarray], np.ndarray] | None:
+    """Return the step of Gauss-Newton, or ``None`` unless rephasing is the only freedom that it leaves."""
+    n, directions = len(torus.turns), symmetric_torus.directions(torus.labels)
+    slopes = (
+        symmetric_torus.jacobian(symmetric_torus.rough_entries(dephase_angles(torus.turns), torus.denominator))
+        @ directions
+    )
+    freedom = np.reshape([dephase_angles(column.reshape(n, n)) for column in directions.T], (-1, n * n))
+    if not directions.size:
+        return lambda errors: np.zeros(0)
+    inverse = np.linalg.pinv(slopes, 1e-7 / max(np.abs(slopes).max(), 1e-7))
+    if round(np.trace(inverse @ slopes)) != np.linalg.matrix_rank(freedom):
+        return None
+    # The step is taken in a forked copy, where a product by BLAS can hang.
+    return lambda errors: (inverse * symmetric_torus.equations(errors)).sum(axis=1)
+
+
+class _Digits:
+    """The dephased turns of a rigid matrix, to any precision."""
+
+    def __init__(self, torus: Torus, step: Callable[[np.ndarray], np.ndarray]) -> None:
+        self.torus, self.step, self.bits = torus, step, 0
+
+    def __call__(self, bits: int) -> tuple[np.ndarray, int]:
+        if bits > self.bits:
+            if (found := symmetric_torus.sharpened(self.torus, self.step, bits)) is None:
+                raise lattices.NoForm("Newton's method stalls")
+            self.torus, self.bits = found[0], bits
+        return dephase_angles(self.torus.turns) % self.torus.denominator, self.torus.denominator
+
+
+def _found(digits: _Digits) -> dict[str, Any] | None:
+    """Guess the form and check it. This runs in a forked copy, so it calls no BLAS and its result is plain data."""
+    with suppress(lattices.NoForm, ArithmeticError, NotHadamardError):
+        letters = lattices.Letters(digits)
+        *powers, roots = np.moveaxis(letters.exponents, 2, 0)
+        if not powers:
+            return {"q": letters.q, "exponents": roots.tolist()}
+        polynomial, turns, numerators = lattices.field(letters)
+        pattern = Pattern(_LETTERS[: len(powers)], letters.q, roots, np.array(powers))
+        form = Form(pattern, Field(tuple(polynomial), turns, tuple(map(tuple, numerators))), roots)
+        form.entries = _checked_entries(form.exact)
+        return fields_of(form)
+    return None
+
+
+@on_main_thread
+def _document(subject: Subject, seconds: float) -> dict[str, Any] | None:
+    require_sage("an exact form")
+    words, failures = "looking for an exact form", (TimeoutError, CertificationError, np.linalg.LinAlgError)
+    with suppress(*failures), time_limit(seconds), Progress(words):
+        phases = prover.polished(subject)
+        for _, torus, _ in prover.symmetric_tori(subject, phases.permuted(*_plainest_lines(phases.unit))):
+            if (start := symmetric_torus.polished(torus)) and (step := _newton_step(start)):
+                return forked(partial(_found, _Digits(start, step)), words)
+    return None
+
+
+def _candidate(subject: Subject, seconds: float) -> Subject | None:
+    if (roots := examined(subject).phases.butson) is not None:
+        return builders.of_checked_exponents(roots.exponents, roots.q)
+    if subject.phases.n > lemmas.LARGEST_ORDER or (document := _document(subject, seconds)) is None:
+        return None
+    if "exponents" in document:
+        return builders.of_exponents(document["exponents"], document["q"], subject.phases.n)
+    with suppress(FormatError):
+        return _subject(_unchecked(document))
+    return None
+
+
+def exact_form(subject: Subject, seconds: float) -> Subject | None:
+    """Return an equivalent exact subject. An exact one for which none is found stands for itself."""
+    if isinstance(subject.proof, Form) or (subject.is_exact and subject.exact and not subject.exact.needs_sage):
+        return subject
+    if (found := _candidate(subject, seconds)) is not None:
+        with suppress(AmbiguousToleranceError):
+            if routes.equivalence(subject, found, explains=False)[0] is not None:
+                return found
+    return subject if subject.is_exact else None

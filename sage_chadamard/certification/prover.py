@@ -1,0 +1,190 @@
+"""Choosing and running an existence proof for a matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from copy import copy
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from functools import cache
+
+import numpy as np
+
+from ..core.butson import LARGEST_Q
+from ..core.phases import Phases, dephase_angles
+from ..core.pivot_search import Unsettled, search
+from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
+from ..definitions import known, stored
+from ..equivalence import certified_route, routes
+from ..equivalence.flags import symmetries
+from ..equivalence.refinement import refined
+from ..exact.proofs import DOUBLE_ERROR
+from ..exact.units import Undecided
+from ..model.accuracy import examined, judged
+from ..model.existence_bounds import Torus
+from ..model.matrix_data import Subject
+from ..support.errors import AmbiguousToleranceError, CertificationError, MissingDependencyError, NotHadamardError
+from ..support.progress import Progress
+from . import fixed_point, lemmas, symmetric_torus, vanishing_sums
+from .existence import RADIUS, Existence, Proof, Remark, certified_subject, proof_of, remarked
+from .symmetric_torus import Symmetry
+
+# A Hadamard matrix further away than this is not the one that the input stands for.
+_FARTHEST = 0.05
+# Polishing leaves such errors at a singular point, so symmetries that hold only this well are tried last.
+_SINGULAR_TOLERANCES = (1e-8, 1e-6)
+_ENTRY_BITS = 72
+
+
+def certified(subject: Subject) -> Subject:
+    """Return the subject of a true Hadamard matrix near this one, or raise ``CertificationError``."""
+    partial = None
+    with Progress("proving that the matrix exists"):
+        for proof in _proofs(subject):
+            if (existence := _existence(proof, subject)).distance > _FARTHEST:
+                continue
+            result = certified_subject(existence)
+            if remark := _remark(subject, result):
+                result = remarked(existence, remark)
+            if _has_proved_group(result):
+                return result
+            partial = partial or result
+    if partial is None:
+        raise CertificationError(_cause(subject))
+    return partial
+
+
+@cache
+def _entry(name: str) -> Subject:
+    with suppress(CertificationError):
+        if (result := certified(known.matrix(name))).proof.remark is None:
+            return result
+    return known.matrix(name)
+
+
+def catalogue_matrix(name: str, max_order: int) -> Subject:
+    """Return a known matrix. One that was solved numerically is certified, unless that fails or changes its group."""
+    subject = known.matrix(name, max_order)
+    if name not in stored.index() or subject.exact is not None:
+        return subject
+    # Each caller gets a theorem of its own, whose attributes it may change.
+    return (entry := _entry(name)).guaranteed(entry.guarantee, copy(entry.proof))
+
+
+def polished(subject: Subject) -> Phases:
+    try:
+        return refined(subject)[0].phases
+    except (NotHadamardError, AmbiguousToleranceError) as error:
+        raise CertificationError(f"the matrix could not be polished, as after a stalled run: {error}") from None
+
+
+def symmetric_tori(subject: Subject, phases: Phases) -> Iterator[tuple[Symmetry, Torus, float]]:
+    """Yield the symmetries that the polished phases have at one tolerance after another, each with its torus.
+
+    The input's own tolerance is first, since polishing keeps its automorphisms but not its flags.
+    """
+    own, finest = examined(subject).phases.precision.tolerance, ROUNDED_EXACT.ceiling
+    for tolerance in dict.fromkeys([max(AT_ANY_PIVOT * own, finest), max(own, finest), finest, *_SINGULAR_TOLERANCES]):
+        with suppress(Unsettled):
+            symmetry = symmetric_torus.symmetry(phases, tolerance)
+            if (torus := symmetric_torus.symmetric_torus(phases.unit, symmetry.moves)) is not None:
+                yield symmetry, torus, tolerance
+
+
+def _proofs(subject: Subject) -> Iterator[Proof]:
+    if isinstance(subject.proof, Existence):
+        yield proof_of(subject.proof)
+    if subject.is_exact and (roots := subject.exponents()):
+        yield _with_isolation("roots", roots[0].astype(object), roots[1])
+    if not subject.phases.butson and subject.phases.precision.is_of_doubles(subject.phases.n):
+        yield from _by_isolation(subject.phases)
+    phases = polished(subject)
+    if phases.butson is not None:
+        yield _of_butson(phases)
+    yield from _by_isolation(phases)
+    tried = []
+    for symmetry, torus, tolerance in symmetric_tori(subject, phases):
+        if point := vanishing_sums.exact_point(torus, tolerance):
+            yield _with_isolation("sums", point.turns, point.denominator)
+        if symmetry[:2] not in tried and phases.n <= lemmas.LARGEST_ORDER:
+            tried.append(symmetry[:2])
+            if (start := symmetric_torus.polished(torus)) and (point := lemmas.symmetric(start, symmetry.moves)):
+                yield Proof("symmetry", point.turns, point.denominator, symmetry.moves)
+
+
+def _by_isolation(phases: Phases) -> Iterator[Proof]:
+    if found := lemmas.isolated(*symmetric_torus.whole_turns(np.angle(phases.unit))):
+        yield Proof("isolation", found[0].turns, found[0].denominator, [], _two_digits(found[1], ROUND_FLOOR))
+
+
+def _with_isolation(method: str, turns: np.ndarray, denominator: int) -> Proof:
+    """The centre is Hadamard itself, so Lemma 1 does not move it."""
+    found = lemmas.isolated(turns, denominator)
+    return Proof(method, turns, denominator, [], found and _two_digits(found[1], ROUND_FLOOR))
+
+
+def _of_butson(phases: Phases) -> Proof:
+    """Rephase the exact dephased matrix, by roots of unity if the entries themselves are such."""
+    assert phases.butson is not None
+    if (roots := Subject(phases).exponents()) and roots[1] <= LARGEST_Q:
+        exponents, q = roots[0].astype(object), roots[1]
+        if np.array_equal(dephase_angles(exponents) % q * phases.butson.q, phases.butson.exponents.astype(object) * q):
+            return _with_isolation("roots", exponents, q)
+    turns, denominator = symmetric_torus.whole_turns(np.angle(phases.unit), phases.butson.q)
+    dephased = phases.butson.exponents.astype(object) * (denominator // phases.butson.q)
+    return _with_isolation("sums", turns - dephase_angles(turns) + dephased, denominator)
+
+
+def _two_digits(bound: float, rounding: str) -> float:
+    """Round a bound outwards, so that it is still one when it is printed."""
+    return float(Context(2, rounding).plus(Decimal(bound * (1 + (1e-9 if rounding == ROUND_CEILING else -1e-9)))))
+
+
+def _existence(proof: Proof, subject: Subject) -> Existence:
+    entries = fixed_point.doubles(
+        *fixed_point.cosines_and_sines(proof.turns, proof.denominator, _ENTRY_BITS), _ENTRY_BITS
+    )
+    near = Phases.recognised(entries, ROUNDED_EXACT, LARGEST_Q)
+    if near.butson and proof.method in ("isolation", "symmetry"):
+        return _existence(_of_butson(near), subject)
+    given = subject.phases.entries
+    distance = float(np.abs(entries - given).max()) + (RADIUS if subject.exact is None else DOUBLE_ERROR)
+    return Existence(proof, entries, given, _two_digits(distance, ROUND_CEILING))
+
+
+def _has_proved_group(result: Subject) -> bool:
+    assert result.guarantee is not None
+    with suppress(Undecided):
+        return result.guarantee.torus is None or bool(certified_route.group(result))
+    return False
+
+
+def _remark(given: Subject, result: Subject) -> Remark | None:
+    """Compare the symmetries, unless there is no other matrix nearby that the given one might have been."""
+    assert result.guarantee is not None
+    if result.guarantee.isolated or given.phases.butson:
+        return None
+    try:
+        shown, true = ((routes.group(s)[0].order, str(symmetries(s))) for s in (given, result))
+        if shown != true:
+            sizes = [order * (1 + flags[:3].count("Y")) for order, flags in (shown, true)]
+            return Remark("more" if sizes[1] > sizes[0] else "other", *shown)
+        if judged(given).neighbour and search(given.phases.numerical_pivots(given.phases.precision[0])).order < true[0]:
+            return Remark("imposed")
+    except (AmbiguousToleranceError, MissingDependencyError, Unsettled):
+        return Remark("unsettled")
+    return None
+
+
+def _cause(subject: Subject) -> str:
+    if subject.phases.n > lemmas.LARGEST_ORDER:
+        return (
+            f"above order {lemmas.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of roots "
+            "of unity can be certified, and no such splitting was found"
+        )
+    if (moved := float(np.abs(polished(subject).entries - subject.phases.entries).max())) > _FARTHEST:
+        return f"the nearest Hadamard matrix that was found is {moved:.2g} away, as after a stalled run"
+    return (
+        "no proof was found: the defect is positive or the equations are nearly singular, they stay dependent with "
+        "every symmetry imposed, and no splitting of the inner products into vanishing sums was found"
+    )

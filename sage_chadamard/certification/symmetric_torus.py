@@ -1,0 +1,163 @@
+"""The symmetries of a numerical matrix, the exact torus of all matrices that share them, and Newton's method on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.phases import Phases, dephase_angles
+from ..core.pivot_search import search, transporter
+from ..groups.permutations import as_pair
+from ..model.existence_bounds import Move, Torus
+from ..numerics import newton
+from ..numerics.singular_newton import correction
+from ..support.progress import tick
+from . import fixed_point
+
+_DOUBLE_BITS = 56
+# A step must gain so many bits, and the inner products are taken with so many to spare.
+_LEAST_GAIN, _SPARE_BITS = 6, 16
+
+
+class Symmetry(NamedTuple):
+    """The order of the group, the ``images`` that are equivalent to the matrix, and moves that generate all this."""
+
+    order: int
+    images: tuple[str, ...]
+    moves: list[Move]
+
+
+def symmetry(phases: Phases, tolerance: float) -> Symmetry:
+    """Search at this tolerance, or raise ``Unsettled``."""
+    pivots = phases.numerical_pivots(tolerance)
+    group = search(pivots)
+    moves, names, conjugate = [Move(*as_pair(g)) for g in group.generators], [], phases.conjugate()
+    for name, image, operation in (
+        ("conjugate", conjugate, (True, False)),
+        ("transpose", phases.transpose(), (False, True)),
+        ("adjoint", conjugate.transpose(), (True, True)),
+    ):
+        if found := transporter(pivots, image.numerical_pivots(tolerance), list):
+            moves.append(Move(*as_pair(found.permutation), *operation))
+            names.append(name)
+    return Symmetry(group.order, tuple(names), moves)
+
+
+def whole_turns(angles: np.ndarray, multiple: int = 1) -> tuple[np.ndarray, int]:
+    """Return Python integers and their denominator, all divisible by ``multiple``, for angles in radians."""
+    turns = np.rint(angles / math.tau * 2.0**_DOUBLE_BITS).astype(np.int64)
+    return turns.astype(object) * multiple, multiple << _DOUBLE_BITS
+
+
+def orbits(n: int, moves: Sequence[Move], misfits: Sequence[np.ndarray] = ()) -> tuple[np.ndarray, np.ndarray]:
+    """Return labels for the arrays that the moves fix, and a solution c of c - move(c) = misfit for all of them.
+
+    An orbit that a move takes to its own negative has no freedom, and gets the label 0.
+    """
+    cells = np.arange(1, n * n + 1).reshape(n, n)
+    steps = [misfit.ravel().tolist() for misfit in misfits] or [[0] * (n * n)] * len(moves)
+    edges = [(move.of(cells).ravel().tolist(), step) for move, step in zip(moves, steps)]
+    offsets, sides, labels, count = [0] * (n * n), [0] * (n * n), np.zeros(n * n, dtype=int), 0
+    for start in (cell for cell in range(n * n) if not sides[cell]):
+        sides[start], orbit, forced = 1, [start], None
+        for cell in orbit:
+            for images, step in edges:
+                image, sign = abs(images[cell]) - 1, 1 if images[cell] > 0 else -1
+                side, offset = sign * sides[cell], sign * (offsets[cell] - step[cell])
+                if not sides[image]:
+                    sides[image], offsets[image] = side, offset
+                    orbit.append(image)
+                elif sides[image] != side:
+                    forced = (offset - offsets[image]) // (2 * sides[image])
+        count += forced is None
+        for cell in orbit:
+            labels[cell] = sides[cell] * count * (forced is None)
+            offsets[cell] += sides[cell] * (forced or 0)
+    return labels.reshape(n, n), np.array(offsets, dtype=object).reshape(n, n)
+
+
+def symmetric_torus(unit: np.ndarray, moves: Sequence[Move]) -> Torus | None:
+    """Return a torus near the matrix on which every move holds exactly, or ``None`` if they do not hold together.
+
+    With the means of its rows and columns removed, the misfit of a move is c - move(c) for the correction c.
+    """
+    n = len(unit)
+    turns, denominator = whole_turns(np.angle(unit), 2 * n * n)
+
+    def misfit(move: Move) -> np.ndarray:
+        change = (dephase_angles(move.of(turns) - turns) + denominator // 2) % denominator - denominator // 2
+        change = change - change.sum(axis=0) // n
+        return change - change.sum(axis=1)[:, None] // n
+
+    labels, offsets = orbits(n, moves, [misfit(move) for move in moves])
+    torus = Torus(denominator, turns + offsets, labels)
+    images = (Torus(denominator, move.of(torus.turns), move.of(labels)) for move in moves)
+    return torus if all(map(torus.is_rephasing_of, images)) else None
+
+
+def directions(labels: np.ndarray) -> np.ndarray:
+    """Return a column of n^2 signs for each free angle."""
+    flat = labels.reshape(-1, 1)
+    return np.sign(flat) * (np.abs(flat) == np.arange(1, np.abs(flat).max() + 1)).astype(float)
+
+
+def turned(torus: Torus, amounts: Sequence[int], finer: int = 1) -> Torus:
+    """Move the centre by these amounts of the free angles, over a denominator that is so many times larger."""
+    steps = np.array([0, *amounts], dtype=object)[np.abs(torus.labels)] * np.sign(torus.labels)
+    return Torus(torus.denominator * finer, torus.turns * finer + steps, torus.labels)
+
+
+def rough_entries(turns: np.ndarray, denominator: int) -> np.ndarray:
+    return np.exp(1j * math.tau * (turns % denominator / denominator).astype(float))
+
+
+def polished(torus: Torus) -> Torus | None:
+    """Move the centre to a Hadamard matrix, as far as doubles tell."""
+    unit = rough_entries(torus.turns, torus.denominator)
+    if newton.residual(unit) <= 1e-14 * len(unit):
+        return torus
+    if not torus.labels.any() or (angles := correction(unit, directions(torus.labels))) is None:
+        return None
+    first = (np.argmax(torus.labels.ravel() == label) for label in range(1, torus.labels.max() + 1))
+    return turned(torus, [int(angles.flat[cell] / math.tau * torus.denominator) for cell in first])
+
+
+def jacobian(unit: np.ndarray) -> np.ndarray:
+    """Return the derivatives of the inner products by all n^2 phases, in the order of ``equations``."""
+    n = len(unit)
+    upper, lower = np.triu_indices(n, 1)
+    terms, pairs = 1j * unit[upper] * unit[lower].conj(), np.arange(len(upper))
+    slopes = np.zeros((len(pairs), n, n), dtype=complex)
+    slopes[pairs, upper], slopes[pairs, lower] = terms, -terms
+    return np.vstack([slopes.real, slopes.imag]).reshape(-1, n * n)
+
+
+def equations(errors: np.ndarray) -> np.ndarray:
+    upper = errors[np.triu_indices(len(errors), 1)]
+    return np.r_[upper.real, upper.imag]
+
+
+def sharpened(torus: Torus, solve: Callable[[np.ndarray], np.ndarray], bits: int) -> tuple[Torus, np.ndarray] | None:
+    """Move the centre until both parts of every inner product are proved to be below 2^-bits, or return ``None``.
+
+    ``solve`` gives the free angles that explain the inner products of the dephased matrix, in doubles. Its dephased
+    entries are returned too.
+    """
+    n, reached = len(torus.turns), 0
+    precision = bits + _SPARE_BITS + n.bit_length()
+    torus = turned(torus, [0] * torus.labels.max(), 1 << max(precision - torus.denominator.bit_length(), 0))
+    while True:
+        tick()
+        entries = fixed_point.cosines_and_sines(dephase_angles(torus.turns), torus.denominator, precision)
+        errors = fixed_point.errors(*entries)
+        size = max(np.abs(part).max() for part in errors).bit_length()
+        if (correct := 2 * precision - size) > bits:
+            return torus, fixed_point.doubles(*entries, precision)
+        if correct < reached + _LEAST_GAIN:
+            return None
+        reached, angles = correct, solve(fixed_point.doubles(*errors, size))
+        amounts = (int(angle / math.tau * 2.0**_DOUBLE_BITS) * torus.denominator for angle in angles)
+        torus = turned(torus, [-amount >> _DOUBLE_BITS + correct for amount in amounts])

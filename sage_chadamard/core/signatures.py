@@ -1,0 +1,193 @@
+"""Seeds: a hash for each row of a matrix, from the 4-profile over the row quadruples that hold a given row.
+
+They split the rows before nauty sees them. Unlike the profiles behind canonical keys, they may change between releases.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ..kernels import _kernels
+from ..support.progress import tick
+from . import butson
+from .profiles import primes_with_roots
+from .quadruples import Quadruples
+
+# Counting all quadruples once costs as much as the seeds of n / 4 rows, and is begun after this share of them.
+_SHARE_BEFORE_CENSUS = 24
+# Rows are related if their ratio consists of these roots of unity, up to an angle in the power that no pair comes near.
+_RELATING_Q, _RELATED, _CLEAR_MARGIN = 12, 0.02, 4
+
+
+def _refined(pairs: np.ndarray, triangular: bool) -> np.ndarray:
+    seeds = np.zeros(len(pairs), dtype=np.uint64)
+    _kernels.refine_pairs(pairs, triangular, seeds)
+    return seeds
+
+
+class Seeds:
+    """The seeds of each row of one matrix, each computed once."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, np.ndarray] = {}
+
+    def of(self, row: int) -> np.ndarray:
+        if row not in self._known:
+            self._known[row] = self._computed(row)
+        return self._known[row]
+
+    def _computed(self, row: int) -> np.ndarray:
+        raise NotImplementedError
+
+    def kind(self, row: int) -> int:
+        return int(self.of(row).sum())
+
+    def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
+        return self.kind(row) == other.kind(other_row)
+
+    def is_invariant(self, tolerance: float) -> bool:
+        """Say whether every matrix that is equivalent within the tolerance has the same seeds."""
+        return True
+
+
+def _mixed_seeds(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Entry (m, j) gets the sum, over rows i and k, of a hash of the sum of their product with m, times its term j.
+
+    All values are small integers, which single precision holds exactly.
+    """
+    signs = (1 - 2 * bits).astype(np.float32)
+    width = signs.shape[1]
+    weights = np.random.default_rng(0).integers(-7, 8, 2 * width + 1).astype(np.float32)
+    totals = np.zeros_like(signs)
+    for i in range(len(signs)):
+        products = signs[i + 1 :] * signs[i]
+        totals += weights.take((signs @ products.T).astype(np.intp)) @ products
+        tick()
+    hashes = (totals * signs).astype(np.int64).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    hashes ^= hashes >> np.uint64(29)
+    return hashes.sum(axis=1), hashes.sum(axis=0)
+
+
+class RealSeeds(Seeds):
+    """The rows must be orthogonal."""
+
+    def __init__(self, exponents: np.ndarray) -> None:
+        super().__init__()
+        self._exponents = exponents
+        self._census: np.ndarray | None = None
+
+    @cached_property
+    def quadruples(self) -> Quadruples:
+        return Quadruples(self._exponents)
+
+    @cached_property
+    def translations(self) -> int:
+        """The order of the group of dephased rows that permute all rows by multiplication, as in a Diţă matrix."""
+        lines = np.packbits(self._dephased(0, 0), axis=1)
+        words, group = {int.from_bytes(line.tobytes(), "big") for line in lines}, {0}
+        for word in words:
+            if word not in group and all(word ^ other in words for other in words):
+                group |= {word ^ member for member in group}
+        return len(group)
+
+    @property
+    def has_blocks(self) -> bool:
+        return self.translations >= 4
+
+    def _computed(self, row: int) -> np.ndarray:
+        return self.signed(row, None)
+
+    def signed(self, row: int, column: int | None) -> np.ndarray:
+        """Return seeds that depend on the pivot's column too."""
+        if self.translations == self._exponents.shape[1]:
+            # In a Walsh matrix any three rows are like any other three.
+            return np.zeros(len(self._exponents), dtype=np.uint64)
+        seeds = _refined(self.quadruples.hashes(row, column), True)
+        seeds[row], seeds[-1] = seeds[-1], seeds[row]
+        return seeds
+
+    def _dephased(self, row: int, column: int) -> np.ndarray:
+        bits = self._exponents.astype(np.int8, order="C")
+        bits = bits ^ bits[row]
+        return bits ^ bits[:, column, None]
+
+    def mixed(self, row: int, column: int) -> tuple[np.ndarray, np.ndarray]:
+        return _mixed_seeds(self._dephased(row, column))
+
+    def census(self) -> np.ndarray:
+        """Return a hash for each row, with each quadruple of rows counted once."""
+        if self._census is None:
+            self._census = _refined(self.quadruples.all_hashes(), True)
+        return self._census
+
+    def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
+        if isinstance(other, RealSeeds) and row not in self._known:
+            patience = 8 + len(self._exponents) // _SHARE_BEFORE_CENSUS
+            if len(self._known) > patience and self.census()[row] != other.census()[other_row]:
+                return False
+        return super().may_match(row, other, other_row)
+
+
+@lru_cache(maxsize=16)
+def _residues(q: int, width: int) -> tuple[int, np.ndarray]:
+    """Return a prime, and two laps of its q-th roots in the narrowest type that holds their sums of products."""
+    for kind, digits in ((np.float32, 24), (np.float64, 48)):
+        for prime, root in primes_with_roots(q, min(2 * math.isqrt(2**digits // width), 1 << 21)):
+            return prime, np.array(
+                [(pow(root, k, prime) + prime // 2) % prime - prime // 2 for k in range(2 * q)], kind
+            )
+    raise AssertionError(f"no prime for q = {q}")
+
+
+class ModularSeeds(Seeds):
+    """The squared moduli of the sums are taken modulo a prime, so that matrix products give them exactly."""
+
+    def __init__(self, exponents: np.ndarray, q: int) -> None:
+        super().__init__()
+        self._exponents, self._q = exponents, q
+
+    def _computed(self, row: int) -> np.ndarray:
+        q, (height, width) = self._q, self._exponents.shape
+        prime, roots = _residues(q, width)
+        ratios = ((self._exponents - self._exponents[row]) % q).astype(np.intp)
+        inverses = roots[-np.arange(2 * q)]
+        plain, inverse = roots[ratios].T.copy(), inverses[ratios].T.copy()
+        pairs = np.zeros((height, height), dtype=np.uint32)
+        for k in range(height):
+            products = ratios[k:] + ratios[k]
+            _kernels.hash_norms(roots.take(products) @ inverse, inverses.take(products) @ plain, prime, k, pairs)
+        return _refined(pairs, False)
+
+
+def of_exponents(exponents: np.ndarray, q: int) -> Seeds:
+    return RealSeeds(exponents) if q == 2 else ModularSeeds(exponents, q)
+
+
+class FactorSeeds(Seeds):
+    """For phases: the seeds among those rows whose ratios with the given row are roots of unity.
+
+    In a product with a Butson matrix, these are the rows of that factor.
+    """
+
+    def __init__(self, turns: np.ndarray) -> None:
+        super().__init__()
+        self._turns, self._distances = turns, np.empty(turns.shape)
+        _kernels.distances_from_roots(turns, _RELATING_Q, _RELATED * _CLEAR_MARGIN, self._distances)
+
+    def is_invariant(self, tolerance: float) -> bool:
+        # Dephasing in another column at most doubles a distance.
+        near = (self._distances > _RELATED / _CLEAR_MARGIN) & (self._distances <= _RELATED * _CLEAR_MARGIN)
+        return 2 * _RELATING_Q * tolerance < _RELATED / _CLEAR_MARGIN and not near.any()
+
+    def _computed(self, row: int) -> np.ndarray:
+        related = np.flatnonzero(self._distances[row] < _RELATED)
+        seeds = np.zeros(len(self._turns), dtype=np.uint64)
+        if len(related) > 4:
+            ratios = self._turns[related] - self._turns[row]
+            exponents = np.rint((ratios - ratios[:, :1]) * (_RELATING_Q / 2.0**64)).astype(int)
+            roots = butson.dephased(exponents, _RELATING_Q)
+            seeds[related] = of_exponents(roots.exponents, roots.q).of(int(np.searchsorted(related, row)))
+        return seeds

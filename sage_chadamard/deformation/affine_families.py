@@ -1,0 +1,172 @@
+"""The maximal affine families through a matrix, up to its automorphisms."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from time import monotonic
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..certification.prover import certified
+from ..core import butson, cosets
+from ..core.graph import Permutation
+from ..core.phases import dephase_angles
+from ..equivalence import routes
+from ..equivalence.flags import image_maps
+from ..equivalence.refinement import refined
+from ..exact import proofs, roots
+from ..exact.units import Undecided
+from ..model import builders
+from ..model.accuracy import examined
+from ..model.evidence import PROVED, Evidence, Result, weakest
+from ..model.matrix_data import Subject
+from ..numerics.tolerance_range import ambiguity
+from ..support.errors import CertificationError, LimitError
+from ..support.progress import Progress
+from ..support.saving import saved
+from . import integer_spaces
+from .branching import Merging, pairs_of_lines
+from .integer_spaces import Space
+from .maximal_families import Collection
+from .vanishing_unions import Arithmetic
+
+LARGEST_ORDER = 40
+
+_MOST_GROUP_ENTRIES = 1 << 27
+_SAMPLED_ELEMENTS = 20_000
+# Exact terms that cancel do so to this in doubles. Each such sum is then checked exactly.
+_OF_EXACT = 1e-11
+
+
+class Found(NamedTuple):
+    """Each family as its directions through ``base``, and whether it is known to be maximal."""
+
+    base: Subject
+    families: list[tuple[np.ndarray, bool]]
+    complete: bool
+    evidence: Evidence
+
+
+@saved("affine families", "evidence")
+class AffineFamilies(list[Any], Result):
+    """Affine families through one matrix, largest first, of which no automorphism carries one into another.
+
+    ``complete`` says that there are no others, and ``maximal`` lists for each whether it is known to lie in no larger
+    affine family. Where the list is complete, all are.
+    """
+
+    complete: bool
+    maximal: list[bool]
+
+    def __init__(self, families: Iterable[Any] = ()) -> None:
+        super().__init__(families)
+
+    def __repr__(self) -> str:
+        sizes = [f"{len(family.parameters)}{'' if known else '+'}" for family, known in zip(self, self.maximal)]
+        kind = f"{len(self)} affine families of dimensions" if len(self) > 1 else "1 affine family of dimension"
+        if not (self or self.complete):
+            return "No affine family was found in the time, and there may be some"
+        found = f"{kind} {', '.join(sizes)}" if self else "No affine family"
+        notes = ["complete" if self.complete else "not complete", *["+ may not be maximal"] * (not all(self.maximal))]
+        return f"{found} ({'; '.join([*notes, self._strength()])})"
+
+
+def _base(subject: Subject) -> Subject:
+    """Return the matrix, or one that it stands for in which sums vanish to the last digit."""
+    if subject.is_exact or subject.guarantee or subject.phases.precision.is_of_doubles(subject.phases.n):
+        subject = examined(subject)
+        if subject.neighbour is None:
+            return subject
+    with suppress(CertificationError):
+        return certified(subject)
+    return refined(subject)[0]
+
+
+def _terms(base: Subject) -> tuple[np.ndarray, Arithmetic, Evidence]:
+    """Number the terms of the inner products of all pairs of lines, so that equal ones have one number."""
+    n, (first, second) = base.phases.n, pairs_of_lines(base.phases.n)
+    if known := base.phases.butson:
+        terms, q = (known.exponents.flat[first] - known.exponents.flat[second]) % known.q, known.q
+        values = butson.roots_of_unity(q).tolist()
+        return terms, Arithmetic(values, _OF_EXACT, lambda some: roots.sum_vanishes(Counter(some), q)), PROVED
+    ratios = base.phases.unit.flat[first] / base.phases.unit.flat[second]
+    numbers, precision = ratios.round(14), base.phases.precision
+    evidence = Evidence(precision)
+    if base.is_exact and (exact := base.provable()):
+        with suppress(Undecided):
+            numbers, evidence = proofs.ratios(exact, first, second), PROVED
+    _, places, terms = np.unique(numbers.ravel(), return_index=True, return_inverse=True)
+
+    values = ratios.flat[places]
+
+    def vanishes(some: list[int]) -> bool:
+        if base.exact and evidence == PROVED:
+            return proofs.ratios_cancel(base.exact, first.flat[places[some]], second.flat[places[some]])
+        if (size := abs(values[some].sum())) > n * precision.tolerance:
+            answers: list[tuple[object, float]] = [("no", precision.tolerance), ("yes", 2 * size)]
+            raise ambiguity("whether some terms of an inner product cancel", answers, precision.tolerance)
+        return True
+
+    widest = _OF_EXACT if evidence == PROVED else n * precision.ceiling
+    return terms.reshape(ratios.shape), Arithmetic(values.tolist(), widest, vanishes), evidence
+
+
+def _elements(generators: list[Permutation], order: int, n: int) -> np.ndarray:
+    """Return the group as permutations of the entries, or some of a very large one. The identity is first."""
+    if order * n * n <= _MOST_GROUP_ENTRIES:
+        lines = cosets.elements(generators, 2 * n)
+        assert lines is not None
+    else:
+        random, lines = np.random.default_rng(0), np.array([range(2 * n), *generators])
+        for _ in range(40):
+            picked = lines[random.integers(len(lines), size=(2, min(4 * len(lines), _SAMPLED_ELEMENTS)))]
+            lines = np.vstack([lines[: 1 + len(generators)], np.take_along_axis(picked[0], picked[1], axis=1)])
+    return _on_entries(lines.astype(np.int16))
+
+
+def _on_entries(lines: np.ndarray) -> np.ndarray:
+    """Turn permutations of the rows and columns, which may exchange the two, into permutations of the entries."""
+    n = lines.shape[1] // 2
+    rows, columns = lines[:, :n, None], lines[:, None, n:]
+    return (n * np.minimum(rows, columns) + np.maximum(rows, columns) - n).reshape(len(lines), -1)
+
+
+def _directions(space: Space, n: int) -> np.ndarray:
+    dephased = np.array([dephase_angles(array) for array in space.basis.reshape(-1, n, n)])
+    rows = integer_spaces.shortened(dephased.reshape(-1, n * n)).tolist()
+    return np.reshape(sorted((max(row, [-k for k in row]) for row in rows), reverse=True), (-1, n, n))
+
+
+def affine_families(subject: Subject, seconds: float) -> Found:
+    n, deadline = subject.phases.n, monotonic() + seconds
+    if n > LARGEST_ORDER:
+        raise LimitError(f"affine families are found only up to order {LARGEST_ORDER}")
+    if n == 1 or (subject.guarantee and subject.guarantee.isolated):
+        return Found(subject, [], True, PROVED)
+    with Progress("looking for affine families"):
+        base = _base(subject)
+        is_true = subject.is_exact or (subject.guarantee and subject.phases.butson)
+        given = [] if is_true else [Evidence(examined(subject).phases.precision)]
+        if base.phases.butson and not base.is_exact:
+            base = builders.of_checked_exponents(*base.phases.butson[:2])
+        (terms, arithmetic, evidence), (group, of_group) = _terms(base), routes.group(base)
+        maps = [(permutation, own) for permutation, own in image_maps(base) if permutation]
+        mirrors = _on_entries(np.array([range(2 * n), *(permutation for permutation, _ in maps)]))
+        merging = Merging(terms, arithmetic, _elements(group.generators, group.order, n), mirrors)
+        parts = [*given, evidence, of_group, *(own for _, own in maps)]
+        merging.deadline, evidence = deadline, Evidence(weakest(parts).precision)
+        try:
+            root = merging.settled(integer_spaces.whole_space(n))
+        except TimeoutError:
+            return Found(base, [], False, evidence)
+        if root is None:
+            return Found(base, [], True, evidence)
+        search = Collection(merging, root)
+        # With only part of the group, two families might be images of one another.
+        complete = search.run(deadline) and (len(merging.elements) == group.order or len(search.found) < 2)
+    found = search.largest_first()
+    families = [(_directions(space, n), complete or search.is_maximal(space)) for space in found]
+    return Found(base, families, complete, evidence)

@@ -1,0 +1,129 @@
+"""All classes of Butson matrices BH(n, q). ``docs/enumeration.md`` has the method, and why it is complete."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..classification.crew import assembled
+from ..classification.results import EquivalenceClass
+from ..classification.store import opened_to_write
+from ..definitions.published import published_count
+from ..equivalence.notions import check_notion
+from ..kernels._enumeration import LARGEST_N, LARGEST_Q
+from ..support.arguments import whole_number
+from ..support.errors import EnumerationError, LimitError
+from .checkpoints import Ledger
+from .obstructions import obstruction
+from .rectangles import Cell, free_memory
+from .results import Census, DoubleCount, Enumeration, enumeration
+from .run import Run, of_order_one
+
+
+def enumerate_butson(
+    n: int,
+    q: int,
+    up_to: str = "monomial",
+    jobs: int = 1,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    *,
+    depth: int | None = None,
+    confirm: bool = False,
+) -> Enumeration:
+    """Return every class of Hadamard matrices of order n whose entries are q-th roots of unity.
+
+    The count is checked by double counting in exact rationals, and ``EnumerationError`` is raised if that fails.
+
+    INPUT:
+
+    - ``n``, ``q`` -- at most 32 and 64, unless a theorem rules the matrices out
+    - ``up_to``, ``jobs``, ``executor`` -- as for ``classify``
+    - ``store`` -- a class store to add the classes to, and to resume from. Its other classes are not returned.
+    - ``depth`` -- the number of rows of the seeds, from 2 to n. It changes the time and the representatives.
+    - ``confirm`` -- whether to make a second run from seeds of another depth, which must give the same classes
+
+    OUTPUT: a tuple of classes as from ``classify``, by falling group order and then by key. Each has an exact
+    ``representative``, and its ``size`` is the number of monomial classes in it. The tuple's ``census`` has the totals.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import enumerate_butson
+        >>> classes = enumerate_butson(9, 3)
+        >>> [c.order for c in classes], classes.census.matrices
+        ([3888, 972, 972], 39364401173529600)
+        >>> len(enumerate_butson(8, 4, up_to="act", confirm=True))
+        10
+        >>> enumerate_butson(7, 4).census.theorem
+        "by Lam and Leung's theorem no 7 roots add up to 0, since 7 is not a sum of primes that divide 4"
+    """
+    with enumerated(n, q, up_to, jobs, executor, store, depth, confirm) as (census, classes):
+        return enumeration(classes, census)
+
+
+@contextmanager
+def enumerated(
+    n: int,
+    q: int,
+    up_to: str,
+    jobs: int,
+    executor: Any,
+    path: str | os.PathLike[str] | None,
+    depth: int | None,
+    confirm: bool,
+) -> Iterator[tuple[Census, Iterable[EquivalenceClass]]]:
+    """Run the enumeration, and give its totals and its classes, which are read from the disk one at a time."""
+    cell = Cell(whole_number(n, "n"), whole_number(q, "q"))
+    check_notion(up_to)
+    if depth is not None and (depth := whole_number(depth, "depth", min(2, cell.n))) > cell.n:
+        raise ValueError(f"depth must be at most n = {cell.n}, not {depth}")
+    theorem = obstruction(*cell)
+    if not theorem and (cell.n > LARGEST_N or cell.q > LARGEST_Q):
+        raise LimitError(f"{cell} is past the limits of the enumeration, which are n = {LARGEST_N} and q = {LARGEST_Q}")
+    with assembled(jobs, executor) as crew, opened_to_write(path, up_to) as store:
+        if theorem:
+            yield Census(*cell, up_to, 0, 0, 0, theorem, (), (), None), ()
+        elif cell.n == 1:
+            ledger = of_order_one(cell, store, path is not None)
+            yield _census(cell, up_to, ledger, 1, []), ledger.classes()
+        else:
+            depths = _depths(cell, depth, confirm)
+            try:
+                runs = [Run(cell, rows, crew, store, path is not None) for rows in depths]
+            finally:
+                free_memory()
+            checks = [check for run in runs for check in run.checks]
+            yield _census(cell, up_to, runs[0].ledger, depths[0], checks), runs[0].ledger.classes()
+
+
+def _depths(cell: Cell, depth: int | None, confirm: bool) -> list[int]:
+    """By default a seed has just enough rows for most of its columns to differ, so that its group is small."""
+    usual = 2
+    while usual < cell.n // 2 and 2 * cell.q ** (usual - 1) < 5 * cell.n:
+        usual += 1
+    first = depth or usual
+    others = [rows for rows in (usual, usual + 1) if rows != first and rows <= cell.n]
+    return [first, *others[:1]] if confirm else [first]
+
+
+def _census(cell: Cell, up_to: str, ledger: Ledger, depth: int, checks: list[DoubleCount]) -> Census:
+    """Compare a run with the others of its cell in the store and with the literature, and return its totals."""
+    (n, q), others, published = cell, ledger.other_runs(), published_count(*cell)
+    for other, differences in others:
+        if differences:
+            raise EnumerationError(
+                f"the count of {cell} fails its check, so none is given: {differences} of its classes came from just "
+                f"one of the runs with seeds of {depth} and of {other} rows"
+            )
+    if published and published.classes != ledger.found:
+        raise EnumerationError(
+            f"{cell} came to {ledger.found} classes, but {published.classes} are published in {published.reference}"
+        )
+    # Pairs of monomial matrices act modulo scalars, and the stabiliser of a matrix is its group.
+    matrices = int(math.factorial(n) ** 2 * q ** (2 * n - 1) * ledger.mass())
+    depths = (depth, *(other for other, _ in others))
+    reference = published.reference if published else None
+    return Census(n, q, up_to, ledger.class_count(), ledger.found, matrices, None, depths, tuple(checks), reference)

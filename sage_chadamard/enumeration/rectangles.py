@@ -1,0 +1,133 @@
+"""What a worker does with rectangles, which are orthogonal rows of exponents as bytes. It never touches the store."""
+
+from __future__ import annotations
+
+import threading
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from math import lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from ..equivalence.canonical import Keys
+from ..kernels import _enumeration, _kernels
+from ..matrix import ComplexHadamardMatrix
+from ..support.errors import EnumerationError, LimitError
+from ..support.progress import tick
+
+METHOD = 1
+"""Raise it with any change to the seeds, their order or the weights, so that an unfinished run starts again."""
+
+
+class Cell(NamedTuple):
+    n: int
+    q: int
+
+    def __str__(self) -> str:
+        return f"BH({self.n},{self.q})"
+
+    def array(self, exponents: bytes) -> np.ndarray:
+        return np.frombuffer(exponents, np.uint8).astype(np.intc).reshape(self.n, self.n)
+
+
+class Measure(NamedTuple):
+    """Of a rectangle: its group order, the classes among its Galois conjugates, and the rows orthogonal to it."""
+
+    order: int
+    conjugates: int
+    orthogonal: int
+
+
+class Seed(NamedTuple):
+    """A rectangle to complete, with the place of its parent and its own among that one's children, from 0."""
+
+    parent: int
+    place: int
+    rectangle: bytes
+
+
+class Find(NamedTuple):
+    """A monomial class. ``share`` is its weight so far times its group order, as a fraction in text, and must end at 1.
+
+    ``coarse_key`` is its key under the notion of the run, unless that is monomial.
+    """
+
+    key: str
+    coarse_key: str | None
+    order: int
+    share: str
+    exponents: bytes
+
+
+class _Idle(threading.local):
+    """A thread's last search, whose lists of rows save time on the next batch and never change a result."""
+
+    def __init__(self) -> None:
+        self.searches: dict[tuple[Cell, bool], _enumeration.Search] = {}
+
+
+_idle = _Idle()
+
+
+def free_memory() -> None:
+    _idle.searches = {}
+
+
+@contextmanager
+def _searching(cell: Cell) -> Iterator[_enumeration.Search]:
+    has_avx2 = _kernels.has_avx2()
+    search = _idle.searches.get((cell, has_avx2))
+    free_memory()
+    try:
+        yield (search := search or _enumeration.Search(*cell, has_avx2, tick))
+        _idle.searches[cell, has_avx2] = search
+    except OverflowError as error:
+        raise LimitError(f"{cell} is out of reach: {error}") from None
+    except AssertionError as error:
+        raise EnumerationError(f"the count of {cell} fails its check: {error}") from None
+
+
+def measures(cell: Cell, rectangles: Iterable[bytes]) -> list[Measure]:
+    with _searching(cell) as search:
+        return [Measure(*search.measure(rectangle)) for rectangle in rectangles]
+
+
+def last_rows(cell: Cell, rectangles: Iterable[bytes]) -> list[bytes]:
+    """Return for each rectangle the rows that make its children, one after another."""
+    with _searching(cell) as search:
+        return [search.children(rectangle) for rectangle in rectangles]
+
+
+def completions(cell: Cell, up_to: str, seeds: Iterable[Seed]) -> tuple[Fraction, list[Find]]:
+    """Return the mass of the seeds, which is the sum of 1 / |Aut| over their classes, and what they complete to."""
+    with _searching(cell) as search:
+        symmetries = Counter(search.complete(seed.rectangle) for seed in seeds)
+        found = search.take_classes()
+    mass = sum((Fraction(times * conjugates, order) for (order, conjugates), times in symmetries.items()), Fraction())
+    return mass, [find_of(cell, up_to, exponents, order, _share(order, weights)) for exponents, order, weights in found]
+
+
+def _share(order: int, weights: list[tuple[int, int]]) -> str:
+    common = lcm(*(reciprocal for _, reciprocal in weights))
+    total = order * sum(times * (common // reciprocal) for times, reciprocal in weights)
+    return "1" if total == common else str(Fraction(total, common))
+
+
+def find_of(cell: Cell, up_to: str, exponents: bytes, order: int, share: str) -> Find:
+    """Give a class its keys. That search checks that the matrix is Hadamard, and finds the group order again."""
+    tick()
+    array = cell.array(exponents)
+    key, own_order = _keyed(array, cell.q, "monomial")
+    if own_order != order:
+        raise EnumerationError(f"the count of {cell} fails its check: {key} has the orders {order} and {own_order}")
+    return Find(key, None if up_to == "monomial" else _keyed(array, cell.q, up_to)[0], order, share, exponents)
+
+
+def _keyed(exponents: np.ndarray, q: int, up_to: str) -> tuple[str, int]:
+    if quick := Keys(up_to).of(exponents, q):
+        return quick
+    matrix = ComplexHadamardMatrix.from_exponents(exponents, q)
+    return matrix.canonical_key(up_to), matrix.automorphisms().order()

@@ -1,0 +1,377 @@
+"""The automorphism group of one matrix."""
+
+from __future__ import annotations
+
+import math
+import os
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core import butson
+from ..core.pivot_search import Found, Transporter
+from ..groups import export, permutations, session, structure
+from ..groups.permutations import Pair
+from ..groups.semidirect import SemidirectCheck, check_semidirect
+from ..groups.syntax import group_code
+from ..model.evidence import Evidence, Result
+from ..model.matrix_data import Subject
+from ..support.arguments import positive_real, whole_number
+from ..support.display import latex_structure, latex_text
+from ..support.errors import StructureTimeoutWarning
+from ..support.saving import saved
+from . import certificates, invariants
+
+
+@saved("group", "subject", "found", "evidence")
+class Automorphisms(Result):
+    """The group of pairs (row permutation, column permutation) that rephasing can undo.
+
+    Its order, generators and orbits need neither Sage nor GAP.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_matrices
+        >>> A = hadamard_matrices.S6().automorphisms()
+        >>> A, A.structure(), A.verify()
+        (Automorphism group of order 360 (proved), 'A6', True)
+    """
+
+    # A subclass that is not the whole of Aut(H) replaces these, so that no display or export says that it is.
+    _title, _symbol = "Automorphism group", r"\mathrm{Aut}(H)"
+    _meaning: str | None = None
+
+    def __init__(self, subject: Subject, found: Found, evidence: Evidence) -> None:
+        self._subject, self._found, self._evidence = subject, found, evidence
+
+    def order(self) -> int:
+        """Return the exact order, as a Python integer.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H32().automorphisms().order()
+            10239344640
+        """
+        return self._found.order
+
+    def generators(self) -> list[Pair]:
+        """Return pairs (p, q), 0-based, for which ``H.numpy()[p][:, q]`` dephases as H does.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+            >>> H = hadamard_matrices.D6()
+            >>> images = [ComplexHadamardMatrix(H.numpy()[p][:, q]) for p, q in H.automorphisms().generators()]
+            >>> all(K.dephased() == H.dephased() for K in images)
+            True
+        """
+        return [permutations.as_pair(generator) for generator in self._found.generators]
+
+    def verify(self) -> bool:
+        """Check each generator by multiplying out its monomial matrices, as ``Certificate.verify`` does.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.C7A().automorphisms().verify()
+            True
+        """
+        return all(self._holds(generator) for generator in self._found.generators)
+
+    def _holds(self, permutation: list[int]) -> bool:
+        left, right = certificates.monomial_pair(self._subject, self._subject, self._transporter(permutation))
+        return certificates.holds(self._subject, self._subject, left, right, self._evidence)
+
+    def _transporter(self, permutation: list[int]) -> Transporter:
+        return Transporter(permutation, self._found.pivot, 0.0)
+
+    def _element(self, element: Any) -> Transporter:
+        permutation = permutations.as_permutation(element, self._subject.phases.n)
+        if not self._holds(permutation):
+            raise ValueError(f"{element!r:.80} is not an automorphism")
+        return self._transporter(permutation)
+
+    def monomial_pair(self, element: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Return monomial arrays X and Y with H = X H Y†, for a pair (p, q) or a Sage or GAP permutation.
+
+        EXAMPLES::
+
+            >>> import numpy as np
+            >>> from sage_chadamard import hadamard_matrices
+            >>> H = hadamard_matrices.C6()
+            >>> pairs = [H.automorphisms().monomial_pair(g) for g in H.automorphism_group()]
+            >>> len(pairs), all(np.allclose(X @ H.numpy() @ Y.conj().T, H.numpy()) for X, Y in pairs)
+            (12, True)
+        """
+        return certificates.monomial_pair(self._subject, self._subject, self._element(element))
+
+    def monomial_matrices(self, element: Any) -> tuple[Any, Any]:
+        """Return the same pair as Sage matrices, over an exact ring if the entries are exact.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> H = hadamard_matrices.S6()
+            >>> X, Y = H.automorphisms().monomial_matrices(H.automorphisms().generators()[0])
+            >>> X * H.matrix() == H.matrix() * Y
+            True
+        """
+        return certificates.sage_monomial_pair(self._subject, self._subject, self._element(element))
+
+    def entry_orbits(self) -> list[list[tuple[int, int]]]:
+        """Return the orbits on the entries (i, j), 0-based, in the order of their first entries.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> sorted(len(orbit) for orbit in hadamard_matrices.D6().automorphisms().entry_orbits())
+            [6, 30]
+        """
+        orbits: dict[int, list[tuple[int, int]]] = {}
+        for (i, j), first in np.ndenumerate(invariants.entry_orbits(self._subject, self._found.generators)):
+            orbits.setdefault(first, []).append((i, j))
+        return list(orbits.values())
+
+    def permutation_group(self, on: str = "rows and columns") -> Any:
+        """Return a Sage group acting on ``"rows and columns"``, ``"rows"``, ``"columns"`` or ``"entries"``.
+
+        Points count from 1. In the first action column j is point n + j, and entries are numbered along the rows.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> A = hadamard_matrices.F3().automorphisms()
+            >>> [A.permutation_group(on).order() for on in ("rows", "entries")]
+            [6, 18]
+        """
+        return permutations.action(self._found.generators, self._subject.phases.n, on)
+
+    def stabiliser(self, row: int, column: int) -> Any:
+        """Return the subgroup that fixes an entry.
+
+        INPUT:
+
+        - ``row``, ``column`` -- the entry, counting from 0
+
+        OUTPUT: a Sage permutation group on rows 1..n and columns n+1..2n
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.F5().automorphisms().stabiliser(0, 0).order()
+            4
+        """
+        n = self._subject.phases.n
+        i, j = invariants.checked_entry(n, row, column)
+        return self.permutation_group().stabilizer(i + 1).stabilizer(n + j + 1)
+
+    def monomial_group(self, q: int | None = None) -> Any:
+        """Return the usual group of a Butson matrix, of pairs of monomial matrices over the q-th roots of unity.
+
+        Its order is q times ``order()``. It is a Sage group on the 2nq multiples of the rows and columns. By default q
+        is the least that holds the entries, or failing that the dephased entries.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S6().automorphisms().monomial_group().order()
+            1080
+        """
+        if (roots := self._roots()) is None:
+            raise ValueError("only a Butson matrix has a finite monomial group")
+        exponents, least = roots
+        q = _multiple(q, least, least)
+        return permutations.monomial_group(exponents * (q // least), q, self._found.generators)
+
+    def class_size(self, q: int | None = None) -> int:
+        """Return how many matrices over the q-th roots of unity are equivalent to this Butson matrix.
+
+        It is (n!)² q^(2n - 1) / ``order()``, and its sum over all classes is the number of BH(n, q) matrices.
+
+        INPUT:
+
+        - ``q`` -- by default as in ``monomial_group``. In a complete list, give the list's q, since some of its
+          classes need fewer roots.
+
+        OUTPUT: a Python integer
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> A = hadamard_matrices.H4().automorphisms()
+            >>> A.class_size(), A.class_size(4)
+            (768, 98304)
+        """
+        phases = self._subject.phases
+        if phases.butson is None or (roots := self._roots()) is None:
+            raise ValueError("only a Butson class has finitely many matrices over roots of unity")
+        q = _multiple(q, phases.butson.q, roots[1])
+        return math.factorial(phases.n) ** 2 * q ** (2 * phases.n - 1) // self.order()
+
+    def _roots(self) -> tuple[np.ndarray, int] | None:
+        roots = self._subject.phases.butson
+        if roots is None:
+            return None
+        own = self._subject.exponents()
+        return own if own is not None and own[1] <= butson.LARGEST_Q else (roots.exponents, roots.q)
+
+    def _shape(self) -> structure.Description:
+        find = partial(structure.shape, self._found.generators, self.order(), self._subject.phases.n)
+        return self._subject.description(self.order(), "shape", find) or find()
+
+    def shape(self) -> str:
+        """Return a short description that is quick for any group, and the same for equivalent matrices.
+
+        The notation is that of ``structure``. ``A:B`` is a split extension, and ``A.B`` one that may or may not split.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices["H64"].automorphisms().shape(), hadamard_matrices["F32"].automorphisms().shape()
+            ('2^12:PSL(6,2)', '32^2:(2x8)')
+        """
+        return self._shape().text
+
+    def _description(self, time_limit: float | None) -> tuple[structure.Description, bool]:
+        generators, order = self._found.generators, self.order()
+        if time_limit is None and not structure.is_nice_within_reach(generators, order):
+            return self._shape(), False
+        seconds = structure.TIME_LIMIT if time_limit is None else positive_real(time_limit, "the time limit")
+        describe = partial(structure.describe, generators, order, self._subject.phases.n, seconds)
+        found = self._subject.description(order, "nice", describe) or describe()
+        return found, found.method != "nice"
+
+    def structure(self, time_limit: float | None = None) -> str:
+        """Return GAP's short, nice description, as in the paper's tables: cyclic groups appear as their orders.
+
+        INPUT:
+
+        - ``time_limit`` -- seconds, after which the ``shape`` is returned with a ``StructureTimeoutWarning``. By
+          default they are 30, and a group for which GAP would need longer gets its shape at once, with no warning.
+
+        OUTPUT: a string. Isomorphic groups can get different ones.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.H8().automorphisms().structure()
+            '2^6:PSL(3,2)'
+        """
+        (text, method), late = self._description(time_limit)
+        if late:
+            message = f"GAP passed its time limit, so this is the cheaper '{method}' description; raise time_limit"
+            warnings.warn(message, StructureTimeoutWarning, stacklevel=2)
+        return text
+
+    def small_group_id(self) -> tuple[int, int] | None:
+        """Return the identifier in GAP's library of small groups, or ``None`` if this order has none.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.D8A().automorphisms().small_group_id()
+            (32, 49)
+        """
+        return structure.small_group_id(self._found.generators)
+
+    def semidirect_check(self, normal: Any, complement: Any) -> SemidirectCheck:
+        """Check that the group is ``normal`` ⋊ ``complement``.
+
+        INPUT:
+
+        - ``normal``, ``complement`` -- each a Sage group, or a list of its generators
+
+        OUTPUT: a result that is true exactly when it is, with the action or the ``reason``
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> A = hadamard_matrices.F3().automorphisms()
+            >>> shifts = [([1, 2, 0], [0, 1, 2]), ([0, 1, 2], [1, 2, 0])]
+            >>> A.semidirect_check(shifts, A.stabiliser(0, 0))
+            Semidirect product of a normal subgroup of order 9 by a complement of order 2
+            >>> A.semidirect_check(A.stabiliser(0, 0), shifts)
+            Not a semidirect product: the subgroup is not normal
+        """
+        return check_semidirect(self._found.generators, self._subject.phases.n, normal, complement)
+
+    def _gap_record(self, name: str) -> str:
+        phases, generators = self._subject.phases, self._found.generators
+        fields: dict[str, Any] = {"groupIs": self._meaning} if self._meaning else {}
+        fields |= {"proved": self.proved, "tolerance": self.tolerance}
+        if (roots := self._roots()) is not None:
+            fields |= export.butson_fields(*roots, generators)
+        else:
+            turns = np.angle(phases.unit) / (2 * np.pi) % 1
+            fields |= {"phases": turns.tolist(), "phaseTolerance": phases.precision.tolerance}
+        return export.record_code(name, phases.n, self.order(), generators, fields)
+
+    def to_gap(self, path: str | os.PathLike[str] | None = None, name: str = "H") -> str:
+        """Return the matrix and this group as a file that plain GAP can ``Read``.
+
+        If this is not the whole group of the matrix, the record's ``groupIs`` says what it is.
+
+        INPUT:
+
+        - ``path`` -- where to write it too, if anywhere
+        - ``name`` -- the name in its record
+
+        OUTPUT: the text of the file
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> print(hadamard_matrices.F2().automorphisms().to_gap(name="F2"))
+            # Complex Hadamard matrices and their automorphism groups, written by sage_chadamard.
+            CHadamardExport := rec(version := 1, matrices := [
+              rec(
+                name := "F2",
+                n := 2,
+                order := 4,
+            ...
+        """
+        text = "".join(export.export_chunks([self._gap_record(str(name))], self._meaning))
+        if path is not None:
+            Path(path).write_text(text, encoding="ascii")
+        return text
+
+    def _gap_init_(self) -> str:
+        return str(group_code(self._found.generators))
+
+    def _gap_(self, gap: Any) -> Any:
+        return session.in_interface(gap, self._gap_init_())
+
+    def _libgap_(self) -> Any:
+        return session.gap_object(group_code(self._found.generators))
+
+    def __repr__(self) -> str:
+        return f"{self._title} of order {self.order()} ({self._strength()})"
+
+    def _latex_(self) -> str:
+        known = self._subject.description(self.order(), "nice") or self._subject.description(self.order(), "shape")
+        shape = rf"{self._symbol} \cong {latex_structure(known.text)},\quad " if known else ""
+        notes = f"{self._meaning}; {self._strength()}" if self._meaning else self._strength()
+        return rf"{shape}|{self._symbol}| = {self.order()}\quad {latex_text(f'({notes})')}"
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_()}$"
+
+
+def _multiple(q: int | None, least: int, default: int) -> int:
+    q = default if q is None else whole_number(q, "q")
+    if q % least:
+        raise ValueError(f"q must be a multiple of {least}, the order of the roots of unity in the matrix")
+    return q
+
+
+def description_of(group: Automorphisms, time_limit: float | None) -> tuple[structure.Description, bool]:
+    """Return what ``structure`` gives with its method, and whether GAP passed the time limit."""
+    return group._description(time_limit)
+
+
+def gap_record(group: Automorphisms, name: str) -> str:
+    return group._gap_record(name)

@@ -1,0 +1,86 @@
+"""Proved answers on matrices that are known to exist, and whose entries are known only as doubles.
+
+The search in doubles can only merge values, so its No is a proof here as it is on exact entries. A map that it finds
+is true if either matrix is isolated, since the other is then a Hadamard matrix too near to differ from it; or if one is
+rigid under symmetries that the other has too; or if it is a symmetry that the proof imposed.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from ..core.graph import Permutation
+from ..core.phases import dephase
+from ..core.pivot_search import Found, Transporter, Unsettled, search, transporter
+from ..exact import proofs
+from ..exact.units import Undecided
+from ..groups.permutations import as_pair
+from ..model.existence_bounds import LEAST_ISOLATION, Guarantee, Move
+from ..model.matrix_data import Subject
+
+# Isolation was proved at one pivot, and moving the pivot can lose a factor of 4.
+_NEAR = LEAST_ISOLATION / 10
+
+
+def applies(*subjects: Subject) -> bool:
+    """Say whether all are true Hadamard matrices, and one of them by an existence proof."""
+    return any(s.guarantee for s in subjects) and all(s.guarantee or s.is_exact for s in subjects)
+
+
+def _is_same_point(mine: Guarantee | None, theirs: Guarantee | None, rows: list[int], columns: list[int]) -> bool:
+    """Say whether the symmetries that one proof imposed make the second matrix, permuted, a rephasing of the first."""
+    if not (mine and theirs and mine.torus and theirs.torus and mine.origin == theirs.origin):
+        return False
+    return mine.torus.is_rephasing_of(theirs.torus.permuted(rows, columns))
+
+
+def _has_move(subject: Subject, move: Move) -> bool:
+    image = subject.image(-1 if move.conjugates else 1, move.transposes)
+    if subject.is_exact and (mine := subject.provable()) and image.exact:
+        with suppress(Undecided):
+            return proofs.maps_to(mine, image.exact, [*move.rows, *(subject.phases.n + j for j in move.columns)])
+    return _is_same_point(subject.guarantee, image.guarantee, move.rows, move.columns)
+
+
+def _is_alone(subject: Subject, near: Subject) -> bool:
+    """Say whether a true matrix that is very near to the subject must be a rephasing of it."""
+    if (guarantee := subject.guarantee) is None:
+        return False
+    moves = guarantee.rigid_under
+    return guarantee.isolated or (bool(moves) and all(_has_move(near, move) for move in moves))
+
+
+def maps_to(source: Subject, target: Subject, permutation: Permutation) -> bool:
+    """Say whether the guarantees prove that ``target``, once permuted, is a rephasing of ``source``."""
+    rows, columns = as_pair(permutation)
+    if _is_same_point(source.guarantee, target.guarantee, rows, columns):
+        return True
+    image = target.derived("permuted", rows, columns)
+    is_near = applies(source, target) and np.abs(dephase(source.phases.unit / image.phases.unit) - 1).max() <= _NEAR
+    return bool(is_near) and (_is_alone(source, image) or _is_alone(image, source))
+
+
+def group(subject: Subject) -> Found:
+    """Return the group, or raise ``Undecided``."""
+    with suppress(Unsettled):
+        found = search(subject.phases.rounded_pivots())
+        if all(maps_to(subject, subject, generator) for generator in found.generators):
+            return found
+    raise Undecided
+
+
+def equivalence(source: Subject, target: Subject) -> Transporter | None:
+    """Return a true map or a proved ``None``, or raise ``Undecided``."""
+
+    def automorphisms() -> list[Permutation]:
+        with suppress(Undecided):
+            return group(target).generators
+        return []
+
+    with suppress(Unsettled):
+        found = transporter(source.phases.rounded_pivots(), target.phases.rounded_pivots(), automorphisms)
+        if found is None or maps_to(source, target, found.permutation):
+            return found
+    raise Undecided

@@ -1,0 +1,143 @@
+"""Equivalence under each notion, and what separates two matrices that are not equivalent."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ..core import butson
+from ..core.phases import dephase
+from ..groups.permutations import as_pair
+from ..model.accuracy import examined, judged
+from ..model.evidence import QUESTIONS, Evidence, Result, weakest
+from ..model.matrix_data import Subject
+from ..support.errors import AmbiguousToleranceError, LimitError
+from ..support.saving import saved
+from . import invariants, routes
+from .certificates import Certificate
+from .notions import NOTIONS, Operation, PowerOfRoots, applied, operations
+
+_REASON_COST = 2_000_000
+
+
+@saved("comparison", "source", "target", "evidence")
+class Comparison(Result):
+    """Whether two matrices are equivalent, with the strength of that answer. It is true exactly when they are.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_matrices
+        >>> result = hadamard_matrices.F4().compare(hadamard_matrices.H4())
+        >>> result, result.reason()
+        (Inequivalent up to monomial (proved), 'their dephased entries are roots of unity of orders 4 and 2')
+    """
+
+    def __init__(
+        self, source: Subject, target: Subject, up_to: str, certificate: Certificate | None, evidence: Evidence
+    ) -> None:
+        self._source, self._target, self._evidence = source, target, evidence
+        self.up_to, self.certificate, self.equivalent = up_to, certificate, certificate is not None
+
+    def __bool__(self) -> bool:
+        return self.equivalent
+
+    def __repr__(self) -> str:
+        return f"{'Equivalent' if self else 'Inequivalent'} up to {self.up_to} ({self._strength()})"
+
+    def reason(self) -> str | None:
+        """Name an invariant that separates the matrices, or return ``None`` if they are equivalent.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.C13A().compare(hadamard_matrices.C13B()).reason()
+            'their Haagerup multisets differ'
+        """
+        return None if self else _separation(self._source, self._target, self.up_to)
+
+
+def compare(source: Subject, target: Subject, up_to: str, prove: bool | None = None) -> Comparison:
+    refusals, doubt = [], None
+    for operation in chain(operations(up_to, target), _powers_from_source(source, target) if up_to == "galois" else ()):
+        try:
+            found, evidence = routes.equivalence(source, applied(operation, target), prove)
+        except AmbiguousToleranceError as error:
+            doubt = error
+            continue
+        if evidence.question is not None:
+            evidence = evidence._replace(question=up_to, subjects=(source, target))
+        if found is not None:
+            return Comparison(source, target, up_to, Certificate(source, target, operation, found, evidence), evidence)
+        refusals.append(evidence)
+    if doubt is not None:
+        raise doubt
+    return Comparison(source, target, up_to, None, weakest(refusals))
+
+
+def _powers_from_source(source: Subject, target: Subject) -> Iterator[Operation]:
+    """Yield the Galois maps that only the source's exponents reveal, so that the order of the two does not matter."""
+    source, target = judged(source), judged(target)
+    mine, theirs = source.phases.butson, target.phases.butson
+    if mine is None or (theirs and theirs.q == mine.q) or (source.exact and target.exact):
+        return
+    for operation in operations("galois", source)[2:]:
+        image = applied(operation, source)
+        if (found := routes.equivalence(target, image)[0]) and image.phases.butson:
+            roots = butson.dephased(image.phases.butson.exponents[np.ix_(*as_pair(found.permutation))], mine.q)
+            misfit = np.abs(dephase(target.phases.unit) - butson.roots_of_unity(mine.q)[roots.exponents]).max()
+            inverse = PowerOfRoots(pow(operation.power, -1, mine.q))
+            inverse.roots = roots._replace(misfit=float(misfit))
+            yield inverse
+
+
+def _are_equivalent(up_to: str, source: Subject, target: Subject) -> bool:
+    return compare(source, target, up_to).equivalent
+
+
+QUESTIONS.update({up_to: partial(_are_equivalent, up_to) for up_to in NOTIONS})
+
+
+def _separation(source: Subject, target: Subject, up_to: str) -> str:
+    if source.phases.n != target.phases.n:
+        return f"their orders are {source.phases.n} and {target.phases.n}"
+    source, target = examined(source), examined(target)
+    mine, theirs = source.phases.butson, target.phases.butson
+    if mine and theirs and mine.q != theirs.q:
+        return f"their dephased entries are roots of unity of orders {mine.q} and {theirs.q}"
+    tolerance = source.phases.precision.coarser(target.phases.precision).tolerance
+    if not (source.is_exact and target.is_exact):
+        # An invariant of the finer matrix could tell apart what the coarser one cannot.
+        source, target = source.at(tolerance), target.at(tolerance)
+    cost = _REASON_COST
+    sizes: list[tuple[str, Callable[[Subject], int]]] = [
+        ("automorphism groups have orders", lambda subject: routes.group(subject)[0].order),
+        ("Haagerup sets have sizes", lambda subject: len(invariants.haagerup_set(subject, cost))),
+        ("defects are", lambda subject: invariants.defect(subject, cost)),
+    ]
+    for words, measure in sizes:
+        if (pair := _both(measure, source, target)) and pair[0] != pair[1]:
+            return f"their {words} {pair[0]} and {pair[1]}"
+    tallies: list[tuple[str, Callable[[Subject], Any], float]] = []
+    if up_to != "galois":
+        tallies.append(("Haagerup multisets", lambda subject: invariants.haagerup_multiset(subject, cost), 1))
+    if up_to in ("monomial", "conjugation"):
+        tallies.append(("4-profiles", lambda subject: invariants.four_profile(subject, cost), source.phases.n))
+    for words, measure, scale in tallies:
+        if (pair := _both(measure, source, target)) and _differ(pair[0], pair[1], 20 * scale * tolerance + 1e-9):
+            return f"their {words} differ"
+    return "no dephased form of one is a permutation of a dephased form of the other, by exhaustive search"
+
+
+def _both(measure: Callable[[Subject], Any], source: Subject, target: Subject) -> tuple[Any, Any] | None:
+    try:
+        return measure(source), measure(target)
+    except (AmbiguousToleranceError, LimitError):
+        return None
+
+
+def _differ(mine: Any, theirs: Any, error: float) -> bool:
+    return len(mine) != len(theirs) or any(m != k or abs(x - y) > error for (x, m), (y, k) in zip(mine, theirs))

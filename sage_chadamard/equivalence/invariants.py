@@ -1,0 +1,178 @@
+"""The invariants of a subject, each exact where its entries allow."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..core import butson
+from ..core.precision import ROUNDED_EXACT, Precision
+from ..exact import proofs
+from ..exact.units import Undecided
+from ..invariants import defect as defects
+from ..invariants import haagerup, minors
+from ..invariants.counting import check_cost, narrowed
+from ..kernels._kernels import Orbits
+from ..model import evidence
+from ..model.accuracy import examined, is_open, measured, prepared
+from ..model.evidence import Count, Evidence, Values, evidence_of, labelled
+from ..model.matrix_data import Subject
+from ..numerics.tolerance_range import ambiguity
+from ..support.arguments import whole_number
+from . import routes
+
+
+def _numerical(subject: Subject) -> Evidence:
+    return Evidence(narrowed(subject.phases.precision))
+
+
+def _of_roots(subject: Subject) -> Evidence:
+    return evidence.of_roots(subject) or _numerical(subject)
+
+
+def _denoised(subject: Subject) -> tuple[np.ndarray, Precision]:
+    roots = subject.phases.butson
+    if roots is None:
+        phases = (subject.neighbour.symmetric if subject.neighbour else subject).phases
+        return phases.unit, narrowed(phases.precision)
+    return butson.roots_of_unity(roots.q)[roots.exponents], narrowed(ROUNDED_EXACT)
+
+
+def entry_orbits(subject: Subject, generators: list[list[int]]) -> np.ndarray:
+    """Return, at each entry, the row-major position of the first entry of its orbit."""
+    n = subject.phases.n
+    orbits = Orbits(n)
+    for generator in generators:
+        orbits.add(generator)
+    return np.array(orbits.least_entries()).reshape(n, n)
+
+
+def haagerup_multiset(subject: Subject, max_cost: int) -> Values:
+    subject = examined(subject)
+    roots, n = subject.phases.butson, subject.phases.n
+    if roots is not None:
+        return labelled(Values, haagerup.butson_multiset(roots.exponents, roots.q), _of_roots(subject))
+    found, strength = routes.group(subject)
+    sizes = Counter(entry_orbits(subject, found.generators).ravel().tolist())
+    check_cost("the Haagerup multiset", len(sizes) * n * n, max_cost)
+    # Orbits that were not proved cannot weigh a proved multiset.
+    prove = None if strength.question is None else False
+    return _multiset(subject, [(first // n, first % n, size) for first, size in sizes.items()], prove)
+
+
+def entry_invariant(subject: Subject, row: Any, column: Any) -> Values:
+    a, b = checked_entry(subject.phases.n, row, column)
+    subject = examined(subject)
+    if (roots := subject.phases.butson) is None:
+        return _multiset(subject, [(a, b, 1)])
+    e = roots.exponents
+    products = haagerup.off_pivot((e - e[a] - e[:, b, None] + e[a, b]) % roots.q, a, b)
+    return labelled(Values, haagerup.root_multiset(np.bincount(products, minlength=roots.q)), _of_roots(subject))
+
+
+def checked_entry(n: int, row: Any, column: Any) -> tuple[int, int]:
+    entry = whole_number(row, "the row", 0), whole_number(column, "the column", 0)
+    if max(entry) >= n:
+        raise ValueError(f"entry {entry} is outside a matrix of order {n}, whose rows and columns count from 0")
+    return entry
+
+
+def _multiset(subject: Subject, pivots: haagerup.WeightedPivots, prove: bool | None = None) -> Values:
+    if (exact := subject.provable(prove)) is not None:
+        with suppress(Undecided):
+            return labelled(Values, proofs.haagerup_multiset(exact, pivots), evidence.of_entries(exact.tolerance))
+    unit, precision = _denoised(subject)
+    return labelled(Values, haagerup.numerical_multiset(unit, pivots, precision), _numerical(subject))
+
+
+def haagerup_set(subject: Subject, max_cost: int) -> Values:
+    multiset = haagerup_multiset(subject, max_cost)
+    values = [value for value, _ in multiset]
+    return labelled(Values, values if values[:1] == [1] else [1 + 0j, *values], evidence_of(multiset))
+
+
+def defect(subject: Subject, max_cost: int, prove: bool | None = None, quick: bool = False) -> Count:
+    """With ``quick``, a proof or a tolerance that would take long gives way to a coarser answer."""
+    subject.provable(prove)
+    if subject.guarantee and subject.guarantee.isolated and prove is not False:
+        return labelled(Count, 0, evidence.PROVED)
+    subject = prepared(subject)
+    roots, n = subject.phases.butson, subject.phases.n
+    if roots is not None and roots.q <= 2:
+        # The equations of a real matrix say that R H^T is symmetric, for R the entrywise product with the unknowns.
+        return labelled(Count, (n - 1) * (n - 2) // 2, _of_roots(subject))
+    check_cost("the defect", defects.cost(n), max_cost)
+    if roots and roots.q <= defects.LARGEST_EXACT_Q and n <= defects.LARGEST_EXACT_ORDER and prove is not False:
+        work = defects.QUICK_WORK if quick else math.inf
+        if (exact := defects.butson_defect(roots.exponents, roots.q, work)) is not None:
+            return labelled(Count, exact, _of_roots(subject))
+    if prove:
+        raise ValueError(
+            f"a defect is proved only for Butson matrices with q up to {defects.LARGEST_EXACT_Q}, "
+            "and for matrices that are certified as isolated"
+        )
+    unit, precision = _denoised(subject)
+    finest, counter = 0.0, defects.by_singular_values
+    if n > defects.LARGEST_QUICK_SVD and (quick or prove is False or precision.tolerance >= defects.FINEST_BY_INERTIA):
+        if (settled := examined(subject)) is not subject:
+            return defect(settled, max_cost, prove, quick)
+        finest, counter = defects.FINEST_BY_INERTIA, defects.by_inertia
+        precision = precision.coarser(Precision(finest, 2 * finest)) if precision.tolerance < finest else precision
+    nullity = counter(unit)
+    if is_open(subject) and nullity(n * precision.tolerance / 4) < nullity(n * precision.reach(n)):
+        return defect(measured(subject), max_cost, prove, quick)
+    strength = Evidence(narrowed(subject.phases.precision).coarser(precision))
+    if subject.neighbour is None:
+        return labelled(Count, defects.numerical_defect(nullity, n, precision), strength)
+    # Whatever the input cannot tell from zero counts, since a defect that is too low would be quoted as isolation.
+    cut = max(defects.SENSITIVITY * math.sqrt(n) * subject.neighbour.error, n * finest)
+    nearest = counter(subject.neighbour.nearest)
+    low, high = (max(nullity(bound), nearest(bound)) for bound in (cut, defects.MARGIN * cut))
+    if low != high:
+        raise ambiguity("the defect", [(low, cut / n / 2), (high, defects.MARGIN * cut / n / 2)], precision.tolerance)
+    return labelled(Count, low, strength)
+
+
+def _sizes(sizes: Iterable[Any], n: int) -> list[int]:
+    checked = [whole_number(size, "the size of a submatrix") for size in sizes]
+    if max(checked, default=0) > n:
+        raise ValueError(f"a matrix of order {n} has no submatrix of size {max(checked)}")
+    return checked
+
+
+def fingerprint(subject: Subject, sizes: Iterable[Any] | None, max_cost: int) -> dict[int, Values]:
+    n = subject.phases.n
+    chosen = _sizes(range(2, n // 2 + 1) if sizes is None else sizes, n)
+    check_cost("the fingerprint", sum(minors.submatrix_count(n, d, d) for d in chosen), max_cost)
+    unit, precision = _denoised(subject := examined(subject))
+    return {d: labelled(Values, minors.minor_moduli(unit, d, precision), _numerical(subject)) for d in chosen}
+
+
+def rank_profile(subject: Subject, shapes: Iterable[Any] | None, max_cost: int) -> dict[tuple[int, int], Values]:
+    n = subject.phases.n
+    if shapes is None:
+        shapes = [(j, k) for j in range(2, n - 1) for k in range(2, n - 1)]
+    chosen = [(j, k) for j, k in (_sizes(shape, n) for shape in shapes)]
+    check_cost("the rank profile", sum(rank_cost(n, *shape) for shape in chosen), max_cost)
+    unit, precision = _denoised(subject := examined(subject))
+    return {
+        shape: labelled(Values, minors.rank_counts(unit, *shape, precision), _numerical(subject)) for shape in chosen
+    }
+
+
+def rank_cost(n: int, height: int, width: int) -> int:
+    # A singular value decomposition takes about ten times as long as a determinant.
+    return 10 * minors.submatrix_count(n, height, width)
+
+
+def four_profile(subject: Subject, max_cost: int) -> Values:
+    subject = examined(subject)
+    real = subject.phases.butson is not None and subject.phases.butson.q <= 2
+    check_cost("the 4-profile", math.comb(subject.phases.n, 4) * (1 if real else 3), max_cost)
+    unit, precision = _denoised(subject)
+    return labelled(Values, minors.four_profile(unit, real, precision), _numerical(subject))

@@ -1,0 +1,250 @@
+"""Running the search in the way that the entries allow: on roots of unity, numerically, or numerically with proof.
+
+A numerical colouring can only merge values. So it misses no true map, its No is a proof, and the group it finds is the
+true one as soon as each generator holds exactly. Only when one does not are the pivots coloured by exact values.
+"""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core import butson
+from ..core.graph import Permutation
+from ..core.phases import dephase_angles
+from ..core.pivot_search import SMALL_ORDER, Found, Transporter, Unsettled, search, transporter
+from ..core.precision import Precision
+from ..exact import proofs
+from ..exact.units import Undecided
+from ..model import evidence
+from ..model.accuracy import group_evidence, is_open, judged, measured, prepared
+from ..model.evidence import PROVED, Evidence
+from ..model.matrix_data import Subject
+from ..numerics.tolerance_range import refusal
+from ..support.errors import AmbiguousToleranceError
+from . import certified_route, numerical_route
+
+# Rephasing a copy in doubles costs less than the first, and the others step past any phases that crowd there.
+_COPY_TOLERANCES = (3e-14, 1e-14, 1e-13, 4e-15, 1e-12)
+
+
+def group(subject: Subject, prove: bool | None = None, canonical: bool = False) -> tuple[Found, Evidence]:
+    if subject.phases.butson and not prove:
+        return subject.group(False, canonical, lambda: _searched(subject, False, canonical))
+    subject = judged(subject)
+    is_certified = subject.guarantee is not None and prove is not False and not canonical
+    proving = (subject.provable(prove) is not None or is_certified) and not subject.phases.butson
+    found = subject.group(proving, canonical, lambda: _searched(subject, proving, canonical))
+    if prove and found[1].precision is not None:
+        raise _no_proof()
+    return found
+
+
+def _no_proof() -> ValueError:
+    return ValueError("no proof was found: an equality of symbolic or certified entries could not be decided")
+
+
+def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, Evidence]:
+    if subject.phases.butson:
+        if not canonical:
+            found = search(subject.phases.quickest_pivots())
+        elif subject.phases.has_seeds():
+            found = search(subject.phases.butson_pivots(), True, lambda: group(subject)[0].generators)
+        else:
+            found = search(subject.phases.butson_pivots(), True)
+        return found, evidence.of_roots(subject) or group_evidence(subject, found)
+    if proving and subject.guarantee and not canonical:
+        with suppress(Undecided):
+            return certified_route.group(subject), PROVED
+    if proving and subject.exact:
+        with suppress(Undecided):
+            return proofs.group(subject.exact, subject.phases, canonical), evidence.of_entries(subject.exact.tolerance)
+    if subject.neighbour is not None:
+        found = group(subject.neighbour.symmetric, None, canonical)[0]
+        found = found._replace(deviation=subject.phases.precision.distance)
+    elif canonical:
+        # A moving reference compares keys only up to their slack, so the group is taken from the fixed one.
+        found = group(subject, False)[0]._replace(labelling=_settled(subject, True, "the canonical form").labelling)
+    else:
+        found = _settled(subject, False, "the order of the automorphism group")
+    return found, group_evidence(subject, found)
+
+
+def _settled(subject: Subject, canonical: bool, question: str) -> Found:
+    phases = subject.phases
+    try:
+        return numerical_route.group(phases, canonical)
+    except Unsettled:
+        raise refusal(question, phases.precision, lambda at: numerical_route.group(phases.at(at)).order) from None
+
+
+def canonical_exponents(subject: Subject) -> np.ndarray:
+    roots, n = subject.phases.butson, subject.phases.n
+    assert roots is not None
+    labelling = np.array(group(subject, canonical=True)[0].labelling)
+    relabelled = roots.exponents[labelling[:n, None], labelling[n:] - n]
+    return dephase_angles(relabelled) % roots.q
+
+
+def equivalence(
+    source: Subject, target: Subject, prove: bool | None = None, is_image: bool = False, explains: bool = True
+) -> tuple[Transporter | None, Evidence]:
+    """Find a map under which ``target`` dephases as ``source`` does. It may be the source's own image.
+
+    A refusal ``explains`` itself by asking again at other tolerances.
+    """
+    source, target = prepared(source), prepared(target)
+    provable = source.provable(prove), target.provable(prove)
+    n = source.phases.n
+    if n != target.phases.n:
+        return None, PROVED
+    precision = source.phases.precision.coarser(target.phases.precision)
+    mine, theirs = source.phases.butson, target.phases.butson
+    exact = evidence.of_roots(source, target) if mine and theirs else evidence.of_exact_subjects(source, target)
+    if mine and theirs and (exact or precision.ceiling <= butson.widest_tolerance(math.lcm(mine.q, theirs.q))):
+        found = _butson_transporter(source, target) if mine.q == theirs.q else None
+        if found and not exact and max(mine.misfit, theirs.misfit) > precision.tolerance / 2:
+            found = numerical_route.at_best_pivot(source, target, found)
+        return found, exact or _numerical(source, target, precision, found)
+    if prove is not False:
+        with suppress(Undecided):
+            if certified_route.applies(source, target):
+                return certified_route.equivalence(source, target), PROVED
+        with suppress(Undecided):
+            if exact:
+                return _exact_transporter(source, target, None not in provable), exact
+        if prove:
+            raise _no_proof()
+    if any(
+        is_open(subject) and subject.phases.precision.reach(n) > precision.tolerance for subject in (source, target)
+    ):
+        with suppress(Unsettled):
+            found = _Attempts(source, target)(max(source.phases.precision.reach(n), target.phases.precision.reach(n)))
+            if found is None or found.deviation <= precision.tolerance:
+                return found, _numerical(source, target, precision, found)
+        return equivalence(measured(source), measured(target), None, is_image, explains)
+    allowed = numerical_route.between_images(source.phases) if is_image else precision
+    try:
+        found = numerical_route.equivalence(source, target, allowed, _Attempts(source, target))
+    except Unsettled:
+        if (found := _copy(source, target, precision)) is None:
+            ask = partial(_verdict, source, target, is_image) if explains else None
+            raise refusal("whether the matrices are equivalent", precision, ask) from None
+    return found, _numerical(source, target, precision, found)
+
+
+def expected(source: Subject, target: Subject, rows: Any, columns: Any) -> tuple[Transporter | None, Evidence]:
+    """As ``equivalence``, for a target that was made from these lines of the source, in this order."""
+    if not (source.exact or source.phases.butson):
+        permutation = np.r_[np.argsort(rows), len(rows) + np.argsort(columns)].tolist()
+        found = numerical_route.at_best_pivot(source, target, Transporter(permutation, (0, 0), 0.0))
+        if found.deviation <= (precision := source.phases.precision.coarser(target.phases.precision)).tolerance:
+            return found, _numerical(source, target, precision, found)
+    return equivalence(source, target, explains=False)
+
+
+def _verdict(source: Subject, target: Subject, is_image: bool, tolerance: float) -> str:
+    source, target = source.at(tolerance), target.at(tolerance)
+    precision = numerical_route.between_images(source.phases) if is_image else source.phases.precision
+    attempt = _Attempts(source, target)
+    return "equivalent" if numerical_route.equivalence(source, target, precision, attempt) else "inequivalent"
+
+
+def _numerical(source: Subject, target: Subject, precision: Precision, found: Transporter | None) -> Evidence:
+    if (deviation := found.deviation if found else 0.0) > precision.tolerance:
+        precision = precision._replace(tolerance=deviation, ceiling=max(precision.ceiling, deviation))
+    return Evidence(precision, deviation, "monomial", (source, target), found is not None)
+
+
+class _Attempts:
+    """The numerical search for an equivalence, at any tolerance."""
+
+    def __init__(self, source: Subject, target: Subject) -> None:
+        self.source, self.target, self.pruned = source, target, False
+
+    def __call__(self, tolerance: float) -> Transporter | None:
+        pivots = (subject.phases.numerical_pivots(tolerance) for subject in (self.source, self.target))
+        found = transporter(next(pivots), next(pivots), self._automorphisms)
+        # An automorphism that holds only roughly may have pruned the one pivot at which a copy fits.
+        return _copy(self.source, self.target, Precision(tolerance, tolerance)) if self.pruned and not found else found
+
+    def _automorphisms(self) -> list[Permutation]:
+        try:
+            found, strength = group(self.target, False)
+        except AmbiguousToleranceError:
+            return []
+        is_loose, precision = found.deviation > proofs.DOUBLE_ERROR, strength.precision
+        if precision and (precision.distance or (is_loose and precision.is_given)):
+            return []
+        self.pruned = is_loose
+        return found.generators
+
+
+def _copy(source: Subject, target: Subject, precision: Precision) -> Transporter | None:
+    """Find a match to the last digits, which settles equivalence whatever wider tolerances do."""
+    for tolerance in _COPY_TOLERANCES:
+        with suppress(Unsettled):
+            tolerance = min(tolerance, precision.tolerance)
+            return transporter(
+                source.phases.numerical_pivots(tolerance), target.phases.numerical_pivots(tolerance), list
+            )
+    return None
+
+
+def _butson_transporter(source: Subject, target: Subject) -> Transporter | None:
+    assert source.phases.butson and target.phases.butson
+    permutation = list(range(2 * source.phases.n))
+    if not np.array_equal(source.phases.butson.exponents, target.phases.butson.exponents):
+        if source.phases.n > SMALL_ORDER:
+            # The search runs backwards, since the source is the matrix whose group is known or will be asked for.
+            pivots = target.phases.quickest_pivots(), source.phases.quickest_pivots()
+            found = transporter(*pivots, lambda: group(source)[0].generators)
+            return found and Transporter(np.argsort(found.permutation).tolist(), (0, 0), 0.0)
+        if not np.array_equal(canonical_exponents(source), canonical_exponents(target)):
+            return None
+        labellings = (group(subject, canonical=True)[0].labelling or () for subject in (source, target))
+        for vertex, image in zip(*labellings):
+            permutation[vertex] = image
+    return Transporter(permutation, (0, 0), 0.0)
+
+
+def _exact_transporter(source: Subject, target: Subject, provable: bool) -> Transporter | None:
+    """Raise ``Undecided`` where the exact entries cannot be had. A No from doubles needs none of them."""
+    assert source.exact and target.exact
+
+    def automorphisms() -> list[Permutation]:
+        with suppress(AmbiguousToleranceError):
+            rough = group(target, False)[0]
+            if rough.deviation <= proofs.DOUBLE_ERROR:
+                return rough.generators
+        return []
+
+    found = None
+    with suppress(Unsettled):
+        if (
+            found := transporter(source.phases.rounded_pivots(), target.phases.rounded_pivots(), automorphisms)
+        ) is None:
+            return None
+    if not provable:
+        raise Undecided
+    if found is not None and proofs.maps_to(source.exact, target.exact, found.permutation):
+        return found
+    generators: list[Permutation] = []
+    with suppress(Undecided):
+        generators = proofs.group(target.exact, target.phases, False).generators
+    return proofs.exact_transporter(source.exact, target.exact, (source.phases, target.phases), generators)
+
+
+def are_equal(source: Subject, target: Subject, prove: bool | None = None) -> bool | None:
+    """Compare the exact entries one by one, or return ``None`` where that cannot be done."""
+    left, right = source.provable(prove), target.provable(prove)
+    with suppress(Undecided):
+        return proofs.are_equal(left, right) if left and right else None
+    return None
+
+
+evidence.QUESTIONS["order"] = lambda subject: group(subject)[0].order

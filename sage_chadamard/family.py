@@ -1,0 +1,347 @@
+"""Families of complex Hadamard matrices, and their generic automorphisms."""
+
+from __future__ import annotations
+
+import cmath
+import random
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from .definitions import generic, known
+from .definitions.families import Affine, Family, Function, OutsideDomain, drawn, numbered
+from .definitions.formulas import Formula
+from .definitions.help import family_help
+from .definitions.rational import Rational
+from .equivalence.automorphisms import Automorphisms
+from .exact.functions import monomial_matrix
+from .exact.main_thread import Sealed
+from .exact.runtime import is_sage_object
+from .matrix import ComplexHadamardMatrix, of_subject
+from .model.front import subject_of
+from .model.matrix_data import Subject
+from .recognition.membership import Membership, Question
+from .support.arguments import whole_number
+from .support.display import latex_rows, latex_text, strength
+from .support.saving import Fields, retired, saved, saved_by
+
+
+def _subject_of(entries: Any) -> Subject:
+    return subject_of(ComplexHadamardMatrix(entries))
+
+
+@saved("generic group", "subject", "found", "evidence")
+class GenericAutomorphisms(Automorphisms):
+    """The automorphisms that all members of a family share. Its monomial matrices are those of ``member``.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_families
+        >>> hadamard_families["D6_1"].generic_automorphisms()
+        Generic automorphism group of order 12 (proved)
+    """
+
+    member: ComplexHadamardMatrix
+    _title, _symbol = "Generic automorphism group", r"G_{\mathrm{gen}}"
+    _meaning = "the generic group of a family: the automorphisms that all its members share"
+
+    def _strength(self) -> str:
+        return strength(self.tolerance, samples=generic.SAMPLES + 1)
+
+
+class HadamardFamily:
+    """A family of complex Hadamard matrices. Call it on its parameters, in turns, to get a member.
+
+    Take one from ``hadamard_families``, or define one with ``affine``, ``from_matrix`` or ``from_function``.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_families
+        >>> F = hadamard_families["F6_2"]
+        >>> F.parameters, F(0.123, 0.3141).automorphisms().order(), F(0, 0).automorphisms().order()
+        (('a', 'b'), 6, 72)
+    """
+
+    name: str | None
+    parameters: tuple[str, ...]
+    domain: str
+    status: str | None = None
+    reference: str | None = None
+    _family: Family
+
+    def __init__(self) -> None:
+        raise TypeError("define a family with HadamardFamily.affine, from_matrix or from_function")
+
+    @property
+    def n(self) -> int:
+        """The order of the members."""
+        return self._family.order()
+
+    @classmethod
+    def affine(cls, base: Any, directions: Iterable[Any], name: str | None = None) -> HadamardFamily:
+        """Return the family whose member t multiplies ``base`` entrywise by exp(2 pi i sum_k t_k directions[k]).
+
+        INPUT:
+
+        - ``base`` -- a ``ComplexHadamardMatrix``, or anything that makes one
+        - ``directions`` -- real square tables, one for each parameter
+        - ``name`` -- a name to show
+
+        OUTPUT: a ``HadamardFamily``. Its generic group is proved if ``base`` is exact, and rational parameters then
+        give exact members.
+
+        EXAMPLES::
+
+            >>> import numpy as np
+            >>> from sage_chadamard import HadamardFamily, hadamard_matrices
+            >>> odd = np.arange(4) % 2
+            >>> HadamardFamily.affine(hadamard_matrices.F4(), [np.outer(odd, odd)]).generic_automorphisms()
+            Generic automorphism group of order 16 (proved)
+        """
+        family = of_definition(cls, Affine(_subject_of(base), directions), name)
+        family.random_member(seed=0)
+        return family
+
+    @classmethod
+    def from_matrix(cls, matrix: Any, relations: Iterable[Any] = (), name: str | None = None) -> HadamardFamily:
+        """Return the family of a Sage matrix of rational functions in variables of modulus 1.
+
+        INPUT:
+
+        - ``matrix`` -- a square matrix over a polynomial ring, its fraction field or the symbolic ring
+        - ``relations`` -- functions of the variables that must vanish
+        - ``name`` -- a name to show
+
+        OUTPUT: a ``HadamardFamily``, whose parameters are the phases of the variables in turns
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import HadamardFamily, hadamard_matrices
+            >>> H = hadamard_matrices.F4().matrix()
+            >>> R = H.base_ring()["a, b"]
+            >>> (a, b), M = R.gens(), H.change_ring(R)
+            >>> M[1, 1], M[1, 3], M[3, 1], M[3, 3] = a, b, b, a
+            >>> HadamardFamily.from_matrix(M, relations=[a + b]).generic_automorphisms()
+            Generic automorphism group of order 16 (proved)
+        """
+        if not (is_sage_object(matrix) and hasattr(matrix, "nrows") and matrix.nrows() == matrix.ncols() > 0):
+            raise ValueError("from_matrix needs a square Sage matrix")
+        family = of_definition(cls, Rational(Sealed((matrix.__copy__(), list(relations)))), name)
+        family.random_member(seed=0)
+        return family
+
+    @classmethod
+    def from_function(
+        cls, function: Callable[..., Any], parameters: int | Sequence[str], name: str | None = None
+    ) -> HadamardFamily:
+        """Return the family of a function from real parameters to matrices.
+
+        INPUT:
+
+        - ``function`` -- it is sampled on [0, 1), and raises ``ValueError`` outside its domain
+        - ``parameters`` -- their number, or their names
+        - ``name`` -- a name to show
+
+        OUTPUT: a ``HadamardFamily``, about which nothing is proved
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import HadamardFamily, hadamard_families
+            >>> HadamardFamily.from_function(lambda t: hadamard_families["F6_2"](t, 0), 1).generic_automorphisms()
+            Generic automorphism group of order 12 (sampled at 7 members with tolerance ..., not proved)
+        """
+        names = parameters if isinstance(parameters, Sequence) else numbered(whole_number(parameters, "count"))
+        return of_definition(cls, Function(function, names, _subject_of), name)
+
+    def __call__(self, *values: Any) -> ComplexHadamardMatrix:
+        if len(values) != len(self.parameters):
+            raise ValueError(f"{self._title()} takes the parameters ({', '.join(self.parameters)}), not {len(values)}")
+        try:
+            numbers = [complex(value) for value in values]
+        except (TypeError, ValueError):
+            numbers = [cmath.nan]
+        try:
+            if any(isinstance(value, str) for value in values) or not all(map(cmath.isfinite, numbers)):
+                raise OutsideDomain("they must be finite numbers")
+            if self._family.radius is None and any(number.imag for number in numbers):
+                raise OutsideDomain("they are real phases, in turns")
+            member = self._family.member(*values)
+        except OutsideDomain as error:
+            cause = f" ({error})" if error.args else ""
+            raise OutsideDomain(
+                f"({', '.join(map(str, values))}) is outside the domain of {self._title()}{cause}. "
+                f"The domain of ({', '.join(self.parameters)}) is: {self.domain}"
+            ) from None
+        name = self.name and f"{self.name}({', '.join(f'{value}'[:24] for value in values)})"
+        return of_subject(member, name, self.status, self.reference)
+
+    def random_member(self, seed: int | None = None) -> ComplexHadamardMatrix:
+        """Return the member at random parameters in the domain; a ``seed`` makes it repeatable.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> hadamard_families["K6_3"].random_member(seed=1).automorphisms().order()
+            1
+        """
+        source = random.Random(None if seed is None else whole_number(seed, "the seed", 0))
+        return drawn(lambda: self(*self._family.draw(source)), self._title())
+
+    def generic_automorphisms(self, seed: int = 0) -> GenericAutomorphisms:
+        """Return the group that all members share.
+
+        The group of a true member contains it, and equals it once each generator is proved for the whole family. A
+        member with extra symmetry is replaced. Where no proof can be had, the result says that it is only sampled.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> A = hadamard_families["K9_2"].generic_automorphisms()
+            >>> A.order(), A.proved
+            (18, True)
+        """
+        source = random.Random(whole_number(seed, "the seed", 0))
+        member, found, evidence = generic.generic_group(self._family, source, self._title())
+        group = GenericAutomorphisms(member, found, evidence)
+        group.member = of_subject(member, self.name and f"a member of {self.name}", self.status, self.reference)
+        return group
+
+    def membership(self, matrix: Any, up_to: str = "monomial") -> Membership:
+        """Decide whether a matrix is equivalent to a member. ``matrix in family`` asks the same.
+
+        INPUT:
+
+        - ``matrix`` -- a ``ComplexHadamardMatrix``, or anything that makes one
+        - ``up_to`` -- the notion of equivalence, as in ``is_equivalent``
+
+        OUTPUT: a result with ``status``, ``parameters``, ``certificate``, ``proved`` and ``tolerance``. The decision is
+        complete for an affine family. Any other leaves it ``"undecided"`` if nothing rules the matrix out and no member
+        equivalent to it is found.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families, hadamard_matrices
+            >>> F, H = hadamard_families.D6_1, hadamard_matrices.D6().conjugate()
+            >>> m = F.membership(H)
+            >>> m.status, m.proved, F(*m.parameters).is_equivalent(H), hadamard_matrices.F6() in F
+            ('member', True, True, False)
+        """
+        return Question(_subject_of(matrix), up_to).membership(self._family)
+
+    def __contains__(self, matrix: Any) -> bool:
+        return bool(self.membership(matrix))
+
+    def plot(self, resolution: int | None = None, **fixed: Any) -> Any:
+        """Return a map of the group order over one or two parameters.
+
+        INPUT:
+
+        - ``resolution`` -- the number of grid steps along each
+        - ``fixed`` -- values for any other parameters, by name
+
+        OUTPUT: a matplotlib figure
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> hadamard_families["F6_2"].plot(resolution=12, b=0).axes[0].get_xlabel()
+            'a (turns)'
+        """
+        from .surveys import survey_figure
+
+        return survey_figure(self, self._family.radius, resolution, fixed)
+
+    def _title(self) -> str:
+        return self.name or "the family"
+
+    def __repr__(self) -> str:
+        name, status = f" {self.name}" if self.name else "", f" ({self.status})" if self.status else ""
+        return f"Family{name} of complex Hadamard matrices in ({', '.join(self.parameters)}){status}"
+
+    def matrix(self) -> Any:
+        """Return the family's pattern as a Sage matrix of rational functions in variables of modulus 1.
+
+        In an affine family the variable t stands for exp(2 pi i t). In any other the parameters determine the
+        variables. A family with no pattern raises ``ValueError``.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> M = hadamard_families.F6_2.matrix()
+            >>> M.base_ring().gens(), M[1, 3], M[1, 1] / M.base_ring().gen(0)
+            ((a, b), -1, zeta6)
+        """
+        if isinstance(self._family, Rational):
+            return self._family.source.opened()[0].__copy__()
+        if (formula := Formula.of_family(self._family)) is None:
+            raise ValueError(f"{self._title()} has no pattern: its members are only computed")
+        if formula.denominator != 1:
+            raise ValueError(f"the entries are not monomials; multiply the directions by {formula.denominator}")
+        return monomial_matrix(of_subject(formula.base).matrix(), list(formula.letters), formula.powers)
+
+    def _matrix_(self, ring: Any = None) -> Any:
+        return self.matrix() if ring is None else self.matrix().change_ring(ring)
+
+    def _latex_(self) -> str:
+        if isinstance(self._family, Rational):
+            return latex_rows([str(entry._latex_()) for entry in row] for row in self.matrix())
+        formula = Formula.of_family(self._family)
+        return latex_text(repr(self)) if formula is None else formula.latex()
+
+    def _repr_latex_(self) -> str:
+        lines = dict.fromkeys([latex_text(repr(self)), self._latex_()])
+        if isinstance(self._family, (Affine, Rational)) and len(lines) > 1:
+            lines[latex_text("Each letter t stands for") + r"\ e^{2 \pi i t}."] = None
+        return r"$\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}$"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state if "_family" in state else retired(__name__)("state")(state))
+
+
+def definition_of(family: HadamardFamily) -> Family:
+    return family._family
+
+
+def of_definition(cls: type[HadamardFamily], definition: Family, name: str | None) -> HadamardFamily:
+    family = cls.__new__(cls)
+    family._family, family.name = definition, name
+    family.parameters, family.domain = definition.parameters, definition.domain
+    return family
+
+
+@cache
+def family_named(name: str) -> HadamardFamily:
+    family = of_definition(HadamardFamily, known.family(name), name)
+    family.status, family.reference = known.credit(name)
+    vars(family).update(__doc__=family_help(name), _listed=name)
+    return family
+
+
+def _fields(family: HadamardFamily) -> Fields:
+    definition, fields = family._family, {name: value for name, value in vars(family).items() if name[0] != "_"}
+    if (listed := vars(family).get("_listed")) is not None:
+        return {"listed": listed}
+    if isinstance(definition, Affine):
+        return fields | {"base": definition.base, "directions": definition.directions}
+    if isinstance(definition, Function):
+        return fields | {"function": definition.function}
+    assert isinstance(definition, Rational)
+    return fields | {"source": definition.source}
+
+
+def _of_fields(fields: Fields) -> HadamardFamily:
+    definition: Family
+    if "listed" in fields:
+        return family_named(fields["listed"])
+    if "base" in fields:
+        definition = Affine(fields.pop("base"), fields.pop("directions"))
+    elif "function" in fields:
+        definition = Function(fields.pop("function"), fields["parameters"], _subject_of)
+    else:
+        definition = Rational(fields.pop("source"))
+    family = of_definition(HadamardFamily, definition, None)
+    vars(family).update(fields)
+    return family
+
+
+saved_by("family", _fields, _of_fields)(HadamardFamily)

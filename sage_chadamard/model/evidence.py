@@ -1,0 +1,153 @@
+"""The strength of an answer: a proof, or the tolerance that it rests on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from ..core import butson
+from ..core.precision import Precision
+from ..exact.precise import MARGIN
+from ..numerics.tolerance_range import WIDEST_TOLERANCE, stable_range
+from ..support.display import strength
+from ..support.saving import saved, saved_by
+from .matrix_data import Subject
+
+R = TypeVar("R", bound="Result")
+
+QUESTIONS: dict[str, Callable[..., object]] = {}
+"""What evidence can ask again, by the names that saved objects use. The module that answers a question adds it."""
+
+
+class Evidence(NamedTuple):
+    """No ``precision`` means a proof. ``question`` is asked again of ``subjects``, taken at another tolerance."""
+
+    precision: Precision | None = None
+    deviation: float = 0.0
+    question: str | None = None
+    subjects: Sequence[Subject] = ()
+    answer: object = None
+
+    def question_name(self) -> Any:
+        # Release 1.0.0 saved a comparison's question as a call on the notion.
+        return self.question.args[0] if isinstance(self.question, partial) else self.question
+
+    def tolerance_range(self) -> tuple[float, float] | None:
+        if self.precision is None:
+            return None
+        if self.question is None:
+            return self.precision.tolerance, self.precision.ceiling
+        question = QUESTIONS[self.question_name()]
+        roots = [subject.phases.butson for subject in self.subjects]
+        orders = {found.q for found in roots if found is not None}
+
+        def holds(tolerance: float) -> bool:
+            again = [subject.at(tolerance) for subject in self.subjects]
+            now = {subject.phases.butson.q if subject.phases.butson else None for subject in again}
+            return (None not in roots and len(orders) == 1 and now == orders) or question(*again) == self.answer
+
+        widest = min([WIDEST_TOLERANCE, *(butson.widest_tolerance(q) for q in orders if None not in roots)])
+        deviation = max([self.deviation, *(found.misfit for found in roots if found is not None)])
+        return stable_range(holds, self.precision, deviation, widest)
+
+
+saved_by("evidence", lambda self: self._asdict() | {"question": self.question_name()}, lambda f: Evidence(**f))(
+    Evidence
+)
+
+PROVED = Evidence()
+
+
+def of_entries(tolerance: float | None) -> Evidence:
+    """Return the evidence of a computation on exact entries, or on high-precision ones with this tolerance."""
+    return PROVED if tolerance is None else Evidence(Precision(tolerance, tolerance * MARGIN))
+
+
+def of_exact_subjects(*subjects: Subject) -> Evidence | None:
+    tolerances = [subject.exact.tolerance or 0.0 for subject in subjects if subject.exact is not None]
+    return of_entries(max(tolerances, default=0) or None) if len(tolerances) == len(subjects) else None
+
+
+def of_roots(*subjects: Subject) -> Evidence | None:
+    """Return the evidence of a computation on the exponents of Butson classes, unless they come from doubles."""
+    return of_exact_subjects(*(subject for subject in subjects if subject.guarantee is None))
+
+
+def weakest(parts: Sequence[Evidence]) -> Evidence:
+    numerical = [part for part in parts if part.precision is not None]
+    if not numerical:
+        return PROVED
+    coarsest = max(numerical, key=lambda part: part.precision or ())
+    return coarsest._replace(deviation=max(part.deviation for part in numerical))
+
+
+class Result:
+    """An answer that says whether it is proved or numerical."""
+
+    _evidence: Evidence
+
+    @property
+    def proved(self) -> bool:
+        """Whether the answer was established in exact arithmetic, or follows from an existence proof."""
+        return self._evidence.precision is None
+
+    @property
+    def tolerance(self) -> float | None:
+        """The angle in radians below which phases were taken as equal, or ``None`` for a proved answer."""
+        return None if self._evidence.precision is None else self._evidence.precision.tolerance
+
+    @property
+    def distance(self) -> float | None:
+        """How far in radians the phases are from the Hadamard matrix answered for, or ``None`` if it is the input.
+
+        It is set where a solver has stopped so near a singular point that its phases are far worse than its residual.
+        """
+        return (self._evidence.precision and self._evidence.precision.distance) or None
+
+    def tolerance_range(self) -> tuple[float, float] | None:
+        """Return tolerances between which the answer stays the same, or ``None`` for a proved answer.
+
+        The ends are found by asking again, which costs about ten times the answer itself.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> A = hadamard_families["F4_1"](1e-9).automorphisms()
+            >>> low, high = A.tolerance_range()
+            >>> A.order(), low < 1e-13 < 1e-9 < high < 1e-7
+            (16, True)
+        """
+        if "_range" not in vars(self):
+            self._range = self._evidence.tolerance_range()
+        return self._range
+
+    def _strength(self) -> str:
+        return strength(self.tolerance, self.distance)
+
+
+@saved("count", "evidence")
+class Count(int, Result):
+    """An integer that also has ``proved`` and ``tolerance``."""
+
+
+@saved("values", "evidence")
+class Values(tuple, Result):
+    """A tuple that also has ``proved`` and ``tolerance``."""
+
+
+def labelled(kind: type, value: Any, evidence: Evidence) -> Any:
+    return resting_on(kind(value), evidence)
+
+
+def resting_on(result: R, evidence: Evidence) -> R:
+    result._evidence = evidence
+    return result
+
+
+def evidence_of(result: Result) -> Evidence:
+    return result._evidence
+
+
+def strength_of(result: Result) -> str:
+    return result._strength()

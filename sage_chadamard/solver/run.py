@@ -1,0 +1,174 @@
+"""Numerical search from random starts. ``docs/search.md`` has the method."""
+
+from __future__ import annotations
+
+import math
+import os
+import secrets
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from functools import partial
+from itertools import count, takewhile
+from time import monotonic
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..certification.symmetric_torus import directions
+from ..classification import database
+from ..classification.batches import Batch, Item, Summary, summarise
+from ..classification.crew import assembled
+from ..classification.results import represented
+from ..classification.run import merge
+from ..classification.store import opened_to_write
+from ..core.phases import Phases
+from ..core.pivot_search import Unsettled, search
+from ..core.precision import ROUNDED_EXACT
+from ..equivalence.canonical import Keys
+from ..equivalence.notions import check_notion
+from ..formats.records import Options
+from ..matrix import ComplexHadamardMatrix, renamed
+from ..numerics import newton, singular_newton
+from ..support.arguments import positive_real, whole_number
+from ..support.errors import AmbiguousToleranceError
+from ..support.progress import Progress, tick
+from .ansatz import Ansatz, prescribed
+from .results import Findings, Tally, findings
+
+# The inner products that a correction works from are good only for a way much shorter than this.
+_SHORT_WAY = 1e-6
+_BESIDE, _NEWTON_STEPS = 1e-4, 8
+
+
+class Solution(NamedTuple):
+    number: int
+    ansatz: Ansatz
+    entries: np.ndarray
+    has_crept: bool
+
+
+def find_matrices(
+    n: int,
+    symmetry: Any = None,
+    starts: int | None = 1000,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    up_to: str = "monomial",
+    jobs: int = 1,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+) -> Findings:
+    """Solve for complex Hadamard matrices of order n from random starts, and return their classes.
+
+    A search proves nothing absent. Ctrl-C ends it, and returns what was found.
+
+    INPUT:
+
+    - ``n`` -- the order
+    - ``symmetry`` -- ``"symmetric"``, ``"hermitian"`` or ``"circulant"``; a pair (p, q) of permutations, counted from
+      0, for ``H[p][:, q] == H``; a Sage or GAP group on rows 1..n and columns n+1..2n; a list of all these, to be
+      imposed together; or ``"any"``, for each cycle type of prime order in turn
+    - ``starts`` -- how many runs to make, or ``None`` for no end
+    - ``time_limit`` -- seconds after which no more are made
+    - ``seed`` -- an integer that fixes the result, whatever the workers
+    - ``up_to``, ``jobs``, ``executor`` -- as for ``classify``
+    - ``store`` -- a class store to add the hits to. Its other classes are not returned.
+
+    OUTPUT: a tuple of classes as from ``classify``, by falling group order. A ``size`` is how often the class was hit.
+    The tuple has ``starts``, ``converged`` and ``seed``.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import find_matrices
+        >>> found = find_matrices(7, "circulant", starts=200, seed=1, up_to="act")
+        >>> [(c.order, c.representative.identify(families=False)[0].name[:2]) for c in found]
+        [(294, 'F7'), (168, 'C7'), (14, 'C7')]
+    """
+    n = whole_number(n, "n")
+    starts = None if starts is None else whole_number(starts, "starts")
+    seed = secrets.randbits(32) if seed is None else whole_number(seed, "the seed", 0)
+    deadline = math.inf if time_limit is None else monotonic() + positive_real(time_limit, "the time limit")
+    check_notion(up_to)
+    work = partial(_hits, prescribed(n, symmetry), seed, Keys(up_to))
+    numbers = takewhile(lambda k: not k or monotonic() < deadline, count() if starts is None else range(starts))
+    hits: Counter[int] = Counter()
+    firsts: dict[int, ComplexHadamardMatrix] = {}
+    errors: list[Exception] = []
+    tally = Tally(n, seed, 0, 0, interrupted=False)
+    with assembled(jobs, executor) as crew, opened_to_write(store, up_to) as classes:
+        try:
+            with Progress("searching", starts) as progress, closing(crew.results(work, numbers)) as results:
+                for done, (batch, summary) in results:
+                    with database.transaction(classes.db):
+                        placed = merge(classes, batch, None, summary, False, errors.append)
+                    hits.update(placed.values())
+                    for place, number in placed.items():
+                        firsts.setdefault(number, batch.items[place].payload)
+                    tally = tally._replace(
+                        starts=tally.starts + len(done), converged=tally.converged + len(batch.items)
+                    )
+                    progress.words = f"{len(hits)} classes so far,"
+                    progress.reach(tally.starts)
+                    if monotonic() > deadline:
+                        break
+        except KeyboardInterrupt:
+            tally = tally._replace(interrupted=True)
+        found = [next(classes.classes(False, number)) for number in hits]
+    for own in found:
+        own.size = hits[own.number]
+    # A class that the store had before is represented there by a matrix that need not have the symmetry.
+    return findings([own if store is None else represented(own, firsts[own.number]) for own in found], errors, tally)
+
+
+def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[Solution]:
+    """Yield the starts that converge. A start depends only on its number."""
+    solvers = {}
+    for number in numbers:
+        tick()
+        ansatz = choices[which := number % len(choices)]
+        if which not in solvers:
+            solvers[which] = ansatz.solver()
+        if found := solvers[which].solve(*ansatz.start(np.random.default_rng([seed, number]))):
+            yield Solution(
+                number, ansatz, np.frombuffer(found[0], dtype=complex).reshape(ansatz.labels.shape), found[1]
+            )
+
+
+def _polished(solution: Solution) -> np.ndarray:
+    """Take a run that has crept towards a singular point on to that point, which doubles alone cannot see.
+
+    Where families cross, such a run ends on one of them, just beside the more symmetric matrix that drew it.
+    """
+    _, ansatz, entries, _ = solution
+    if len(entries) > singular_newton.LARGEST_ORDER:
+        return entries
+    with suppress(Unsettled):
+        group = search(Phases(entries, ROUNDED_EXACT, None).numerical_pivots(_BESIDE))
+        if group.deviation > ROUNDED_EXACT.tolerance:
+            start, orbit = newton.symmetrised(entries, group.generators)
+            symmetric = ansatz.tied(newton.newton(start, orbit, steps=_NEWTON_STEPS))
+            entries = symmetric if newton.residual(symmetric) < 1e-12 else entries
+    for _ in range(3):
+        if (angles := singular_newton.correction(entries, directions(ansatz.labels), hurries=True)) is None:
+            break
+        entries = entries * np.exp(1j * angles)
+        if np.abs(angles).max() < _SHORT_WAY:
+            break
+    return entries
+
+
+def _matrix(solution: Solution) -> ComplexHadamardMatrix:
+    """Polishing costs more than solving, so it is kept for runs that crept or that leave their group in doubt."""
+    if not solution.has_crept:
+        with suppress(AmbiguousToleranceError):
+            (matrix := ComplexHadamardMatrix(solution.entries)).automorphisms()
+            return matrix
+    return ComplexHadamardMatrix(_polished(solution))
+
+
+def _hits(choices: list[Ansatz], seed: int, keys: Keys, numbers: Iterator[int]) -> tuple[Batch, Summary]:
+    items = []
+    for found in solutions(choices, seed, numbers):
+        items.append(Item(start := found.number + 1, "matrix", renamed(_matrix(found), f"seed {seed}, start {start}")))
+    return (batch := Batch(Options(), items)), summarise(batch, keys)

@@ -1,0 +1,41 @@
+"""The limit on the order of a matrix, and checks of plain arguments."""
+
+from __future__ import annotations
+
+import math
+import operator
+from typing import Any
+
+from .errors import LimitError
+
+MAX_ORDER = 4096
+
+
+def check_order(n: int, max_order: int) -> None:
+    if n > max_order:
+        order = n if n.bit_length() < 64 else f"2^{n.bit_length() - 1} or more"
+        raise LimitError(
+            f"order {order} is above the limit of {max_order}; lift it with max_order= (--max-order in a shell)"
+        )
+
+
+def whole_number(value: Any, name: str, least: float = 1) -> int:
+    """Return a Python integer for a Python, numpy or Sage one."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise ValueError(f"{name} must be an integer, not {value!r}") from None
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number}")
+    return int(number)
+
+
+def positive_real(value: Any, name: str, below: float = math.inf) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not 0 < number < below:
+        bound = "" if below == math.inf else f" below {below:g}"
+        raise ValueError(f"{name} must be a positive number{bound}, not {value!r}")
+    return number
