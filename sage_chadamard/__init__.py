@@ -36,9 +36,8 @@ if TYPE_CHECKING:
     from .classification.store import ClassStore
     from .enumeration.butson import enumerate_butson
     from .family import HadamardFamily
-    from .formats.exporting import export_to_gap
     from .formats.reading import read_matrices
-    from .formats.writing import write_matrices
+    from .formats.writing import export_to_gap, write_matrices
     from .matrix import ComplexHadamardMatrix
     from .solver.run import find_matrices
 

@@ -12,7 +12,7 @@ from .exact.functions import of_terms
 from .exact.main_thread import Sealed
 from .exact.recipes import Exact
 from .family import HadamardFamily
-from .recognition.matches import Identification
+from .recognition.lookup import Identification
 
 
 def _unused(*arguments: Any) -> None:

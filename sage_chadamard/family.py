@@ -18,8 +18,7 @@ from .exact.functions import monomial_matrix
 from .exact.main_thread import Sealed
 from .exact.runtime import is_sage_object
 from .matrix import ComplexHadamardMatrix, of_subject
-from .model.front import subject_of
-from .model.matrix_data import Subject
+from .model.matrix_data import Subject, subject_of
 from .recognition.membership import Membership, Question
 from .support.arguments import whole_number
 from .support.display import latex_rows, latex_text, strength
@@ -247,7 +246,7 @@ class HadamardFamily:
             >>> hadamard_families["F6_2"].plot(resolution=12, b=0).axes[0].get_xlabel()
             'a (turns)'
         """
-        from .surveys import survey_figure
+        from .plotting import survey_figure
 
         return survey_figure(self, self._family.radius, resolution, fixed)
 

@@ -27,12 +27,11 @@ from .invariants.counting import MAX_COST
 from .model import builders
 from .model.accuracy import examined, judged
 from .model.evidence import Count, Values, resting_on
-from .model.front import Front, fronted, subject_of
 from .model.gap_matrix import gap_matrix
-from .model.matrix_data import Subject
+from .model.matrix_data import Front, Subject, fronted, subject_of
 from .recognition import blocks, lookup, regular
-from .recognition.matches import Factors, Identification, Identifications
-from .recognition.parameters import spelled
+from .recognition.lookup import Factors, Identification, Identifications
+from .recognition.membership import spelled
 from .recognition.regular import RegularSubgroup
 from .support import display
 from .support.arguments import MAX_ORDER, check_order, positive_real, whole_number

@@ -19,7 +19,7 @@ from sage_chadamard import (
     hadamard_matrices,
     read_matrices,
 )
-from sage_chadamard.definitions import published
+from sage_chadamard.definitions import literature
 from sage_chadamard.enumeration import butson, rectangles
 from sage_chadamard.enumeration import run as runs
 from sage_chadamard.kernels import _enumeration
@@ -277,11 +277,11 @@ def test_identify_names_the_classified_cell(rng):
     assert cell(hadamard_matrices["F3xF2xF2"]) == (12, 6, 8703)
     assert cell(hadamard_matrices.F7()) == (7, 7, 1)
     assert cell(hadamard_matrices.C6()) is cell(hadamard_families.F4_1(Fraction(1, 18))) is None
-    assert published.least_cell(12, 5)[:3] == (12, 10, 293123)
+    assert literature.least_cell(12, 5)[:3] == (12, 10, 293123)
     assert "Lies in BH(4,8), which is classified, with 3 classes, in Butson Home" in run("identify", "F4_1(1/8)").stdout
     assert run_json("identify", "F4_1(1/8)")[0]["classified"]["classes"] == 3
 
 
 def test_the_published_counts_add_up_to_the_total_of_butson_home():
-    counts = (published.published_count(*cell) for cell in itertools.product(range(1, 33), repeat=2))
+    counts = (literature.published_count(*cell) for cell in itertools.product(range(1, 33), repeat=2))
     assert sum(count.classes for count in counts if count) == 6_815_584

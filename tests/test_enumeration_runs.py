@@ -13,7 +13,7 @@ import pytest
 from support import ROOT, instance, run_json
 
 from sage_chadamard import ClassStore, StoreError, WorkerError, classify, enumerate_butson, hadamard_matrices
-from sage_chadamard.classification import crew
+from sage_chadamard.classification import workers
 from sage_chadamard.enumeration import checkpoints, rectangles, run
 from sage_chadamard.kernels import _enumeration
 from sage_chadamard.support import progress
@@ -48,7 +48,7 @@ def test_the_result_does_not_depend_on_the_workers():
 
 def test_batches_that_are_cut_short_lose_nothing(monkeypatch):
     expected = alone(8, 8)
-    monkeypatch.setattr(crew, "_PATIENCE", 0)
+    monkeypatch.setattr(workers, "_PATIENCE", 0)
     with ThreadPoolExecutor(2) as threads:
         assert digest(enumerate_butson(8, 8)) == digest(enumerate_butson(8, 8, executor=threads)) == expected
 
@@ -62,7 +62,7 @@ def test_a_dask_cluster_on_loopback():
 
 
 def test_a_worker_of_another_release_is_refused(monkeypatch):
-    monkeypatch.setattr(crew, "_INSTALLED", "another release")
+    monkeypatch.setattr(workers, "_INSTALLED", "another release")
     with pytest.raises(WorkerError, match="install alike"):
         enumerate_butson(6, 6, jobs=2)
 
@@ -77,7 +77,7 @@ def interrupt_after(monkeypatch, batches, cell, path):
                 raise KeyboardInterrupt
             move_to(self, position)
 
-        patch.setattr(crew, "_LARGEST_BATCH", 3)
+        patch.setattr(workers, "_LARGEST_BATCH", 3)
         patch.setattr(checkpoints.Ledger, "_move_to", failing)
         with pytest.raises(KeyboardInterrupt):
             enumerate_butson(*cell, store=path)

@@ -12,14 +12,14 @@ import pytest
 from support import COMMAND, instance, run, run_json
 
 from sage_chadamard import ClassStore, StoreError, WorkerError, classify, hadamard_matrices
-from sage_chadamard.classification import lock, workers
+from sage_chadamard.classification import database, workers
 
 
 @pytest.fixture(params=["flock", "lockf"], ids=["local", "nfs"])
 def locks(request, monkeypatch):
     """NFS makes ``flock`` a record lock. Return the lines that do the same in another process."""
     monkeypatch.setattr(fcntl, "flock", getattr(fcntl, request.param))
-    monkeypatch.setattr(lock, "_WAIT_SECONDS", 0.1)
+    monkeypatch.setattr(database, "_WAIT_SECONDS", 0.1)
     return f"import fcntl; fcntl.flock = fcntl.{request.param}\n"
 
 

@@ -9,7 +9,7 @@ import pytest
 from support import PAPER, TABLE_1, TABLE_2, assert_certifies, closure, dephase, instance, needs_gap, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
-from sage_chadamard.core import involution
+from sage_chadamard.core import cosets
 from sage_chadamard.equivalence.canonical import KEY_SCHEME
 
 SMALL = [name for name in TABLE_1 + TABLE_2 if len(instance(name)) <= 10]
@@ -58,8 +58,8 @@ def test_agrees_with_all_pivots(name, rng):
 @pytest.mark.parametrize("name", SMALL)
 def test_forms_agree_with_the_depth_first_search_and_the_scan(name, rng, monkeypatch):
     entries = scramble(instance(name), rng)
-    for luck in (involution.random_involution, lambda group, swap: None):
-        monkeypatch.setattr(involution, "random_involution", luck)
+    for luck in (cosets.random_involution, lambda group, swap: None):
+        monkeypatch.setattr(cosets, "random_involution", luck)
         H = ComplexHadamardMatrix(entries)
         for hermitian, form, image in (
             (True, H.hermitian_form(), H.adjoint()),
@@ -78,8 +78,8 @@ def test_forms_agree_with_the_depth_first_search_and_the_scan(name, rng, monkeyp
 def test_sylow_search_agrees(name, rng, monkeypatch):
     expected = PAPER[name].flags if name in PAPER else "YYYYN"
     assert str(ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng)).symmetries()) == expected
-    monkeypatch.setattr(involution, "random_involution", lambda group, swap: None)
-    monkeypatch.setattr(involution, "can_scan", lambda group, n: False)
+    monkeypatch.setattr(cosets, "random_involution", lambda group, swap: None)
+    monkeypatch.setattr(cosets, "can_scan", lambda group, n: False)
     assert str(ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng)).symmetries()) == expected
 
 

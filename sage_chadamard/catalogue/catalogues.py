@@ -7,13 +7,43 @@ from functools import cache
 from typing import Any
 
 from ..certification.prover import catalogue_matrix
-from ..definitions import known
+from ..definitions import classified, known
 from ..definitions.help import matrix_help
 from ..family import HadamardFamily, family_named
 from ..matrix import ComplexHadamardMatrix, of_subject
-from ..support.arguments import MAX_ORDER
+from ..support.arguments import MAX_ORDER, whole_number
 from ..support.saving import saved_by
-from . import constructions, first_rows, lists
+from . import constructions, first_rows
+
+
+def butson_lists() -> list[tuple[int, int]]:
+    """Return the pairs (n, q) for which all classes of BH(n, q) are shipped."""
+    return list(classified.shipped())
+
+
+def butson_classes(n: int, q: int) -> list[ComplexHadamardMatrix]:
+    """Return one matrix from each equivalence class of BH(n, q). Their names number them from 1, in our own order.
+
+    INPUT:
+
+    - ``n``, ``q`` -- one of the pairs of ``butson_lists()``
+
+    OUTPUT: a list of exact matrices
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_matrices
+        >>> [(H.name, H.automorphisms().order()) for H in hadamard_matrices.butson_classes(9, 3)]
+        [('BH(9,3)#1', 3888), ('BH(9,3)#2', 972), ('BH(9,3)#3', 972)]
+    """
+    n, q = whole_number(n, "n"), whole_number(q, "q")
+    if (n, q) not in classified.shipped():
+        raise ValueError(
+            f"BH({n},{q}) is not shipped; the lists are {', '.join(map(str, classified.shipped()))}. "
+            f"Compute it with enumerate_butson({n}, {q}), or in a shell with 'chadamard enumerate {n} {q}'"
+        )
+    numbered = enumerate(classified.classes(n, q), 1)
+    return [of_subject(subject, classified.name(n, q, k), classified.NUMBERING) for k, subject in numbered]
 
 
 def matrix_named(name: str, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
@@ -77,8 +107,8 @@ class MatrixCatalogue(_Catalogue):
     GroupDeveloped = staticmethod(first_rows.group_developed)
     Kronecker = staticmethod(constructions.kronecker)
     Dita = staticmethod(constructions.dita)
-    butson_classes = staticmethod(lists.butson_classes)
-    butson_lists = staticmethod(lists.butson_lists)
+    butson_classes = staticmethod(butson_classes)
+    butson_lists = staticmethod(butson_lists)
 
     def names(self) -> list[str]:
         """Return the names of Table 1 in the paper's order, and then the others."""

@@ -12,7 +12,7 @@ import numpy as np
 from ..definitions.classical import fourier_exponents, paley_one_signs, paley_two_signs, walsh_sizes
 from ..matrix import ComplexHadamardMatrix, of_subject, renamed
 from ..model import builders
-from ..model.front import subject_of
+from ..model.matrix_data import subject_of
 from ..support.arguments import MAX_ORDER, check_order, whole_number
 
 

@@ -13,8 +13,7 @@ from ..formats.parsing import BAD_INPUT, parsed
 from ..formats.records import Options, Record, located
 from ..matrix import ComplexHadamardMatrix, of_subject
 from ..model.accuracy import examined
-from ..model.front import subject_of
-from ..model.matrix_data import Subject
+from ..model.matrix_data import Subject, subject_of
 from ..support.errors import AmbiguousToleranceError, MissingDependencyError
 
 

@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 
 from ..formats.parsing import BAD_INPUT
 from ..formats.records import Options
-from ..model.front import subject_of
+from ..model.matrix_data import subject_of
 from ..support.errors import StoreError
 from . import database
 from .batches import Batch, Item, digest, matrix_of

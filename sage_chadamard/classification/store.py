@@ -23,11 +23,11 @@ from ..formats.records import Options
 from ..invariants.haagerup import MOMENTS
 from ..matrix import ComplexHadamardMatrix
 from ..model.accuracy import examined
-from ..model.front import subject_of
+from ..model.matrix_data import subject_of
 from ..support.errors import AmbiguousToleranceError, StoreError
 from ..support.saving import saved
 from . import database
-from .lock import only_writer
+from .database import only_writer
 from .results import EquivalenceClass, Member
 
 # A fixed mixture of the moments, with weights that sum to 1, is the one number that the index is sorted by.

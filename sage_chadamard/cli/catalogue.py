@@ -6,8 +6,7 @@ from typing import Any
 
 import click
 
-from ..catalogue.catalogues import hadamard_families, hadamard_matrices
-from ..catalogue.lists import butson_classes, butson_lists
+from ..catalogue.catalogues import butson_classes, butson_lists, hadamard_families, hadamard_matrices
 from ..catalogue.tables import Table, computed_rows
 from ..definitions import known, stored
 from ..definitions.classified import NUMBERING

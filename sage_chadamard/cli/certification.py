@@ -13,7 +13,7 @@ from ..formats.documents import document
 from ..formats.writing import text_chunks
 from ..matrix import ComplexHadamardMatrix
 from ..model.evidence import Result, strength_of
-from ..model.front import subject_of
+from ..model.matrix_data import subject_of
 from ..support.arguments import positive_real
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from . import common

@@ -16,8 +16,7 @@ from typing import Any
 import click
 from tqdm import tqdm
 
-from ..catalogue.catalogues import hadamard_families, hadamard_matrices, matrix_named
-from ..catalogue.lists import butson_classes
+from ..catalogue.catalogues import butson_classes, hadamard_families, hadamard_matrices, matrix_named
 from ..core.precision import checked_tolerance
 from ..definitions.known import is_matrix_name
 from ..equivalence.certificates import Certificate

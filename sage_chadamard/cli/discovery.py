@@ -17,7 +17,7 @@ from ..enumeration.results import Census
 from ..formats.writing import WRITERS, text_chunks
 from ..solver.results import report_fields
 from ..solver.run import find_matrices
-from .classes import class_fields, class_options, dask_client
+from .classification import class_fields, class_options, dask_client
 from .common import json_option, output_option, progress_bar, say
 from .files import deliver
 

@@ -10,11 +10,9 @@ import click
 
 from ..catalogue.catalogues import hadamard_families
 from ..definitions import known
-from ..formats.exporting import gap_chunks
-from ..formats.writing import WRITERS, save_chunks, text_chunks
+from ..formats.writing import WRITERS, gap_chunks, save_chunks, text_chunks
 from ..matrix import renamed
-from ..plotting import KINDS
-from ..surveys import survey_figure
+from ..plotting import KINDS, survey_figure
 from . import common
 from .common import output_option, reading_options, sources_argument
 

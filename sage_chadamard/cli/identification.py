@@ -18,9 +18,9 @@ from ..invariants.counting import MAX_COST
 from ..matrix import ComplexHadamardMatrix, identification, of_subject
 from ..model.accuracy import examined
 from ..model.evidence import strength_of
-from ..model.front import subject_of
+from ..model.matrix_data import subject_of
 from ..recognition import lookup
-from ..recognition.matches import Identification
+from ..recognition.lookup import Identification
 from ..support.display import strength
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from . import common

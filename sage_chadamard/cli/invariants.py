@@ -13,7 +13,7 @@ from ..invariants.counting import MAX_COST, narrowed
 from ..invariants.minors import submatrix_count
 from ..matrix import ComplexHadamardMatrix
 from ..model.evidence import strength_of
-from ..model.front import subject_of
+from ..model.matrix_data import subject_of
 from ..support.errors import AmbiguousToleranceError, LimitError
 from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument

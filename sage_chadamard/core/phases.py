@@ -15,7 +15,7 @@ from .butson import Butson
 from .pivot_search import SMALL_ORDER, Levels
 from .precision import ROUNDED_EXACT, Precision
 from .quadruples import Quadruples
-from .seeded import Sides
+from .signatures import Sides
 
 # Up to this order a real row is one machine word, and nothing is gained by halving it.
 _ONE_WORD = 64

@@ -16,8 +16,7 @@ from ..support.progress import Progress, tick
 from ..support.saving import saved
 from . import probes
 from .graph import Permutation, Reference
-from .seeded import SeededPivots, Sides
-from .signatures import RealSeeds
+from .signatures import RealSeeds, SeededPivots, Sides
 
 # Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
 SMALL_ORDER = 40

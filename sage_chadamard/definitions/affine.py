@@ -8,9 +8,8 @@ import numpy as np
 
 from ..exact.patterns import Pattern
 from ..model.builders import of_exponents
-from .classical import fourier_exponents
+from .classical import border, by_sign, circ, exponent_table, fourier_exponents, legendre, rook_signs, two_circulants
 from .families import Affine
-from .layouts import border, by_sign, circ, exponent_table, legendre, rook_signs, two_circulants
 
 
 def _family(exponents: np.ndarray, q: int, directions: dict[str, np.ndarray]) -> Affine:

@@ -16,8 +16,7 @@ from ..exact.recipes import Exact
 from ..model.builders import of_entries, of_exponents
 from ..model.matrix_data import Subject
 from . import affine, nonaffine
-from .classical import paley_one_signs
-from .layouts import border, by_sign, circ, exponent_table, legendre, rook_signs
+from .classical import border, by_sign, circ, exponent_table, legendre, paley_one_signs, rook_signs
 
 
 def _of_exponents(exponents: np.ndarray, q: int) -> Subject:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..exact.patterns import Pattern
+from .classical import circ, two_circulants
 from .families import Family, OutsideDomain, solved
 from .karlsson import Karlsson
-from .layouts import circ, two_circulants
 from .lettered import Lettered, phase, turn
 
 _NEAR_ZERO = 1e-9

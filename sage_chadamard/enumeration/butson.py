@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..classification.crew import assembled
 from ..classification.results import EquivalenceClass
 from ..classification.store import opened_to_write
-from ..definitions.published import published_count
+from ..classification.workers import assembled
+from ..definitions.literature import published_count
 from ..equivalence.notions import check_notion
 from ..kernels._enumeration import LARGEST_N, LARGEST_Q
 from ..support.arguments import whole_number

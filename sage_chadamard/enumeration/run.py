@@ -8,8 +8,8 @@ from contextlib import closing
 from fractions import Fraction
 from functools import partial
 
-from ..classification.crew import Crew
 from ..classification.store import Store
+from ..classification.workers import Crew
 from ..support.errors import EnumerationError
 from ..support.progress import Progress
 from .checkpoints import Ledger, Position

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import involution
+from ..core import cosets
 from ..core.graph import Permutation
 from ..core.precision import Precision
 from ..groups import session
@@ -95,9 +95,9 @@ def self_paired_form(subject: Subject, operation: Operation, prove: bool | None 
         return None
     n = subject.phases.n
     group = routes.group(subject, prove)[0]
-    found = involution.random_involution(group, np.array(swap))
-    if found is None and involution.can_scan(group, n):
-        found = involution.scanned_involution(group, np.array(swap))
+    found = cosets.random_involution(group, np.array(swap))
+    if found is None and cosets.can_scan(group, n):
+        found = cosets.scanned_involution(group, np.array(swap))
     elif found is None and (images := session.swapping_involution(group.generators, group.order, swap)):
         found = np.array(images)
     if found is None:

@@ -10,8 +10,7 @@ import numpy as np
 from ..core.butson import Butson, roots_of_unity
 from ..core.phases import Phases, dephase
 from ..model.accuracy import judged
-from ..model.front import image_of, subject_of
-from ..model.matrix_data import Subject
+from ..model.matrix_data import Subject, image_of, subject_of
 from ..support.saving import saved
 
 NOTIONS = ("monomial", "conjugation", "galois", "act")

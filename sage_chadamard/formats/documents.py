@@ -13,14 +13,12 @@ import numpy as np
 from ..certification import exact_forms, existence
 from ..core.phases import Phases
 from ..matrix import ComplexHadamardMatrix, of_subject, renamed
-from ..model.front import subject_of
-from ..model.matrix_data import Subject, built_from
+from ..model.matrix_data import Subject, built_from, subject_of
 from ..support.arguments import check_order, positive_real
 from ..support.errors import FormatError, LimitError, NotHadamardError
 from .brackets import MAX_DEPTH
-from .budget import Budget
 from .foreign import foreign_records
-from .records import LineError, Options, Record
+from .records import Budget, LineError, Options, Record
 from .text import COMMENT_STARTS, Lines
 
 FORMAT = "sage_chadamard.matrix"

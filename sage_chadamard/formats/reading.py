@@ -19,10 +19,9 @@ from ..matrix import ComplexHadamardMatrix
 from ..support.arguments import MAX_ORDER, whole_number
 from ..support.errors import FormatError, ReadingWarning
 from . import detection, documents, packed, rows, text, workspaces
-from .budget import Budget
 from .interpretation import UNITS
 from .parsing import BAD_INPUT, parsed
-from .records import Options, Record, in_parts, located
+from .records import Budget, Options, Record, in_parts, located
 from .scripts import dialects, following, latex
 from .scripts.expressions import NAME, Scope, entry, scope_of
 

@@ -11,8 +11,7 @@ import re
 from collections.abc import Iterator
 from typing import IO, Any
 
-from .budget import Budget
-from .records import LineError
+from .records import Budget, LineError
 
 COMMENT_STARTS = ("#", "%", "//")
 MAT_START = rb"(?s:.{124})(?:\0[\1\2]IM|[\1\2]\0MI)"

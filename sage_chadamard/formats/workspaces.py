@@ -22,9 +22,8 @@ import numpy as np
 from ..support.arguments import check_order
 from ..support.errors import FormatError, LimitError, MissingDependencyError, NotHadamardError
 from .brackets import MAX_DEPTH
-from .budget import Budget
 from .parsing import parsed
-from .records import Grid, LineError, Options, Record
+from .records import Budget, Grid, LineError, Options, Record
 from .text import Lines
 
 Variables = dict[str, Callable[[], Iterator[Record]]]

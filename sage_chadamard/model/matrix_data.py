@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import singledispatch
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -202,3 +202,38 @@ def _of_fields(fields: Fields) -> Subject:
 saved_by("subject", _fields, _of_fields)(Subject)
 
 globals()["__getattr__"] = retired(__name__)
+
+
+F = TypeVar("F", bound="Front")
+
+
+class Front:
+    """The state of ``ComplexHadamardMatrix``. Users see none of it, and other modules use the functions below."""
+
+    _subject: Subject
+    _name: str | None = None
+    _status: str | None = None
+    _reference: str | None = None
+
+    @staticmethod
+    def _plain(subject: Subject) -> Any:
+        raise NotImplementedError
+
+
+def subject_of(matrix: Front) -> Subject:
+    return matrix._subject
+
+
+def fronted(
+    cls: type[F], subject: Subject, name: str | None = None, status: str | None = None, reference: str | None = None
+) -> F:
+    matrix = cls.__new__(cls)
+    matrix._subject = subject
+    if name or status or reference:
+        matrix._name, matrix._status, matrix._reference = name, status, reference
+    return matrix
+
+
+def image_of(matrix: Front, subject: Subject) -> Any:
+    """Return a plain matrix for a layer that lies below the public class."""
+    return matrix._plain(subject)

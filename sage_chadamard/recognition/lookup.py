@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,18 +15,137 @@ from ..certification.prover import catalogue_matrix
 from ..core.butson import roots_of_unity
 from ..core.phases import dephase
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT, Precision
-from ..definitions import classified, known, published
+from ..definitions import classified, known, literature
+from ..definitions.classical import prime_power
+from ..definitions.literature import PublishedCount
 from ..equivalence.canonical import canonical_key
 from ..equivalence.certificates import Certificate, target_of
 from ..equivalence.comparison import compare
 from ..equivalence.notions import IDENTITY, applied, operations
+from ..invariants.haagerup import MOMENTS
 from ..model import builders
 from ..model.accuracy import examined, judged
+from ..model.evidence import strength_of
 from ..model.matrix_data import Subject
 from ..support.errors import AmbiguousToleranceError, NotHadamardError
 from ..support.progress import Progress
-from . import blocks, products
+from ..support.saving import saved
+from . import blocks
 from .membership import MEMBER, UNDECIDED, Question
+
+
+class _Fields(NamedTuple):
+    name: str
+    matrix: Any
+    certificate: Certificate
+    number: int | None = None
+
+
+@saved("match")
+class Identification(_Fields):
+    """A known ``matrix`` K with a ``certificate`` that H is equivalent to ``certificate.operation(K)``.
+
+    ``number`` is its place, from 1, in a complete list of classes, and is otherwise ``None``. For a family, ``name`` is
+    the family's, and K is its member at ``parameters``, which are ``None`` for a single matrix.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import hadamard_matrices
+        >>> hadamard_matrices.S6().identify(families=False)
+        [Equivalent to S6 (proved), Equivalent to BH(6,6)#4 (proved; numbered by sage_chadamard, ...)]
+    """
+
+    parameters: tuple[Any, ...] | None = None
+
+    def __repr__(self) -> str:
+        operation = "" if self.certificate.operation == IDENTITY else f"the {self.certificate.operation!r} of "
+        notes = "; ".join(filter(None, [strength_of(self.certificate), self.matrix.status]))
+        return f"Equivalent to {operation}{self.name if self.parameters is None else self.matrix.name} ({notes})"
+
+
+@saved("matches")
+class Identifications(list[Identification]):
+    """The matches, and in ``undecided`` the names of the matrices, lists and families that were not settled.
+
+    ``classified`` has ``n``, ``q``, ``classes`` and ``reference`` of a published BH(n, q) that holds the matrix, or is
+    ``None``.
+    """
+
+    classified: PublishedCount | None = None
+
+    def __init__(
+        self,
+        matches: Iterable[Identification] = (),
+        undecided: Iterable[str] = (),
+        classified: PublishedCount | None = None,
+    ) -> None:
+        super().__init__(matches)
+        self.undecided, self.classified = list(undecided), classified
+
+    def __repr__(self) -> str:
+        doubts = f" (undecided: {', '.join(self.undecided)})" if self.undecided else ""
+        return super().__repr__() + doubts + (f" (in {self.classified!r})" if self.classified and not self else "")
+
+
+@saved("factors")
+class Factors(tuple[Any, Any]):
+    """Two matrices, with a ``certificate`` that H is equivalent to their Kronecker product."""
+
+    certificate: Certificate
+
+
+# Each real matrix up to this order is among the listed ones.
+_ALL_REAL_LISTED = 12
+_MOST = 10_000
+
+
+@cache
+def _factors(n: int, q: int | None) -> dict[str, np.ndarray]:
+    """Return the means of the powers of the Haagerup products for each factor of this order.
+
+    Names that are plainly products are left out, and with a ``q``, so are matrices that need other roots of unity.
+    """
+    general = {
+        name: order
+        for name, order in known.general_names(n).items()
+        if (name[0] == "F" and prime_power(n)) or (name[0] == "P" and n > _ALL_REAL_LISTED)
+    }
+    names = [name for name in known.listed("matrix", n) if len(known.factors(name)) == 1]
+    names = [name for name in names if name in general or name not in known.general_names(n)]
+    names += [name for name, order in general.items() if q is None or q % order == 0]
+    subjects = {name: known.matrix(name, n) for name in names}
+    return {
+        name: subject.moments() * MOMENTS
+        for name, subject in subjects.items()
+        if q is None or (subject.phases.butson and q % subject.phases.butson.q == 0)
+    }
+
+
+def _factorisations(n: int, least: int) -> Iterator[tuple[int, ...]]:
+    for size in (size for size in range(least, n + 1) if n % size == 0):
+        yield from [(n,)] if size == n else ((size, *rest) for rest in _factorisations(n // size, size))
+
+
+def _product_names(n: int, q: int | None, moments: np.ndarray, reach: float) -> list[str]:
+    """Return the products whose moments are within reach, nearest first, or very many of them.
+
+    The means are multiplicative, and none is above 1.
+    """
+
+    def extended(chosen: tuple[str, ...], sizes: tuple[int, ...], means: np.ndarray) -> Iterator[tuple[float, str]]:
+        if (means / MOMENTS < moments - reach).any():
+            return
+        if (done := len(chosen)) == len(sizes):
+            if (distance := np.abs(means / MOMENTS - moments).max()) <= reach:
+                yield round(distance, 12), "x".join(chosen)
+            return
+        for name, factor in _factors(sizes[done], q).items():
+            if not done or sizes[done] > sizes[done - 1] or name >= chosen[-1]:
+                yield from extended((*chosen, name), sizes, means * factor)
+
+    found = (extended((), sizes, np.ones(len(MOMENTS))) for sizes in _factorisations(n, 2) if len(sizes) > 1)
+    return [name for _, name in sorted(islice(chain.from_iterable(found), _MOST))]
+
 
 _PRODUCTS = 24
 _RULES_OUT = 1e-3
@@ -55,9 +176,9 @@ def searched(n: int) -> Searched:
     return Searched(singles, [f"BH({n},{q})" for m, q in classified.shipped() if m == n], known.listed("family", n))
 
 
-def classified_cell(subject: Subject) -> published.PublishedCount | None:
+def classified_cell(subject: Subject) -> literature.PublishedCount | None:
     phases = judged(subject).phases
-    cell = phases.butson and published.least_cell(phases.n, phases.butson.q)
+    cell = phases.butson and literature.least_cell(phases.n, phases.butson.q)
     is_proved = subject.is_exact or subject.guarantee
     return cell and cell._replace(tolerance=None if is_proved else phases.precision.tolerance)
 
@@ -128,7 +249,7 @@ class _Singles:
         with suppress(AmbiguousToleranceError):
             if blocks.block_form(self.subject, blocks.kronecker_layout, "") is None:
                 return
-        names = products.names(self.n, self.q, self.subject.moments(), self.reach(_OF_A_FACTOR))
+        names = _product_names(self.n, self.q, self.subject.moments(), self.reach(_OF_A_FACTOR))
         for name in names[:_PRODUCTS]:
             self.compare(name, known.matrix(name, self.n), (None, None))
             if self.found:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -15,26 +16,93 @@ import numpy as np
 
 from ..core import butson
 from ..core.graph import Permutation
-from ..core.pivot_search import Unsettled
+from ..core.phases import Phases
+from ..core.pivot_search import Unsettled, transporter
 from ..core.precision import ROUNDED_EXACT, Precision
 from ..definitions.directions import WINDINGS
-from ..definitions.families import Affine, Family, OutsideDomain
+from ..definitions.families import Affine, Family, OutsideDomain, misfit, solved
 from ..equivalence import routes
 from ..equivalence.certificates import Certificate
 from ..equivalence.notions import Operation, applied, operations
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
+from ..invariants.haagerup import moments
 from ..model.accuracy import examined
 from ..model.evidence import PROVED, Evidence, Result, weakest
 from ..model.matrix_data import Subject
 from ..support.errors import AmbiguousToleranceError, NotHadamardError
 from ..support.progress import Progress, tick
 from ..support.saving import saved
-from . import sampling
 from .fits import Candidate, fits
-from .parameters import shortened, spelled
 from .relations import Relations, as_turns, values
+
+
+def spelled(parameters: Sequence[Any]) -> str:
+    """Return text that gives back the very same numbers."""
+    return ", ".join(map(_spelled, parameters))
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, complex):
+        return f"{_spelled(value.real)}{'+-'[value.imag < 0]}{_spelled(abs(value.imag))}j"
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def shortened(parameters: Sequence[Any], tolerance: float) -> Iterator[tuple[Any, ...]]:
+    """Yield the parameters without the digits that are noise at this tolerance, boldest first, until none is lost."""
+    for slack in (tolerance / 50, tolerance / 5000):
+        short = tuple(_shortest(value, slack) for value in parameters)
+        if 1 in short:
+            yield tuple(0.0 if isinstance(value, float) and value == 1 else value for value in short)
+        if short == tuple(parameters):
+            return
+        yield short
+
+
+def _shortest(value: Any, slack: float) -> Any:
+    if isinstance(value, complex):
+        return complex(_shortest(value.real, slack), _shortest(value.imag, slack))
+    if not isinstance(value, float):
+        return value
+    roundings = (round(float(value), decimals) + 0.0 for decimals in range(18))
+    return next((short for short in roundings if abs(short - value) <= slack), value)
+
+
+_DRAWS, _STARTS = 200, 16
+# Moments are stationary at symmetric members, where they give the parameters to half the digits.
+_LOOSE = 2e-3
+
+
+def guesses(family: Family, candidate: Candidate) -> Iterator[Sequence[float]]:
+    """Match the Haagerup moments from the best random starts, and then the entries themselves."""
+    wanted, source = moments(candidate.unit), random.Random(0)
+
+    def member(point: np.ndarray) -> Subject:
+        return family.member(*point.tolist())
+
+    def error(point: np.ndarray) -> np.ndarray:
+        tick()
+        try:
+            return moments(member(point).phases.unit) - wanted
+        except ValueError:
+            return np.full(len(wanted), np.inf)
+
+    starts = [np.array(family.draw(source)) for _ in range(_DRAWS)]
+    target = Phases(candidate.unit, candidate.subject.phases.precision, None).numerical_pivots(
+        _LOOSE + 4 * candidate.noise
+    )
+    for start in sorted(starts, key=lambda start: np.abs(error(start)).max())[:_STARTS]:
+        with np.errstate(invalid="ignore"), suppress(Unsettled, ValueError):
+            point = solved(error, start, accepted=1e-8 + 4 * candidate.noise)
+            if point is None or not (
+                found := transporter(member(point).phases.numerical_pivots(target.cheap.tolerance), target, list)
+            ):
+                continue
+            unit = candidate.unit[np.ix_(*as_pair(found.permutation))]
+            polished = solved(lambda point, unit=unit: misfit(member(point).phases.unit, unit), point, accepted=1)  # type: ignore[misc]
+            yield (point if polished is None else polished).tolist()
+
 
 MEMBER, NOT_A_MEMBER, UNDECIDED = "member", "not a member", "undecided"
 
@@ -161,7 +229,7 @@ class _Attempt:
         if family not in _RELATIONS:
             _RELATIONS[family] = (hull := family.hull()) and Relations(hull)
         if (relations := _RELATIONS[family]) is None:
-            return self.first_member(family.guesses(candidate.unit) or sampling.guesses(family, candidate))
+            return self.first_member(family.guesses(candidate.unit) or guesses(family, candidate))
         is_exact = candidate.subject.is_exact and not relations.hull.error
         if not _may_fit(relations, candidate):
             precision = candidate.subject.phases.precision

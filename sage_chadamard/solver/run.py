@@ -18,10 +18,10 @@ import numpy as np
 from ..certification.symmetric_torus import directions
 from ..classification import database
 from ..classification.batches import Batch, Item, Summary, summarise
-from ..classification.crew import assembled
 from ..classification.results import represented
 from ..classification.run import merge
 from ..classification.store import opened_to_write
+from ..classification.workers import assembled
 from ..core.phases import Phases
 from ..core.pivot_search import Unsettled, search
 from ..core.precision import ROUNDED_EXACT

@@ -14,8 +14,7 @@ from typing import Any
 from ...support.arguments import MAX_ORDER, check_order
 from .. import scalars
 from ..brackets import CLOSERS, MAX_DEPTH, closing, holds_matrix, masked
-from ..budget import Budget
-from ..records import Options
+from ..records import Budget, Options
 from ..scalars import Scalar
 from . import literals, values, vocabulary
 from .dialects import ALGEBRA, FOREIGN, JULIA, LATEX, MATHEMATICA, MATLAB, PYTHON, PYTHONS, SAGE, TEXT, UNKNOWN, R

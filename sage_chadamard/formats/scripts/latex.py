@@ -11,8 +11,7 @@ from typing import Any
 from ...support.arguments import check_order
 from .. import scalars
 from ..brackets import MAX_DEPTH, closing, split_cells
-from ..budget import Budget
-from ..records import ORDER_ONE, LineError, Options, Record
+from ..records import ORDER_ONE, Budget, LineError, Options, Record
 from ..text import Lines
 from . import dialects, values
 from .expressions import MAX_ENTRY, NAME, Scope, evaluated, resolved, scope_of

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from ...support.arguments import check_order
 from ..brackets import CLOSERS, MAX_DEPTH, split_spaces
-from ..budget import Budget
-from ..records import LineError
+from ..records import Budget, LineError
 from ..text import Lines
 from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, PYTHON, PYTHONS, SAGE, UNKNOWN, R
 from .vocabulary import FUNCTIONS

@@ -12,8 +12,7 @@ import numpy as np
 from ...support.errors import FormatError
 from .. import scalars
 from ..brackets import MAX_DEPTH
-from ..budget import Budget
-from ..records import Grid, Record
+from ..records import Budget, Grid, Record
 from ..scalars import Scalar, Sum
 
 ELIDED = "the printout is elided with '...', so entries are missing; print it whole, in numpy with "\
