@@ -80,7 +80,7 @@ def _family_state(state: dict[str, Any]) -> dict[str, Any]:
 
 
 NAMES: dict[str, dict[str, Any]] = {
-    "answers.subject": {"Exact": _exact, "_same": _same, "_derived": _derived},
+    "answers.data": {"Exact": _exact, "_same": _same, "_derived": _derived},
     "answers.construction": {"_quarter_turns": _quarter_turns},
     "answers.solving": {"_group_order": "order", "_are_equivalent": "monomial"},
     "answers.symmetries": {"_flags": "flags"},

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from .definitions import generic, known
-from .definitions.families import Affine, Family, Function, OutsideDomain, drawn, numbered
+from .definitions.families import Affine, FamilyDefinition, Function, OutsideDomain, drawn, numbered
 from .definitions.formulas import Formula
 from .definitions.help import family_help
 from .definitions.rational import Rational
@@ -17,16 +17,16 @@ from .equivalence.automorphisms import Automorphisms
 from .exact.functions import monomial_matrix
 from .exact.main_thread import Sealed
 from .exact.runtime import is_sage_object
-from .matrix import ComplexHadamardMatrix, of_subject
-from .model.matrix_data import Subject, subject_of
-from .recognition.membership import Membership, Question
+from .matrix import ComplexHadamardMatrix, of_data
+from .model.matrix_data import MatrixData, data_of
+from .recognition.membership import Membership, MembershipTest
 from .support.arguments import whole_number
 from .support.display import latex_rows, latex_text, strength
 from .support.saving import Fields, retired, saved, saved_by
 
 
-def _subject_of(entries: Any) -> Subject:
-    return subject_of(ComplexHadamardMatrix(entries))
+def _data_of(entries: Any) -> MatrixData:
+    return data_of(ComplexHadamardMatrix(entries))
 
 
 @saved("generic group", "subject", "found", "evidence")
@@ -66,7 +66,7 @@ class HadamardFamily:
     domain: str
     status: str | None = None
     reference: str | None = None
-    _family: Family
+    _family: FamilyDefinition
 
     def __init__(self) -> None:
         raise TypeError("define a family with HadamardFamily.affine, from_matrix or from_function")
@@ -97,7 +97,7 @@ class HadamardFamily:
             >>> HadamardFamily.affine(hadamard_matrices.F4(), [np.outer(odd, odd)]).generic_automorphisms()
             Generic automorphism group of order 16 (proved)
         """
-        family = of_definition(cls, Affine(_subject_of(base), directions), name)
+        family = of_definition(cls, Affine(_data_of(base), directions), name)
         family.random_member(seed=0)
         return family
 
@@ -150,7 +150,7 @@ class HadamardFamily:
             Generic automorphism group of order 12 (sampled at 7 members with tolerance ..., not proved)
         """
         names = parameters if isinstance(parameters, Sequence) else numbered(whole_number(parameters, "count"))
-        return of_definition(cls, Function(function, names, _subject_of), name)
+        return of_definition(cls, Function(function, names, _data_of), name)
 
     def __call__(self, *values: Any) -> ComplexHadamardMatrix:
         if len(values) != len(self.parameters):
@@ -172,7 +172,7 @@ class HadamardFamily:
                 f"The domain of ({', '.join(self.parameters)}) is: {self.domain}"
             ) from None
         name = self.name and f"{self.name}({', '.join(f'{value}'[:24] for value in values)})"
-        return of_subject(member, name, self.status, self.reference)
+        return of_data(member, name, self.status, self.reference)
 
     def random_member(self, seed: int | None = None) -> ComplexHadamardMatrix:
         """Return the member at random parameters in the domain; a ``seed`` makes it repeatable.
@@ -202,7 +202,7 @@ class HadamardFamily:
         source = random.Random(whole_number(seed, "the seed", 0))
         member, found, evidence = generic.generic_group(self._family, source, self._title())
         group = GenericAutomorphisms(member, found, evidence)
-        group.member = of_subject(member, self.name and f"a member of {self.name}", self.status, self.reference)
+        group.member = of_data(member, self.name and f"a member of {self.name}", self.status, self.reference)
         return group
 
     def membership(self, matrix: Any, up_to: str = "monomial") -> Membership:
@@ -225,7 +225,7 @@ class HadamardFamily:
             >>> m.status, m.proved, F(*m.parameters).is_equivalent(H), hadamard_matrices.F6() in F
             ('member', True, True, False)
         """
-        return Question(_subject_of(matrix), up_to).membership(self._family)
+        return MembershipTest(_data_of(matrix), up_to).membership(self._family)
 
     def __contains__(self, matrix: Any) -> bool:
         return bool(self.membership(matrix))
@@ -276,7 +276,7 @@ class HadamardFamily:
             raise ValueError(f"{self._title()} has no pattern: its members are only computed")
         if formula.denominator != 1:
             raise ValueError(f"the entries are not monomials; multiply the directions by {formula.denominator}")
-        return monomial_matrix(of_subject(formula.base).matrix(), list(formula.letters), formula.powers)
+        return monomial_matrix(of_data(formula.base).matrix(), list(formula.letters), formula.powers)
 
     def _matrix_(self, ring: Any = None) -> Any:
         return self.matrix() if ring is None else self.matrix().change_ring(ring)
@@ -297,11 +297,11 @@ class HadamardFamily:
         vars(self).update(state if "_family" in state else retired(__name__)("state")(state))
 
 
-def definition_of(family: HadamardFamily) -> Family:
+def definition_of(family: HadamardFamily) -> FamilyDefinition:
     return family._family
 
 
-def of_definition(cls: type[HadamardFamily], definition: Family, name: str | None) -> HadamardFamily:
+def of_definition(cls: type[HadamardFamily], definition: FamilyDefinition, name: str | None) -> HadamardFamily:
     family = cls.__new__(cls)
     family._family, family.name = definition, name
     family.parameters, family.domain = definition.parameters, definition.domain
@@ -329,13 +329,13 @@ def _fields(family: HadamardFamily) -> Fields:
 
 
 def _of_fields(fields: Fields) -> HadamardFamily:
-    definition: Family
+    definition: FamilyDefinition
     if "listed" in fields:
         return family_named(fields["listed"])
     if "base" in fields:
         definition = Affine(fields.pop("base"), fields.pop("directions"))
     elif "function" in fields:
-        definition = Function(fields.pop("function"), fields["parameters"], _subject_of)
+        definition = Function(fields.pop("function"), fields["parameters"], _data_of)
     else:
         definition = Rational(fields.pop("source"))
     family = of_definition(HadamardFamily, definition, None)

@@ -28,7 +28,7 @@ from .model import builders
 from .model.accuracy import examined, judged
 from .model.evidence import Count, Values, resting_on
 from .model.gap_matrix import gap_matrix
-from .model.matrix_data import Front, Subject, fronted, subject_of
+from .model.matrix_data import MatrixBase, MatrixData, data_of, wrapped
 from .recognition import blocks, lookup, regular
 from .recognition.lookup import Factors, Identification, Identifications
 from .recognition.membership import spelled
@@ -44,7 +44,7 @@ _STATE = "subject", "name", "status", "reference", "moved"
 
 
 @saved("matrix", *_STATE)
-class ComplexHadamardMatrix(Front):
+class ComplexHadamardMatrix(MatrixBase):
     """A square matrix with entries of modulus 1 and orthogonal rows.
 
     INPUT:
@@ -75,11 +75,11 @@ class ComplexHadamardMatrix(Front):
         if isinstance(entries, ComplexHadamardMatrix) and tolerance is None:
             vars(self).update(vars(entries))
         else:
-            self._subject = builders.of_entries(entries, tolerance, max_order)
+            self._data = builders.of_entries(entries, tolerance, max_order)
 
     @staticmethod
-    def _plain(subject: Subject) -> ComplexHadamardMatrix:
-        return of_subject(subject)
+    def _plain(data: MatrixData) -> ComplexHadamardMatrix:
+        return of_data(data)
 
     @classmethod
     def from_exponents(cls, rows: Any, q: int, *, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
@@ -99,7 +99,7 @@ class ComplexHadamardMatrix(Front):
             >>> ComplexHadamardMatrix.from_exponents([[0, 0, 0], [0, 1, 2], [0, 2, 1]], 3)
             Complex Hadamard matrix of order 3, Butson with q = 3 (exact)
         """
-        return fronted(cls, builders.of_exponents(rows, q, max_order))
+        return wrapped(cls, builders.of_exponents(rows, q, max_order))
 
     @classmethod
     def from_phases(
@@ -122,12 +122,12 @@ class ComplexHadamardMatrix(Front):
             >>> ComplexHadamardMatrix.from_phases([[0, 0], [90, 270]], unit="degrees").is_exact()
             True
         """
-        return fronted(cls, builders.of_phases(rows, unit, tolerance, max_order))
+        return wrapped(cls, builders.of_phases(rows, unit, tolerance, max_order))
 
     @property
     def n(self) -> int:
         """The order of the matrix."""
-        return self._subject.phases.n
+        return self._data.phases.n
 
     @property
     def name(self) -> str | None:
@@ -147,8 +147,8 @@ class ComplexHadamardMatrix(Front):
     @property
     def tolerance(self) -> float | None:
         """The tolerance in radians, given or inferred, or ``None`` if the entries are exact."""
-        subject = examined(self._subject)
-        return subject.phases.precision.tolerance if subject.exact is None else subject.exact.tolerance
+        data = examined(self._data)
+        return data.phases.precision.tolerance if data.exact is None else data.exact.tolerance
 
     @property
     def distance_moved(self) -> float | None:
@@ -158,7 +158,7 @@ class ComplexHadamardMatrix(Front):
     @property
     def existence(self) -> Existence | None:
         """For a certified matrix, the theorem that a true Hadamard matrix is near."""
-        return self._subject.proof if isinstance(self._subject.proof, Existence) else None
+        return self._data.proof if isinstance(self._data.proof, Existence) else None
 
     def is_exact(self) -> bool:
         """Return whether the entries are known exactly.
@@ -170,7 +170,7 @@ class ComplexHadamardMatrix(Front):
             >>> H.is_exact(), ComplexHadamardMatrix(H.numpy()).is_exact()
             (True, False)
         """
-        return self._subject.is_exact
+        return self._data.is_exact
 
     def butson_order(self) -> int | None:
         """Return the least q for which the dephased entries are q-th roots of unity, or ``None``.
@@ -181,7 +181,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.S6().butson_order(), hadamard_matrices.C6().butson_order()
             (3, None)
         """
-        roots = judged(self._subject).phases.butson
+        roots = judged(self._data).phases.butson
         return None if roots is None else roots.q
 
     def exponents(self) -> tuple[list[list[int]], int] | None:
@@ -193,7 +193,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.F2().exponents()
             ([[0, 0], [0, 1]], 2)
         """
-        found = judged(self._subject).exponents()
+        found = judged(self._data).exponents()
         return None if found is None else (found[0].tolist(), found[1])
 
     def numpy(self) -> np.ndarray:
@@ -205,16 +205,16 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.F2().numpy().real.tolist()
             [[1.0, 1.0], [1.0, -1.0]]
         """
-        return self._subject.phases.entries.copy()
+        return self._data.phases.entries.copy()
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        return np.array(self._subject.phases.entries, dtype=dtype)
+        return np.array(self._data.phases.entries, dtype=dtype)
 
     def __len__(self) -> int:
         return self.n
 
     def __getitem__(self, index: Any) -> Any:
-        return self._subject.phases.entries[index].copy()
+        return self._data.phases.entries[index].copy()
 
     def matrix(self) -> Any:
         """Return a Sage matrix: over an exact ring if the entries are exact, and otherwise over a complex field.
@@ -225,7 +225,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.S6().matrix().base_ring(), hadamard_matrices.C6().matrix().base_ring()
             (Cyclotomic Field of order 3 and degree 2, Algebraic Field)
         """
-        if exact := self._subject.provable():
+        if exact := self._data.provable():
             with suppress(Undecided):
                 return exact.source.opened().__copy__() if exact.source else exact.entries().matrix()
         return double_matrix(self.numpy().tolist())
@@ -242,7 +242,7 @@ class ComplexHadamardMatrix(Front):
             >>> ComplexHadamardMatrix([[1, 1j], [1j, 1]]).dephased() == hadamard_matrices.F2()
             True
         """
-        return of_subject(self._subject.derived("dephased"))
+        return of_data(self._data.derived("dephased"))
 
     def conjugate(self) -> ComplexHadamardMatrix:
         """Return the entrywise conjugate.
@@ -309,7 +309,7 @@ class ComplexHadamardMatrix(Front):
         """
         other = ComplexHadamardMatrix(other)
         check_order(self.n * other.n, max_order)
-        return of_subject(self._subject.tensor_product(subject_of(other)))
+        return of_data(self._data.tensor_product(data_of(other)))
 
     def refined(self) -> ComplexHadamardMatrix:
         """Return a nearby matrix that is Hadamard to double precision and keeps the automorphisms.
@@ -323,8 +323,8 @@ class ComplexHadamardMatrix(Front):
             >>> K.distance_moved < 2e-4, K.tolerance < 1e-12, K.automorphisms().order()
             (True, True, 6)
         """
-        subject, moved = refinement.refined(self._subject)
-        matrix = of_subject(subject)
+        data, moved = refinement.refined(self._data)
+        matrix = of_data(data)
         matrix._moved = moved
         return matrix
 
@@ -343,7 +343,7 @@ class ComplexHadamardMatrix(Front):
             >>> K.automorphisms(), K.compare(hadamard_matrices.Q7())
             (Automorphism group of order 6 (proved), Equivalent up to monomial (proved))
         """
-        return of_subject(prover.certified(self._subject), self._name, self._status, self._reference)
+        return of_data(prover.certified(self._data), self._name, self._status, self._reference)
 
     def exact_form(self, time_limit: float | None = 30) -> ComplexHadamardMatrix | None:
         """Return an equivalent exact matrix, or ``None`` if none is found within ``time_limit`` seconds.
@@ -360,8 +360,8 @@ class ComplexHadamardMatrix(Front):
             >>> E.compare(hadamard_matrices.C7C())
             Equivalent up to monomial (proved)
         """
-        found = exact_forms.exact_form(self._subject, _seconds(time_limit))
-        return None if found is None else of_subject(found, self._name, self._status, self._reference)
+        found = exact_forms.exact_form(self._data, _seconds(time_limit))
+        return None if found is None else of_data(found, self._name, self._status, self._reference)
 
     def affine_families(self, time_limit: float | None = 30) -> affine_families.AffineFamilies:
         """Return the maximal affine families through this matrix, up to its automorphisms, largest first.
@@ -376,10 +376,10 @@ class ComplexHadamardMatrix(Front):
             >>> found, found[0].generic_automorphisms().order()
             (2 affine families of dimensions 2, 2 (complete; proved), 6)
         """
-        base, families, complete, evidence = affine_families.affine_families(self._subject, _seconds(time_limit))
+        base, families, complete, evidence = affine_families.affine_families(self._data, _seconds(time_limit))
         # A family makes matrices, and so its class lies in a layer above this one.
         family = sys.modules["sage_chadamard"].HadamardFamily.affine
-        found = affine_families.AffineFamilies(family(of_subject(base), directions) for directions, _ in families)
+        found = affine_families.AffineFamilies(family(of_data(base), directions) for directions, _ in families)
         found.complete, found.maximal = complete, [is_maximal for _, is_maximal in families]
         return resting_on(found, evidence)
 
@@ -395,7 +395,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.C6().automorphisms(prove=True)
             Automorphism group of order 12 (proved)
         """
-        return Automorphisms(judged(self._subject), *routes.group(self._subject, prove))
+        return Automorphisms(judged(self._data), *routes.group(self._data, prove))
 
     def automorphism_group(self, up_to: str = "monomial") -> Any:
         """Return the automorphism group as a Sage permutation group on rows 1..n and columns n+1..2n.
@@ -410,7 +410,7 @@ class ComplexHadamardMatrix(Front):
             >>> H.automorphism_group().order(), H.automorphism_group("conjugation").structure_description()
             (360, 'S6')
         """
-        return sage_group(*flags.extended_generators(self._subject, operations(up_to, self._subject)))
+        return sage_group(*flags.extended_generators(self._data, operations(up_to, self._data)))
 
     def compare(self, other: Any, up_to: str = "monomial", prove: bool | None = None) -> Comparison:
         """As ``is_equivalent``, but return the answer with its certificate, its strength and the reason for a No.
@@ -431,7 +431,7 @@ class ComplexHadamardMatrix(Front):
             'their automorphism groups have orders 12 and 360'
         """
         other = ComplexHadamardMatrix(other)
-        result = compare(self._subject, subject_of(other), up_to, prove)
+        result = compare(self._data, data_of(other), up_to, prove)
         if not result and up_to == "galois" and self.n == other.n and not (self.butson_order() or other.butson_order()):
             raise ValueError("Galois equivalence is defined here for Butson matrices only, and neither of these is one")
         return result
@@ -489,7 +489,7 @@ class ComplexHadamardMatrix(Front):
             >>> form == hadamard_matrices.F2xF3().canonical_form(), c.verify()
             (True, True)
         """
-        form = of_subject(canonical.canonical_form(self._subject, up_to))
+        form = of_data(canonical.canonical_form(self._data, up_to))
         return (form, self.compare(form, up_to).certificate) if certificate else form
 
     def canonical_key(self, up_to: str = "monomial") -> str:
@@ -503,7 +503,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.S6().canonical_key()
             'ch1-nauty...:6:3:...'
         """
-        return canonical.canonical_key(self._subject, up_to)
+        return canonical.canonical_key(self._data, up_to)
 
     def symmetries(self, prove: bool | None = None) -> Symmetries:
         """Return the paper's five flags. Ruling out a form of a matrix with a very large group needs GAP.
@@ -514,7 +514,7 @@ class ComplexHadamardMatrix(Front):
             >>> print(hadamard_matrices.S9().symmetries())
             NNYNN
         """
-        return flags.symmetries(self._subject, prove)
+        return flags.symmetries(self._data, prove)
 
     def is_symmetric(self) -> bool:
         """Return whether this very matrix equals its transpose.
@@ -525,7 +525,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.F3().is_symmetric(), hadamard_matrices.C7A().is_symmetric()
             (True, False)
         """
-        return flags.is_fixed(self._subject, TRANSPOSE, slack=2)
+        return flags.is_fixed(self._data, TRANSPOSE, slack=2)
 
     def is_hermitian(self) -> bool:
         """Return whether this very matrix equals its adjoint.
@@ -536,7 +536,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.H4().is_hermitian(), hadamard_matrices.F3().is_hermitian()
             (True, False)
         """
-        return flags.is_fixed(self._subject, ADJOINT, slack=2)
+        return flags.is_fixed(self._data, ADJOINT, slack=2)
 
     def symmetric_form(self) -> ComplexHadamardMatrix | None:
         """Return an equivalent symmetric matrix, or ``None`` if there is none.
@@ -547,8 +547,8 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.P7().symmetric_form().is_symmetric(), hadamard_matrices.S9().symmetric_form()
             (True, None)
         """
-        form = self._subject if self.is_symmetric() else flags.self_paired_form(self._subject, TRANSPOSE)
-        return None if form is None else of_subject(form)
+        form = self._data if self.is_symmetric() else flags.self_paired_form(self._data, TRANSPOSE)
+        return None if form is None else of_data(form)
 
     def hermitian_form(self) -> ComplexHadamardMatrix | None:
         """Return an equivalent Hermitian matrix, or ``None`` if there is none.
@@ -560,8 +560,8 @@ class ComplexHadamardMatrix(Front):
             >>> K.is_hermitian(), K.is_equivalent(hadamard_matrices.G10()), hadamard_matrices.S6().hermitian_form()
             (True, True, None)
         """
-        form = self._subject if self.is_hermitian() else flags.self_paired_form(self._subject, ADJOINT)
-        return None if form is None else of_subject(form)
+        form = self._data if self.is_hermitian() else flags.self_paired_form(self._data, ADJOINT)
+        return None if form is None else of_data(form)
 
     def haagerup_set(self, max_cost: int = MAX_COST) -> Values:
         """Return the distinct products h_ij conj(h_il) conj(h_kj) h_kl, counter-clockwise from 1, which is one of them.
@@ -572,7 +572,7 @@ class ComplexHadamardMatrix(Front):
             >>> len(hadamard_matrices.C6().haagerup_set())
             16
         """
-        return invariants.haagerup_set(self._subject, max_cost)
+        return invariants.haagerup_set(self._data, max_cost)
 
     def haagerup_multiset(self, max_cost: int = MAX_COST) -> Values:
         """Return pairs (product, multiplicity) over i ≠ k and j ≠ l. Unlike the set, it need not hold 1.
@@ -583,7 +583,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.F2().haagerup_multiset()
             (((-1+0j), 4),)
         """
-        return invariants.haagerup_multiset(self._subject, max_cost)
+        return invariants.haagerup_multiset(self._data, max_cost)
 
     def entry_invariant(self, row: int, column: int) -> Values:
         """Return the part of the Haagerup multiset with (i, j) at this entry.
@@ -600,7 +600,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.H4().entry_invariant(0, 0)
             (((1+0j), 3), ((-1+0j), 6))
         """
-        return invariants.entry_invariant(self._subject, row, column)
+        return invariants.entry_invariant(self._data, row, column)
 
     def defect(self, max_cost: int = MAX_COST, prove: bool | None = None) -> Count:
         """Return the dimension of the first-order deformations of the dephased matrix; 0 implies that it is isolated.
@@ -620,7 +620,7 @@ class ComplexHadamardMatrix(Front):
             >>> defect, defect.proved
             (4, True)
         """
-        return invariants.defect(self._subject, max_cost, prove)
+        return invariants.defect(self._data, max_cost, prove)
 
     def fingerprint(self, sizes: Iterable[int] | None = None, max_cost: int = MAX_COST) -> dict[int, Values]:
         """Return the moduli of the minors.
@@ -638,7 +638,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.H8().fingerprint()[4]
             ((0.0, 1428), (8.0, 3136), (16.0, 336))
         """
-        return invariants.fingerprint(self._subject, sizes, max_cost)
+        return invariants.fingerprint(self._data, sizes, max_cost)
 
     def rank_profile(
         self, shapes: Iterable[tuple[int, int]] | None = None, max_cost: int = MAX_COST
@@ -658,7 +658,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.F4().rank_profile()
             {(2, 2): ((1, 4), (2, 32))}
         """
-        return invariants.rank_profile(self._subject, shapes, max_cost)
+        return invariants.rank_profile(self._data, shapes, max_cost)
 
     def four_profile(self, max_cost: int = MAX_COST) -> Values:
         """Return pairs (|sum_j h_aj conj(h_bj) h_cj conj(h_dj)|, count) over distinct rows.
@@ -671,7 +671,7 @@ class ComplexHadamardMatrix(Front):
             >>> hadamard_matrices.H8().four_profile()
             ((0.0, 56), (8.0, 14))
         """
-        return invariants.four_profile(self._subject, max_cost)
+        return invariants.four_profile(self._data, max_cost)
 
     def identify(self, families: bool = True) -> Identifications:
         """Return the known matrices, and then the members of known families, that are equivalent to this matrix.
@@ -688,9 +688,9 @@ class ComplexHadamardMatrix(Front):
             >>> [match.name for match in hadamard_families.P7_1(0.123).identify()]
             ['P7_1']
         """
-        singles, doubts = lookup.single_matches(self._subject)
-        members, undecided = lookup.family_matches(self._subject) if families else ([], [])
-        cell = lookup.classified_cell(self._subject)
+        singles, doubts = lookup.single_matches(self._data)
+        members, undecided = lookup.family_matches(self._data) if families else ([], [])
+        cell = lookup.classified_cell(self._data)
         return Identifications(map(identification, singles + members), doubts + undecided, cell)
 
     def dita_form(self) -> DitaForm | None:
@@ -706,12 +706,12 @@ class ComplexHadamardMatrix(Front):
             (2, [2, 2], True, None)
         """
         with Progress("looking for a Diţă form"):
-            found = blocks.block_form(self._subject, blocks.dita_layout, "whether it has a Diţă form")
+            found = blocks.block_form(self._data, blocks.dita_layout, "whether it has a Diţă form")
         if found is None:
             return None
-        form = fronted(DitaForm, found.matrix)
-        form.certificate, form.outer = found.certificate, of_subject(found.outer)
-        form.blocks = list(map(of_subject, found.blocks))
+        form = wrapped(DitaForm, found.matrix)
+        form.certificate, form.outer = found.certificate, of_data(found.outer)
+        form.blocks = list(map(of_data, found.blocks))
         return form
 
     def kronecker_factors(self) -> Factors | None:
@@ -727,10 +727,10 @@ class ComplexHadamardMatrix(Front):
             (2, 3, True, None)
         """
         with Progress("looking for factors"):
-            found = blocks.block_form(self._subject, blocks.kronecker_layout, "whether it is a Kronecker product")
+            found = blocks.block_form(self._data, blocks.kronecker_layout, "whether it is a Kronecker product")
         if found is None:
             return None
-        factors = Factors(map(of_subject, (found.outer, found.blocks[0])))
+        factors = Factors(map(of_data, (found.outer, found.blocks[0])))
         factors.certificate = found.certificate
         return factors
 
@@ -746,9 +746,9 @@ class ComplexHadamardMatrix(Front):
             >>> C.exponents()[1], C.certificate.verify(), hadamard_matrices.S6().circulant_form()
             (12, True, None)
         """
-        if (found := regular.circulant_form(self._subject, _seconds(time_limit))) is None:
+        if (found := regular.circulant_form(self._data, _seconds(time_limit))) is None:
             return None
-        form = fronted(EquivalentForm, found[0])
+        form = wrapped(EquivalentForm, found[0])
         form.certificate = found[1]
         return form
 
@@ -769,7 +769,7 @@ class ComplexHadamardMatrix(Front):
             ((True, Regular subgroup of order 8 (proved)), False)
         """
         with Progress("looking for a regular subgroup"):
-            found: RegularSubgroup | None = regular.regular_subgroup(self._subject, _seconds(time_limit))
+            found: RegularSubgroup | None = regular.regular_subgroup(self._data, _seconds(time_limit))
         return (found is not None, found) if certificate else found is not None
 
     def plot(self, kind: str = "phases", *, figsize: Any = None, title: str | None = None) -> Any:
@@ -791,39 +791,37 @@ class ComplexHadamardMatrix(Front):
         """
         from .plotting import matrix_figure, styled
 
-        return styled(matrix_figure(self._subject, self._name, kind), figsize, title)
+        return styled(matrix_figure(self._data, self._name, kind), figsize, title)
 
     def __eq__(self, other: object) -> bool:
         """Compare entry by entry. Two exact matrices are compared exactly, and two numerical ones as doubles."""
         if not isinstance(other, ComplexHadamardMatrix):
             return NotImplemented
-        if self.n != other.n or (self._subject.exact is None) != (subject_of(other).exact is None):
+        if self.n != other.n or (self._data.exact is None) != (data_of(other).exact is None):
             return False
-        equal = routes.are_equal(self._subject, subject_of(other))
-        return (
-            np.array_equal(self._subject.phases.entries, subject_of(other).phases.entries) if equal is None else equal
-        )
+        equal = routes.are_equal(self._data, data_of(other))
+        return np.array_equal(self._data.phases.entries, data_of(other).phases.entries) if equal is None else equal
 
     def __hash__(self) -> int:
-        if self._subject.exact is None:
-            return hash((self._subject.phases.entries + 0.0).tobytes())
-        roots = self._subject.phases.butson
+        if self._data.exact is None:
+            return hash((self._data.phases.entries + 0.0).tobytes())
+        roots = self._data.phases.butson
         return hash(self.n if roots is None else roots.exponents.tobytes())
 
     def __repr__(self) -> str:
         name = f" {self._name}" if self._name else ""
         q = f", Butson with q = {self.butson_order()}" if self.butson_order() else ""
-        notes = [display.strength(self.tolerance, examined(self._subject).phases.precision.distance, "exact")]
+        notes = [display.strength(self.tolerance, examined(self._data).phases.precision.distance, "exact")]
         if existence := self.existence:
             notes = ["exact"] * self.is_exact() + ["certified isolated" if existence.isolated else "certified"]
             notes += [existence.remark[0].lower() + existence.remark[1:]] if existence.remark else []
-        notes += [self._subject.proof.summary()] if isinstance(self._subject.proof, exact_forms.Form) else []
+        notes += [self._data.proof.summary()] if isinstance(self._data.proof, exact_forms.Form) else []
         notes += [f"refined by moving {self._moved:.1e}"] if self._moved else []
         notes += [self._status] if self._status else []
         return f"Complex Hadamard matrix{name} of order {self.n}{q} ({'; '.join(notes)})"
 
     def _gap_init_(self) -> str:
-        return gap_matrix(self._subject)
+        return gap_matrix(self._data)
 
     def _gap_(self, gap: Any) -> Any:
         return in_interface(gap, self._gap_init_())
@@ -832,10 +830,10 @@ class ComplexHadamardMatrix(Front):
         return gap_object(self._gap_init_())
 
     def _latex_(self) -> str:
-        if isinstance(self._subject.proof, exact_forms.Form):
-            return self._subject.proof.latex()
-        roots = self._subject.exponents() if self.n <= display.LARGEST_DISPLAYED else None
-        return display.latex_roots(*roots) if roots else display.latex_array(self._subject.phases.entries)
+        if isinstance(self._data.proof, exact_forms.Form):
+            return self._data.proof.latex()
+        roots = self._data.exponents() if self.n <= display.LARGEST_DISPLAYED else None
+        return display.latex_roots(*roots) if roots else display.latex_array(self._data.phases.entries)
 
     def _repr_latex_(self) -> str:
         return f"$\\begin{{array}}{{l}}{display.latex_text(repr(self))} \\\\ {self._latex_()}\\end{{array}}$"
@@ -856,14 +854,14 @@ class DitaForm(EquivalentForm):
     blocks: list[ComplexHadamardMatrix]
 
 
-def of_subject(
-    subject: Subject, name: str | None = None, status: str | None = None, reference: str | None = None
+def of_data(
+    data: MatrixData, name: str | None = None, status: str | None = None, reference: str | None = None
 ) -> ComplexHadamardMatrix:
-    return fronted(ComplexHadamardMatrix, subject, name, status, reference)
+    return wrapped(ComplexHadamardMatrix, data, name, status, reference)
 
 
-def renamed(matrix: Front, name: str | None, status: str | None = None) -> ComplexHadamardMatrix:
-    return of_subject(subject_of(matrix), name, status)
+def renamed(matrix: MatrixBase, name: str | None, status: str | None = None) -> ComplexHadamardMatrix:
+    return of_data(data_of(matrix), name, status)
 
 
 def _seconds(time_limit: float | None) -> float:
@@ -872,7 +870,7 @@ def _seconds(time_limit: float | None) -> float:
 
 def identification(match: lookup.Match) -> Identification:
     name = match.name if match.parameters is None else f"{match.name}({spelled(match.parameters)})"
-    matrix = of_subject(match.subject, name, match.status, match.reference)
+    matrix = of_data(match.data, name, match.status, match.reference)
     found = Identification(match.name, matrix, match.certificate, match.number)
     found.parameters = match.parameters
     return found

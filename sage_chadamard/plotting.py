@@ -14,7 +14,7 @@ from .definitions.families import OutsideDomain
 from .equivalence import invariants, routes
 from .exact.runtime import displayable_bases, show_in_sage
 from .invariants.counting import MAX_COST
-from .model.matrix_data import Subject
+from .model.matrix_data import MatrixData
 from .support.arguments import whole_number
 from .support.errors import AmbiguousToleranceError, MissingDependencyError, NotHadamardError
 
@@ -102,27 +102,27 @@ def _grid(axes: Any, values: np.ndarray, **colours: Any) -> Any:
     return axes.imshow(values, interpolation="nearest", **colours)
 
 
-def matrix_figure(subject: Subject, name: str | None, kind: str) -> Any:
+def matrix_figure(data: MatrixData, name: str | None, kind: str) -> Any:
     if kind not in KINDS:
         raise ValueError(f"kind must be one of {', '.join(map(repr, KINDS))}, not {kind!r}")
-    return {"phases": _phases, "orbits": _orbits, "haagerup": _haagerup}[kind](subject, name or "H")
+    return {"phases": _phases, "orbits": _orbits, "haagerup": _haagerup}[kind](data, name or "H")
 
 
-def _phases(subject: Subject, name: str) -> Any:
+def _phases(data: MatrixData, name: str) -> Any:
     figure, axes = _axes(f"Phases of {name}")
-    image = _grid(axes, np.angle(subject.phases.unit) / (2 * np.pi) % 1, cmap="twilight", vmin=0, vmax=1)
+    image = _grid(axes, np.angle(data.phases.unit) / (2 * np.pi) % 1, cmap="twilight", vmin=0, vmax=1)
     legend = figure.colorbar(image, ticks=np.arange(5) / 4, label="phase in turns (entry)")
     legend.set_ticklabels(["0 (1)", "1/4 (i)", "1/2 (−1)", "3/4 (−i)", "1 (1)"])
     return figure
 
 
-def _orbits(subject: Subject, name: str) -> Any:
-    n = subject.phases.n
+def _orbits(data: MatrixData, name: str) -> Any:
+    n = data.phases.n
     figure, axes = _axes(f"Orbits of Aut({name}) on the entries")
     from matplotlib import colormaps
     from matplotlib.patches import Patch
 
-    firsts = invariants.entry_orbits(subject, routes.group(subject)[0].generators)
+    firsts = invariants.entry_orbits(data, routes.group(data)[0].generators)
     _, numbers, sizes = np.unique(firsts.ravel(), return_inverse=True, return_counts=True)
     count, numbers = len(sizes), numbers.reshape(n, n)
     if count <= _LISTED_ORBITS:
@@ -144,9 +144,9 @@ def _orbits(subject: Subject, name: str) -> Any:
     return figure
 
 
-def _haagerup(subject: Subject, name: str) -> Any:
+def _haagerup(data: MatrixData, name: str) -> Any:
     figure, axes = _axes(f"Haagerup multiset of {name}")
-    multiset = invariants.haagerup_multiset(subject, MAX_COST)
+    multiset = invariants.haagerup_multiset(data, MAX_COST)
     values, counts = np.array([value for value, _ in multiset]), np.array([count for _, count in multiset])
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
     axes.plot(circle.real, circle.imag, color="0.7", linewidth=0.8, zorder=0)

@@ -162,7 +162,7 @@ def test_a_rigid_matrix_is_proved_equivalent_to_the_exact_one(rng):
 def test_moves_follow_their_matrix(rng):
     unit = hadamard_matrices.C6().numpy()
     rows, columns = rng.permutation(6).tolist(), rng.permutation(6).tolist()
-    for move in symmetric_torus.symmetry(ComplexHadamardMatrix(unit)._subject.phases, 1e-11).moves:
+    for move in symmetric_torus.symmetry(ComplexHadamardMatrix(unit)._data.phases, 1e-11).moves:
         for image, moved in ((unit.T, move.transpose()), (unit[rows][:, columns], move.permuted(rows, columns))):
             assert np.allclose(dephase(np.exp(1j * moved.of(np.angle(image)))), dephase(image))
 

@@ -64,7 +64,7 @@ def test_small_cells_agree_with_brute_force(n, q):
 
 @pytest.mark.parametrize("n, q", [(6, 4), (6, 6), (5, 10), (7, 6), (9, 3), (8, 4), (4, 34)])
 def test_orthogonal_rows_are_counted_rightly_at_every_level(n, q, instructions):
-    search, rows = _enumeration.Search(n, q, rectangles._kernels.has_avx2(), int), vanishing_rows(n, q)
+    search, rows = _enumeration.Enumerator(n, q, rectangles._kernels.has_avx2(), int), vanishing_rows(n, q)
     rectangle = bytes(n)
     while len(rows):
         assert search.measure(rectangle)[2] == len(rows)
@@ -96,7 +96,7 @@ def test_every_depth_gives_the_same_classes(n, q, instructions):
 
 
 def test_more_than_16_columns_fill_both_vectors(instructions):
-    search = _enumeration.Search(21, 3, rectangles._kernels.has_avx2(), int)
+    search = _enumeration.Enumerator(21, 3, rectangles._kernels.has_avx2(), int)
     H = hadamard_matrices.butson_classes(21, 3)[40]
     seed = np.array(H.dephased().exponents()[0], dtype=np.uint8)
     assert [search.measure(seed[:rows].tobytes())[2] for rows in (19, 20, 21)] == [2, 1, 0]

@@ -70,7 +70,7 @@ def test_a_worker_of_another_release_is_refused(monkeypatch):
 def interrupt_after(monkeypatch, batches, cell, path):
     """Stop a run inside the transaction of a batch of three seeds."""
     with monkeypatch.context() as patch:
-        countdown, move_to = iter(range(batches)), checkpoints.Ledger._move_to
+        countdown, move_to = iter(range(batches)), checkpoints.Checkpoints._move_to
 
         def failing(self, position):
             if next(countdown, None) is None:
@@ -78,7 +78,7 @@ def interrupt_after(monkeypatch, batches, cell, path):
             move_to(self, position)
 
         patch.setattr(workers, "_LARGEST_BATCH", 3)
-        patch.setattr(checkpoints.Ledger, "_move_to", failing)
+        patch.setattr(checkpoints.Checkpoints, "_move_to", failing)
         with pytest.raises(KeyboardInterrupt):
             enumerate_butson(*cell, store=path)
 
@@ -185,7 +185,7 @@ def test_a_signal_ends_the_compiled_search():
         raise KeyboardInterrupt
 
     # Completing these two rows would take years, and ``int`` runs no Python code that could see the signal.
-    search, seed = _enumeration.Search(24, 2, False, int), bytes(36 * [0] + 12 * [1])
+    search, seed = _enumeration.Enumerator(24, 2, False, int), bytes(36 * [0] + 12 * [1])
     usual = signal.signal(signal.SIGVTALRM, stop)
     try:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0.2)

@@ -55,9 +55,12 @@ def test_the_profile_of_a_row_equals_its_definition(height, width, column, instr
 
 
 @pytest.mark.parametrize("n", [68, 132])
-def test_halved_rows_give_the_canonical_seeds(n, instructions, rng):
+def test_halved_rows_give_the_canonical_signatures(n, instructions, rng):
     bits = orthogonal_bits(n, n, rng)
-    tables = _kernels.ButsonTable(bits, 2), _kernels.ButsonTable(bits, 2, quadruples.Quadruples(bits).canonical_seeds)
+    tables = (
+        _kernels.ButsonTable(bits, 2),
+        _kernels.ButsonTable(bits, 2, quadruples.Quadruples(bits).canonical_signatures),
+    )
     for row in (0, 17, n - 1):
         plain, halved = ((table.least_key(row), table.dephased(row, 3).trace) for table in tables)
         assert plain == halved

@@ -1,4 +1,4 @@
-"""Searches above order 40, which use seeds from both sides, and long searches."""
+"""Searches above order 40, which use signatures from both sides, and long searches."""
 
 import os
 import pty
@@ -33,7 +33,7 @@ def test_keys_do_not_depend_on_the_instructions(name, instructions, rng):
 
 
 @pytest.mark.parametrize("q", [2, 3, 5, 12, 1009])
-def test_seeds_move_with_the_rows(q, instructions, rng):
+def test_signatures_move_with_the_rows(q, instructions, rng):
     exponents, order = rng.integers(q, size=(44, 60)), rng.permutation(44)
     if q == 2:
         # Real rows must be orthogonal.
@@ -42,17 +42,17 @@ def test_seeds_move_with_the_rows(q, instructions, rng):
     mine, theirs, conjugate = (signatures.of_exponents(table, q) for table in (exponents, moved, -exponents % q))
     assert np.array_equal(mine.of(order[3])[order], theirs.of(3)) and len(set(theirs.of(3))) == 44
     assert np.array_equal(mine.of(0), conjugate.of(0))
-    assert q != 2 or np.array_equal(mine.census()[order], theirs.census())
+    assert q != 2 or np.array_equal(mine.whole_profile()[order], theirs.whole_profile())
 
 
 @pytest.mark.parametrize(
     "case", [("H8", "H8", 2), ("H4", "BH12_2", 2), ("H8", "F6", 4), ("F3xF3", "F5", 3), ("F7", "F7", 7)], ids=str
 )
-def test_seeded_searches_agree_with_the_canonical_one(case, rng):
+def test_searches_by_signatures_agree_with_the_canonical_one(case, rng):
     H, other = (ComplexHadamardMatrix(dita(*case, rng)) for _ in range(2))
     K = ComplexHadamardMatrix(scramble(H, rng))
     group = K.automorphisms()
-    assert group.verify() and group.order() == pivot_search.search(H._subject.phases.butson_pivots(), True).order
+    assert group.verify() and group.order() == pivot_search.search(H._data.phases.butson_pivots(), True).order
     assert_certifies(H.compare(K).certificate, H, K)
     for image in (other, K.conjugate(), K.transpose()):
         assert H.is_equivalent(image) == (H.canonical_key() == image.canonical_key())
@@ -77,15 +77,18 @@ def test_the_census_loses_no_row(rng):
     other = scramble(hadamard_matrices.BH28_2_278(), rng, 2)
     entries = np.block([[small, other], [small, -other]])
     H, K = ComplexHadamardMatrix(entries), ComplexHadamardMatrix(scramble(entries, rng))
-    assert H.automorphisms().order() == pivot_search.search(K._subject.phases.butson_pivots(), True).order
-    assert H._subject.phases.quickest_pivots().sides().rows._census is not None
+    assert H.automorphisms().order() == pivot_search.search(K._data.phases.butson_pivots(), True).order
+    assert H._data.phases.quickest_pivots().sides().rows._census is not None
     assert_certifies(H.compare(K).certificate, H, K)
 
 
-def test_mixed_seeds_move_with_the_rows_and_columns(rng):
+def test_mixed_signatures_move_with_the_rows_and_columns(rng):
     bits, rows, columns = (dita("H8", "H8", 2, rng).real < 0).astype(int), rng.permutation(64), rng.permutation(64)
     moved = bits[rows][:, columns] ^ rng.integers(2, size=(64, 1)) ^ rng.integers(2, size=64)
-    mine, theirs = signatures.RealSeeds(bits).mixed(rows[3], columns[5]), signatures.RealSeeds(moved).mixed(3, 5)
+    mine, theirs = (
+        signatures.RealSignatures(bits).mixed(rows[3], columns[5]),
+        signatures.RealSignatures(moved).mixed(3, 5),
+    )
     assert np.array_equal(mine[0][rows], theirs[0]) and np.array_equal(mine[1][columns], theirs[1])
     assert len(set(mine[1])) > 2
 
@@ -100,7 +103,7 @@ def test_a_real_factor_in_numerical_phases(rng):
 @pytest.mark.parametrize("n, q", [(12, 4), (21, 3), (24, 2)])
 def test_the_compiled_search_equals_the_general_one(n, q, rng):
     for H in hadamard_matrices.butson_classes(n, q)[:60]:
-        phases = ComplexHadamardMatrix(scramble(H, rng))._subject.phases
+        phases = ComplexHadamardMatrix(scramble(H, rng))._data.phases
         levels = [canonical_pivots(*phases.butson[:2]) for _ in range(2)]
         found = pivot_search.search(levels[0], True), pivot_search._search(levels[1].cheap, True)
         forms = [phases.permuted(f.labelling[:n], [v - n for v in f.labelling[n:]]).butson.exponents for f in found]
@@ -133,7 +136,7 @@ def test_progress_is_shown_only_to_a_person(monkeypatch, capsys):
         assert ("searching 0%" in capsys.readouterr().err) == audience
 
 
-# With no seeds, nauty alone needs many seconds for this pivot.
+# With no signatures, nauty alone needs many seconds for this pivot.
 INTERRUPTED = """
 import numpy as np
 from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
@@ -142,7 +145,7 @@ signs = np.random.default_rng(0).integers(2, size=(16, 16)) * 2 - 1
 H = hadamard_matrices.H16().numpy().real
 M = ComplexHadamardMatrix(np.einsum("ij,ja,ab->iajb", H, signs, H).reshape(256, 256))
 try:
-    graph.Reference(_kernels.ButsonTable(M._subject.phases.butson.exponents, 2, None, True).dephased(0, 0)).labelling()
+    graph.Reference(_kernels.ButsonTable(M._data.phases.butson.exponents, 2, None, True).dephased(0, 0)).labelling()
 except KeyboardInterrupt:
     print("then", hadamard_matrices["H64"].automorphisms().order(), flush=True)
 """

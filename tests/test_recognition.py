@@ -107,7 +107,7 @@ def test_a_construction_that_is_missed_narrowly():
 def test_gap_agrees_on_regular_subgroups(name, monkeypatch):
     expected = [constructed(hadamard_matrices[name], construction) for construction in CONSTRUCTIONS[3:]]
     monkeypatch.setattr(regular, "_is_small", lambda group, n: False)
-    monkeypatch.setattr(regular, "_of_factors", lambda subject, time_limit: None)
+    monkeypatch.setattr(regular, "_of_factors", lambda data, time_limit: None)
     assert [constructed(hadamard_matrices[name], construction) for construction in CONSTRUCTIONS[3:]] == expected
     assert name != "H32" or expected == [False, True]
 

@@ -30,10 +30,10 @@ def test_large_keys_are_stable(name, instructions, rng):
 
 
 def phases_of(matrix, rng):
-    return ComplexHadamardMatrix(scramble(matrix, rng))._subject.phases
+    return ComplexHadamardMatrix(scramble(matrix, rng))._data.phases
 
 
-def unseeded(phases):
+def without_signatures(phases):
     return _kernels.ButsonTable(*phases.butson[:2], None, True)
 
 
@@ -41,7 +41,7 @@ def unseeded(phases):
 def test_a_complete_descent_agrees_with_nauty(n, q, rng):
     classes, outcomes = hadamard_matrices.butson_classes(n, q)[:25], set()
     for H, K in zip(classes, [*classes[1:], classes[0]]):
-        table, *others = (unseeded(phases_of(M, rng)) for M in (H, H, K))
+        table, *others = (without_signatures(phases_of(M, rng)) for M in (H, H, K))
         reference, descent = graph.Reference(table.dephased(1, 2)), Descent(table.dephased(1, 2))
         if not descent.is_complete:
             continue
@@ -55,7 +55,7 @@ def test_a_complete_descent_agrees_with_nauty(n, q, rng):
 
 def test_a_descent_knows_when_cells_are_not_orbits(rng):
     H = min(hadamard_matrices.butson_classes(28, 2), key=lambda H: H.automorphisms().order())
-    assert not Descent(unseeded(phases_of(H, rng)).dephased(0, 0)).is_complete
+    assert not Descent(without_signatures(phases_of(H, rng)).dephased(0, 0)).is_complete
 
 
 @pytest.mark.parametrize("n", [20, 24, 28])
@@ -64,7 +64,7 @@ def test_probes_agree_with_nauty_however_small_the_group(n, monkeypatch, rng):
 
     def probed(H, model=None):
         phases = phases_of(H, rng)
-        return probes.ProbedPivots(unseeded(phases), quadruples.Quadruples(phases.butson.exponents), model)
+        return probes.ProbedPivots(without_signatures(phases), quadruples.Quadruples(phases.butson.exponents), model)
 
     classes, settled = hadamard_matrices.butson_classes(n, 2), 0
     for k in rng.permutation(len(classes))[:12]:

@@ -10,7 +10,7 @@ from ..certification.prover import catalogue_matrix
 from ..definitions import classified, known
 from ..definitions.help import matrix_help
 from ..family import HadamardFamily, family_named
-from ..matrix import ComplexHadamardMatrix, of_subject
+from ..matrix import ComplexHadamardMatrix, of_data
 from ..support.arguments import MAX_ORDER, whole_number
 from ..support.saving import saved_by
 from . import constructions, first_rows
@@ -43,11 +43,11 @@ def butson_classes(n: int, q: int) -> list[ComplexHadamardMatrix]:
             f"Compute it with enumerate_butson({n}, {q}), or in a shell with 'chadamard enumerate {n} {q}'"
         )
     numbered = enumerate(classified.classes(n, q), 1)
-    return [of_subject(subject, classified.name(n, q, k), classified.NUMBERING) for k, subject in numbered]
+    return [of_data(data, classified.name(n, q, k), classified.NUMBERING) for k, data in numbered]
 
 
 def matrix_named(name: str, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
-    return of_subject(catalogue_matrix(name, max_order), name, *known.credit(name))
+    return of_data(catalogue_matrix(name, max_order), name, *known.credit(name))
 
 
 @cache

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..definitions.classical import fourier_exponents, paley_one_signs, paley_two_signs, walsh_sizes
-from ..matrix import ComplexHadamardMatrix, of_subject, renamed
+from ..matrix import ComplexHadamardMatrix, of_data, renamed
 from ..model import builders
-from ..model.matrix_data import subject_of
+from ..model.matrix_data import data_of
 from ..support.arguments import MAX_ORDER, check_order, whole_number
 
 
@@ -156,5 +156,5 @@ def dita(outer: Any, blocks: Any, phases: Any = None, *, max_order: int = MAX_OR
     twists = np.zeros(shape, dtype=int) if phases is None else np.array([list(row) for row in phases], dtype=object)
     if twists.shape != shape or not np.isfinite(twists.astype(float)).all():
         raise ValueError(f"phases must be {shape[0]} lists of {shape[1]} finite numbers")
-    subject = builders.block_product(subject_of(outer), [subject_of(block) for block in inner], twists)
-    return of_subject(subject)
+    data = builders.block_product(data_of(outer), [data_of(block) for block in inner], twists)
+    return of_data(data)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..definitions.developed import cyclic_quotients, developed
 from ..groups import session
-from ..matrix import ComplexHadamardMatrix, of_subject
+from ..matrix import ComplexHadamardMatrix, of_data
 from ..support.arguments import MAX_ORDER, check_order, whole_number
 from ..support.errors import LimitError
 
@@ -51,7 +51,7 @@ def circulant(
         >>> hadamard_matrices.circulant("01221", q=3, border=True).is_equivalent(hadamard_matrices.S6())
         True
     """
-    return of_subject(developed("one block", [first_row], None, q, bool(border), tolerance, max_order))
+    return of_data(developed("one block", [first_row], None, q, bool(border), tolerance, max_order))
 
 
 @_documented
@@ -80,7 +80,7 @@ def two_circulant(
         ...
         sage_chadamard.NotHadamardError: the correlation at shift 1 is 2, and not 0
     """
-    return of_subject(developed("two circulants", [a, b], None, q, bool(border), tolerance, max_order))
+    return of_data(developed("two circulants", [a, b], None, q, bool(border), tolerance, max_order))
 
 
 @_documented
@@ -109,7 +109,7 @@ def williamson(
         >>> hadamard_matrices.Williamson("+++", "+--", "+--", "+--").automorphisms().order()
         95040
     """
-    return of_subject(developed("Williamson", [a, b, c, d], None, q, bool(border), tolerance, max_order))
+    return of_data(developed("Williamson", [a, b, c, d], None, q, bool(border), tolerance, max_order))
 
 
 @_documented
@@ -139,7 +139,7 @@ def goethals_seidel(
         >>> hadamard_matrices.GoethalsSeidel("++", "+-", "+-", "+-", border=True).n
         12
     """
-    return of_subject(developed("Goethals-Seidel", [a, b, c, d], None, q, bool(border), tolerance, max_order))
+    return of_data(developed("Goethals-Seidel", [a, b, c, d], None, q, bool(border), tolerance, max_order))
 
 
 def _quotients(group: Any, max_order: int) -> np.ndarray:
@@ -187,4 +187,4 @@ def group_developed(
         True
     """
     quotients = _quotients(group, max_order)
-    return of_subject(developed("one block", [first_row], quotients, q, bool(border), tolerance, max_order))
+    return of_data(developed("one block", [first_row], quotients, q, bool(border), tolerance, max_order))

@@ -24,7 +24,7 @@ from ..exact.runtime import require_sage
 from ..model import builders
 from ..model.accuracy import examined
 from ..model.existence_bounds import Guarantee, Torus
-from ..model.matrix_data import Subject, built_from
+from ..model.matrix_data import MatrixData, built_from
 from ..support.errors import AmbiguousToleranceError, CertificationError, FormatError, NotHadamardError
 from ..support.forking import forked
 from ..support.progress import Progress, time_limit
@@ -75,13 +75,13 @@ def _checked_entries(exact: Exact) -> np.ndarray:
 
 
 @built_from.register
-def _subject(form: Form) -> Subject:
+def _data(form: Form) -> MatrixData:
     """Isolation, where it can be proved, answers most questions with no arithmetic in the field."""
     turns, denominator = symmetric_torus.whole_turns(np.angle(form.entries))
     found = lemmas.isolated(turns, denominator)
     is_isolated = found and np.abs(found[0].turns / found[0].denominator - turns / denominator).max() < DOUBLE_ERROR
-    subject = Subject(Phases(form.entries, ROUNDED_EXACT, None), form.exact)
-    return subject.guaranteed(Guarantee(True) if is_isolated else None, form)
+    data = MatrixData(Phases(form.entries, ROUNDED_EXACT, None), form.exact)
+    return data.guaranteed(Guarantee(True) if is_isolated else None, form)
 
 
 def fields_of(form: Form) -> dict[str, Any]:
@@ -191,35 +191,35 @@ def _found(digits: _Digits) -> dict[str, Any] | None:
 
 
 @on_main_thread
-def _document(subject: Subject, seconds: float) -> dict[str, Any] | None:
+def _document(data: MatrixData, seconds: float) -> dict[str, Any] | None:
     require_sage("an exact form")
     words, failures = "looking for an exact form", (TimeoutError, CertificationError, np.linalg.LinAlgError)
     with suppress(*failures), time_limit(seconds), Progress(words):
-        phases = prover.polished(subject)
-        for _, torus, _ in prover.symmetric_tori(subject, phases.permuted(*_plainest_lines(phases.unit))):
+        phases = prover.polished(data)
+        for _, torus, _ in prover.symmetric_tori(data, phases.permuted(*_plainest_lines(phases.unit))):
             if (start := symmetric_torus.polished(torus)) and (step := _newton_step(start)):
                 return forked(partial(_found, _Digits(start, step)), words)
     return None
 
 
-def _candidate(subject: Subject, seconds: float) -> Subject | None:
-    if (roots := examined(subject).phases.butson) is not None:
+def _candidate(data: MatrixData, seconds: float) -> MatrixData | None:
+    if (roots := examined(data).phases.butson) is not None:
         return builders.of_checked_exponents(roots.exponents, roots.q)
-    if subject.phases.n > lemmas.LARGEST_ORDER or (document := _document(subject, seconds)) is None:
+    if data.phases.n > lemmas.LARGEST_ORDER or (document := _document(data, seconds)) is None:
         return None
     if "exponents" in document:
-        return builders.of_exponents(document["exponents"], document["q"], subject.phases.n)
+        return builders.of_exponents(document["exponents"], document["q"], data.phases.n)
     with suppress(FormatError):
-        return _subject(_unchecked(document))
+        return _data(_unchecked(document))
     return None
 
 
-def exact_form(subject: Subject, seconds: float) -> Subject | None:
-    """Return an equivalent exact subject. An exact one for which none is found stands for itself."""
-    if isinstance(subject.proof, Form) or (subject.is_exact and subject.exact and not subject.exact.needs_sage):
-        return subject
-    if (found := _candidate(subject, seconds)) is not None:
+def exact_form(data: MatrixData, seconds: float) -> MatrixData | None:
+    """Return an equivalent exact matrix. An exact one for which none is found stands for itself."""
+    if isinstance(data.proof, Form) or (data.is_exact and data.exact and not data.exact.needs_sage):
+        return data
+    if (found := _candidate(data, seconds)) is not None:
         with suppress(AmbiguousToleranceError):
-            if routes.equivalence(subject, found, explains=False)[0] is not None:
+            if routes.equivalence(data, found, explains=False)[0] is not None:
                 return found
-    return subject if subject.is_exact else None
+    return data if data.is_exact else None

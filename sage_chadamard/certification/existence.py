@@ -13,7 +13,7 @@ from ..core.phases import Phases, dephase_angles
 from ..core.precision import ROUNDED_EXACT
 from ..model import builders
 from ..model.existence_bounds import LEAST_ISOLATION, Guarantee, Move, Torus
-from ..model.matrix_data import Subject, built_from
+from ..model.matrix_data import MatrixData, built_from
 from ..support.errors import FormatError
 from ..support.saving import saved_by
 from . import lemmas, symmetric_torus, verifier
@@ -100,7 +100,7 @@ class Existence:
         near = [(self._entries, self.radius), (self._given, self.distance)]
         return verifier.flaw(*self._proof[:4], (self.isolation or 0.0) if self.isolated else None, near)
 
-    def _subject(self) -> Subject:
+    def _data(self) -> MatrixData:
         method, turns, denominator, moves, _ = self._proof
         if method == "roots":
             return builders.of_exponents(turns, denominator, len(turns)).guaranteed(Guarantee(self.isolated), self)
@@ -111,7 +111,7 @@ class Existence:
             origin = hashlib.sha256(repr((denominator, turns.tolist(), labels.tolist())).encode()).hexdigest()
             is_rigid = method == "symmetry" and lemmas.is_rigid(self._entries, labels)
             guarantee = Guarantee(False, Torus(denominator, turns, labels), origin, tuple(moves) if is_rigid else ())
-        return Subject(Phases(self._entries, ROUNDED_EXACT, roots)).guaranteed(guarantee, self)
+        return MatrixData(Phases(self._entries, ROUNDED_EXACT, roots)).guaranteed(guarantee, self)
 
     def _fields(self) -> dict[str, Any]:
         """Give long integers as text, which other programs' JSON would round."""
@@ -159,13 +159,13 @@ def of_parts(fields: dict[str, Any]) -> np.ndarray:
 
 
 @built_from.register
-def certified_subject(existence: Existence) -> Subject:
-    return existence._subject()
+def certified_data(existence: Existence) -> MatrixData:
+    return existence._data()
 
 
-def remarked(existence: Existence, remark: Remark | None) -> Subject:
-    """Return the subject of a copy of the theorem that has this remark."""
-    return Existence(existence._proof, existence._entries, existence._given, existence.distance, remark)._subject()
+def remarked(existence: Existence, remark: Remark | None) -> MatrixData:
+    """Return the matrix of a copy of the theorem that has this remark."""
+    return Existence(existence._proof, existence._entries, existence._given, existence.distance, remark)._data()
 
 
 def proof_of(existence: Existence) -> Proof:

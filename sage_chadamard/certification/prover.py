@@ -22,11 +22,11 @@ from ..exact.proofs import DOUBLE_ERROR
 from ..exact.units import Undecided
 from ..model.accuracy import examined, judged
 from ..model.existence_bounds import Torus
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError, CertificationError, MissingDependencyError, NotHadamardError
 from ..support.progress import Progress
 from . import fixed_point, lemmas, symmetric_torus, vanishing_sums
-from .existence import RADIUS, Existence, Proof, Remark, certified_subject, proof_of, remarked
+from .existence import RADIUS, Existence, Proof, Remark, certified_data, proof_of, remarked
 from .symmetric_torus import Symmetry
 
 # A Hadamard matrix further away than this is not the one that the input stands for.
@@ -36,54 +36,54 @@ _SINGULAR_TOLERANCES = (1e-8, 1e-6)
 _ENTRY_BITS = 72
 
 
-def certified(subject: Subject) -> Subject:
-    """Return the subject of a true Hadamard matrix near this one, or raise ``CertificationError``."""
+def certified(data: MatrixData) -> MatrixData:
+    """Return the matrix of a true Hadamard matrix near this one, or raise ``CertificationError``."""
     partial = None
     with Progress("proving that the matrix exists"):
-        for proof in _proofs(subject):
-            if (existence := _existence(proof, subject)).distance > _FARTHEST:
+        for proof in _proofs(data):
+            if (existence := _existence(proof, data)).distance > _FARTHEST:
                 continue
-            result = certified_subject(existence)
-            if remark := _remark(subject, result):
+            result = certified_data(existence)
+            if remark := _remark(data, result):
                 result = remarked(existence, remark)
             if _has_proved_group(result):
                 return result
             partial = partial or result
     if partial is None:
-        raise CertificationError(_cause(subject))
+        raise CertificationError(_cause(data))
     return partial
 
 
 @cache
-def _entry(name: str) -> Subject:
+def _entry(name: str) -> MatrixData:
     with suppress(CertificationError):
         if (result := certified(known.matrix(name))).proof.remark is None:
             return result
     return known.matrix(name)
 
 
-def catalogue_matrix(name: str, max_order: int) -> Subject:
+def catalogue_matrix(name: str, max_order: int) -> MatrixData:
     """Return a known matrix. One that was solved numerically is certified, unless that fails or changes its group."""
-    subject = known.matrix(name, max_order)
-    if name not in stored.index() or subject.exact is not None:
-        return subject
+    data = known.matrix(name, max_order)
+    if name not in stored.index() or data.exact is not None:
+        return data
     # Each caller gets a theorem of its own, whose attributes it may change.
     return (entry := _entry(name)).guaranteed(entry.guarantee, copy(entry.proof))
 
 
-def polished(subject: Subject) -> Phases:
+def polished(data: MatrixData) -> Phases:
     try:
-        return refined(subject)[0].phases
+        return refined(data)[0].phases
     except (NotHadamardError, AmbiguousToleranceError) as error:
         raise CertificationError(f"the matrix could not be polished, as after a stalled run: {error}") from None
 
 
-def symmetric_tori(subject: Subject, phases: Phases) -> Iterator[tuple[Symmetry, Torus, float]]:
+def symmetric_tori(data: MatrixData, phases: Phases) -> Iterator[tuple[Symmetry, Torus, float]]:
     """Yield the symmetries that the polished phases have at one tolerance after another, each with its torus.
 
     The input's own tolerance is first, since polishing keeps its automorphisms but not its flags.
     """
-    own, finest = examined(subject).phases.precision.tolerance, ROUNDED_EXACT.ceiling
+    own, finest = examined(data).phases.precision.tolerance, ROUNDED_EXACT.ceiling
     for tolerance in dict.fromkeys([max(AT_ANY_PIVOT * own, finest), max(own, finest), finest, *_SINGULAR_TOLERANCES]):
         with suppress(Unsettled):
             symmetry = symmetric_torus.symmetry(phases, tolerance)
@@ -91,19 +91,19 @@ def symmetric_tori(subject: Subject, phases: Phases) -> Iterator[tuple[Symmetry,
                 yield symmetry, torus, tolerance
 
 
-def _proofs(subject: Subject) -> Iterator[Proof]:
-    if isinstance(subject.proof, Existence):
-        yield proof_of(subject.proof)
-    if subject.is_exact and (roots := subject.exponents()):
+def _proofs(data: MatrixData) -> Iterator[Proof]:
+    if isinstance(data.proof, Existence):
+        yield proof_of(data.proof)
+    if data.is_exact and (roots := data.exponents()):
         yield _with_isolation("roots", roots[0].astype(object), roots[1])
-    if not subject.phases.butson and subject.phases.precision.is_of_doubles(subject.phases.n):
-        yield from _by_isolation(subject.phases)
-    phases = polished(subject)
+    if not data.phases.butson and data.phases.precision.is_of_doubles(data.phases.n):
+        yield from _by_isolation(data.phases)
+    phases = polished(data)
     if phases.butson is not None:
         yield _of_butson(phases)
     yield from _by_isolation(phases)
     tried = []
-    for symmetry, torus, tolerance in symmetric_tori(subject, phases):
+    for symmetry, torus, tolerance in symmetric_tori(data, phases):
         if point := vanishing_sums.exact_point(torus, tolerance):
             yield _with_isolation("sums", point.turns, point.denominator)
         if symmetry[:2] not in tried and phases.n <= lemmas.LARGEST_ORDER:
@@ -126,7 +126,7 @@ def _with_isolation(method: str, turns: np.ndarray, denominator: int) -> Proof:
 def _of_butson(phases: Phases) -> Proof:
     """Rephase the exact dephased matrix, by roots of unity if the entries themselves are such."""
     assert phases.butson is not None
-    if (roots := Subject(phases).exponents()) and roots[1] <= LARGEST_Q:
+    if (roots := MatrixData(phases).exponents()) and roots[1] <= LARGEST_Q:
         exponents, q = roots[0].astype(object), roots[1]
         if np.array_equal(dephase_angles(exponents) % q * phases.butson.q, phases.butson.exponents.astype(object) * q):
             return _with_isolation("roots", exponents, q)
@@ -140,26 +140,26 @@ def _two_digits(bound: float, rounding: str) -> float:
     return float(Context(2, rounding).plus(Decimal(bound * (1 + (1e-9 if rounding == ROUND_CEILING else -1e-9)))))
 
 
-def _existence(proof: Proof, subject: Subject) -> Existence:
+def _existence(proof: Proof, data: MatrixData) -> Existence:
     entries = fixed_point.doubles(
         *fixed_point.cosines_and_sines(proof.turns, proof.denominator, _ENTRY_BITS), _ENTRY_BITS
     )
     near = Phases.recognised(entries, ROUNDED_EXACT, LARGEST_Q)
     if near.butson and proof.method in ("isolation", "symmetry"):
-        return _existence(_of_butson(near), subject)
-    given = subject.phases.entries
-    distance = float(np.abs(entries - given).max()) + (RADIUS if subject.exact is None else DOUBLE_ERROR)
+        return _existence(_of_butson(near), data)
+    given = data.phases.entries
+    distance = float(np.abs(entries - given).max()) + (RADIUS if data.exact is None else DOUBLE_ERROR)
     return Existence(proof, entries, given, _two_digits(distance, ROUND_CEILING))
 
 
-def _has_proved_group(result: Subject) -> bool:
+def _has_proved_group(result: MatrixData) -> bool:
     assert result.guarantee is not None
     with suppress(Undecided):
         return result.guarantee.torus is None or bool(certified_route.group(result))
     return False
 
 
-def _remark(given: Subject, result: Subject) -> Remark | None:
+def _remark(given: MatrixData, result: MatrixData) -> Remark | None:
     """Compare the symmetries, unless there is no other matrix nearby that the given one might have been."""
     assert result.guarantee is not None
     if result.guarantee.isolated or given.phases.butson:
@@ -176,13 +176,13 @@ def _remark(given: Subject, result: Subject) -> Remark | None:
     return None
 
 
-def _cause(subject: Subject) -> str:
-    if subject.phases.n > lemmas.LARGEST_ORDER:
+def _cause(data: MatrixData) -> str:
+    if data.phases.n > lemmas.LARGEST_ORDER:
         return (
             f"above order {lemmas.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of roots "
             "of unity can be certified, and no such splitting was found"
         )
-    if (moved := float(np.abs(polished(subject).entries - subject.phases.entries).max())) > _FARTHEST:
+    if (moved := float(np.abs(polished(data).entries - data.phases.entries).max())) > _FARTHEST:
         return f"the nearest Hadamard matrix that was found is {moved:.2g} away, as after a stalled run"
     return (
         "no proof was found: the defect is positive or the equations are nearly singular, they stay dependent with "

@@ -11,9 +11,9 @@ from ..equivalence.canonical import KEY_SCHEME, Keys
 from ..formats.packed import EXPONENTS
 from ..formats.parsing import BAD_INPUT, parsed
 from ..formats.records import Options, Record, located
-from ..matrix import ComplexHadamardMatrix, of_subject
+from ..matrix import ComplexHadamardMatrix, of_data
 from ..model.accuracy import examined
-from ..model.matrix_data import Subject, subject_of
+from ..model.matrix_data import MatrixData, data_of
 from ..support.errors import AmbiguousToleranceError, MissingDependencyError
 
 
@@ -61,14 +61,14 @@ def portable(entries: Any) -> tuple[str, Any]:
     if isinstance(entries, np.ndarray) and entries.dtype != object:
         return "entries", entries.copy()
     matrix = ComplexHadamardMatrix(entries)
-    subject = subject_of(matrix)
-    if subject.exact is not None and subject.exact.needs_sage and subject.proof is None:
-        if matrix.is_exact() and (roots := subject.phases.butson):
-            exponents = subject.exponents() or (roots.exponents, roots.q)
-            subject = subject_of(ComplexHadamardMatrix.from_exponents(*exponents, max_order=matrix.n))
+    data = data_of(matrix)
+    if data.exact is not None and data.exact.needs_sage and data.proof is None:
+        if matrix.is_exact() and (roots := data.phases.butson):
+            exponents = data.exponents() or (roots.exponents, roots.q)
+            data = data_of(ComplexHadamardMatrix.from_exponents(*exponents, max_order=matrix.n))
         else:
-            subject = Subject(subject.phases)
-    return "matrix", of_subject(subject, matrix.name, matrix.status)
+            data = MatrixData(data.phases)
+    return "matrix", of_data(data, matrix.name, matrix.status)
 
 
 def matrix_of(item: Item, options: Options) -> ComplexHadamardMatrix:
@@ -107,9 +107,9 @@ def _keyed(item: Item, options: Options, keys: Keys) -> tuple[str, int] | None:
 
 def _tolerance(matrix: ComplexHadamardMatrix) -> float | None:
     """Return what the place of a matrix rests on before it is compared with any other."""
-    if (guarantee := subject_of(matrix).guarantee) and (guarantee.isolated or matrix.butson_order()):
+    if (guarantee := data_of(matrix).guarantee) and (guarantee.isolated or matrix.butson_order()):
         return None
-    return matrix.tolerance if matrix.butson_order() else examined(subject_of(matrix)).phases.precision.tolerance
+    return matrix.tolerance if matrix.butson_order() else examined(data_of(matrix)).phases.precision.tolerance
 
 
 def summarise(batch: Batch, keys: Keys) -> Summary:

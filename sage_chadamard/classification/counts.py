@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 
 from ..formats.parsing import BAD_INPUT
 from ..formats.records import Options
-from ..model.matrix_data import subject_of
+from ..model.matrix_data import data_of
 from ..support.errors import StoreError
 from . import database
 from .batches import Batch, Item, digest, matrix_of
@@ -30,7 +30,7 @@ def reading(item: Item, options: Options) -> str:
     """Return the choices that decide which matrix an item is, and how precise."""
     if item.kind != "matrix":
         return _spelled(options.tolerance, options.q, options.unit)
-    precision = subject_of(item.payload).phases.precision
+    precision = data_of(item.payload).phases.precision
     return _spelled(precision.tolerance if precision.tolerance == precision.ceiling else None, None, None)
 
 

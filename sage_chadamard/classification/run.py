@@ -165,7 +165,7 @@ def merge(
             first = batch.items[group.places[0]]
             matrix = group.matrix or matrix_of(first, batch.options)
             try:
-                number, tolerance = store.search(matrix, group.key)
+                number, tolerance = store.locate(matrix, group.key)
             except AmbiguousToleranceError as error:
                 for item in (batch.items[place] for place in group.places):
                     report(located(error, source, item.line, f"matrix {item.position}"))

@@ -23,7 +23,7 @@ from ..formats.records import Options
 from ..invariants.haagerup import MOMENTS
 from ..matrix import ComplexHadamardMatrix
 from ..model.accuracy import examined
-from ..model.matrix_data import subject_of
+from ..model.matrix_data import data_of
 from ..support.errors import AmbiguousToleranceError, StoreError
 from ..support.saving import saved
 from . import database
@@ -83,7 +83,7 @@ class Store:
         row = self.db.execute("SELECT id FROM classes WHERE key = ?", (key,)).fetchone()
         return row[0] if row else None
 
-    def search(self, matrix: ComplexHadamardMatrix, key: str | None) -> tuple[int | None, float | None]:
+    def locate(self, matrix: ComplexHadamardMatrix, key: str | None) -> tuple[int | None, float | None]:
         """Return the class of a matrix that no key places, and the tolerance that this rests on.
 
         A Butson matrix is tried only against classes with no key: too noisy to be rounded, they may still be its own.
@@ -91,7 +91,7 @@ class Store:
         keyless = "key IS NULL AND" if key else ""
         if key and not self.db.execute("SELECT 1 FROM classes WHERE key IS NULL AND n = ?", (matrix.n,)).fetchone():
             return None, None
-        own, reach = subject_of(matrix).moments(), _reach(matrix)
+        own, reach = data_of(matrix).moments(), _reach(matrix)
         width = reach + (self.db.execute("SELECT max(reach) FROM classes WHERE n = ?", (matrix.n,)).fetchone()[0] or 0)
         signature = float(own @ _WEIGHTS)
         rows = self.db.execute(
@@ -101,7 +101,7 @@ class Store:
         near = {k for k, far, other in rows if np.abs(own - np.frombuffer(other, dtype="<f8")).max() <= reach + far}
         matches = []
         for number in sorted(near | self._galois_candidates(matrix, key)):
-            if result := compare(subject_of(matrix), subject_of(self.matrix(number, matrix.n)), self.up_to):
+            if result := compare(data_of(matrix), data_of(self.matrix(number, matrix.n)), self.up_to):
                 matches.append((number, result.tolerance))
         if len(matches) > 1:
             raise AmbiguousToleranceError(
@@ -127,7 +127,7 @@ class Store:
         return {d["tolerance"] if d["tolerance"] == d["ceiling"] else None for d in documents if "tolerance" in d}
 
     def add_class(self, matrix: ComplexHadamardMatrix, key: str | None, order: int) -> int:
-        own = subject_of(matrix).moments()
+        own = data_of(matrix).moments()
         cursor = self.db.execute(
             "INSERT INTO classes VALUES (NULL, ?, 0, ?, NULL, ?, ?, ?, ?)",
             (matrix.n, str(order), key, _reach(matrix), float(own @ _WEIGHTS), own.astype("<f8").tobytes()),
@@ -163,7 +163,7 @@ def _surely_seen(n: int, reach: float) -> int:
 
 def _reach(matrix: ComplexHadamardMatrix) -> float:
     # Agreement at one pivot gives agreement of all Haagerup products to within four times as much.
-    return 4 * examined(subject_of(matrix)).phases.precision.tolerance + 1e-13
+    return 4 * examined(data_of(matrix)).phases.precision.tolerance + 1e-13
 
 
 @saved("store", "path")
@@ -207,7 +207,7 @@ class ClassStore:
         matrix = ComplexHadamardMatrix(matrix)
         with self._opened() as store:
             key = matrix.canonical_key(store.up_to) if matrix.butson_order() else None
-            number = store.with_key(key) or store.search(matrix, key)[0]
+            number = store.with_key(key) or store.locate(matrix, key)[0]
             return None if number is None else list(store.classes(members=False, only=number))[0]
 
     def __repr__(self) -> str:

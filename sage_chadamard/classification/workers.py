@@ -203,7 +203,7 @@ def _timed(work: Callable[[Iterator[Any]], Any], batch: tuple[list[Any], float])
     return _INSTALLED, taken, monotonic() - start, result
 
 
-class Crew:
+class WorkerPool:
     """Workers that last for all stages of a run."""
 
     def __init__(self, jobs: int, executor: Any) -> None:
@@ -237,14 +237,14 @@ class Crew:
 
 
 @contextmanager
-def assembled(jobs: Any, executor: Any) -> Iterator[Crew]:
+def assembled(jobs: Any, executor: Any) -> Iterator[WorkerPool]:
     """Check the user's ``jobs`` and ``executor``, and give their crew."""
     jobs = checked_jobs(jobs, executor)
     if executor is not None or jobs == 1:
-        yield Crew(jobs, executor)
+        yield WorkerPool(jobs, executor)
         return
     processes = Processes(jobs)
     try:
-        yield Crew(jobs, processes)
+        yield WorkerPool(jobs, processes)
     finally:
         processes.stop()

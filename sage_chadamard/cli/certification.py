@@ -13,7 +13,7 @@ from ..formats.documents import document
 from ..formats.writing import text_chunks
 from ..matrix import ComplexHadamardMatrix
 from ..model.evidence import Result, strength_of
-from ..model.matrix_data import subject_of
+from ..model.matrix_data import data_of
 from ..support.arguments import positive_real
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from . import common
@@ -64,7 +64,7 @@ def _form_lines(matrix: ComplexHadamardMatrix, exact: ComplexHadamardMatrix | No
     if exact is None:
         yield "  " + labelled("exact form", _NO_FORM)
         return
-    form = subject_of(exact).proof
+    form = data_of(exact).proof
     kind = form.summary() if isinstance(form, Form) else "roots of unity"
     strength = strength_of(matrix.compare(exact))
     yield "  " + labelled("exact form", f"{kind}, checked exactly; equivalent to T ({strength})")

@@ -10,7 +10,7 @@ from ..definitions.families import Affine
 from ..definitions.formulas import Formula
 from ..family import definition_of
 from ..formats.documents import document
-from ..matrix import ComplexHadamardMatrix, of_subject
+from ..matrix import ComplexHadamardMatrix, of_data
 from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument
 
@@ -38,7 +38,7 @@ def families(sources: list[str], time_limit: float, latex: bool, as_json: bool, 
             lines += [f"\\[\n{formula.latex()}\n\\]"] if latex else filter(None, formula.text())
             listed.append(
                 {"dimension": dimension, "maximal": is_maximal, "directions": definition.directions.tolist()}
-                | {"base": document(of_subject(definition.base))}
+                | {"base": document(of_data(definition.base))}
             )
         if as_json:
             fields = {"complete": found.complete, "proved": found.proved, "tolerance": found.tolerance}

@@ -15,10 +15,10 @@ from ..classification.store import ClassStore
 from ..definitions import known
 from ..equivalence import invariants
 from ..invariants.counting import MAX_COST
-from ..matrix import ComplexHadamardMatrix, identification, of_subject
+from ..matrix import ComplexHadamardMatrix, identification, of_data
 from ..model.accuracy import examined
 from ..model.evidence import strength_of
-from ..model.matrix_data import subject_of
+from ..model.matrix_data import data_of
 from ..recognition import lookup
 from ..recognition.lookup import Identification
 from ..support.display import strength
@@ -37,7 +37,7 @@ _OPEN = (AmbiguousToleranceError, LimitError, MissingDependencyError, TimeoutErr
 
 def _within_reach(matrix: ComplexHadamardMatrix) -> ComplexHadamardMatrix:
     """Return the matrix, or its doubles if its proofs need several number fields to be joined into a large one."""
-    exact = subject_of(matrix).exact
+    exact = data_of(matrix).exact
     degrees = [degree for _, degree in exact.degrees()] if exact and exact.needs_sage else []
     is_large = len(degrees) > 1 and math.prod(degrees) > _LARGEST_DEGREE
     return ComplexHadamardMatrix(matrix.numpy(), max_order=matrix.n) if is_large else matrix
@@ -57,7 +57,7 @@ def _findings(questions: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], 
 def _witnesses(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
     return {
         "dita": matrix.dita_form,
-        "dita_transposed": lambda: of_subject(examined(subject_of(matrix))).transpose().dita_form(),
+        "dita_transposed": lambda: of_data(examined(data_of(matrix))).transpose().dita_form(),
         "kronecker": matrix.kronecker_factors,
         "circulant": lambda: matrix.circulant_form(_GAP_SECONDS),
         "cocyclic": lambda: matrix.is_cocyclic(True, time_limit=_GAP_SECONDS)[1],
@@ -65,7 +65,7 @@ def _witnesses(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
 
 
 def _defect(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
-    return {"defect": lambda: invariants.defect(subject_of(matrix), MAX_COST, quick=True)}
+    return {"defect": lambda: invariants.defect(data_of(matrix), MAX_COST, quick=True)}
 
 
 def _match_fields(match: Identification) -> dict[str, Any]:
@@ -130,10 +130,10 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
     basis, is_known = f" ({strength(matrix.tolerance, certain='exact input')})", False
     undecided: list[str] = []
     for search in (lookup.single_matches, lookup.family_matches):
-        matches, unsettled = search(subject_of(matrix))
+        matches, unsettled = search(data_of(matrix))
         yield from (repr(identification(match)) for match in matches)
         is_known, undecided = is_known or bool(matches), undecided + unsettled
-    if cell := lookup.classified_cell(subject_of(matrix)):
+    if cell := lookup.classified_cell(data_of(matrix)):
         yield f"Lies in {cell!r}"
     if not is_known:
         rest = " that could be decided" if undecided else ""

@@ -13,7 +13,7 @@ from ..invariants.counting import MAX_COST, narrowed
 from ..invariants.minors import submatrix_count
 from ..matrix import ComplexHadamardMatrix
 from ..model.evidence import strength_of
-from ..model.matrix_data import subject_of
+from ..model.matrix_data import data_of
 from ..support.errors import AmbiguousToleranceError, LimitError
 from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument
@@ -36,7 +36,7 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
     some_sizes = _affordable(sizes[:16], lambda d: submatrix_count(n, d, d), max_cost)
     some_shapes = _affordable(shapes, lambda shape: rank_cost(n, *shape), max_cost)
     measures: dict[str, Callable[[], Any]] = {
-        "defect": lambda: defect(subject_of(matrix), max(max_cost, MAX_COST), quick=max_cost <= MAX_COST),
+        "defect": lambda: defect(data_of(matrix), max(max_cost, MAX_COST), quick=max_cost <= MAX_COST),
         "haagerup_set_size": lambda: len(matrix.haagerup_set(max(max_cost, MAX_COST))),
         "haagerup_multiset": lambda: [
             (round(math.atan2(z.imag, z.real) / math.tau % 1, 12), count)
@@ -58,7 +58,7 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
         except (LimitError, AmbiguousToleranceError) as error:
             found[name], omitted[name] = None, str(error)
     proved = found["defect"] is not None and found["defect"].proved
-    tolerance = narrowed(subject_of(matrix).phases.precision).tolerance
+    tolerance = narrowed(data_of(matrix).phases.precision).tolerance
     found["defect_tolerance"] = None if found["defect"] is None else found["defect"].tolerance
     return found | {"defect_proved": proved, "tolerance": tolerance, "omitted": omitted}
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..kernels._kernels import Orbits
 from ..support.progress import tick
-from .pivot_search import Found
+from .pivot_search import GroupData
 
 Entry = tuple[int, int]
 """A row, and a column counted from n."""
@@ -39,7 +39,7 @@ def elements(generators: Sequence[Any], degree: int, most: int | None = None) ->
 class Cosets:
     """``entries`` is the orbit of the entry ``start``, by default the pivot, each with a step back towards it."""
 
-    def __init__(self, group: Found, n: int, start: Entry | None = None) -> None:
+    def __init__(self, group: GroupData, n: int, start: Entry | None = None) -> None:
         self._group, self._n = group, n
         self._generators = [np.array(generator, dtype=np.min_scalar_type(2 * n)) for generator in group.generators]
         stabiliser = elements(self._generators[: group.stabiliser_generators], 2 * n)
@@ -74,7 +74,7 @@ _RANDOM_ELEMENTS = 200
 _LARGEST_SCAN = 10**7  # stabiliser elements times their length; a few seconds at most
 
 
-def random_involution(group: Found, swap: np.ndarray) -> np.ndarray | None:
+def random_involution(group: GroupData, swap: np.ndarray) -> np.ndarray | None:
     """Look among odd powers of random elements of the coset, which stay in it. ``None`` proves nothing."""
     choose = random.Random(0).choice
     generators = [np.array(generator) for generator in group.generators]
@@ -105,11 +105,11 @@ def _odd_power(element: np.ndarray) -> np.ndarray | None:
     return np.array(result)
 
 
-def can_scan(group: Found, n: int) -> bool:
+def can_scan(group: GroupData, n: int) -> bool:
     return group.stabiliser_order * max(n, 200) <= _LARGEST_SCAN
 
 
-def scanned_involution(group: Found, swap: np.ndarray) -> np.ndarray | None:
+def scanned_involution(group: GroupData, swap: np.ndarray) -> np.ndarray | None:
     """Scan the coset up to conjugation by the stabiliser of the pivot. ``None`` proves that there is no involution."""
     n = len(swap) // 2
     row, column = group.pivot

@@ -79,7 +79,7 @@ class Phases:
 
     def _factor_sides(self) -> Sides:
         turns = self.polar()[1]
-        return Sides(signatures.FactorSeeds(turns), signatures.FactorSeeds(turns.T))
+        return Sides(signatures.FactorSignatures(turns), signatures.FactorSignatures(turns.T))
 
     def _butson_sides(self) -> Sides:
         if self._sides is None:
@@ -88,7 +88,7 @@ class Phases:
             self._sides = Sides(signatures.of_exponents(exponents, q), signatures.of_exponents(exponents.T, q))
         return self._sides
 
-    def has_seeds(self) -> bool:
+    def has_signatures(self) -> bool:
         """Say whether a Butson class has a quicker search than the canonical one."""
         assert self.butson is not None
         q = self.butson.q
@@ -100,9 +100,11 @@ class Phases:
         """Return the pivots of a Butson class for a search that needs no canonical labelling."""
         assert self.butson is not None
         exponents, q, _ = self.butson
-        if not self.has_seeds():
+        if not self.has_signatures():
             return canonical_pivots(exponents, q)
-        return Levels(_kernels.ButsonTable(exponents, q, None, q == 2), None, self._butson_sides, seeded=q == 2)
+        return Levels(
+            _kernels.ButsonTable(exponents, q, None, q == 2), None, self._butson_sides, signatures_first=q == 2
+        )
 
     def butson_pivots(self) -> Levels:
         assert self.butson is not None
@@ -164,7 +166,7 @@ def canonical_pivots(exponents: np.ndarray, q: int) -> Levels:
     """Return the pivots that define the canonical key."""
     n = len(exponents)
     if q == 2 and n > _ONE_WORD:
-        return Levels(_kernels.ButsonTable(exponents, q, Quadruples(exponents).canonical_seeds))
+        return Levels(_kernels.ButsonTable(exponents, q, Quadruples(exponents).canonical_signatures))
     table = _kernels.ButsonTable(exponents, q)
     if n < profiles.LEAST_ORDER:
         return Levels(table)

@@ -16,7 +16,7 @@ from ..support.progress import Progress, tick
 from ..support.saving import saved
 from . import probes
 from .graph import Permutation, Reference
-from .signatures import RealSeeds, SeededPivots, Sides
+from .signatures import RealSignatures, Sides, SignaturePivots
 
 # Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
 SMALL_ORDER = 40
@@ -47,30 +47,34 @@ class Pivots(Protocol):
 class Levels(NamedTuple):
     """Pivots with cheap keys, and ways to tell more of them apart after a tie.
 
-    Canonical labellings are bound to the ``costly`` keys. Other searches try the seeds of both ``sides`` first, and
-    begin with them if ``seeded``.
+    Canonical labellings are bound to the ``costly`` keys. Other searches try the signatures of both ``sides`` first,
+    and begin with them if ``signatures_first``.
     """
 
     cheap: Pivots
     costly: Callable[[], Pivots] | None = None
     sides: Callable[[], Sides] | None = None
-    seeded: bool = False
+    signatures_first: bool = False
 
     def stages(self, other: Levels | None = None) -> Iterator[tuple[Pivots, Pivots, bool]]:
         """Yield ever finer pivots of this matrix and of the other, and whether any come after them."""
         theirs = other or self
-        if not self.seeded:
+        if not self.signatures_first:
             yield self.cheap, theirs.cheap, bool(self.sides or self.costly)
         if self.sides and theirs.sides:
             sides = self.sides()
-            if isinstance(rows := sides.rows, RealSeeds) and self.cheap.n >= probes.LEAST_ORDER and not rows.has_blocks:
+            if (
+                isinstance(rows := sides.rows, RealSignatures)
+                and self.cheap.n >= probes.LEAST_ORDER
+                and not rows.has_blocks
+            ):
                 their_rows = theirs.sides().rows
-                assert isinstance(their_rows, RealSeeds)
+                assert isinstance(their_rows, RealSignatures)
                 probed = probes.ProbedPivots(self.cheap, rows.quadruples)
                 yield probed, probes.ProbedPivots(theirs.cheap, their_rows.quadruples, probed), True
             if all(side.is_invariant(self.cheap.tolerance) for side in sides):
-                mine = SeededPivots(self.cheap, sides)
-                yield mine, SeededPivots(other.cheap, theirs.sides(), mine) if other else mine, bool(self.costly)
+                mine = SignaturePivots(self.cheap, sides)
+                yield mine, SignaturePivots(other.cheap, theirs.sides(), mine) if other else mine, bool(self.costly)
         if self.costly and theirs.costly:
             costly = self.costly()
             yield costly, theirs.costly() if other else costly, False
@@ -85,7 +89,7 @@ class Unsettled(Exception):
 
 
 @saved("generators")
-class Found(NamedTuple):
+class GroupData(NamedTuple):
     """The automorphism group, whose first ``stabiliser_generators`` generators generate the stabiliser of ``pivot``."""
 
     order: int
@@ -106,7 +110,7 @@ class Transporter(NamedTuple):
     deviation: float
 
 
-def search(levels: Levels, canonical: bool = False, group: Callable[[], list[Permutation]] = list) -> Found:
+def search(levels: Levels, canonical: bool = False, group: Callable[[], list[Permutation]] = list) -> GroupData:
     """Find the automorphism group and, if asked, a canonical labelling.
 
     Costly keys are used only after a tie. Whether one is met depends on the order of the rows, so the labelling comes
@@ -148,7 +152,7 @@ def _search(
     stop_at_tie: bool = False,
     known: Sequence[Permutation] = (),
     progress: Progress | None = None,
-) -> Found:
+) -> GroupData:
     """For the labelling, the reference moves to each lesser pivot that turns up.
 
     No pivot equivalent to the last reference can have come before it, so its orbit is complete either way.
@@ -200,12 +204,12 @@ def _search(
 
 def _found(
     reference: Reference, orbits: Orbits, generators: list[Permutation], deviation: float, canonical: bool
-) -> Found:
+) -> GroupData:
     pivot = reference.dephased.row, reference.dephased.column
     stabiliser = reference.stabiliser_order()
     labelling = reference.labelling() if canonical else None
     order = stabiliser * orbits.size(*pivot)
-    return Found(order, generators, pivot, len(reference.generators), stabiliser, deviation, labelling)
+    return GroupData(order, generators, pivot, len(reference.generators), stabiliser, deviation, labelling)
 
 
 def _untied_labelling(pivots: Pivots, group: list[Permutation]) -> Permutation | None:

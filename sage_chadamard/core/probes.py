@@ -1,9 +1,10 @@
 """Pivots of a real matrix with a large group, such as Paley's, told apart without the whole profile of any row.
 
 A *probe* of a pivot fixes one more row, and refines by the signed quadruples that hold both rows, which are n times
-fewer than those of a row. The trace that it leaves is an invariant of that row, and so a seed. Fixing further vertices
-then gives a labelling. Two labellings with one trace may give an automorphism, which is checked, and which carries
-seeds to rows that were never probed. So a large group needs few probes. Where many are needed, the attempt is given up.
+fewer than those of a row. The trace that it leaves is an invariant of that row, and so a signature. Fixing further
+vertices then gives a labelling. Two labellings with one trace may give an automorphism, which is checked, and which
+carries signatures to rows that were never probed. So a large group needs few probes. Where many are needed, the attempt
+is given up.
 """
 
 from __future__ import annotations
@@ -31,9 +32,9 @@ class Unrewarding(Exception):
 
 
 class _Findings(NamedTuple):
-    """Of one pivot: the seed of each row, and the first labelling that had each trace."""
+    """Of one pivot: the signature of each row, and the first labelling that had each trace."""
 
-    seeds: dict[int, int]
+    signatures: dict[int, int]
     labellings: dict[int, list[int]]
 
 
@@ -53,46 +54,48 @@ class ProbedPivots:
         found = self._findings(dephased, like)
         if found is None:
             return None
-        dephased.sharpen(np.array([found.seeds[row] for row in range(self.n)], dtype=np.uint64), 0)
+        dephased.sharpen(np.array([found.signatures[row] for row in range(self.n)], dtype=np.uint64), 0)
         if like is None:
-            # With these seeds alone, nauty could take very long.
+            # With these signatures alone, nauty could take very long.
             if not Descent(dephased).is_complete:
                 raise Unrewarding
             self._reference = found
         return dephased
 
     def _findings(self, dephased: Dephased, like: Dephased | None) -> _Findings | None:
-        """Find the seed of every row, or return ``None`` at one that the reference ``like`` lacks."""
+        """Find the signature of every row, or return ``None`` at one that the reference ``like`` lacks."""
         own, reference = _Findings({dephased.row: 0}, {}), (self._model or self)._reference
         generators: list[list[int]] = []
         hashes = self._quadruples.with_pivot(dephased.row, dephased.column)
         for row in range(self.n):
-            if row in own.seeds:
+            if row in own.signatures:
                 continue
-            own.seeds[row], trace, labelling = self._probe(dephased, hashes(row))
+            own.signatures[row], trace, labelling = self._probe(dephased, hashes(row))
             if like is not None:
-                if own.seeds[row] not in reference.seeds.values():
+                if own.signatures[row] not in reference.signatures.values():
                     return None
                 if found := self._map(like, reference.labellings.get(trace), dephased, labelling):
-                    return _Findings({found[source]: seed for source, seed in reference.seeds.items()}, {})
+                    return _Findings(
+                        {found[source]: signature for source, signature in reference.signatures.items()}, {}
+                    )
             if found := self._map(dephased, own.labellings.get(trace), dephased, labelling):
                 generators.append(found)
             own.labellings.setdefault(trace, labelling)
-            _spread(own.seeds, list(own.seeds) if found else [row], generators)
+            _spread(own.signatures, list(own.signatures) if found else [row], generators)
         return own
 
     def _probe(self, dephased: Dephased, hashes: np.ndarray) -> tuple[int, int, list[int]]:
-        """Return the seed, and a labelling after its trace. The partition is left as it was."""
+        """Return the signature, and a labelling after its trace. The partition is left as it was."""
         if not self._credit:
             raise Unrewarding
         self._credit -= 1
         start = dephased.partition()
         dephased.sharpen(hashes, 0)
-        seed = dephased.trace
+        signature = dephased.trace
         while cell := dephased.largest_cell():
             dephased.fix(cell[0])
             tick()
-        result = seed, dephased.trace, dephased.refined_order()
+        result = signature, dephased.trace, dephased.refined_order()
         dephased.restore(start)
         return result
 
@@ -102,9 +105,9 @@ class ProbedPivots:
         return found
 
 
-def _spread(seeds: dict[int, int], fresh: list[int], generators: list[list[int]]) -> None:
+def _spread(signatures: dict[int, int], fresh: list[int], generators: list[list[int]]) -> None:
     for row in fresh:
         for generator in generators:
-            if generator[row] not in seeds:
-                seeds[generator[row]] = seeds[row]
+            if generator[row] not in signatures:
+                signatures[generator[row]] = signatures[row]
                 fresh.append(generator[row])

@@ -35,14 +35,14 @@ def exact_profile(exponents: np.ndarray, q: int, row: int) -> list[int]:
     roots = np.array([pow(root, k, prime) for k in range(q)], dtype=float)
     ratios = (exponents - exponents[row]) % q
     plain, inverse = roots[ratios], roots[-ratios]
-    seeds = []
+    signatures = []
     for own in ratios:
         sums = (roots[ratios - own] @ plain.T).astype(np.int64) % prime
         conjugates = (roots[own - ratios] @ inverse.T).astype(np.int64) % prime
         squares = sums * conjugates % prime
         lines = (squares * squares * squares % 1_000_003).sum(axis=1)
-        seeds.append(int((lines * lines % 998_244_353).sum()))
-    return seeds
+        signatures.append(int((lines * lines % 998_244_353).sum()))
+    return signatures
 
 
 def numerical_profile(unit: np.ndarray, row: int) -> float:

@@ -63,13 +63,13 @@ class Quadruples:
 
         return hashes
 
-    def canonical_seeds(self, row: int) -> list[int]:
-        """Return the seeds that ``ButsonTable`` finds by itself, more slowly. Canonical keys are bound to them."""
+    def canonical_signatures(self, row: int) -> list[int]:
+        """Return the signatures that ``ButsonTable`` finds by itself, more slowly. Canonical keys are bound to them."""
         columns = self._ending_with(row)
         pairs = self._sums(_kernels.weigh_quadruples, columns, self.height - 1, np.uint64, "profiling a row")
-        seeds = _kernels.fold_weights(pairs)
-        seeds[row], seeds[-1] = seeds[-1], seeds[row]
-        return seeds
+        signatures = _kernels.fold_weights(pairs)
+        signatures[row], signatures[-1] = signatures[-1], signatures[row]
+        return signatures
 
     def _ending_with(self, row: int) -> np.ndarray:
         columns, last = self._columns.copy(), self.height - 1

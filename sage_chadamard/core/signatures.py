@@ -1,4 +1,4 @@
-"""Seeds: a hash for each row of a matrix, from the 4-profile over the row quadruples that hold a given row.
+"""Signatures: a hash for each row of a matrix, from the 4-profile over the row quadruples that hold a given row.
 
 They split the rows before nauty sees them. Unlike the profiles behind canonical keys, they may change between releases.
 """
@@ -22,20 +22,20 @@ from .quadruples import Quadruples
 if TYPE_CHECKING:
     from .pivot_search import Pivots
 
-# Counting all quadruples once costs as much as the seeds of n / 4 rows, and is begun after this share of them.
-_SHARE_BEFORE_CENSUS = 24
+# Counting all quadruples once costs as much as the signatures of n / 4 rows, and is begun after this share of them.
+_SHARE_BEFORE_WHOLE_PROFILE = 24
 # Rows are related if their ratio consists of these roots of unity, up to an angle in the power that no pair comes near.
 _RELATING_Q, _RELATED, _CLEAR_MARGIN = 12, 0.02, 4
 
 
 def _refined(pairs: np.ndarray, triangular: bool) -> np.ndarray:
-    seeds = np.zeros(len(pairs), dtype=np.uint64)
-    _kernels.refine_pairs(pairs, triangular, seeds)
-    return seeds
+    signatures = np.zeros(len(pairs), dtype=np.uint64)
+    _kernels.refine_pairs(pairs, triangular, signatures)
+    return signatures
 
 
-class Seeds:
-    """The seeds of each row of one matrix, each computed once."""
+class Signatures:
+    """The signatures of each row of one matrix, each computed once."""
 
     def __init__(self) -> None:
         self._known: dict[int, np.ndarray] = {}
@@ -51,15 +51,15 @@ class Seeds:
     def kind(self, row: int) -> int:
         return int(self.of(row).sum())
 
-    def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
+    def may_match(self, row: int, other: Signatures, other_row: int) -> bool:
         return self.kind(row) == other.kind(other_row)
 
     def is_invariant(self, tolerance: float) -> bool:
-        """Say whether every matrix that is equivalent within the tolerance has the same seeds."""
+        """Say whether every matrix that is equivalent within the tolerance has the same signatures."""
         return True
 
 
-def _mixed_seeds(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _mixed_signatures(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Entry (m, j) gets the sum, over rows i and k, of a hash of the sum of their product with m, times its term j.
 
     All values are small integers, which single precision holds exactly.
@@ -77,13 +77,13 @@ def _mixed_seeds(bits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return hashes.sum(axis=1), hashes.sum(axis=0)
 
 
-class RealSeeds(Seeds):
+class RealSignatures(Signatures):
     """The rows must be orthogonal."""
 
     def __init__(self, exponents: np.ndarray) -> None:
         super().__init__()
         self._exponents = exponents
-        self._census: np.ndarray | None = None
+        self._whole_profile: np.ndarray | None = None
 
     @cached_property
     def quadruples(self) -> Quadruples:
@@ -107,13 +107,13 @@ class RealSeeds(Seeds):
         return self.signed(row, None)
 
     def signed(self, row: int, column: int | None) -> np.ndarray:
-        """Return seeds that depend on the pivot's column too."""
+        """Return signatures that depend on the pivot's column too."""
         if self.translations == self._exponents.shape[1]:
             # In a Walsh matrix any three rows are like any other three.
             return np.zeros(len(self._exponents), dtype=np.uint64)
-        seeds = _refined(self.quadruples.hashes(row, column), True)
-        seeds[row], seeds[-1] = seeds[-1], seeds[row]
-        return seeds
+        signatures = _refined(self.quadruples.hashes(row, column), True)
+        signatures[row], signatures[-1] = signatures[-1], signatures[row]
+        return signatures
 
     def _dephased(self, row: int, column: int) -> np.ndarray:
         bits = self._exponents.astype(np.int8, order="C")
@@ -121,18 +121,18 @@ class RealSeeds(Seeds):
         return bits ^ bits[:, column, None]
 
     def mixed(self, row: int, column: int) -> tuple[np.ndarray, np.ndarray]:
-        return _mixed_seeds(self._dephased(row, column))
+        return _mixed_signatures(self._dephased(row, column))
 
-    def census(self) -> np.ndarray:
+    def whole_profile(self) -> np.ndarray:
         """Return a hash for each row, with each quadruple of rows counted once."""
-        if self._census is None:
-            self._census = _refined(self.quadruples.all_hashes(), True)
-        return self._census
+        if self._whole_profile is None:
+            self._whole_profile = _refined(self.quadruples.all_hashes(), True)
+        return self._whole_profile
 
-    def may_match(self, row: int, other: Seeds, other_row: int) -> bool:
-        if isinstance(other, RealSeeds) and row not in self._known:
-            patience = 8 + len(self._exponents) // _SHARE_BEFORE_CENSUS
-            if len(self._known) > patience and self.census()[row] != other.census()[other_row]:
+    def may_match(self, row: int, other: Signatures, other_row: int) -> bool:
+        if isinstance(other, RealSignatures) and row not in self._known:
+            patience = 8 + len(self._exponents) // _SHARE_BEFORE_WHOLE_PROFILE
+            if len(self._known) > patience and self.whole_profile()[row] != other.whole_profile()[other_row]:
                 return False
         return super().may_match(row, other, other_row)
 
@@ -148,7 +148,7 @@ def _residues(q: int, width: int) -> tuple[int, np.ndarray]:
     raise AssertionError(f"no prime for q = {q}")
 
 
-class ModularSeeds(Seeds):
+class ModularSignatures(Signatures):
     """The squared moduli of the sums are taken modulo a prime, so that matrix products give them exactly."""
 
     def __init__(self, exponents: np.ndarray, q: int) -> None:
@@ -168,12 +168,12 @@ class ModularSeeds(Seeds):
         return _refined(pairs, False)
 
 
-def of_exponents(exponents: np.ndarray, q: int) -> Seeds:
-    return RealSeeds(exponents) if q == 2 else ModularSeeds(exponents, q)
+def of_exponents(exponents: np.ndarray, q: int) -> Signatures:
+    return RealSignatures(exponents) if q == 2 else ModularSignatures(exponents, q)
 
 
-class FactorSeeds(Seeds):
-    """For phases: the seeds among those rows whose ratios with the given row are roots of unity.
+class FactorSignatures(Signatures):
+    """For phases: the signatures among those rows whose ratios with the given row are roots of unity.
 
     In a product with a Butson matrix, these are the rows of that factor.
     """
@@ -190,30 +190,30 @@ class FactorSeeds(Seeds):
 
     def _computed(self, row: int) -> np.ndarray:
         related = np.flatnonzero(self._distances[row] < _RELATED)
-        seeds = np.zeros(len(self._turns), dtype=np.uint64)
+        signatures = np.zeros(len(self._turns), dtype=np.uint64)
         if len(related) > 4:
             ratios = self._turns[related] - self._turns[row]
             exponents = np.rint((ratios - ratios[:, :1]) * (_RELATING_Q / 2.0**64)).astype(int)
             roots = butson.dephased(exponents, _RELATING_Q)
-            seeds[related] = of_exponents(roots.exponents, roots.q).of(int(np.searchsorted(related, row)))
-        return seeds
+            signatures[related] = of_exponents(roots.exponents, roots.q).of(int(np.searchsorted(related, row)))
+        return signatures
 
 
 # Up to this many cells, a partition is what strong regularity leaves.
 _FEW_CELLS = 12
-# Below these nauty is quick anyway, and above them the n^4 steps of the mixed seeds are not.
+# Below these nauty is quick anyway, and above them the n^4 steps of the mixed signatures are not.
 _MIXED_ORDERS = range(97, 361)
 
 
 class Sides(NamedTuple):
-    rows: Seeds
-    columns: Seeds
+    rows: Signatures
+    columns: Signatures
 
 
-class SeededPivots:
+class SignaturePivots:
     """Pivots to be compared with those in row 0 of ``model``, which may be this matrix itself."""
 
-    def __init__(self, pivots: Pivots, sides: Sides, model: SeededPivots | None = None) -> None:
+    def __init__(self, pivots: Pivots, sides: Sides, model: SignaturePivots | None = None) -> None:
         self.n, self.slack, self.tolerance = pivots.n, pivots.slack, pivots.tolerance
         self.least_key, self.precedes = pivots.least_key, pivots.precedes
         self._pivots, self._sides, self._model = pivots, sides, model
@@ -224,15 +224,15 @@ class SeededPivots:
         return columns if columns and self._sides.rows.may_match(row, (self._model or self)._sides.rows, 0) else []
 
     def dephased(self, row: int, column: int, like: Dephased | None = None) -> Dephased | None:
-        """Refinement goes on by ever costlier seeds, for as long as it agrees with that of ``like``."""
+        """Refinement goes on by ever costlier signatures, for as long as it agrees with that of ``like``."""
         dephased = self._pivots.dephased(row, column, like)
         if dephased is None:
             return None
         if like is None:
             self._traces = []
         traces = (self._model or self)._traces
-        for step, (seeds, first) in enumerate(self._steps(dephased)):
-            dephased.sharpen(seeds, first)
+        for step, (signatures, first) in enumerate(self._steps(dephased)):
+            dephased.sharpen(signatures, first)
             if like is None:
                 traces.append(dephased.trace)
             elif step >= len(traces) or dephased.trace != traces[step]:
@@ -240,18 +240,23 @@ class SeededPivots:
         return dephased
 
     def _steps(self, dephased: Dephased) -> Iterator[tuple[np.ndarray, int]]:
-        """Yield seeds, each with the first vertex that it is for. What comes next depends on what they have split."""
+        """Yield signatures with the first vertex that they are for. The next depend on what these have split."""
         (rows, columns), row, column, n = self._sides, dephased.row, dephased.column, self.n
         yield rows.of(row), 0
         is_flat, is_regular = dephased.cells <= 4, dephased.cells <= _FEW_CELLS
-        if is_regular and isinstance(rows, RealSeeds):
+        if is_regular and isinstance(rows, RealSignatures):
             yield rows.signed(row, column), 0
             if is_flat and dephased.cells > 4:
                 # As in a Paley matrix, whose columns would say no more than its rows did.
                 return
         if dephased.cells < 2 * n:
             yield columns.of(column), n
-        if isinstance(rows, RealSeeds) and isinstance(columns, RealSeeds) and dephased.cells < n and rows.has_blocks:
+        if (
+            isinstance(rows, RealSignatures)
+            and isinstance(columns, RealSignatures)
+            and dephased.cells < n
+            and rows.has_blocks
+        ):
             if not is_regular:
                 yield rows.signed(row, column), 0
             if dephased.cells > _FEW_CELLS:

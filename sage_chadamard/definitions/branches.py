@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..exact.patterns import Pattern
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from .families import OutsideDomain
 from .lettered import Lettered, turn
 
@@ -78,7 +78,7 @@ class Branches(Lettered):
         values = np.sort((ratios[:, :, None] - ratios[:, None] + 1e-7).ravel() % 1)
         return 1 + int((np.diff(values) > 1e-11).sum())
 
-    def witness(self, source: random.Random) -> Subject | None:
+    def witness(self, source: random.Random) -> MatrixData | None:
         return None
 
     def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[float]]:

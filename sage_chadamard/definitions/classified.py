@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from ..model.builders import of_checked_exponents
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from .literature import DATA
 
 NUMBERING = "numbered by sage_chadamard, not as in any published list"
@@ -20,7 +20,7 @@ def shipped() -> tuple[tuple[int, int], ...]:
 
 
 @cache
-def classes(n: int, q: int) -> tuple[Subject, ...]:
+def classes(n: int, q: int) -> tuple[MatrixData, ...]:
     """The files are in the format of Butson Home."""
     lines = gzip.decompress((DATA / f"BH-{n}-{q}.gz").read_bytes()).split()
     tables = np.frombuffer(b"".join(line[6:] for line in lines), dtype=np.uint8).reshape(-1, n, n).astype(np.intc) - 48

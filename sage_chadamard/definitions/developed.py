@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..model import builders
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.arguments import check_order, whole_number
 from ..support.errors import NotHadamardError
 from .classical import fourier_exponents
@@ -111,7 +111,7 @@ def _check_correlations(core: np.ndarray, k: int, border: bool, least: float) ->
 
 def developed(
     array: str, rows: Sequence[Any], quotients: Any, q: Any, border: bool, tolerance: Any, max_order: int
-) -> Subject:
+) -> MatrixData:
     """``quotients`` has the place in a first row of each entry of its block, or is ``None`` for circulants."""
     q = None if q is None else whole_number(q, "q")
     listed, k = [_row(row, q) for row in rows], len(ARRAYS[array])

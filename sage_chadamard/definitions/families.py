@@ -21,7 +21,7 @@ from ..exact.intake import as_fraction
 from ..exact.patterns import is_invariant
 from ..exact.units import Undecided
 from ..model import builders
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics import distance
 from ..support.errors import NotHadamardError
 from .directions import Directions
@@ -52,7 +52,7 @@ class Hull(NamedTuple):
     error: float = 0.0
 
 
-class Family:
+class FamilyDefinition:
     """A ``radius`` says that the one parameter is complex, and bounds its real and imaginary parts."""
 
     parameters: tuple[str, ...]
@@ -65,7 +65,7 @@ class Family:
     def order(self) -> int:
         raise NotImplementedError
 
-    def member(self, *values: Any) -> Subject:
+    def member(self, *values: Any) -> MatrixData:
         raise NotImplementedError
 
     def draw(self, source: random.Random) -> Sequence[Any]:
@@ -73,7 +73,7 @@ class Family:
             return [complex(source.uniform(-self.radius, self.radius), source.uniform(-self.radius, self.radius))]
         return [source.random() for _ in self.parameters]
 
-    def witness(self, source: random.Random) -> Subject | None:
+    def witness(self, source: random.Random) -> MatrixData | None:
         """Return a member that is known to be within ``WITNESS_ERROR`` of a true one, or ``None``."""
         return None
 
@@ -115,7 +115,7 @@ def drawn(attempt: Callable[[], T], title: str) -> T:
     raise ValueError(f"no member of {title} was found in {_DRAWS} draws{cause}")
 
 
-def of_doubles(entries: np.ndarray) -> Subject:
+def of_doubles(entries: np.ndarray) -> MatrixData:
     return builders.of_entries(entries, None, len(entries))
 
 
@@ -154,10 +154,10 @@ def misfit(entries: np.ndarray, unit: np.ndarray) -> np.ndarray:
     return (dephase(entries / unit) - 1).ravel()
 
 
-class Affine(Family):
+class Affine(FamilyDefinition):
     """``base`` times exp(2 pi i sum_k t_k steps[k] / denominator), with integer ``steps``."""
 
-    def __init__(self, base: Subject, directions: Iterable[Any], parameters: Iterable[str] | None = None) -> None:
+    def __init__(self, base: MatrixData, directions: Iterable[Any], parameters: Iterable[str] | None = None) -> None:
         n = base.phases.n
         arrays = [square_array([list(row) for row in direction], n) for direction in directions]
         if not arrays:
@@ -190,7 +190,7 @@ class Affine(Family):
         exponents = sum(int(value * q) * step for value, step in zip(values, self.steps))
         return np.asarray(exponents) % (q * self.denominator), q * self.denominator
 
-    def member(self, *values: Any) -> Subject:
+    def member(self, *values: Any) -> MatrixData:
         fractions = [fraction for fraction in map(as_fraction, values) if fraction is not None]
         if len(fractions) == len(values) and self.is_rational and (exact := self.base.provable()):
             with suppress(Undecided):
@@ -205,7 +205,7 @@ class Affine(Family):
             turns = (exponents / q).astype(float)
         return np.exp(2j * math.pi * turns)
 
-    def witness(self, source: random.Random) -> Subject | None:
+    def witness(self, source: random.Random) -> MatrixData | None:
         return self.member(*self.draw(source)) if self.base.is_exact and self.is_rational else None
 
     def holds(self, permutation: Permutation) -> bool:
@@ -251,18 +251,18 @@ class Affine(Family):
         return (values + self._real.change(angles - left)).tolist()
 
 
-class Function(Family):
-    """``build`` turns whatever the user's ``function`` returns into a subject."""
+class Function(FamilyDefinition):
+    """``build`` turns whatever the user's ``function`` returns into a matrix."""
 
     domain = "wherever its function is defined"
     has_one_order = False
 
     def __init__(
-        self, function: Callable[..., Any], parameters: Iterable[str], build: Callable[[Any], Subject]
+        self, function: Callable[..., Any], parameters: Iterable[str], build: Callable[[Any], MatrixData]
     ) -> None:
         self.function, self.parameters, self._build = function, tuple(parameters), build
 
-    def member(self, *values: Any) -> Subject:
+    def member(self, *values: Any) -> MatrixData:
         try:
             entries = self.function(*values)
         except NotHadamardError:

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..model.builders import of_checked_exponents
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.display import LARGEST_DISPLAYED, aligned, latex_number, latex_root, latex_rows, latex_text
-from .families import Affine, Family
+from .families import Affine, FamilyDefinition
 from .lettered import Lettered
 
 _LATEX_WIDTH = 100
@@ -26,7 +26,7 @@ class Formula(NamedTuple):
     """
 
     letters: Sequence[str]
-    base: Subject
+    base: MatrixData
     powers: np.ndarray
     denominator: int = 1
 
@@ -35,7 +35,7 @@ class Formula(NamedTuple):
         return cls(list(pattern.letters), of_checked_exponents(pattern.roots, pattern.q), pattern.powers)
 
     @classmethod
-    def of_family(cls, family: Family) -> Formula | None:
+    def of_family(cls, family: FamilyDefinition) -> Formula | None:
         if isinstance(family, Affine) and family.is_rational:
             return cls(family.parameters, family.base, family.steps, family.denominator)
         return cls.of_pattern(family.pattern) if isinstance(family, Lettered) else None

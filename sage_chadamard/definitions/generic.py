@@ -6,25 +6,25 @@ import random
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..core.pivot_search import Found, Transporter, Unsettled, search
+from ..core.pivot_search import GroupData, Transporter, Unsettled, search
 from ..equivalence import certificates, routes
 from ..model import accuracy
 from ..model.evidence import PROVED, Evidence
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError
-from .families import WITNESS_ERROR, Family, drawn
+from .families import WITNESS_ERROR, FamilyDefinition, drawn
 
 SAMPLES = 6
 _CANDIDATES = 8
 
 
 class Generic(NamedTuple):
-    member: Subject
-    found: Found
+    member: MatrixData
+    found: GroupData
     evidence: Evidence
 
 
-def generic_group(family: Family, source: random.Random, title: str) -> Generic:
+def generic_group(family: FamilyDefinition, source: random.Random, title: str) -> Generic:
     """The group of a true member contains the generic one, and so does that of a witness at a wide enough tolerance."""
     for _ in range(_CANDIDATES):
         if (member := drawn(lambda: family.witness(source), title)) is not None:
@@ -33,7 +33,7 @@ def generic_group(family: Family, source: random.Random, title: str) -> Generic:
                 if all(map(family.holds, found.generators)):
                     return Generic(member, found, PROVED)
 
-    def sample() -> Subject:
+    def sample() -> MatrixData:
         return accuracy.examined(drawn(lambda: family.member(*family.draw(source)), title))
 
     candidates = []
@@ -51,7 +51,7 @@ def generic_group(family: Family, source: random.Random, title: str) -> Generic:
     )
 
 
-def _has_automorphisms(member: Subject, group: Found) -> bool:
+def _has_automorphisms(member: MatrixData, group: GroupData) -> bool:
     maps = (Transporter(generator, group.pivot, 0.0) for generator in group.generators)
     evidence = Evidence(member.phases.precision)
     return all(

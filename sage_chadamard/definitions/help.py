@@ -7,7 +7,7 @@ import textwrap
 import numpy as np
 
 from ..exact.patterns import Pattern
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.display import aligned
 from . import known, stored
 from .families import Affine
@@ -26,8 +26,8 @@ def _block(text: str) -> str:
     return textwrap.indent(text, "    ")
 
 
-def _entries(name: str, subject: Subject) -> list[str]:
-    exact, lead = subject.exact, "It is"
+def _entries(name: str, data: MatrixData) -> list[str]:
+    exact, lead = data.exact, "It is"
     while exact is not None and exact.step in _OPERATIONS:
         lead, exact = f"{lead} {_OPERATIONS[exact.step]} of", exact.arguments[0]
     if exact is not None and exact.step == "pattern":
@@ -35,14 +35,14 @@ def _entries(name: str, subject: Subject) -> list[str]:
         rows, note = Formula.of_pattern(pattern).text()
         lines = (letter_text(x, *constant) for x, constant in zip(pattern.letters, constants))
         return [f"{lead}::", _block(rows), f"{note} The letters are::".strip(), _block("\n".join(lines))]
-    if subject.is_exact and (roots := subject.exponents() if subject.phases.butson else None):
+    if data.is_exact and (roots := data.exponents() if data.phases.butson else None):
         table = aligned([list(map(str, row)) for row in roots[0].tolist()])
         return [f"Its entries are exp(2 pi i k / {roots[1]}), for these exponents k::", _block(table)]
     if len(factors := known.factors(name)) > 1:
         return [f"It is the Kronecker product of {' and '.join(factors)}."]
-    turns = (np.angle(subject.phases.unit) / (2 * np.pi)).round(4) % 1
+    turns = (np.angle(data.phases.unit) / (2 * np.pi)).round(4) % 1
     table = aligned([[f"{t:.4f}" for t in row] for row in turns])
-    held = "exactly" if subject.is_exact else "in double precision"
+    held = "exactly" if data.is_exact else "in double precision"
     return [f"It is held {held}. Its phases in turns, rounded, are::", _block(table)]
 
 
@@ -61,13 +61,13 @@ def _example(catalogue: str, *lines: str) -> list[str]:
 
 
 def matrix_help(name: str) -> str:
-    subject, row = known.matrix(name), paper_rows().get(name)
-    n, roots = subject.phases.n, subject.phases.butson
+    data, row = known.matrix(name), paper_rows().get(name)
+    n, roots = data.phases.n, data.phases.butson
     kind = f"Butson matrix {name}, a BH({n}, {roots.q})" if roots else f"complex Hadamard matrix {name}, of order {n}"
     question = [f"sage: hadamard_matrices.{name}().automorphisms().order()", str(row.order)] if row else []
     return _page(
         f"Return the {kind}.",
-        *_entries(name, subject),
+        *_entries(name, data),
         *_credit(name),
         *_example("hadamard_matrices", f"sage: hadamard_matrices.{name}().n", str(n), *question),
     )

@@ -12,10 +12,10 @@ import numpy as np
 
 from ..core.phases import dephase
 from ..exact.patterns import AlgebraicPhase, Pattern
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics import newton
 from . import nonaffine
-from .families import Family, OutsideDomain, gauss_newton, of_doubles
+from .families import FamilyDefinition, OutsideDomain, gauss_newton, of_doubles
 from .lettered import Lettered, Orthogonality, phase, turn
 
 _LOOSE = 1e-6
@@ -60,7 +60,7 @@ def _dilation(*turns: Any) -> np.ndarray:
     raise OutsideDomain
 
 
-class Dilation(Family):
+class Dilation(FamilyDefinition):
     parameters = tuple("abcd")
     domain = (
         "phases for which the corner [[1, 1, 1], [1, a, b], [1, c, d]] has a non-degenerate dilation, about a third"
@@ -69,10 +69,10 @@ class Dilation(Family):
     def order(self) -> int:
         return 6
 
-    def member(self, *values: Any) -> Subject:
+    def member(self, *values: Any) -> MatrixData:
         return of_doubles(_dilation(*values))
 
-    def witness(self, source: random.Random) -> Subject | None:
+    def witness(self, source: random.Random) -> MatrixData | None:
         """Return a dilation that Karlsson's closed formulas give too, as Newton's method alone would show nothing."""
         known = nonaffine.DEFINITIONS["K6_3"]().witness(source)
         if known is None:
@@ -184,13 +184,13 @@ class _StandIn(Lettered):
         if np.linalg.svd(slopes, compute_uv=False)[-1] > _LOOSE:
             yield from super().parameters_of(unit, letters)
 
-    def witness(self, source: random.Random) -> Subject | None:
+    def witness(self, source: random.Random) -> MatrixData | None:
         return of_doubles(self.pattern.doubles([constant.double() for constant in self.point]))
 
 
 _A, _B, _C = ((5, -6), 0.1475836177), ((13, -10), 0.1871670418), ((17, 30), 0.4220208696)
 
-DEFINITIONS: dict[str, Callable[[], Family]] = {
+DEFINITIONS: dict[str, Callable[[], FamilyDefinition]] = {
     "G6_4": Dilation,
     "T8_L130": lambda: _StandIn(
         "abcdef", L130, (0.8198893, 0.0206289, 0.0081615), _A, _B, _C,

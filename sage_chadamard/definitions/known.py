@@ -7,10 +7,10 @@ from difflib import get_close_matches
 from functools import cache, reduce
 
 from ..model import builders
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.arguments import MAX_ORDER, check_order
 from . import affine, classical, implicit, named, nonaffine, stored
-from .families import Family
+from .families import FamilyDefinition
 from .literature import BEYOND_THE_TABLES, REFERENCES, paper_rows, table_names
 
 _GENERAL = re.compile(r"(F|H)([1-9]\d{0,8})|Paley(II?)\(([1-9]\d{0,8})\)")
@@ -65,7 +65,7 @@ def credit(name: str) -> tuple[str | None, str | None]:
     return (entry.status, entry.reference) if entry else (None, None)
 
 
-def matrix(name: str, max_order: int = MAX_ORDER) -> Subject:
+def matrix(name: str, max_order: int = MAX_ORDER) -> MatrixData:
     if not (isinstance(name, str) and is_matrix_name(name)):
         raise unknown(name, names("matrix"), "catalogue matrix")
     if not _is_listed(name):
@@ -75,15 +75,15 @@ def matrix(name: str, max_order: int = MAX_ORDER) -> Subject:
 
 
 @cache
-def _listed(name: str) -> Subject:
+def _listed(name: str) -> MatrixData:
     return _built(name, MAX_ORDER)
 
 
-def _built(name: str, max_order: int) -> Subject:
+def _built(name: str, max_order: int) -> MatrixData:
     if len(parts := factors(name)) > 1:
-        subjects = [matrix(part, max_order) for part in parts]
-        check_order(reduce(lambda n, factor: n * factor.phases.n, subjects, 1), max_order)
-        return reduce(Subject.tensor_product, subjects)
+        matrices = [matrix(part, max_order) for part in parts]
+        check_order(reduce(lambda n, factor: n * factor.phases.n, matrices, 1), max_order)
+        return reduce(MatrixData.tensor_product, matrices)
     if name in named.DEFINITIONS:
         return named.DEFINITIONS[name]()
     match = _GENERAL.fullmatch(name)
@@ -99,7 +99,7 @@ def _built(name: str, max_order: int) -> Subject:
 
 
 @cache
-def family(name: str) -> Family:
+def family(name: str) -> FamilyDefinition:
     if name in _FAMILIES:
         return _FAMILIES[name]()
     if name not in names("family"):

@@ -16,8 +16,8 @@ import numpy as np
 from ..core.butson import roots_of_unity
 from ..core.graph import Permutation
 from ..exact.patterns import Pattern
-from ..model.matrix_data import Subject
-from .families import Family, Hull, of_doubles
+from ..model.matrix_data import MatrixData
+from .families import FamilyDefinition, Hull, of_doubles
 
 _NEWTON_STEPS = 30
 # A formula that moves by less than this many times its parameters has kept its digits.
@@ -68,7 +68,7 @@ class Orthogonality:
         return np.concatenate(found) % 1
 
 
-class Lettered(Family):
+class Lettered(FamilyDefinition):
     """``letters`` gives the letters from the parameters by closed formulas, and ``inverse`` goes back.
 
     By default the parameters are the phases of the letters of the same names.
@@ -97,10 +97,10 @@ class Lettered(Family):
     def entries(self, *values: Any) -> np.ndarray:
         return self.pattern.doubles(self._letters(*values))
 
-    def member(self, *values: Any) -> Subject:
+    def member(self, *values: Any) -> MatrixData:
         return of_doubles(self.entries(*values))
 
-    def witness(self, source: random.Random) -> Subject | None:
+    def witness(self, source: random.Random) -> MatrixData | None:
         values = self.draw(source)
         entries = self.entries(*values)
         for k in range(len(values)):

@@ -14,36 +14,36 @@ from ..core.precision import ROUNDED_EXACT
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..exact.recipes import Exact
 from ..model.builders import of_entries, of_exponents
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from . import affine, nonaffine
 from .classical import border, by_sign, circ, exponent_table, legendre, paley_one_signs, rook_signs
 
 
-def _of_exponents(exponents: np.ndarray, q: int) -> Subject:
+def _of_exponents(exponents: np.ndarray, q: int) -> MatrixData:
     return of_exponents(exponents, q, len(exponents))
 
 
-def at_constants(pattern: Pattern, values: list[AlgebraicPhase]) -> Subject:
+def at_constants(pattern: Pattern, values: list[AlgebraicPhase]) -> MatrixData:
     """The entries are proved Hadamard when their number field is first built."""
     phases = Phases(pattern.doubles([value.double() for value in values]), ROUNDED_EXACT, None)
-    return Subject(phases, Exact("pattern", (tuple(pattern), [*map(tuple, values)]), needs_sage=True))
+    return MatrixData(phases, Exact("pattern", (tuple(pattern), [*map(tuple, values)]), needs_sage=True))
 
 
-def _algebraic(table: Any, **constants: tuple[tuple[int, ...], float]) -> Subject:
+def _algebraic(table: Any, **constants: tuple[tuple[int, ...], float]) -> MatrixData:
     """Return a table of monomials at algebraic phases, each given as in ``AlgebraicPhase``."""
     return at_constants(Pattern.parse("".join(constants), table), [AlgebraicPhase(*c) for c in constants.values()])
 
 
-def _c7a() -> Subject:
+def _c7a() -> MatrixData:
     return _algebraic(circ(by_sign(legendre(7), "1", "d", "1")), d=((2, 3), 0.38497))
 
 
-def _c7c() -> Subject:
+def _c7c() -> MatrixData:
     p = (1, -12, 18, 64, -96, -45, 43)
     return _algebraic(circ("1 x y z z y x"), x=(p, 0.6864096422), y=(p, 0.9022600255), z=(p, 0.2047607776))
 
 
-def _q7() -> Subject:
+def _q7() -> MatrixData:
     p = (
         16, 96, 3296, 53168, 461092, 2723792, 15033596, 94205136, 542212676, 2311047984, 6345444243, 8524451690,
         -4195871325, -32828051516, -40860409291, -6578457370, 20712431933, 10077194700, -1122933692,
@@ -52,7 +52,7 @@ def _q7() -> Subject:
     return _algebraic(border(circ("a b c d e f"), "1"), **{letter: (p, t) for letter, t in zip("abcdef", turns)})
 
 
-def _v8() -> Subject:
+def _v8() -> MatrixData:
     table = """
         -1 -1  b  b  c  c  a  a
         -1  b -1  c  b  a  c -a
@@ -71,11 +71,11 @@ def _v8() -> Subject:
     )
 
 
-def _b9() -> Subject:
+def _b9() -> MatrixData:
     return _of_exponents(np.tensordot([1, 9, 7, 3], nonaffine.K9.powers, 1), 10)
 
 
-def _n9() -> Subject:
+def _n9() -> MatrixData:
     diagonal = np.array([["y", "y^2", "y^2"], ["y^2", "-1", "1"], ["y^2", "1", "-1"]])
     elsewhere = np.array([["1", "1", "1"], ["1", "-y", "y^2"], ["1", "y^2", "-y"]])
     j, k = np.indices((9, 9))
@@ -83,38 +83,38 @@ def _n9() -> Subject:
     return _algebraic(table, y=((2, -1), 0.79022))
 
 
-def _y9() -> Subject:
+def _y9() -> MatrixData:
     p, r = (1, -3, 3, -1, -39, 39, 43), (1, 6, 9, -4, -48, -72, -5)
     table = border(circ("a b c d a' b' c' d'"), "1")
     return _algebraic(table, a=(p, 0.3051494786), b=(r, 0.4568759917), c=(p, 0.0913884251), d=(r, 0.2558079895))
 
 
-def _n11a() -> Subject:
+def _n11a() -> MatrixData:
     a, b, c = circ("-b b -b^2 -b^2 b"), circ("-1 -1 b b -1"), circ("1 -1 b' b' -1")
     return _algebraic(border(np.block([[a, b], [b, c]]), "1"), b=((2, -3), 0.11503))
 
 
-def _q11(a: float, b: float, c: float) -> Subject:
+def _q11(a: float, b: float, c: float) -> MatrixData:
     p, r = (3, 8, -14, -32, 19), (36, 24, -361, -272, 1154, 871, -1256, -638, 509)
     return _algebraic(border(circ("a b b' c c' a' c' c b' b"), "1"), a=(p, a), b=(r, b), c=(r, c))
 
 
-def _c13(turns: float) -> Subject:
+def _c13(turns: float) -> MatrixData:
     return _algebraic(circ(by_sign(legendre(13), "1", "c", "c'")), c=((3, 1, -1), turns))
 
 
-def _gauss_blocks(p: int, multipliers: list[list[int]]) -> Subject:
+def _gauss_blocks(p: int, multipliers: list[list[int]]) -> MatrixData:
     squares = circ([k * k for k in range(p)])
     return _of_exponents(np.block([[m * squares for m in row] for row in multipliers]), p)
 
 
-def _stored(name: str) -> Subject:
+def _stored(name: str) -> MatrixData:
     return _of_exponents(*exponent_table(name))
 
 
 _STORED = "P7 S8 S9 N10B L14A BH21_3_3 BH21_3_7 BH21_3_19 BH28_2_109 BH28_2_278 B36"
 
-DEFINITIONS: dict[str, Callable[[], Subject]] = {
+DEFINITIONS: dict[str, Callable[[], MatrixData]] = {
     **{name: partial(_stored, name) for name in _STORED.split()},
     "S6": lambda: _of_exponents(border(circ([0, 1, 2, 2, 1]), 0), 3),
     "D6": lambda: affine.DEFINITIONS["D6_1"]().member(0),

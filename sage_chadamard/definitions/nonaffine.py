@@ -11,7 +11,7 @@ import numpy as np
 
 from ..exact.patterns import Pattern
 from .classical import circ, two_circulants
-from .families import Family, OutsideDomain, solved
+from .families import FamilyDefinition, OutsideDomain, solved
 from .karlsson import Karlsson
 from .lettered import Lettered, phase, turn
 
@@ -148,7 +148,7 @@ def _k9(zeta: Any) -> list[complex]:
     return [*_split((1 + complex(zeta)) / 2), *_split((1 - complex(zeta)) / 2)]
 
 
-DEFINITIONS: dict[str, Callable[[], Family]] = {
+DEFINITIONS: dict[str, Callable[[], FamilyDefinition]] = {
     "B6_1": lambda: Lettered(
         "t",
         Pattern.parse("xyz", B6),

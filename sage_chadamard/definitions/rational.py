@@ -12,8 +12,8 @@ import numpy as np
 from ..core.graph import Permutation
 from ..exact.functions import RationalDoubles, RationalMatrix
 from ..exact.main_thread import Sealed, on_main_thread
-from ..model.matrix_data import Subject
-from .families import WITNESS_ERROR, Family, Hull, OutsideDomain, misfit, of_doubles, solved
+from ..model.matrix_data import MatrixData
+from .families import WITNESS_ERROR, FamilyDefinition, Hull, OutsideDomain, misfit, of_doubles, solved
 
 _STARTS = 3
 
@@ -28,7 +28,7 @@ def _ask(source: Sealed, method: str, *arguments: Any) -> Any:
     return getattr(_matrix(source), method)(*arguments)
 
 
-class Rational(Family):
+class Rational(FamilyDefinition):
     def __init__(self, source: Sealed) -> None:
         """``source`` holds the matrix and the list of relations."""
         self.source = source
@@ -39,7 +39,7 @@ class Rational(Family):
     def order(self) -> int:
         return self._doubles.n
 
-    def member(self, *values: Any) -> Subject:
+    def member(self, *values: Any) -> MatrixData:
         turns = [complex(value).real for value in values]
         if np.abs(self._doubles.relations_at(turns)).max(initial=0) > 1e-6:
             raise OutsideDomain("a relation fails")
@@ -60,7 +60,7 @@ class Rational(Family):
             return _ask(self.source, "point_near", point.tolist()) or point.tolist()
         return point.tolist()
 
-    def witness(self, source: random.Random) -> Subject | None:
+    def witness(self, source: random.Random) -> MatrixData | None:
         point = self.draw(source)
         if self._doubles.conditions and (point := _ask(self.source, "point_near", point)) is None:
             return None
@@ -80,7 +80,7 @@ class Rational(Family):
         # The first letters are the variables themselves, which is all it takes if the entries are monomials.
         source, count = random.Random(0), len(self.parameters)
         for attempt in range(_STARTS if len(letters) > count else 1):
-            start = np.array(Family.draw(self, source)) if attempt else letters[:count]
+            start = np.array(FamilyDefinition.draw(self, source)) if attempt else letters[:count]
             point = solved(equations, start, accepted=0.05)
             if point is not None and self._doubles.conditions:
                 point = solved(self._doubles.relations_at, point)

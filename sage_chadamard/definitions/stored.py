@@ -14,9 +14,9 @@ from ..core.phases import Phases
 from ..equivalence.notions import ADJOINT, CONJUGATE, IDENTITY, TRANSPOSE, applied
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..model import builders
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from .branches import Branches
-from .families import Affine, Family, of_doubles
+from .families import Affine, FamilyDefinition, of_doubles
 from .literature import DATA
 from .named import at_constants
 
@@ -66,12 +66,12 @@ def pattern(data: dict[str, Any]) -> Pattern:
     return Pattern.of_products(data["letters"].split(), data["q"], data["pattern"])
 
 
-def matrix(name: str, known: Callable[[str], Subject]) -> Subject:
+def matrix(name: str, known: Callable[[str], MatrixData]) -> MatrixData:
     data = definition(name)
     if "of" in data:
-        subject = applied(_OPERATIONS[data["operation"]], known(data["of"]))
-        phases = subject.phases
-        return Subject(Phases(phases.entries, phases.precision, phases.butson)) if index()[name].status else subject
+        image = applied(_OPERATIONS[data["operation"]], known(data["of"]))
+        phases = image.phases
+        return MatrixData(Phases(phases.entries, phases.precision, phases.butson)) if index()[name].status else image
     if "exponents" in data:
         return builders.of_exponents(_integers(data["exponents"]), data["q"], len(data["exponents"]))
     if "constants" in data:
@@ -80,7 +80,7 @@ def matrix(name: str, known: Callable[[str], Subject]) -> Subject:
     return of_doubles(solved.doubles(np.exp(2j * np.pi * np.array(data["turns"])).tolist()))
 
 
-def family(name: str, known: Callable[[str], Subject | Family]) -> Family:
+def family(name: str, known: Callable[[str], MatrixData | FamilyDefinition]) -> FamilyDefinition:
     data = definition(name)
     if "transpose of" in data:
         other = known(data["transpose of"])
@@ -94,11 +94,13 @@ def family(name: str, known: Callable[[str], Subject | Family]) -> Family:
     return Affine(builders.of_exponents(found.roots, found.q, len(found.roots)), found.powers, found.letters)
 
 
-def _two_blocks(*parts: Subject | Family) -> Affine:
+def _two_blocks(*parts: MatrixData | FamilyDefinition) -> Affine:
     """Return [[A, DB], [A, -DB]], with the parameters of A, then of B, then the phases of the diagonal D after the
     first.
     """
-    bases = [part.base if isinstance(part, Affine) else part for part in parts if isinstance(part, (Affine, Subject))]
+    bases = [
+        part.base if isinstance(part, Affine) else part for part in parts if isinstance(part, (Affine, MatrixData))
+    ]
     m = bases[0].phases.n
     own: list[Any] = [part.directions if isinstance(part, Affine) else [] for part in parts]
     twists = [np.outer(np.eye(m, dtype=int)[k], np.ones(m, dtype=int)) for k in range(1, m)]

@@ -22,15 +22,15 @@ from ..exact.units import Undecided
 from ..model import builders
 from ..model.accuracy import examined
 from ..model.evidence import PROVED, Evidence, Result, weakest
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics.tolerance_range import ambiguity
 from ..support.errors import CertificationError, LimitError
 from ..support.progress import Progress
 from ..support.saving import saved
 from . import integer_spaces
-from .branching import Merging, pairs_of_lines
+from .branching import Branching, pairs_of_lines
 from .integer_spaces import Space
-from .maximal_families import Collection
+from .maximal_families import MaximalFamilies
 from .vanishing_unions import Arithmetic
 
 LARGEST_ORDER = 40
@@ -41,10 +41,10 @@ _SAMPLED_ELEMENTS = 20_000
 _OF_EXACT = 1e-11
 
 
-class Found(NamedTuple):
+class FamiliesFound(NamedTuple):
     """Each family as its directions through ``base``, and whether it is known to be maximal."""
 
-    base: Subject
+    base: MatrixData
     families: list[tuple[np.ndarray, bool]]
     complete: bool
     evidence: Evidence
@@ -74,18 +74,18 @@ class AffineFamilies(list[Any], Result):
         return f"{found} ({'; '.join([*notes, self._strength()])})"
 
 
-def _base(subject: Subject) -> Subject:
+def _base(data: MatrixData) -> MatrixData:
     """Return the matrix, or one that it stands for in which sums vanish to the last digit."""
-    if subject.is_exact or subject.guarantee or subject.phases.precision.is_of_doubles(subject.phases.n):
-        subject = examined(subject)
-        if subject.neighbour is None:
-            return subject
+    if data.is_exact or data.guarantee or data.phases.precision.is_of_doubles(data.phases.n):
+        data = examined(data)
+        if data.neighbour is None:
+            return data
     with suppress(CertificationError):
-        return certified(subject)
-    return refined(subject)[0]
+        return certified(data)
+    return refined(data)[0]
 
 
-def _terms(base: Subject) -> tuple[np.ndarray, Arithmetic, Evidence]:
+def _terms(base: MatrixData) -> tuple[np.ndarray, Arithmetic, Evidence]:
     """Number the terms of the inner products of all pairs of lines, so that equal ones have one number."""
     n, (first, second) = base.phases.n, pairs_of_lines(base.phases.n)
     if known := base.phases.butson:
@@ -140,33 +140,33 @@ def _directions(space: Space, n: int) -> np.ndarray:
     return np.reshape(sorted((max(row, [-k for k in row]) for row in rows), reverse=True), (-1, n, n))
 
 
-def affine_families(subject: Subject, seconds: float) -> Found:
-    n, deadline = subject.phases.n, monotonic() + seconds
+def affine_families(data: MatrixData, seconds: float) -> FamiliesFound:
+    n, deadline = data.phases.n, monotonic() + seconds
     if n > LARGEST_ORDER:
         raise LimitError(f"affine families are found only up to order {LARGEST_ORDER}")
-    if n == 1 or (subject.guarantee and subject.guarantee.isolated):
-        return Found(subject, [], True, PROVED)
+    if n == 1 or (data.guarantee and data.guarantee.isolated):
+        return FamiliesFound(data, [], True, PROVED)
     with Progress("looking for affine families"):
-        base = _base(subject)
-        is_true = subject.is_exact or (subject.guarantee and subject.phases.butson)
-        given = [] if is_true else [Evidence(examined(subject).phases.precision)]
+        base = _base(data)
+        is_true = data.is_exact or (data.guarantee and data.phases.butson)
+        given = [] if is_true else [Evidence(examined(data).phases.precision)]
         if base.phases.butson and not base.is_exact:
             base = builders.of_checked_exponents(*base.phases.butson[:2])
         (terms, arithmetic, evidence), (group, of_group) = _terms(base), routes.group(base)
         maps = [(permutation, own) for permutation, own in image_maps(base) if permutation]
         mirrors = _on_entries(np.array([range(2 * n), *(permutation for permutation, _ in maps)]))
-        merging = Merging(terms, arithmetic, _elements(group.generators, group.order, n), mirrors)
+        branching = Branching(terms, arithmetic, _elements(group.generators, group.order, n), mirrors)
         parts = [*given, evidence, of_group, *(own for _, own in maps)]
-        merging.deadline, evidence = deadline, Evidence(weakest(parts).precision)
+        branching.deadline, evidence = deadline, Evidence(weakest(parts).precision)
         try:
-            root = merging.settled(integer_spaces.whole_space(n))
+            root = branching.settled(integer_spaces.whole_space(n))
         except TimeoutError:
-            return Found(base, [], False, evidence)
+            return FamiliesFound(base, [], False, evidence)
         if root is None:
-            return Found(base, [], True, evidence)
-        search = Collection(merging, root)
+            return FamiliesFound(base, [], True, evidence)
+        maximal = MaximalFamilies(branching, root)
         # With only part of the group, two families might be images of one another.
-        complete = search.run(deadline) and (len(merging.elements) == group.order or len(search.found) < 2)
-    found = search.largest_first()
-    families = [(_directions(space, n), complete or search.is_maximal(space)) for space in found]
-    return Found(base, families, complete, evidence)
+        complete = maximal.run(deadline) and (len(branching.elements) == group.order or len(maximal.found) < 2)
+    found = maximal.largest_first()
+    families = [(_directions(space, n), complete or maximal.is_maximal(space)) for space in found]
+    return FamiliesFound(base, families, complete, evidence)

@@ -21,7 +21,7 @@ from ..support.errors import LimitError
 from ..support.progress import tick
 from . import integer_spaces
 from .integer_spaces import Space
-from .vanishing_unions import Arithmetic, Cancelling, Terms, cancelling
+from .vanishing_unions import Arithmetic, Terms, VanishingUnions, vanishing_unions
 
 _PRUNING_ELEMENTS = 24_000
 _NO_TESTS = np.zeros((0, 5), dtype=np.intc)
@@ -51,7 +51,7 @@ class Node(NamedTuple):
         return list(chain(*self.choices.values()))
 
 
-class Merging:
+class Branching:
     """``terms`` numbers the terms of the inner products, for the pairs of rows and then of columns.
 
     ``elements`` are automorphisms as permutations of the entries, and ``mirrors`` are maps onto the conjugate or the
@@ -67,7 +67,7 @@ class Merging:
         self._pruning = mirrors.astype(np.int16)[chosen[:, None] % len(mirrors), elements[chosen // len(mirrors)]]
         self._weights = self.random.integers(1 << 63, size=self.n**2)
         self._demands: dict[tuple[int, bytes, bytes], tuple[np.ndarray, list[Choice]]] = {}
-        self._ways: dict[tuple[Terms, ...], Cancelling] = {}
+        self._ways: dict[tuple[Terms, ...], VanishingUnions] = {}
 
     def _differences(self, basis: np.ndarray) -> np.ndarray:
         return basis[..., self._first] - basis[..., self._second]
@@ -77,12 +77,12 @@ class Merging:
         differences = self._differences(self._weights[: len(space.basis)] @ space.basis)
         return (differences[:, :, None] == differences[:, None]).argmax(axis=2).astype(np.uint8)
 
-    def ways(self, pair: int, groups: Iterable[list[int]]) -> tuple[list[list[int]], Cancelling]:
+    def ways(self, pair: int, groups: Iterable[list[int]]) -> tuple[list[list[int]], VanishingUnions]:
         """Return these groups of places of a pair in a standard order, and how they can cancel."""
         own = self._terms[pair]
         key, ordered = zip(*sorted((tuple(sorted([own[j] for j in group])), group) for group in groups))
         if key not in self._ways:
-            self._ways[key] = cancelling(key, self._arithmetic)
+            self._ways[key] = vanishing_unions(key, self._arithmetic)
         return list(ordered), self._ways[key]
 
     def _demanded(self, pair: int, classes: bytes, walls: bytes) -> tuple[np.ndarray, list[Choice]]:

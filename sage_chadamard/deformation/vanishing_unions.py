@@ -27,7 +27,7 @@ class Arithmetic(NamedTuple):
     vanishes: Callable[[list[int]], bool]
 
 
-class Cancelling(NamedTuple):
+class VanishingUnions(NamedTuple):
     """The least ``unions`` of groups that have the sum 0, as rows of flags.
 
     Any function of the groups that is constant on the parts of a partition into such unions satisfies ``equations``.
@@ -67,7 +67,7 @@ def _too_many() -> LimitError:
     return LimitError("the terms of an inner product cancel in too many ways to list its affine families")
 
 
-def cancelling(groups: Sequence[Terms], arithmetic: Arithmetic) -> Cancelling:
+def vanishing_unions(groups: Sequence[Terms], arithmetic: Arithmetic) -> VanishingUnions:
     values, tolerance, vanishes = arithmetic
     places: dict[Terms, list[int]] = {}
     for k, group in enumerate(groups):
@@ -89,4 +89,4 @@ def cancelling(groups: Sequence[Terms], arithmetic: Arithmetic) -> Cancelling:
     equations = integer_spaces.kernel(np.eye(len(groups), dtype=np.int64), flags.T.astype(np.int64))
     unmet = np.flatnonzero(~flags[flags.sum(axis=1) == 1].any(axis=0))
     options = flags[flags[:, unmet[flags[:, unmet].sum(axis=0).argmin()]]] if len(unmet) else None
-    return Cancelling(flags, equations, options)
+    return VanishingUnions(flags, equations, options)

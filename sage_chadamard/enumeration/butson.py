@@ -16,7 +16,7 @@ from ..equivalence.notions import check_notion
 from ..kernels._enumeration import LARGEST_N, LARGEST_Q
 from ..support.arguments import whole_number
 from ..support.errors import EnumerationError, LimitError
-from .checkpoints import Ledger
+from .checkpoints import Checkpoints
 from .obstructions import obstruction
 from .rectangles import Cell, free_memory
 from .results import Census, DoubleCount, Enumeration, enumeration
@@ -83,20 +83,20 @@ def enumerated(
     theorem = obstruction(*cell)
     if not theorem and (cell.n > LARGEST_N or cell.q > LARGEST_Q):
         raise LimitError(f"{cell} is past the limits of the enumeration, which are n = {LARGEST_N} and q = {LARGEST_Q}")
-    with assembled(jobs, executor) as crew, opened_to_write(path, up_to) as store:
+    with assembled(jobs, executor) as pool, opened_to_write(path, up_to) as store:
         if theorem:
             yield Census(*cell, up_to, 0, 0, 0, theorem, (), (), None), ()
         elif cell.n == 1:
-            ledger = of_order_one(cell, store, path is not None)
-            yield _census(cell, up_to, ledger, 1, []), ledger.classes()
+            checkpoints = of_order_one(cell, store, path is not None)
+            yield _census(cell, up_to, checkpoints, 1, []), checkpoints.classes()
         else:
             depths = _depths(cell, depth, confirm)
             try:
-                runs = [Run(cell, rows, crew, store, path is not None) for rows in depths]
+                runs = [Run(cell, rows, pool, store, path is not None) for rows in depths]
             finally:
                 free_memory()
             checks = [check for run in runs for check in run.checks]
-            yield _census(cell, up_to, runs[0].ledger, depths[0], checks), runs[0].ledger.classes()
+            yield _census(cell, up_to, runs[0].checkpoints, depths[0], checks), runs[0].checkpoints.classes()
 
 
 def _depths(cell: Cell, depth: int | None, confirm: bool) -> list[int]:
@@ -109,21 +109,24 @@ def _depths(cell: Cell, depth: int | None, confirm: bool) -> list[int]:
     return [first, *others[:1]] if confirm else [first]
 
 
-def _census(cell: Cell, up_to: str, ledger: Ledger, depth: int, checks: list[DoubleCount]) -> Census:
+def _census(cell: Cell, up_to: str, checkpoints: Checkpoints, depth: int, checks: list[DoubleCount]) -> Census:
     """Compare a run with the others of its cell in the store and with the literature, and return its totals."""
-    (n, q), others, published = cell, ledger.other_runs(), published_count(*cell)
+    (n, q), others, published = cell, checkpoints.other_runs(), published_count(*cell)
     for other, differences in others:
         if differences:
             raise EnumerationError(
                 f"the count of {cell} fails its check, so none is given: {differences} of its classes came from just "
                 f"one of the runs with seeds of {depth} and of {other} rows"
             )
-    if published and published.classes != ledger.found:
+    if published and published.classes != checkpoints.found:
         raise EnumerationError(
-            f"{cell} came to {ledger.found} classes, but {published.classes} are published in {published.reference}"
+            f"{cell} came to {checkpoints.found} classes, "
+            f"but {published.classes} are published in {published.reference}"
         )
     # Pairs of monomial matrices act modulo scalars, and the stabiliser of a matrix is its group.
-    matrices = int(math.factorial(n) ** 2 * q ** (2 * n - 1) * ledger.mass())
+    matrices = int(math.factorial(n) ** 2 * q ** (2 * n - 1) * checkpoints.mass())
     depths = (depth, *(other for other, _ in others))
     reference = published.reference if published else None
-    return Census(n, q, up_to, ledger.class_count(), ledger.found, matrices, None, depths, tuple(checks), reference)
+    return Census(
+        n, q, up_to, checkpoints.class_count(), checkpoints.found, matrices, None, depths, tuple(checks), reference
+    )

@@ -14,7 +14,7 @@ from ..classification.results import EquivalenceClass
 from ..classification.store import Store
 from ..equivalence.canonical import KEY_SCHEME
 from ..formats.documents import FORMAT, VERSION
-from ..matrix import of_subject
+from ..matrix import of_data
 from ..model.builders import of_checked_exponents
 from ..support.errors import AmbiguousToleranceError, StoreError
 from .rectangles import Cell, Find, find_of
@@ -41,7 +41,7 @@ class Position(NamedTuple):
     mass: Fraction = Fraction()
 
 
-class Ledger:
+class Checkpoints:
     """The run of one cell from seeds of one depth. ``plan`` identifies the seeds and their order."""
 
     def __init__(self, store: Store, is_kept: bool, cell: Cell, depth: int, plan: str) -> None:
@@ -99,10 +99,10 @@ class Ledger:
         """Count a monomial class among the store's own, as ``classify`` would count one matrix."""
         number, tolerance = self._store.with_key(key), None
         if number is None:
-            matrix = of_subject(of_checked_exponents(self._cell.array(exponents), self._cell.q), str(self._cell))
+            matrix = of_data(of_checked_exponents(self._cell.array(exponents), self._cell.q), str(self._cell))
             # Between two noisy classes that it might belong to, an exact matrix stands for itself.
             with suppress(AmbiguousToleranceError):
-                number, tolerance = self._store.search(matrix, key)
+                number, tolerance = self._store.locate(matrix, key)
             number = number or self._store.add_class(matrix, key, order)
         self._store.grow(number, 1, tolerance)
 

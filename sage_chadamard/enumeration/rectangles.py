@@ -66,24 +66,24 @@ class _Idle(threading.local):
     """A thread's last search, whose lists of rows save time on the next batch and never change a result."""
 
     def __init__(self) -> None:
-        self.searches: dict[tuple[Cell, bool], _enumeration.Search] = {}
+        self.enumerators: dict[tuple[Cell, bool], _enumeration.Enumerator] = {}
 
 
 _idle = _Idle()
 
 
 def free_memory() -> None:
-    _idle.searches = {}
+    _idle.enumerators = {}
 
 
 @contextmanager
-def _searching(cell: Cell) -> Iterator[_enumeration.Search]:
+def _enumerator(cell: Cell) -> Iterator[_enumeration.Enumerator]:
     has_avx2 = _kernels.has_avx2()
-    search = _idle.searches.get((cell, has_avx2))
+    enumerator = _idle.enumerators.get((cell, has_avx2))
     free_memory()
     try:
-        yield (search := search or _enumeration.Search(*cell, has_avx2, tick))
-        _idle.searches[cell, has_avx2] = search
+        yield (enumerator := enumerator or _enumeration.Enumerator(*cell, has_avx2, tick))
+        _idle.enumerators[cell, has_avx2] = enumerator
     except OverflowError as error:
         raise LimitError(f"{cell} is out of reach: {error}") from None
     except AssertionError as error:
@@ -91,21 +91,21 @@ def _searching(cell: Cell) -> Iterator[_enumeration.Search]:
 
 
 def measures(cell: Cell, rectangles: Iterable[bytes]) -> list[Measure]:
-    with _searching(cell) as search:
-        return [Measure(*search.measure(rectangle)) for rectangle in rectangles]
+    with _enumerator(cell) as enumerator:
+        return [Measure(*enumerator.measure(rectangle)) for rectangle in rectangles]
 
 
 def last_rows(cell: Cell, rectangles: Iterable[bytes]) -> list[bytes]:
     """Return for each rectangle the rows that make its children, one after another."""
-    with _searching(cell) as search:
-        return [search.children(rectangle) for rectangle in rectangles]
+    with _enumerator(cell) as enumerator:
+        return [enumerator.children(rectangle) for rectangle in rectangles]
 
 
 def completions(cell: Cell, up_to: str, seeds: Iterable[Seed]) -> tuple[Fraction, list[Find]]:
     """Return the mass of the seeds, which is the sum of 1 / |Aut| over their classes, and what they complete to."""
-    with _searching(cell) as search:
-        symmetries = Counter(search.complete(seed.rectangle) for seed in seeds)
-        found = search.take_classes()
+    with _enumerator(cell) as enumerator:
+        symmetries = Counter(enumerator.complete(seed.rectangle) for seed in seeds)
+        found = enumerator.take_classes()
     mass = sum((Fraction(times * conjugates, order) for (order, conjugates), times in symmetries.items()), Fraction())
     return mass, [find_of(cell, up_to, exponents, order, _share(order, weights)) for exponents, order, weights in found]
 

@@ -9,10 +9,10 @@ from fractions import Fraction
 from functools import partial
 
 from ..classification.store import Store
-from ..classification.workers import Crew
+from ..classification.workers import WorkerPool
 from ..support.errors import EnumerationError
 from ..support.progress import Progress
-from .checkpoints import Ledger, Position
+from .checkpoints import Checkpoints, Position
 from .rectangles import METHOD, Cell, Seed, completions, find_of, last_rows, measures
 from .results import DoubleCount
 
@@ -25,17 +25,17 @@ class Run:
     The mass of some classes is the sum of 1 / |Aut| over them.
     """
 
-    def __init__(self, cell: Cell, depth: int, crew: Crew, store: Store, is_kept: bool) -> None:
-        self._cell, self._depth, self._crew, self._up_to = cell, depth, crew, store.up_to
+    def __init__(self, cell: Cell, depth: int, pool: WorkerPool, store: Store, is_kept: bool) -> None:
+        self._cell, self._depth, self._pool, self._up_to = cell, depth, pool, store.up_to
         self.checks: list[DoubleCount] = []
         parents, seed_mass = self._parents()
         plan = hashlib.sha256(b"%d:" % METHOD + b"".join(parents)).hexdigest()
-        self.ledger = Ledger(store, is_kept, cell, depth, plan)
-        if not self.ledger.is_finished:
+        self.checkpoints = Checkpoints(store, is_kept, cell, depth, plan)
+        if not self.checkpoints.is_finished:
             self._complete(parents, seed_mass)
-        self._check(f"mass of {depth} rows", self.ledger.position.mass, seed_mass)
-        self._check("classes of weight 1/|Aut|", self.ledger.whole_shares(), self.ledger.found)
-        self.ledger.finish()
+        self._check(f"mass of {depth} rows", self.checkpoints.position.mass, seed_mass)
+        self._check("classes of weight 1/|Aut|", self.checkpoints.whole_shares(), self.checkpoints.found)
+        self.checkpoints.finish()
 
     def _check(self, what: str, counted: Fraction | int, expected: Fraction | int) -> None:
         self.checks.append(DoubleCount(self._depth, what, Fraction(counted), Fraction(expected)))
@@ -68,7 +68,7 @@ class Run:
         """Return the mass of a level, and that of the next."""
         own = following = Fraction()
         with self._preparing(2 * rows - 1, len(level)) as progress:
-            for batch, found in self._crew.results(partial(measures, self._cell), level):
+            for batch, found in self._pool.results(partial(measures, self._cell), level):
                 own += sum(Fraction(m.conjugates, m.order) for m in found)
                 following += sum(Fraction(m.conjugates * m.orthogonal, m.order * (rows + 1)) for m in found)
                 progress.reach(progress.done + len(batch))
@@ -76,7 +76,7 @@ class Run:
 
     def _children(self, parents: list[bytes], start: Position) -> Generator[Seed, None, None]:
         n, parent = self._cell.n, start.parent
-        with closing(self._crew.results(partial(last_rows, self._cell), parents[parent:])) as results:
+        with closing(self._pool.results(partial(last_rows, self._cell), parents[parent:])) as results:
             for batch, found in results:
                 for rectangle, rows in zip(batch, found):
                     for place in range(start.place if parent == start.parent else 0, len(rows) // n):
@@ -84,31 +84,33 @@ class Run:
                     parent += 1
 
     def _complete(self, parents: list[bytes], seed_mass: Fraction) -> None:
-        ledger, work = self.ledger, partial(completions, self._cell, self._up_to)
+        checkpoints, work = self.checkpoints, partial(completions, self._cell, self._up_to)
 
         def status() -> tuple[str, int]:
-            classes = f"{ledger.found} {'monomial ' * (self._up_to != 'monomial')}class{'es' * (ledger.found != 1)}"
-            return f"{self._cell}: {classes} so far,", _PROGRESS_STEPS * ledger.position.mass // (seed_mass or 1)
+            classes = (
+                f"{checkpoints.found} {'monomial ' * (self._up_to != 'monomial')}class{'es' * (checkpoints.found != 1)}"
+            )
+            return f"{self._cell}: {classes} so far,", _PROGRESS_STEPS * checkpoints.position.mass // (seed_mass or 1)
 
         words, done = status()
         with (
             Progress(words, _PROGRESS_STEPS, done) as progress,
-            closing(self._children(parents, ledger.position)) as seeds,
-            closing(self._crew.results(work, seeds)) as results,
+            closing(self._children(parents, checkpoints.position)) as seeds,
+            closing(self._pool.results(work, seeds)) as results,
         ):
             for batch, (mass, finds) in results:
-                last, before = batch[-1], ledger.position
-                ledger.record(
+                last, before = batch[-1], checkpoints.position
+                checkpoints.record(
                     finds, Position(last.parent, last.place + 1, before.seeds + len(batch), before.mass + mass)
                 )
                 progress.words, done = status()
                 progress.reach(done)
 
 
-def of_order_one(cell: Cell, store: Store, is_kept: bool) -> Ledger:
+def of_order_one(cell: Cell, store: Store, is_kept: bool) -> Checkpoints:
     """The one class of order 1 has no two rows to search from."""
-    ledger = Ledger(store, is_kept, cell, 1, "")
-    if not ledger.found:
-        ledger.record([find_of(cell, store.up_to, bytes(1), 1, "1")], Position(1, 0, 1, Fraction(1)))
-    ledger.finish()
-    return ledger
+    checkpoints = Checkpoints(store, is_kept, cell, 1, "")
+    if not checkpoints.found:
+        checkpoints.record([find_of(cell, store.up_to, bytes(1), 1, "1")], Position(1, 0, 1, Fraction(1)))
+    checkpoints.finish()
+    return checkpoints

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from ..core import butson
-from ..core.pivot_search import Found, Transporter
+from ..core.pivot_search import GroupData, Transporter
 from ..groups import export, permutations, session, structure
 from ..groups.permutations import Pair
 from ..groups.semidirect import SemidirectCheck, check_semidirect
 from ..groups.syntax import group_code
 from ..model.evidence import Evidence, Result
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.arguments import positive_real, whole_number
 from ..support.display import latex_structure, latex_text
 from ..support.errors import StructureTimeoutWarning
@@ -44,8 +44,8 @@ class Automorphisms(Result):
     _title, _symbol = "Automorphism group", r"\mathrm{Aut}(H)"
     _meaning: str | None = None
 
-    def __init__(self, subject: Subject, found: Found, evidence: Evidence) -> None:
-        self._subject, self._found, self._evidence = subject, found, evidence
+    def __init__(self, data: MatrixData, found: GroupData, evidence: Evidence) -> None:
+        self._data, self._found, self._evidence = data, found, evidence
 
     def order(self) -> int:
         """Return the exact order, as a Python integer.
@@ -83,14 +83,14 @@ class Automorphisms(Result):
         return all(self._holds(generator) for generator in self._found.generators)
 
     def _holds(self, permutation: list[int]) -> bool:
-        left, right = certificates.monomial_pair(self._subject, self._subject, self._transporter(permutation))
-        return certificates.holds(self._subject, self._subject, left, right, self._evidence)
+        left, right = certificates.monomial_pair(self._data, self._data, self._transporter(permutation))
+        return certificates.holds(self._data, self._data, left, right, self._evidence)
 
     def _transporter(self, permutation: list[int]) -> Transporter:
         return Transporter(permutation, self._found.pivot, 0.0)
 
     def _element(self, element: Any) -> Transporter:
-        permutation = permutations.as_permutation(element, self._subject.phases.n)
+        permutation = permutations.as_permutation(element, self._data.phases.n)
         if not self._holds(permutation):
             raise ValueError(f"{element!r:.80} is not an automorphism")
         return self._transporter(permutation)
@@ -107,7 +107,7 @@ class Automorphisms(Result):
             >>> len(pairs), all(np.allclose(X @ H.numpy() @ Y.conj().T, H.numpy()) for X, Y in pairs)
             (12, True)
         """
-        return certificates.monomial_pair(self._subject, self._subject, self._element(element))
+        return certificates.monomial_pair(self._data, self._data, self._element(element))
 
     def monomial_matrices(self, element: Any) -> tuple[Any, Any]:
         """Return the same pair as Sage matrices, over an exact ring if the entries are exact.
@@ -120,7 +120,7 @@ class Automorphisms(Result):
             >>> X * H.matrix() == H.matrix() * Y
             True
         """
-        return certificates.sage_monomial_pair(self._subject, self._subject, self._element(element))
+        return certificates.sage_monomial_pair(self._data, self._data, self._element(element))
 
     def entry_orbits(self) -> list[list[tuple[int, int]]]:
         """Return the orbits on the entries (i, j), 0-based, in the order of their first entries.
@@ -132,7 +132,7 @@ class Automorphisms(Result):
             [6, 30]
         """
         orbits: dict[int, list[tuple[int, int]]] = {}
-        for (i, j), first in np.ndenumerate(invariants.entry_orbits(self._subject, self._found.generators)):
+        for (i, j), first in np.ndenumerate(invariants.entry_orbits(self._data, self._found.generators)):
             orbits.setdefault(first, []).append((i, j))
         return list(orbits.values())
 
@@ -148,7 +148,7 @@ class Automorphisms(Result):
             >>> [A.permutation_group(on).order() for on in ("rows", "entries")]
             [6, 18]
         """
-        return permutations.action(self._found.generators, self._subject.phases.n, on)
+        return permutations.action(self._found.generators, self._data.phases.n, on)
 
     def stabiliser(self, row: int, column: int) -> Any:
         """Return the subgroup that fixes an entry.
@@ -165,7 +165,7 @@ class Automorphisms(Result):
             >>> hadamard_matrices.F5().automorphisms().stabiliser(0, 0).order()
             4
         """
-        n = self._subject.phases.n
+        n = self._data.phases.n
         i, j = invariants.checked_entry(n, row, column)
         return self.permutation_group().stabilizer(i + 1).stabilizer(n + j + 1)
 
@@ -206,22 +206,22 @@ class Automorphisms(Result):
             >>> A.class_size(), A.class_size(4)
             (768, 98304)
         """
-        phases = self._subject.phases
+        phases = self._data.phases
         if phases.butson is None or (roots := self._roots()) is None:
             raise ValueError("only a Butson class has finitely many matrices over roots of unity")
         q = _multiple(q, phases.butson.q, roots[1])
         return math.factorial(phases.n) ** 2 * q ** (2 * phases.n - 1) // self.order()
 
     def _roots(self) -> tuple[np.ndarray, int] | None:
-        roots = self._subject.phases.butson
+        roots = self._data.phases.butson
         if roots is None:
             return None
-        own = self._subject.exponents()
+        own = self._data.exponents()
         return own if own is not None and own[1] <= butson.LARGEST_Q else (roots.exponents, roots.q)
 
     def _shape(self) -> structure.Description:
-        find = partial(structure.shape, self._found.generators, self.order(), self._subject.phases.n)
-        return self._subject.description(self.order(), "shape", find) or find()
+        find = partial(structure.shape, self._found.generators, self.order(), self._data.phases.n)
+        return self._data.description(self.order(), "shape", find) or find()
 
     def shape(self) -> str:
         """Return a short description that is quick for any group, and the same for equivalent matrices.
@@ -241,8 +241,8 @@ class Automorphisms(Result):
         if time_limit is None and not structure.is_nice_within_reach(generators, order):
             return self._shape(), False
         seconds = structure.TIME_LIMIT if time_limit is None else positive_real(time_limit, "the time limit")
-        describe = partial(structure.describe, generators, order, self._subject.phases.n, seconds)
-        found = self._subject.description(order, "nice", describe) or describe()
+        describe = partial(structure.describe, generators, order, self._data.phases.n, seconds)
+        found = self._data.description(order, "nice", describe) or describe()
         return found, found.method != "nice"
 
     def structure(self, time_limit: float | None = None) -> str:
@@ -297,10 +297,10 @@ class Automorphisms(Result):
             >>> A.semidirect_check(A.stabiliser(0, 0), shifts)
             Not a semidirect product: the subgroup is not normal
         """
-        return check_semidirect(self._found.generators, self._subject.phases.n, normal, complement)
+        return check_semidirect(self._found.generators, self._data.phases.n, normal, complement)
 
     def _gap_record(self, name: str) -> str:
-        phases, generators = self._subject.phases, self._found.generators
+        phases, generators = self._data.phases, self._found.generators
         fields: dict[str, Any] = {"groupIs": self._meaning} if self._meaning else {}
         fields |= {"proved": self.proved, "tolerance": self.tolerance}
         if (roots := self._roots()) is not None:
@@ -352,7 +352,7 @@ class Automorphisms(Result):
         return f"{self._title} of order {self.order()} ({self._strength()})"
 
     def _latex_(self) -> str:
-        known = self._subject.description(self.order(), "nice") or self._subject.description(self.order(), "shape")
+        known = self._data.description(self.order(), "nice") or self._data.description(self.order(), "shape")
         shape = rf"{self._symbol} \cong {latex_structure(known.text)},\quad " if known else ""
         notes = f"{self._meaning}; {self._strength()}" if self._meaning else self._strength()
         return rf"{shape}|{self._symbol}| = {self.order()}\quad {latex_text(f'({notes})')}"

@@ -14,7 +14,7 @@ from ..core.pivot_search import SMALL_ORDER, least_pivot
 from ..kernels import _kernels
 from ..model.accuracy import judged
 from ..model.builders import of_checked_exponents
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from . import routes
 from .notions import applied, operations
 
@@ -24,8 +24,8 @@ KEY_SCHEME = f"ch1-nauty{NAUTY_VERSION}"
 _REMEMBERED_BYTES = 1 << 21
 
 
-def _least_exponents(subject: Subject, up_to: str) -> np.ndarray:
-    forms = [routes.canonical_exponents(applied(operation, subject)) for operation in operations(up_to, subject)]
+def _least_exponents(data: MatrixData, up_to: str) -> np.ndarray:
+    forms = [routes.canonical_exponents(applied(operation, data)) for operation in operations(up_to, data)]
     return forms[0] if len(forms) == 1 else min(forms, key=_digits)
 
 
@@ -33,13 +33,13 @@ def _digits(exponents: np.ndarray) -> bytes:
     return exponents.astype(">u2").tobytes()
 
 
-def canonical_key(subject: Subject, up_to: str) -> str:
-    if (subject := judged(subject)).phases.butson is None:
+def canonical_key(data: MatrixData, up_to: str) -> str:
+    if (data := judged(data)).phases.butson is None:
         raise ValueError(
             "only Butson classes have a canonical key, since rounding other phases has boundaries; "
             "use is_equivalent or classify"
         )
-    return _key(_digits(_least_exponents(subject, up_to)), subject.phases.n, subject.phases.butson.q, up_to)
+    return _key(_digits(_least_exponents(data, up_to)), data.phases.n, data.phases.butson.q, up_to)
 
 
 def _key(digits: bytes, n: int, q: int, up_to: str) -> str:
@@ -86,23 +86,23 @@ class Keys:
         return key, order
 
 
-def canonical_form(subject: Subject, up_to: str) -> Subject:
-    if (subject := judged(subject)).phases.butson is not None:
-        return of_checked_exponents(_least_exponents(subject, up_to), subject.phases.butson.q)
-    least, *others = (_relabelled(applied(operation, subject)) for operation in operations(up_to, subject))
+def canonical_form(data: MatrixData, up_to: str) -> MatrixData:
+    if (data := judged(data)).phases.butson is not None:
+        return of_checked_exponents(_least_exponents(data, up_to), data.phases.butson.q)
+    least, *others = (_relabelled(applied(operation, data)) for operation in operations(up_to, data))
     for form in others:
         if _precedes(form, least):
             least = form
     return least
 
 
-def _relabelled(subject: Subject) -> Subject:
-    n, labelling = subject.phases.n, routes.group(subject, canonical=True)[0].labelling
+def _relabelled(data: MatrixData) -> MatrixData:
+    n, labelling = data.phases.n, routes.group(data, canonical=True)[0].labelling
     assert labelling is not None
-    return subject.derived("permuted", labelling[:n], [v - n for v in labelling[n:]]).derived("dephased")
+    return data.derived("permuted", labelling[:n], [v - n for v in labelling[n:]]).derived("dephased")
 
 
-def _precedes(form: Subject, other: Subject) -> bool:
+def _precedes(form: MatrixData, other: MatrixData) -> bool:
     ceiling = form.phases.precision.ceiling
     mine, theirs = form.phases.unit.ravel(), other.phases.unit.ravel()
     for k in np.flatnonzero(np.abs(mine - theirs) > ceiling)[:1]:

@@ -15,7 +15,7 @@ from ..exact.runtime import double_matrix, sage_matrix
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
 from ..model.evidence import Evidence, Result, of_roots
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics.distance import OF_A_SYMMETRY
 from ..support.display import LARGEST_DISPLAYED, latex_array, latex_root, latex_rows, latex_text
 from ..support.saving import saved
@@ -27,7 +27,7 @@ from .notions import Operation, applied
 _SLACK = 3
 
 
-def monomial_pair(source: Subject, target: Subject, found: Transporter) -> tuple[np.ndarray, np.ndarray]:
+def monomial_pair(source: MatrixData, target: MatrixData, found: Transporter) -> tuple[np.ndarray, np.ndarray]:
     """Return monomial X and Y with source = X target Y†."""
     rows, columns = as_pair(found.permutation)
     a, b = found.pivot
@@ -38,8 +38,8 @@ def monomial_pair(source: Subject, target: Subject, found: Transporter) -> tuple
     return left, right
 
 
-def sage_monomial_pair(source: Subject, target: Subject, found: Transporter) -> tuple[Any, Any]:
-    """As ``monomial_pair``, in Sage: over an exact ring if both subjects are exact, and over CDF otherwise."""
+def sage_monomial_pair(source: MatrixData, target: MatrixData, found: Transporter) -> tuple[Any, Any]:
+    """As ``monomial_pair``, in Sage: over an exact ring if both matrices are exact, and over CDF otherwise."""
     exact = source.provable(), target.provable()
     if exact[0] and exact[1]:
         with suppress(Undecided):
@@ -63,7 +63,7 @@ def _exact_monomial_pair(mine: Entries, theirs: Entries, found: Transporter) -> 
     return left, right
 
 
-def _exact_latex(source: Subject, target: Subject, found: Transporter) -> list[str]:
+def _exact_latex(source: MatrixData, target: MatrixData, found: Transporter) -> list[str]:
     """Typeset X and Y by roots of unity where they are those, and otherwise by the entries of the two matrices."""
     (rows, columns), (a, b) = as_pair(found.permutation), found.pivot
     n = len(rows)
@@ -87,7 +87,7 @@ def _exact_latex(source: Subject, target: Subject, found: Transporter) -> list[s
     return [left, right + rf"\quad {legend}" * any("h_" in text for text in scalars)]
 
 
-def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray, evidence: Evidence) -> bool:
+def holds(source: MatrixData, target: MatrixData, left: np.ndarray, right: np.ndarray, evidence: Evidence) -> bool:
     n = source.phases.n
     permutation: list[int] = []
     for factor in (np.asarray(left), np.asarray(right)):
@@ -105,7 +105,7 @@ def holds(source: Subject, target: Subject, left: np.ndarray, right: np.ndarray,
     return evidence.question is not None or _holds_exactly(source, target, permutation, evidence.precision is None)
 
 
-def _holds_exactly(source: Subject, target: Subject, permutation: list[int], is_proved: bool) -> bool:
+def _holds_exactly(source: MatrixData, target: MatrixData, permutation: list[int], is_proved: bool) -> bool:
     """Where no exact check is possible, a map passes if it is not called proved, or if a matrix is numerical."""
     mine, theirs = source.phases.butson, target.phases.butson
     if mine and theirs and of_roots(source, target):
@@ -141,7 +141,7 @@ class Certificate(Result):
     """
 
     def __init__(
-        self, source: Subject, target: Subject, operation: Operation, found: Transporter, evidence: Evidence
+        self, source: MatrixData, target: MatrixData, operation: Operation, found: Transporter, evidence: Evidence
     ) -> None:
         self._source, self._target, self._found, self._evidence = source, target, found, evidence
         self.operation = operation
@@ -205,5 +205,5 @@ class Certificate(Result):
         return f"${self._latex_()}$"
 
 
-def target_of(certificate: Certificate) -> Subject:
+def target_of(certificate: Certificate) -> MatrixData:
     return certificate._target

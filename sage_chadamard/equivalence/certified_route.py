@@ -13,20 +13,20 @@ import numpy as np
 
 from ..core.graph import Permutation
 from ..core.phases import dephase
-from ..core.pivot_search import Found, Transporter, Unsettled, search, transporter
+from ..core.pivot_search import GroupData, Transporter, Unsettled, search, transporter
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
 from ..model.existence_bounds import LEAST_ISOLATION, Guarantee, Move
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 
 # Isolation was proved at one pivot, and moving the pivot can lose a factor of 4.
 _NEAR = LEAST_ISOLATION / 10
 
 
-def applies(*subjects: Subject) -> bool:
+def applies(*matrices: MatrixData) -> bool:
     """Say whether all are true Hadamard matrices, and one of them by an existence proof."""
-    return any(s.guarantee for s in subjects) and all(s.guarantee or s.is_exact for s in subjects)
+    return any(s.guarantee for s in matrices) and all(s.guarantee or s.is_exact for s in matrices)
 
 
 def _is_same_point(mine: Guarantee | None, theirs: Guarantee | None, rows: list[int], columns: list[int]) -> bool:
@@ -36,23 +36,23 @@ def _is_same_point(mine: Guarantee | None, theirs: Guarantee | None, rows: list[
     return mine.torus.is_rephasing_of(theirs.torus.permuted(rows, columns))
 
 
-def _has_move(subject: Subject, move: Move) -> bool:
-    image = subject.image(-1 if move.conjugates else 1, move.transposes)
-    if subject.is_exact and (mine := subject.provable()) and image.exact:
+def _has_move(data: MatrixData, move: Move) -> bool:
+    image = data.image(-1 if move.conjugates else 1, move.transposes)
+    if data.is_exact and (mine := data.provable()) and image.exact:
         with suppress(Undecided):
-            return proofs.maps_to(mine, image.exact, [*move.rows, *(subject.phases.n + j for j in move.columns)])
-    return _is_same_point(subject.guarantee, image.guarantee, move.rows, move.columns)
+            return proofs.maps_to(mine, image.exact, [*move.rows, *(data.phases.n + j for j in move.columns)])
+    return _is_same_point(data.guarantee, image.guarantee, move.rows, move.columns)
 
 
-def _is_alone(subject: Subject, near: Subject) -> bool:
-    """Say whether a true matrix that is very near to the subject must be a rephasing of it."""
-    if (guarantee := subject.guarantee) is None:
+def _is_alone(data: MatrixData, near: MatrixData) -> bool:
+    """Say whether a true matrix that is very near to the matrix must be a rephasing of it."""
+    if (guarantee := data.guarantee) is None:
         return False
     moves = guarantee.rigid_under
     return guarantee.isolated or (bool(moves) and all(_has_move(near, move) for move in moves))
 
 
-def maps_to(source: Subject, target: Subject, permutation: Permutation) -> bool:
+def maps_to(source: MatrixData, target: MatrixData, permutation: Permutation) -> bool:
     """Say whether the guarantees prove that ``target``, once permuted, is a rephasing of ``source``."""
     rows, columns = as_pair(permutation)
     if _is_same_point(source.guarantee, target.guarantee, rows, columns):
@@ -62,16 +62,16 @@ def maps_to(source: Subject, target: Subject, permutation: Permutation) -> bool:
     return bool(is_near) and (_is_alone(source, image) or _is_alone(image, source))
 
 
-def group(subject: Subject) -> Found:
+def group(data: MatrixData) -> GroupData:
     """Return the group, or raise ``Undecided``."""
     with suppress(Unsettled):
-        found = search(subject.phases.rounded_pivots())
-        if all(maps_to(subject, subject, generator) for generator in found.generators):
+        found = search(data.phases.rounded_pivots())
+        if all(maps_to(data, data, generator) for generator in found.generators):
             return found
     raise Undecided
 
 
-def equivalence(source: Subject, target: Subject) -> Transporter | None:
+def equivalence(source: MatrixData, target: MatrixData) -> Transporter | None:
     """Return a true map or a proved ``None``, or raise ``Undecided``."""
 
     def automorphisms() -> list[Permutation]:

@@ -14,7 +14,7 @@ from ..core.phases import dephase
 from ..groups.permutations import as_pair
 from ..model.accuracy import examined, judged
 from ..model.evidence import QUESTIONS, Evidence, Result, weakest
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError, LimitError
 from ..support.saving import saved
 from . import invariants, routes
@@ -37,7 +37,7 @@ class Comparison(Result):
     """
 
     def __init__(
-        self, source: Subject, target: Subject, up_to: str, certificate: Certificate | None, evidence: Evidence
+        self, source: MatrixData, target: MatrixData, up_to: str, certificate: Certificate | None, evidence: Evidence
     ) -> None:
         self._source, self._target, self._evidence = source, target, evidence
         self.up_to, self.certificate, self.equivalent = up_to, certificate, certificate is not None
@@ -60,7 +60,7 @@ class Comparison(Result):
         return None if self else _separation(self._source, self._target, self.up_to)
 
 
-def compare(source: Subject, target: Subject, up_to: str, prove: bool | None = None) -> Comparison:
+def compare(source: MatrixData, target: MatrixData, up_to: str, prove: bool | None = None) -> Comparison:
     refusals, doubt = [], None
     for operation in chain(operations(up_to, target), _powers_from_source(source, target) if up_to == "galois" else ()):
         try:
@@ -69,7 +69,7 @@ def compare(source: Subject, target: Subject, up_to: str, prove: bool | None = N
             doubt = error
             continue
         if evidence.question is not None:
-            evidence = evidence._replace(question=up_to, subjects=(source, target))
+            evidence = evidence._replace(question=up_to, matrices=(source, target))
         if found is not None:
             return Comparison(source, target, up_to, Certificate(source, target, operation, found, evidence), evidence)
         refusals.append(evidence)
@@ -78,7 +78,7 @@ def compare(source: Subject, target: Subject, up_to: str, prove: bool | None = N
     return Comparison(source, target, up_to, None, weakest(refusals))
 
 
-def _powers_from_source(source: Subject, target: Subject) -> Iterator[Operation]:
+def _powers_from_source(source: MatrixData, target: MatrixData) -> Iterator[Operation]:
     """Yield the Galois maps that only the source's exponents reveal, so that the order of the two does not matter."""
     source, target = judged(source), judged(target)
     mine, theirs = source.phases.butson, target.phases.butson
@@ -94,14 +94,14 @@ def _powers_from_source(source: Subject, target: Subject) -> Iterator[Operation]
             yield inverse
 
 
-def _are_equivalent(up_to: str, source: Subject, target: Subject) -> bool:
+def _are_equivalent(up_to: str, source: MatrixData, target: MatrixData) -> bool:
     return compare(source, target, up_to).equivalent
 
 
 QUESTIONS.update({up_to: partial(_are_equivalent, up_to) for up_to in NOTIONS})
 
 
-def _separation(source: Subject, target: Subject, up_to: str) -> str:
+def _separation(source: MatrixData, target: MatrixData, up_to: str) -> str:
     if source.phases.n != target.phases.n:
         return f"their orders are {source.phases.n} and {target.phases.n}"
     source, target = examined(source), examined(target)
@@ -113,26 +113,26 @@ def _separation(source: Subject, target: Subject, up_to: str) -> str:
         # An invariant of the finer matrix could tell apart what the coarser one cannot.
         source, target = source.at(tolerance), target.at(tolerance)
     cost = _REASON_COST
-    sizes: list[tuple[str, Callable[[Subject], int]]] = [
-        ("automorphism groups have orders", lambda subject: routes.group(subject)[0].order),
-        ("Haagerup sets have sizes", lambda subject: len(invariants.haagerup_set(subject, cost))),
-        ("defects are", lambda subject: invariants.defect(subject, cost)),
+    sizes: list[tuple[str, Callable[[MatrixData], int]]] = [
+        ("automorphism groups have orders", lambda data: routes.group(data)[0].order),
+        ("Haagerup sets have sizes", lambda data: len(invariants.haagerup_set(data, cost))),
+        ("defects are", lambda data: invariants.defect(data, cost)),
     ]
     for words, measure in sizes:
         if (pair := _both(measure, source, target)) and pair[0] != pair[1]:
             return f"their {words} {pair[0]} and {pair[1]}"
-    tallies: list[tuple[str, Callable[[Subject], Any], float]] = []
+    tallies: list[tuple[str, Callable[[MatrixData], Any], float]] = []
     if up_to != "galois":
-        tallies.append(("Haagerup multisets", lambda subject: invariants.haagerup_multiset(subject, cost), 1))
+        tallies.append(("Haagerup multisets", lambda data: invariants.haagerup_multiset(data, cost), 1))
     if up_to in ("monomial", "conjugation"):
-        tallies.append(("4-profiles", lambda subject: invariants.four_profile(subject, cost), source.phases.n))
+        tallies.append(("4-profiles", lambda data: invariants.four_profile(data, cost), source.phases.n))
     for words, measure, scale in tallies:
         if (pair := _both(measure, source, target)) and _differ(pair[0], pair[1], 20 * scale * tolerance + 1e-9):
             return f"their {words} differ"
     return "no dephased form of one is a permutation of a dephased form of the other, by exhaustive search"
 
 
-def _both(measure: Callable[[Subject], Any], source: Subject, target: Subject) -> tuple[Any, Any] | None:
+def _both(measure: Callable[[MatrixData], Any], source: MatrixData, target: MatrixData) -> tuple[Any, Any] | None:
     try:
         return measure(source), measure(target)
     except (AmbiguousToleranceError, LimitError):

@@ -12,7 +12,7 @@ from ..core.precision import Precision
 from ..groups import session
 from ..model.accuracy import judged
 from ..model.evidence import QUESTIONS, Evidence, Result, resting_on, weakest
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics.distance import OF_A_SYMMETRY
 from ..numerics.tolerance_range import ambiguity
 from ..support.progress import Progress
@@ -48,53 +48,53 @@ class Symmetries(_Flags, Result):
         return f"{_Flags.__repr__(self)} ({self._strength()})"
 
 
-def _equivalence(subject: Subject, operation: Operation, prove: bool | None) -> tuple[Permutation | None, Evidence]:
+def _equivalence(data: MatrixData, operation: Operation, prove: bool | None) -> tuple[Permutation | None, Evidence]:
     """Return a map of the matrix onto its image, in the names of its own rows and columns."""
 
     def find() -> tuple[Permutation | None, Evidence]:
-        found, evidence = routes.equivalence(subject, applied(operation, subject), prove, True)
-        n = subject.phases.n
+        found, evidence = routes.equivalence(data, applied(operation, data), prove, True)
+        n = data.phases.n
         shift = n if operation.transposes else 0
         return found and [(v + shift) % (2 * n) for v in found.permutation], evidence
 
-    return subject.self_map(*operation, prove, find)
+    return data.self_map(*operation, prove, find)
 
 
-def image_maps(subject: Subject, prove: bool | None = None) -> list[tuple[Permutation | None, Evidence]]:
+def image_maps(data: MatrixData, prove: bool | None = None) -> list[tuple[Permutation | None, Evidence]]:
     """Return any map onto the conjugate, the transpose and the adjoint. The last two exchange rows with columns."""
-    return [_equivalence(subject, image, prove) for image in (CONJUGATE, TRANSPOSE, ADJOINT)]
+    return [_equivalence(data, image, prove) for image in (CONJUGATE, TRANSPOSE, ADJOINT)]
 
 
-def symmetries(subject: Subject, prove: bool | None = None) -> Symmetries:
-    subject = judged(subject)
+def symmetries(data: MatrixData, prove: bool | None = None) -> Symmetries:
+    data = judged(data)
     with Progress("finding the flags"):
-        maps, evidence = zip(*image_maps(subject, prove))
-        forms = [self_paired_form(subject, operation, prove) for operation in (TRANSPOSE, ADJOINT)]
+        maps, evidence = zip(*image_maps(data, prove))
+        forms = [self_paired_form(data, operation, prove) for operation in (TRANSPOSE, ADJOINT)]
     flags = Symmetries(*(found is not None for found in (*maps, *forms)))
-    overall = weakest([*evidence, routes.group(subject, prove)[1]])
+    overall = weakest([*evidence, routes.group(data, prove)[1]])
     if overall.question is not None:
-        overall = overall._replace(question="flags", subjects=(subject,), answer=str(flags))
+        overall = overall._replace(question="flags", matrices=(data,), answer=str(flags))
     return resting_on(flags, overall)
 
 
-QUESTIONS["flags"] = lambda subject: str(symmetries(subject))
+QUESTIONS["flags"] = lambda data: str(symmetries(data))
 
 
-def is_fixed(subject: Subject, operation: Operation, prove: bool | None = None, slack: float = 1) -> bool:
-    image = applied(operation, subject)
-    if np.abs(subject.phases.unit - image.phases.unit).max() > slack * subject.phases.precision.tolerance:
+def is_fixed(data: MatrixData, operation: Operation, prove: bool | None = None, slack: float = 1) -> bool:
+    image = applied(operation, data)
+    if np.abs(data.phases.unit - image.phases.unit).max() > slack * data.phases.precision.tolerance:
         return False
-    return routes.are_equal(subject, image, prove) is not False
+    return routes.are_equal(data, image, prove) is not False
 
 
-def self_paired_form(subject: Subject, operation: Operation, prove: bool | None = None) -> Subject | None:
+def self_paired_form(data: MatrixData, operation: Operation, prove: bool | None = None) -> MatrixData | None:
     """Return an equivalent matrix that equals its transpose or its adjoint, as ``operation`` says."""
-    subject = judged(subject)
-    swap, evidence = _equivalence(subject, operation, prove)
+    data = judged(data)
+    swap, evidence = _equivalence(data, operation, prove)
     if swap is None:
         return None
-    n = subject.phases.n
-    group = routes.group(subject, prove)[0]
+    n = data.phases.n
+    group = routes.group(data, prove)[0]
     found = cosets.random_involution(group, np.array(swap))
     if found is None and cosets.can_scan(group, n):
         found = cosets.scanned_involution(group, np.array(swap))
@@ -103,30 +103,30 @@ def self_paired_form(subject: Subject, operation: Operation, prove: bool | None 
     if found is None:
         return None
     # With each row's partner on the diagonal, the matrix and its image differ by scaling alone.
-    form = subject.derived("permuted", list(range(n)), (found[:n].astype(int) - n).tolist()).derived("dephased")
-    if evidence.precision and evidence.precision.distance and not subject.neighbour:
-        form = Subject(form.phases.with_precision(evidence.precision))
-    elif evidence.precision and subject.exact is None and not is_fixed(form, operation, False):
+    form = data.derived("permuted", list(range(n)), (found[:n].astype(int) - n).tolist()).derived("dephased")
+    if evidence.precision and evidence.precision.distance and not data.neighbour:
+        form = MatrixData(form.phases.with_precision(evidence.precision))
+    elif evidence.precision and data.exact is None and not is_fixed(form, operation, False):
         # A matrix that is only within the tolerance of such a form shows more than that at its first entry.
         broken = float(np.abs(form.phases.unit - applied(operation, form).phases.unit).max())
         if broken <= OF_A_SYMMETRY * evidence.precision.tolerance:
-            form = Subject(form.phases.with_precision(form.phases.precision.coarser(Precision(broken, broken))))
+            form = MatrixData(form.phases.with_precision(form.phases.precision.coarser(Precision(broken, broken))))
     if not is_fixed(form, operation, False, slack=2):
-        raise ambiguity(f"whether it has a form equal to its {operation!r}", [], subject.phases.precision.tolerance)
+        raise ambiguity(f"whether it has a form equal to its {operation!r}", [], data.phases.precision.tolerance)
     return form
 
 
-def extended_generators(subject: Subject, allowed: list[Operation]) -> tuple[list[Permutation], int]:
+def extended_generators(data: MatrixData, allowed: list[Operation]) -> tuple[list[Permutation], int]:
     """Return generators and the degree of the automorphisms that may also use the operations.
 
     After rows and columns come points 1, ..., m - 1 modulo m, which an element multiplies by its power.
     """
-    subject, size = judged(subject), 2 * subject.phases.n
+    data, size = judged(data), 2 * data.phases.n
     powers = {operation.power for operation in allowed}
-    modulus = subject.phases.butson.q if len(powers) > 2 and subject.phases.butson else len(powers) + 1
-    elements = [(generator, 1) for generator in routes.group(subject)[0].generators]
+    modulus = data.phases.butson.q if len(powers) > 2 and data.phases.butson else len(powers) + 1
+    elements = [(generator, 1) for generator in routes.group(data)[0].generators]
     for operation in allowed[1:]:
-        if (found := _equivalence(subject, operation, None)[0]) is not None:
+        if (found := _equivalence(data, operation, None)[0]) is not None:
             elements.append((found, operation.power))
     marks = range(1, modulus) if len(powers) > 1 else range(0)
     return [g + [size + k * power % modulus - 1 for k in marks] for g, power in elements], size + len(marks)

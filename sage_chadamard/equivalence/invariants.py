@@ -1,4 +1,4 @@
-"""The invariants of a subject, each exact where its entries allow."""
+"""The invariants of a matrix, each exact where its entries allow."""
 
 from __future__ import annotations
 
@@ -21,58 +21,58 @@ from ..kernels._kernels import Orbits
 from ..model import evidence
 from ..model.accuracy import examined, is_open, measured, prepared
 from ..model.evidence import Count, Evidence, Values, evidence_of, labelled
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics.tolerance_range import ambiguity
 from ..support.arguments import whole_number
 from . import routes
 
 
-def _numerical(subject: Subject) -> Evidence:
-    return Evidence(narrowed(subject.phases.precision))
+def _numerical(data: MatrixData) -> Evidence:
+    return Evidence(narrowed(data.phases.precision))
 
 
-def _of_roots(subject: Subject) -> Evidence:
-    return evidence.of_roots(subject) or _numerical(subject)
+def _of_roots(data: MatrixData) -> Evidence:
+    return evidence.of_roots(data) or _numerical(data)
 
 
-def _denoised(subject: Subject) -> tuple[np.ndarray, Precision]:
-    roots = subject.phases.butson
+def _denoised(data: MatrixData) -> tuple[np.ndarray, Precision]:
+    roots = data.phases.butson
     if roots is None:
-        phases = (subject.neighbour.symmetric if subject.neighbour else subject).phases
+        phases = (data.neighbour.symmetric if data.neighbour else data).phases
         return phases.unit, narrowed(phases.precision)
     return butson.roots_of_unity(roots.q)[roots.exponents], narrowed(ROUNDED_EXACT)
 
 
-def entry_orbits(subject: Subject, generators: list[list[int]]) -> np.ndarray:
+def entry_orbits(data: MatrixData, generators: list[list[int]]) -> np.ndarray:
     """Return, at each entry, the row-major position of the first entry of its orbit."""
-    n = subject.phases.n
+    n = data.phases.n
     orbits = Orbits(n)
     for generator in generators:
         orbits.add(generator)
     return np.array(orbits.least_entries()).reshape(n, n)
 
 
-def haagerup_multiset(subject: Subject, max_cost: int) -> Values:
-    subject = examined(subject)
-    roots, n = subject.phases.butson, subject.phases.n
+def haagerup_multiset(data: MatrixData, max_cost: int) -> Values:
+    data = examined(data)
+    roots, n = data.phases.butson, data.phases.n
     if roots is not None:
-        return labelled(Values, haagerup.butson_multiset(roots.exponents, roots.q), _of_roots(subject))
-    found, strength = routes.group(subject)
-    sizes = Counter(entry_orbits(subject, found.generators).ravel().tolist())
+        return labelled(Values, haagerup.butson_multiset(roots.exponents, roots.q), _of_roots(data))
+    found, strength = routes.group(data)
+    sizes = Counter(entry_orbits(data, found.generators).ravel().tolist())
     check_cost("the Haagerup multiset", len(sizes) * n * n, max_cost)
     # Orbits that were not proved cannot weigh a proved multiset.
     prove = None if strength.question is None else False
-    return _multiset(subject, [(first // n, first % n, size) for first, size in sizes.items()], prove)
+    return _multiset(data, [(first // n, first % n, size) for first, size in sizes.items()], prove)
 
 
-def entry_invariant(subject: Subject, row: Any, column: Any) -> Values:
-    a, b = checked_entry(subject.phases.n, row, column)
-    subject = examined(subject)
-    if (roots := subject.phases.butson) is None:
-        return _multiset(subject, [(a, b, 1)])
+def entry_invariant(data: MatrixData, row: Any, column: Any) -> Values:
+    a, b = checked_entry(data.phases.n, row, column)
+    data = examined(data)
+    if (roots := data.phases.butson) is None:
+        return _multiset(data, [(a, b, 1)])
     e = roots.exponents
     products = haagerup.off_pivot((e - e[a] - e[:, b, None] + e[a, b]) % roots.q, a, b)
-    return labelled(Values, haagerup.root_multiset(np.bincount(products, minlength=roots.q)), _of_roots(subject))
+    return labelled(Values, haagerup.root_multiset(np.bincount(products, minlength=roots.q)), _of_roots(data))
 
 
 def checked_entry(n: int, row: Any, column: Any) -> tuple[int, int]:
@@ -82,56 +82,56 @@ def checked_entry(n: int, row: Any, column: Any) -> tuple[int, int]:
     return entry
 
 
-def _multiset(subject: Subject, pivots: haagerup.WeightedPivots, prove: bool | None = None) -> Values:
-    if (exact := subject.provable(prove)) is not None:
+def _multiset(data: MatrixData, pivots: haagerup.WeightedPivots, prove: bool | None = None) -> Values:
+    if (exact := data.provable(prove)) is not None:
         with suppress(Undecided):
             return labelled(Values, proofs.haagerup_multiset(exact, pivots), evidence.of_entries(exact.tolerance))
-    unit, precision = _denoised(subject)
-    return labelled(Values, haagerup.numerical_multiset(unit, pivots, precision), _numerical(subject))
+    unit, precision = _denoised(data)
+    return labelled(Values, haagerup.numerical_multiset(unit, pivots, precision), _numerical(data))
 
 
-def haagerup_set(subject: Subject, max_cost: int) -> Values:
-    multiset = haagerup_multiset(subject, max_cost)
+def haagerup_set(data: MatrixData, max_cost: int) -> Values:
+    multiset = haagerup_multiset(data, max_cost)
     values = [value for value, _ in multiset]
     return labelled(Values, values if values[:1] == [1] else [1 + 0j, *values], evidence_of(multiset))
 
 
-def defect(subject: Subject, max_cost: int, prove: bool | None = None, quick: bool = False) -> Count:
+def defect(data: MatrixData, max_cost: int, prove: bool | None = None, quick: bool = False) -> Count:
     """With ``quick``, a proof or a tolerance that would take long gives way to a coarser answer."""
-    subject.provable(prove)
-    if subject.guarantee and subject.guarantee.isolated and prove is not False:
+    data.provable(prove)
+    if data.guarantee and data.guarantee.isolated and prove is not False:
         return labelled(Count, 0, evidence.PROVED)
-    subject = prepared(subject)
-    roots, n = subject.phases.butson, subject.phases.n
+    data = prepared(data)
+    roots, n = data.phases.butson, data.phases.n
     if roots is not None and roots.q <= 2:
         # The equations of a real matrix say that R H^T is symmetric, for R the entrywise product with the unknowns.
-        return labelled(Count, (n - 1) * (n - 2) // 2, _of_roots(subject))
+        return labelled(Count, (n - 1) * (n - 2) // 2, _of_roots(data))
     check_cost("the defect", defects.cost(n), max_cost)
     if roots and roots.q <= defects.LARGEST_EXACT_Q and n <= defects.LARGEST_EXACT_ORDER and prove is not False:
         work = defects.QUICK_WORK if quick else math.inf
         if (exact := defects.butson_defect(roots.exponents, roots.q, work)) is not None:
-            return labelled(Count, exact, _of_roots(subject))
+            return labelled(Count, exact, _of_roots(data))
     if prove:
         raise ValueError(
             f"a defect is proved only for Butson matrices with q up to {defects.LARGEST_EXACT_Q}, "
             "and for matrices that are certified as isolated"
         )
-    unit, precision = _denoised(subject)
+    unit, precision = _denoised(data)
     finest, counter = 0.0, defects.by_singular_values
     if n > defects.LARGEST_QUICK_SVD and (quick or prove is False or precision.tolerance >= defects.FINEST_BY_INERTIA):
-        if (settled := examined(subject)) is not subject:
+        if (settled := examined(data)) is not data:
             return defect(settled, max_cost, prove, quick)
         finest, counter = defects.FINEST_BY_INERTIA, defects.by_inertia
         precision = precision.coarser(Precision(finest, 2 * finest)) if precision.tolerance < finest else precision
     nullity = counter(unit)
-    if is_open(subject) and nullity(n * precision.tolerance / 4) < nullity(n * precision.reach(n)):
-        return defect(measured(subject), max_cost, prove, quick)
-    strength = Evidence(narrowed(subject.phases.precision).coarser(precision))
-    if subject.neighbour is None:
+    if is_open(data) and nullity(n * precision.tolerance / 4) < nullity(n * precision.reach(n)):
+        return defect(measured(data), max_cost, prove, quick)
+    strength = Evidence(narrowed(data.phases.precision).coarser(precision))
+    if data.neighbour is None:
         return labelled(Count, defects.numerical_defect(nullity, n, precision), strength)
     # Whatever the input cannot tell from zero counts, since a defect that is too low would be quoted as isolation.
-    cut = max(defects.SENSITIVITY * math.sqrt(n) * subject.neighbour.error, n * finest)
-    nearest = counter(subject.neighbour.nearest)
+    cut = max(defects.SENSITIVITY * math.sqrt(n) * data.neighbour.error, n * finest)
+    nearest = counter(data.neighbour.nearest)
     low, high = (max(nullity(bound), nearest(bound)) for bound in (cut, defects.MARGIN * cut))
     if low != high:
         raise ambiguity("the defect", [(low, cut / n / 2), (high, defects.MARGIN * cut / n / 2)], precision.tolerance)
@@ -145,24 +145,22 @@ def _sizes(sizes: Iterable[Any], n: int) -> list[int]:
     return checked
 
 
-def fingerprint(subject: Subject, sizes: Iterable[Any] | None, max_cost: int) -> dict[int, Values]:
-    n = subject.phases.n
+def fingerprint(data: MatrixData, sizes: Iterable[Any] | None, max_cost: int) -> dict[int, Values]:
+    n = data.phases.n
     chosen = _sizes(range(2, n // 2 + 1) if sizes is None else sizes, n)
     check_cost("the fingerprint", sum(minors.submatrix_count(n, d, d) for d in chosen), max_cost)
-    unit, precision = _denoised(subject := examined(subject))
-    return {d: labelled(Values, minors.minor_moduli(unit, d, precision), _numerical(subject)) for d in chosen}
+    unit, precision = _denoised(data := examined(data))
+    return {d: labelled(Values, minors.minor_moduli(unit, d, precision), _numerical(data)) for d in chosen}
 
 
-def rank_profile(subject: Subject, shapes: Iterable[Any] | None, max_cost: int) -> dict[tuple[int, int], Values]:
-    n = subject.phases.n
+def rank_profile(data: MatrixData, shapes: Iterable[Any] | None, max_cost: int) -> dict[tuple[int, int], Values]:
+    n = data.phases.n
     if shapes is None:
         shapes = [(j, k) for j in range(2, n - 1) for k in range(2, n - 1)]
     chosen = [(j, k) for j, k in (_sizes(shape, n) for shape in shapes)]
     check_cost("the rank profile", sum(rank_cost(n, *shape) for shape in chosen), max_cost)
-    unit, precision = _denoised(subject := examined(subject))
-    return {
-        shape: labelled(Values, minors.rank_counts(unit, *shape, precision), _numerical(subject)) for shape in chosen
-    }
+    unit, precision = _denoised(data := examined(data))
+    return {shape: labelled(Values, minors.rank_counts(unit, *shape, precision), _numerical(data)) for shape in chosen}
 
 
 def rank_cost(n: int, height: int, width: int) -> int:
@@ -170,9 +168,9 @@ def rank_cost(n: int, height: int, width: int) -> int:
     return 10 * minors.submatrix_count(n, height, width)
 
 
-def four_profile(subject: Subject, max_cost: int) -> Values:
-    subject = examined(subject)
-    real = subject.phases.butson is not None and subject.phases.butson.q <= 2
-    check_cost("the 4-profile", math.comb(subject.phases.n, 4) * (1 if real else 3), max_cost)
-    unit, precision = _denoised(subject)
-    return labelled(Values, minors.four_profile(unit, real, precision), _numerical(subject))
+def four_profile(data: MatrixData, max_cost: int) -> Values:
+    data = examined(data)
+    real = data.phases.butson is not None and data.phases.butson.q <= 2
+    check_cost("the 4-profile", math.comb(data.phases.n, 4) * (1 if real else 3), max_cost)
+    unit, precision = _denoised(data)
+    return labelled(Values, minors.four_profile(unit, real, precision), _numerical(data))

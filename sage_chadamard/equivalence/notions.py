@@ -10,7 +10,7 @@ import numpy as np
 from ..core.butson import Butson, roots_of_unity
 from ..core.phases import Phases, dephase
 from ..model.accuracy import judged
-from ..model.matrix_data import Subject, image_of, subject_of
+from ..model.matrix_data import MatrixData, data_of, image_of
 from ..support.saving import saved
 
 NOTIONS = ("monomial", "conjugation", "galois", "act")
@@ -32,12 +32,12 @@ class Operation(NamedTuple):
     transposes: bool = False
 
     def __call__(self, matrix: Any) -> Any:
-        return image_of(matrix, self._on(subject_of(matrix)))
+        return image_of(matrix, self._on(data_of(matrix)))
 
-    def _on(self, subject: Subject) -> Subject:
-        if abs(self.power) != 1 and (subject := judged(subject)).phases.butson is None:
+    def _on(self, data: MatrixData) -> MatrixData:
+        if abs(self.power) != 1 and (data := judged(data)).phases.butson is None:
             raise ValueError("a Galois map needs a Butson matrix")
-        return subject if self == IDENTITY else subject.image(*self)
+        return data if self == IDENTITY else data.image(*self)
 
     def __repr__(self) -> str:
         names = {IDENTITY: "identity", CONJUGATE: "conjugate", TRANSPOSE: "transpose", ADJOINT: "adjoint"}
@@ -50,19 +50,19 @@ class PowerOfRoots(Operation):
 
     roots: Butson
 
-    def _on(self, subject: Subject) -> Subject:
-        phases, (exponents, q, misfit) = subject.phases, self.roots
+    def _on(self, data: MatrixData) -> MatrixData:
+        phases, (exponents, q, misfit) = data.phases, self.roots
         fits = (
             phases.n == len(exponents) and np.abs(dephase(phases.unit) - roots_of_unity(q)[exponents]).max() <= misfit
         )
-        return super()._on(Subject(Phases(phases.entries, phases.precision, self.roots)) if fits else subject)
+        return super()._on(MatrixData(Phases(phases.entries, phases.precision, self.roots)) if fits else data)
 
 
 IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT = Operation(), Operation(-1), Operation(1, True), Operation(-1, True)
 
 
-def applied(operation: Operation, subject: Subject) -> Subject:
-    return operation._on(subject)
+def applied(operation: Operation, data: MatrixData) -> MatrixData:
+    return operation._on(data)
 
 
 def check_notion(up_to: str) -> None:
@@ -70,13 +70,13 @@ def check_notion(up_to: str) -> None:
         raise ValueError(f"up_to must be one of {', '.join(map(repr, NOTIONS))}, not {up_to!r}")
 
 
-def operations(up_to: str, subject: Subject) -> list[Operation]:
-    """Return the operations allowed on ``subject``. Outside Butson classes, the only Galois map is conjugation."""
+def operations(up_to: str, data: MatrixData) -> list[Operation]:
+    """Return the operations allowed on ``data``. Outside Butson classes, the only Galois map is conjugation."""
     check_notion(up_to)
     if up_to == "monomial":
         return [IDENTITY]
     if up_to == "act":
         return [IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT]
-    roots = judged(subject).phases.butson if up_to == "galois" else None
+    roots = judged(data).phases.butson if up_to == "galois" else None
     q = roots.q if roots else 1
     return [IDENTITY, CONJUGATE, *(Operation(k) for k in range(2, q - 1) if math.gcd(k, q) == 1)]

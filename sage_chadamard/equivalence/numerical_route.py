@@ -14,10 +14,10 @@ import numpy as np
 from ..core import cosets
 from ..core.graph import Permutation
 from ..core.phases import Phases
-from ..core.pivot_search import Found, Transporter, Unsettled, search
+from ..core.pivot_search import GroupData, Transporter, Unsettled, search
 from ..core.precision import AT_ANY_PIVOT, Precision
 from ..groups.permutations import as_pair
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics import newton
 from ..numerics.distance import (
     OF_A_SYMMETRY,
@@ -33,7 +33,7 @@ from ..numerics.distance import (
 _MOST_ELEMENTS = 4096
 
 
-def group(phases: Phases, canonical: bool = False) -> Found:
+def group(phases: Phases, canonical: bool = False) -> GroupData:
     """Find the group of the most symmetric matrix within the tolerance.
 
     Only a given tolerance is taken as licence to round to that matrix. An inferred one already covers the rounding, so
@@ -63,7 +63,7 @@ def group(phases: Phases, canonical: bool = False) -> Found:
     raise Unsettled
 
 
-def _may_lack_a_symmetry(phases: Phases, found: Found) -> bool:
+def _may_lack_a_symmetry(phases: Phases, found: GroupData) -> bool:
     """Try each further element of a wider group, since one that is too large as a whole may have a part that fits.
 
     A search prunes by the automorphisms that it finds, so it misses none only if it is wider by their deviation.
@@ -95,7 +95,7 @@ def _distance_from_symmetric(phases: Phases, generators: list[Permutation]) -> f
 
 
 def equivalence(
-    source: Subject, target: Subject, precision: Precision, attempt: Callable[[float], Transporter | None]
+    source: MatrixData, target: MatrixData, precision: Precision, attempt: Callable[[float], Transporter | None]
 ) -> Transporter | None:
     """Find a map that brings the matrices within the tolerance. ``attempt`` is the search at any width."""
     low, high = precision[:2]
@@ -114,7 +114,7 @@ def equivalence(
         # A map within the tolerance would differ from this one by a loose automorphism, of either matrix.
         wide = AT_ANY_PIVOT * (found.deviation + low)
         if found.deviation > high and any(
-            found.deviation - AT_ANY_PIVOT * _looseness(subject, wide) > low for subject in (target, source)
+            found.deviation - AT_ANY_PIVOT * _looseness(data, wide) > low for data in (target, source)
         ):
             return None
         is_missed = True
@@ -123,7 +123,7 @@ def equivalence(
     raise Unsettled
 
 
-def at_best_pivot(source: Subject, target: Subject, found: Transporter) -> Transporter:
+def at_best_pivot(source: MatrixData, target: MatrixData, found: Transporter) -> Transporter:
     return Transporter(found.permutation, *_misfit(source.phases.unit, target.phases.unit, found.permutation))
 
 
@@ -132,10 +132,10 @@ def _misfit(source: np.ndarray, target: np.ndarray, permutation: Permutation) ->
     return best_pivot(difference(source, target[np.ix_(*as_pair(permutation))]))
 
 
-def _looseness(subject: Subject, width: float) -> float:
+def _looseness(data: MatrixData, width: float) -> float:
     """Return how well the automorphisms hold that a search of this width finds."""
     with suppress(Unsettled):
-        return search(subject.phases.numerical_pivots(min(width, WIDEST_SEARCH))).deviation
+        return search(data.phases.numerical_pivots(min(width, WIDEST_SEARCH))).deviation
     return math.inf
 
 

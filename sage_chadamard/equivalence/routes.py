@@ -16,14 +16,14 @@ import numpy as np
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.phases import dephase_angles
-from ..core.pivot_search import SMALL_ORDER, Found, Transporter, Unsettled, search, transporter
+from ..core.pivot_search import SMALL_ORDER, GroupData, Transporter, Unsettled, search, transporter
 from ..core.precision import Precision
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..model import evidence
 from ..model.accuracy import group_evidence, is_open, judged, measured, prepared
 from ..model.evidence import PROVED, Evidence
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics.tolerance_range import refusal
 from ..support.errors import AmbiguousToleranceError
 from . import certified_route, numerical_route
@@ -32,13 +32,13 @@ from . import certified_route, numerical_route
 _COPY_TOLERANCES = (3e-14, 1e-14, 1e-13, 4e-15, 1e-12)
 
 
-def group(subject: Subject, prove: bool | None = None, canonical: bool = False) -> tuple[Found, Evidence]:
-    if subject.phases.butson and not prove:
-        return subject.group(False, canonical, lambda: _searched(subject, False, canonical))
-    subject = judged(subject)
-    is_certified = subject.guarantee is not None and prove is not False and not canonical
-    proving = (subject.provable(prove) is not None or is_certified) and not subject.phases.butson
-    found = subject.group(proving, canonical, lambda: _searched(subject, proving, canonical))
+def group(data: MatrixData, prove: bool | None = None, canonical: bool = False) -> tuple[GroupData, Evidence]:
+    if data.phases.butson and not prove:
+        return data.group(False, canonical, lambda: _searched(data, False, canonical))
+    data = judged(data)
+    is_certified = data.guarantee is not None and prove is not False and not canonical
+    proving = (data.provable(prove) is not None or is_certified) and not data.phases.butson
+    found = data.group(proving, canonical, lambda: _searched(data, proving, canonical))
     if prove and found[1].precision is not None:
         raise _no_proof()
     return found
@@ -48,50 +48,50 @@ def _no_proof() -> ValueError:
     return ValueError("no proof was found: an equality of symbolic or certified entries could not be decided")
 
 
-def _searched(subject: Subject, proving: bool, canonical: bool) -> tuple[Found, Evidence]:
-    if subject.phases.butson:
+def _searched(data: MatrixData, proving: bool, canonical: bool) -> tuple[GroupData, Evidence]:
+    if data.phases.butson:
         if not canonical:
-            found = search(subject.phases.quickest_pivots())
-        elif subject.phases.has_seeds():
-            found = search(subject.phases.butson_pivots(), True, lambda: group(subject)[0].generators)
+            found = search(data.phases.quickest_pivots())
+        elif data.phases.has_signatures():
+            found = search(data.phases.butson_pivots(), True, lambda: group(data)[0].generators)
         else:
-            found = search(subject.phases.butson_pivots(), True)
-        return found, evidence.of_roots(subject) or group_evidence(subject, found)
-    if proving and subject.guarantee and not canonical:
+            found = search(data.phases.butson_pivots(), True)
+        return found, evidence.of_roots(data) or group_evidence(data, found)
+    if proving and data.guarantee and not canonical:
         with suppress(Undecided):
-            return certified_route.group(subject), PROVED
-    if proving and subject.exact:
+            return certified_route.group(data), PROVED
+    if proving and data.exact:
         with suppress(Undecided):
-            return proofs.group(subject.exact, subject.phases, canonical), evidence.of_entries(subject.exact.tolerance)
-    if subject.neighbour is not None:
-        found = group(subject.neighbour.symmetric, None, canonical)[0]
-        found = found._replace(deviation=subject.phases.precision.distance)
+            return proofs.group(data.exact, data.phases, canonical), evidence.of_entries(data.exact.tolerance)
+    if data.neighbour is not None:
+        found = group(data.neighbour.symmetric, None, canonical)[0]
+        found = found._replace(deviation=data.phases.precision.distance)
     elif canonical:
         # A moving reference compares keys only up to their slack, so the group is taken from the fixed one.
-        found = group(subject, False)[0]._replace(labelling=_settled(subject, True, "the canonical form").labelling)
+        found = group(data, False)[0]._replace(labelling=_settled(data, True, "the canonical form").labelling)
     else:
-        found = _settled(subject, False, "the order of the automorphism group")
-    return found, group_evidence(subject, found)
+        found = _settled(data, False, "the order of the automorphism group")
+    return found, group_evidence(data, found)
 
 
-def _settled(subject: Subject, canonical: bool, question: str) -> Found:
-    phases = subject.phases
+def _settled(data: MatrixData, canonical: bool, question: str) -> GroupData:
+    phases = data.phases
     try:
         return numerical_route.group(phases, canonical)
     except Unsettled:
         raise refusal(question, phases.precision, lambda at: numerical_route.group(phases.at(at)).order) from None
 
 
-def canonical_exponents(subject: Subject) -> np.ndarray:
-    roots, n = subject.phases.butson, subject.phases.n
+def canonical_exponents(data: MatrixData) -> np.ndarray:
+    roots, n = data.phases.butson, data.phases.n
     assert roots is not None
-    labelling = np.array(group(subject, canonical=True)[0].labelling)
+    labelling = np.array(group(data, canonical=True)[0].labelling)
     relabelled = roots.exponents[labelling[:n, None], labelling[n:] - n]
     return dephase_angles(relabelled) % roots.q
 
 
 def equivalence(
-    source: Subject, target: Subject, prove: bool | None = None, is_image: bool = False, explains: bool = True
+    source: MatrixData, target: MatrixData, prove: bool | None = None, is_image: bool = False, explains: bool = True
 ) -> tuple[Transporter | None, Evidence]:
     """Find a map under which ``target`` dephases as ``source`` does. It may be the source's own image.
 
@@ -104,7 +104,7 @@ def equivalence(
         return None, PROVED
     precision = source.phases.precision.coarser(target.phases.precision)
     mine, theirs = source.phases.butson, target.phases.butson
-    exact = evidence.of_roots(source, target) if mine and theirs else evidence.of_exact_subjects(source, target)
+    exact = evidence.of_roots(source, target) if mine and theirs else evidence.of_exact_matrices(source, target)
     if mine and theirs and (exact or precision.ceiling <= butson.widest_tolerance(math.lcm(mine.q, theirs.q))):
         found = _butson_transporter(source, target) if mine.q == theirs.q else None
         if found and not exact and max(mine.misfit, theirs.misfit) > precision.tolerance / 2:
@@ -119,9 +119,7 @@ def equivalence(
                 return _exact_transporter(source, target, None not in provable), exact
         if prove:
             raise _no_proof()
-    if any(
-        is_open(subject) and subject.phases.precision.reach(n) > precision.tolerance for subject in (source, target)
-    ):
+    if any(is_open(data) and data.phases.precision.reach(n) > precision.tolerance for data in (source, target)):
         with suppress(Unsettled):
             found = _Attempts(source, target)(max(source.phases.precision.reach(n), target.phases.precision.reach(n)))
             if found is None or found.deviation <= precision.tolerance:
@@ -137,7 +135,7 @@ def equivalence(
     return found, _numerical(source, target, precision, found)
 
 
-def expected(source: Subject, target: Subject, rows: Any, columns: Any) -> tuple[Transporter | None, Evidence]:
+def expected(source: MatrixData, target: MatrixData, rows: Any, columns: Any) -> tuple[Transporter | None, Evidence]:
     """As ``equivalence``, for a target that was made from these lines of the source, in this order."""
     if not (source.exact or source.phases.butson):
         permutation = np.r_[np.argsort(rows), len(rows) + np.argsort(columns)].tolist()
@@ -147,14 +145,14 @@ def expected(source: Subject, target: Subject, rows: Any, columns: Any) -> tuple
     return equivalence(source, target, explains=False)
 
 
-def _verdict(source: Subject, target: Subject, is_image: bool, tolerance: float) -> str:
+def _verdict(source: MatrixData, target: MatrixData, is_image: bool, tolerance: float) -> str:
     source, target = source.at(tolerance), target.at(tolerance)
     precision = numerical_route.between_images(source.phases) if is_image else source.phases.precision
     attempt = _Attempts(source, target)
     return "equivalent" if numerical_route.equivalence(source, target, precision, attempt) else "inequivalent"
 
 
-def _numerical(source: Subject, target: Subject, precision: Precision, found: Transporter | None) -> Evidence:
+def _numerical(source: MatrixData, target: MatrixData, precision: Precision, found: Transporter | None) -> Evidence:
     if (deviation := found.deviation if found else 0.0) > precision.tolerance:
         precision = precision._replace(tolerance=deviation, ceiling=max(precision.ceiling, deviation))
     return Evidence(precision, deviation, "monomial", (source, target), found is not None)
@@ -163,11 +161,11 @@ def _numerical(source: Subject, target: Subject, precision: Precision, found: Tr
 class _Attempts:
     """The numerical search for an equivalence, at any tolerance."""
 
-    def __init__(self, source: Subject, target: Subject) -> None:
+    def __init__(self, source: MatrixData, target: MatrixData) -> None:
         self.source, self.target, self.pruned = source, target, False
 
     def __call__(self, tolerance: float) -> Transporter | None:
-        pivots = (subject.phases.numerical_pivots(tolerance) for subject in (self.source, self.target))
+        pivots = (data.phases.numerical_pivots(tolerance) for data in (self.source, self.target))
         found = transporter(next(pivots), next(pivots), self._automorphisms)
         # An automorphism that holds only roughly may have pruned the one pivot at which a copy fits.
         return _copy(self.source, self.target, Precision(tolerance, tolerance)) if self.pruned and not found else found
@@ -184,7 +182,7 @@ class _Attempts:
         return found.generators
 
 
-def _copy(source: Subject, target: Subject, precision: Precision) -> Transporter | None:
+def _copy(source: MatrixData, target: MatrixData, precision: Precision) -> Transporter | None:
     """Find a match to the last digits, which settles equivalence whatever wider tolerances do."""
     for tolerance in _COPY_TOLERANCES:
         with suppress(Unsettled):
@@ -195,7 +193,7 @@ def _copy(source: Subject, target: Subject, precision: Precision) -> Transporter
     return None
 
 
-def _butson_transporter(source: Subject, target: Subject) -> Transporter | None:
+def _butson_transporter(source: MatrixData, target: MatrixData) -> Transporter | None:
     assert source.phases.butson and target.phases.butson
     permutation = list(range(2 * source.phases.n))
     if not np.array_equal(source.phases.butson.exponents, target.phases.butson.exponents):
@@ -206,13 +204,13 @@ def _butson_transporter(source: Subject, target: Subject) -> Transporter | None:
             return found and Transporter(np.argsort(found.permutation).tolist(), (0, 0), 0.0)
         if not np.array_equal(canonical_exponents(source), canonical_exponents(target)):
             return None
-        labellings = (group(subject, canonical=True)[0].labelling or () for subject in (source, target))
+        labellings = (group(data, canonical=True)[0].labelling or () for data in (source, target))
         for vertex, image in zip(*labellings):
             permutation[vertex] = image
     return Transporter(permutation, (0, 0), 0.0)
 
 
-def _exact_transporter(source: Subject, target: Subject, provable: bool) -> Transporter | None:
+def _exact_transporter(source: MatrixData, target: MatrixData, provable: bool) -> Transporter | None:
     """Raise ``Undecided`` where the exact entries cannot be had. A No from doubles needs none of them."""
     assert source.exact and target.exact
 
@@ -239,7 +237,7 @@ def _exact_transporter(source: Subject, target: Subject, provable: bool) -> Tran
     return proofs.exact_transporter(source.exact, target.exact, (source.phases, target.phases), generators)
 
 
-def are_equal(source: Subject, target: Subject, prove: bool | None = None) -> bool | None:
+def are_equal(source: MatrixData, target: MatrixData, prove: bool | None = None) -> bool | None:
     """Compare the exact entries one by one, or return ``None`` where that cannot be done."""
     left, right = source.provable(prove), target.provable(prove)
     with suppress(Undecided):
@@ -247,4 +245,4 @@ def are_equal(source: Subject, target: Subject, prove: bool | None = None) -> bo
     return None
 
 
-evidence.QUESTIONS["order"] = lambda subject: group(subject)[0].order
+evidence.QUESTIONS["order"] = lambda data: group(data)[0].order

@@ -16,7 +16,7 @@ import numpy as np
 from ..core.butson import root_of_unity
 from ..core.graph import Permutation
 from ..core.phases import Phases
-from ..core.pivot_search import Found, Levels, Pivots, Transporter, Unsettled, search, transporter
+from ..core.pivot_search import GroupData, Levels, Pivots, Transporter, Unsettled, search, transporter
 from ..invariants import haagerup
 from ..kernels._kernels import Dephased
 from . import fields
@@ -83,7 +83,7 @@ def _is_identity(exact: Exact, permutation: Permutation) -> bool:
 
 
 @with_entries
-def group(exact: Exact, phases: Phases, canonical: bool) -> Found:
+def group(exact: Exact, phases: Phases, canonical: bool) -> GroupData:
     """Search in doubles, which can only merge values, and again by exact values if they did."""
     pivots = phases.rounded_pivots()
     try:

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..certification import exact_forms, existence
 from ..core.phases import Phases
-from ..matrix import ComplexHadamardMatrix, of_subject, renamed
-from ..model.matrix_data import Subject, built_from, subject_of
+from ..matrix import ComplexHadamardMatrix, of_data, renamed
+from ..model.matrix_data import MatrixData, built_from, data_of
 from ..support.arguments import check_order, positive_real
 from ..support.errors import FormatError, LimitError, NotHadamardError
 from .brackets import MAX_DEPTH
@@ -35,12 +35,12 @@ def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
     result: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": matrix.name, "n": matrix.n}
     if matrix.status:
         result["status"] = matrix.status
-    if (proof := subject_of(matrix).proof) is not None:
+    if (proof := data_of(matrix).proof) is not None:
         fields = exact_forms.fields_of(proof) if isinstance(proof, exact_forms.Form) else existence.fields_of(proof)
         return result | {"version": VERSION_WITH_PROOF} | fields
     if matrix.is_exact() and (roots := matrix.exponents()):
         return result | {"q": roots[1], "exponents": roots[0]}
-    precision = subject_of(matrix).phases.precision
+    precision = data_of(matrix).phases.precision
     return result | {"tolerance": precision.tolerance, "ceiling": precision.ceiling} | existence.parts(matrix.numpy())
 
 
@@ -111,7 +111,7 @@ def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
         if not {"existence", "exact_form"} & data.keys():
             raise FormatError("version 2 of the JSON format holds a proof or an exact form; for anything else, upgrade")
         check_order(len(data["real"]), options.max_order)
-        return of_subject(built_from(exact_forms.checked(data) if "exact_form" in data else existence.checked(data)))
+        return of_data(built_from(exact_forms.checked(data) if "exact_form" in data else existence.checked(data)))
     if "exponents" in data:
         return ComplexHadamardMatrix.from_exponents(data["exponents"], data["q"], max_order=options.max_order)
     check_order(len(data["real"]), options.max_order)
@@ -121,17 +121,17 @@ def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
         with suppress(NotHadamardError):
             matrix = ComplexHadamardMatrix(entries, max_order=options.max_order)
             if (
-                subject_of(matrix).exact is None
+                data_of(matrix).exact is None
                 and isinstance(data.get("ceiling"), float)
                 and np.allclose(
-                    subject_of(matrix).phases.precision[:2], (data.get("tolerance", 0), data.get("ceiling", 0)), 0.1, 0
+                    data_of(matrix).phases.precision[:2], (data.get("tolerance", 0), data.get("ceiling", 0)), 0.1, 0
                 )
             ):
                 return matrix
     matrix = ComplexHadamardMatrix(entries, options.tolerance or data.get("tolerance"), max_order=options.max_order)
     if options.tolerance or "tolerance" not in data:
         return matrix
-    phases = subject_of(matrix).phases
+    phases = data_of(matrix).phases
     tolerance, ceiling = float(data["tolerance"]), positive_real(data.get("ceiling", data["tolerance"]), "ceiling", 1)
     precision = phases.precision._replace(tolerance=tolerance, ceiling=max(tolerance, ceiling))
-    return of_subject(Subject(Phases.recognised(phases.entries, precision)))
+    return of_data(MatrixData(Phases.recognised(phases.entries, precision)))

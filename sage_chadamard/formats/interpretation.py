@@ -13,7 +13,7 @@ import numpy as np
 from ..core.validation import square_array
 from ..exact.recipes import Exact
 from ..exact.runtime import has_sage
-from ..matrix import ComplexHadamardMatrix, of_subject
+from ..matrix import ComplexHadamardMatrix, of_data
 from ..model import builders
 from ..support.arguments import check_order
 from ..support.errors import FormatError, NotHadamardError
@@ -81,7 +81,7 @@ def _of_sums(values: list[Any], n: int, options: Options) -> ComplexHadamardMatr
     places = {key: k for k, key in enumerate(sums)}
     terms = [[(int(t * q), *c.as_integer_ratio()) for t, c in x.terms] for x in sums.values()]
     exact = Exact("cyclotomic", (q, terms, np.array([places[x] for x in values]).reshape(n, n)), needs_sage=True)
-    return of_subject(builders.of_exact(exact))
+    return of_data(builders.of_exact(exact))
 
 
 def _check_no_angles(options: Options) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..kernels import _kernels
-from ..matrix import ComplexHadamardMatrix, of_subject
+from ..matrix import ComplexHadamardMatrix, of_data
 from ..model import builders
 from ..support.arguments import check_order
 from ..support.errors import FormatError
@@ -78,4 +78,4 @@ EXPONENTS = {"butson": _butson_exponents, "mckay": _mckay_exponents}
 
 
 def of_line(kind: str, line: str, options: Options) -> ComplexHadamardMatrix:
-    return of_subject(builders.of_reduced_exponents(*EXPONENTS[kind](line, options.max_order)))
+    return of_data(builders.of_reduced_exponents(*EXPONENTS[kind](line, options.max_order)))

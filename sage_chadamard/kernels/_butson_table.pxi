@@ -3,29 +3,29 @@
 cdef class ButsonTable(Table):
     cdef const int[:, ::1] exponents
     cdef int q
-    cdef uint64_t *seeds
+    cdef uint64_t *signatures
     cdef uint64_t *sums
     cdef int *ratios
     cdef int *counts
-    cdef bint unseeded, real_seeds_known, has_planes
+    cdef bint skips_profile, has_real_signatures, has_planes
     cdef uint64_t planes[64 * 6]
 
-    def __cinit__(self, const int[:, ::1] exponents, int q, profile=None, bint unseeded=False):
+    def __cinit__(self, const int[:, ::1] exponents, int q, profile=None, bint skips_profile=False):
         cdef size_t n = exponents.shape[0]
         self.allocate(n)
-        self.exponents, self.q, self.profile, self.unseeded = exponents, q, profile, unseeded
-        self.seeds = <uint64_t *>zeros(n * n + n + q, sizeof(uint64_t))
-        self.sums = self.seeds + n * n
+        self.exponents, self.q, self.profile, self.skips_profile = exponents, q, profile, skips_profile
+        self.signatures = <uint64_t *>zeros(n * n + n + q, sizeof(uint64_t))
+        self.sums = self.signatures + n * n
         self.ratios = <int *>zeros(n * n + 2 * q + n, sizeof(int))
         self.counts = self.ratios + n * n
 
     def __dealloc__(self):
-        PyMem_Free(self.seeds)
+        PyMem_Free(self.signatures)
         PyMem_Free(self.ratios)
 
     cdef int fill(self, int row, double *keys) except -1:
         cdef int n = self.n, q = self.q, i, j, kinds = 1
-        cdef uint64_t *seeds = self.seeds + <size_t>row * n
+        cdef uint64_t *signatures = self.signatures + <size_t>row * n
         cdef uint64_t *sums = self.sums
         cdef uint64_t whole = 0
         cdef int *order = self.counts + 2 * q
@@ -35,11 +35,11 @@ cdef class ButsonTable(Table):
         cdef int *ratios
         memset(sums, 0, n * sizeof(uint64_t))
         if self.profile is not None:
-            for i, seed in enumerate(self.profile(row)):
-                seeds[i] = seed
+            for i, signature in enumerate(self.profile(row)):
+                signatures[i] = signature
         if q == 2:
-            if self.profile is None and not (self.unseeded or self.real_seeds_known):
-                self.real_profile(row, seeds)
+            if self.profile is None and not (self.skips_profile or self.has_real_signatures):
+                self.real_profile(row, signatures)
         else:
             for i in range(n):
                 line, ratios = &self.exponents[i, 0], self.ratios + <size_t>i * n
@@ -49,13 +49,13 @@ cdef class ButsonTable(Table):
             for j in range(n):
                 flat = flat and sums[j] == sums[0]
             # With larger q, fixing one more row all but determines the matrix, and nauty needs no help.
-            if self.profile is None and flat and 3 * q <= n and not self.unseeded:
-                self.repeated_row_profile(row, seeds)
+            if self.profile is None and flat and 3 * q <= n and not self.skips_profile:
+                self.repeated_row_profile(row, signatures)
         for i in range(n):
-            whole += mix(seeds[i]) + mix(sums[i] + 1)
-        sort_by_hash(order, n, seeds, 0)
+            whole += mix(signatures[i]) + mix(sums[i] + 1)
+        sort_by_hash(order, n, signatures, 0)
         for i in range(1, n):
-            kinds += seeds[order[i]] != seeds[order[i - 1]]
+            kinds += signatures[order[i]] != signatures[order[i - 1]]
         # Rows whose profile tells more rows apart get lesser keys, since they give nauty less to do.
         for j in range(n):
             keys[j] = <double>(<int64_t>(mix(whole + sums[j]) >> 28) - (<int64_t>kinds << 36))
@@ -100,7 +100,7 @@ cdef class ButsonTable(Table):
         for j in range(n):
             sums[j] += balanced
 
-    cdef int real_profile(self, int row, uint64_t *seeds) except -1:
+    cdef int real_profile(self, int row, uint64_t *signatures) except -1:
         # The 4-profile over the quadruples that hold the pivot row.
         cdef size_t n = self.n, words = (n + 63) // 64, i, j
         cdef uint64_t *pairs = <uint64_t *>zeros(n * n + (n + 1) * (words + 1), sizeof(uint64_t))
@@ -116,18 +116,18 @@ cdef class ButsonTable(Table):
         for i in range(n):
             for j in range(i + 1, n):
                 value = mix(pairs[i * n + j])
-                seeds[i] += value
-                seeds[j] += value
+                signatures[i] += value
+                signatures[j] += value
         PyMem_Free(pairs)
         return 0
 
     cdef int all_real_profiles(self) except -1:
-        # The seeds of ``real_profile`` for every row, with each quadruple counted once.
+        # The signatures of ``real_profile`` for every row, with each quadruple counted once.
         cdef int n = self.n, p, i, k
         cdef uint64_t rows[64]
         cdef uint64_t weight[65]
         cdef uint64_t *triples = <uint64_t *>zeros(n * n * n, sizeof(uint64_t))
-        cdef uint64_t *seeds = self.seeds
+        cdef uint64_t *signatures = self.signatures
         cdef uint64_t value, balanced = mix(n // 2), with_pivot = mix((n - 2) * balanced)
         for i in range(n + 1):
             weight[i] = mix(min(i, n - i))
@@ -137,22 +137,22 @@ cdef class ButsonTable(Table):
                 rows[i] |= <uint64_t>self.exponents[i, k] << k
         quadruple_sums(rows, n, weight, triples)
         for p in range(n):
-            seeds[p * n + p] = (n - 1) * with_pivot
+            signatures[p * n + p] = (n - 1) * with_pivot
             for i in range(p + 1, n):
-                seeds[p * n + i] += with_pivot
+                signatures[p * n + i] += with_pivot
                 for k in range(i + 1, n):
                     value = mix(triples[(p * n + i) * n + k] + balanced)
-                    seeds[p * n + i] += value
-                    seeds[p * n + k] += value
-                    seeds[i * n + k] += value
+                    signatures[p * n + i] += value
+                    signatures[p * n + k] += value
+                    signatures[i * n + k] += value
         for p in range(n):
             for i in range(p):
-                seeds[p * n + i] = seeds[i * n + p]
+                signatures[p * n + i] = signatures[i * n + p]
         PyMem_Free(triples)
-        self.real_seeds_known = True
+        self.has_real_signatures = True
         return 0
 
-    cdef void repeated_row_profile(self, int row, uint64_t *seeds) noexcept:
+    cdef void repeated_row_profile(self, int row, uint64_t *signatures) noexcept:
         # The quadruples (pivot, i, pivot, k), which are trivial for real matrices and cost n times less than the rest.
         cdef int n = self.n, q = self.q, i, k, j, v
         cdef int *counts = self.counts
@@ -160,7 +160,7 @@ cdef class ButsonTable(Table):
         cdef const int *lower
         cdef uint64_t value
         if n <= 64 and q <= 6:
-            self.repeated_row_profile_by_bits(row, seeds)
+            self.repeated_row_profile_by_bits(row, signatures)
             return
         for i in range(n):
             upper = self.ratios + <size_t>i * n
@@ -172,10 +172,10 @@ cdef class ButsonTable(Table):
                 for v in range(q):
                     value += mix(counts[v] + counts[v + q])
                 value = mix(value)
-                seeds[i] += value
-                seeds[k] += value
+                signatures[i] += value
+                signatures[k] += value
 
-    cdef void repeated_row_profile_by_bits(self, int row, uint64_t *seeds) noexcept:
+    cdef void repeated_row_profile_by_bits(self, int row, uint64_t *signatures) noexcept:
         cdef int n = self.n, q = self.q, i, k, v, done = 0
         cdef uint64_t planes[64 * 6]
         cdef uint64_t weight[65]
@@ -198,8 +198,8 @@ cdef class ButsonTable(Table):
             for k in range(i, n):
                 value = mix(sums[done + k - i])
                 total += value
-                seeds[k] += value
-            seeds[i] += total
+                signatures[k] += value
+            signatures[i] += total
             done += n - i
 
     def precedes(self, int row, int column, Dephased other):
@@ -223,4 +223,4 @@ cdef class ButsonTable(Table):
             for j in range(n):
                 target[j] = wrapped(wrapped(line[j] - pivot[j], q) - shift, q)
         result.row, result.column, result.colour_count = row, column, q
-        return result.refine(self.seeds + <size_t>row * n)
+        return result.refine(self.signatures + <size_t>row * n)

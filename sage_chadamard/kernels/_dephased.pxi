@@ -59,17 +59,17 @@ cdef class Dephased:
         self.refine(NULL)
         return self
 
-    cdef int refine(self, const uint64_t *row_seeds) except -1:
+    cdef int refine(self, const uint64_t *row_signatures) except -1:
         cdef int n = self.n, i
         for i in range(2 * n):
-            self.hashes[i] = mix(row_seeds[i] if row_seeds != NULL and i < n else 1) | 1
+            self.hashes[i] = mix(row_signatures[i] if row_signatures != NULL and i < n else 1) | 1
         self.trace = 0
         return self.stabilise()
 
-    def sharpen(self, const uint64_t[::1] seeds, int first):
+    def sharpen(self, const uint64_t[::1] signatures, int first):
         cdef int i
         for i in range(self.n):
-            self.hashes[first + i] = mix(self.hashes[first + i] + seeds[i]) | 1
+            self.hashes[first + i] = mix(self.hashes[first + i] + signatures[i]) | 1
         self.stabilise()
 
     def fix(self, int vertex):

@@ -10,7 +10,7 @@ from collections.abc import Callable
 LARGEST_N: int
 LARGEST_Q: int
 
-class Search:
+class Enumerator:
     """One thread's search. It is quickest on rectangles that share their first rows with the one before."""
 
     def __init__(self, n: int, q: int, has_avx2: bool, tick: Callable[[], object]) -> None: ...

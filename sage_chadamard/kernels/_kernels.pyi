@@ -41,13 +41,13 @@ def weigh_quadruples(columns: np.ndarray, row: int, start: int, end: int, pairs:
     """Run ``weigh_half`` likewise, with the weights of the canonical key."""
 
 def fold_weights(pairs: np.ndarray) -> list[int]:
-    """Return the canonical seeds of the last row, from the weights of all its quadruples."""
+    """Return the canonical signatures of the last row, from the weights of all its quadruples."""
 
 def hash_norms(sums: np.ndarray, conjugates: np.ndarray, prime: int, row: int, pairs: np.ndarray) -> None:
     """Add a hash of sum times conjugate at (k, i), modulo the prime, to the pairs among ``row``, ``row + k`` and i."""
 
-def refine_pairs(pairs: np.ndarray, triangular: bool, seeds: np.ndarray) -> None:
-    """Turn zero ``seeds`` into a hash for each point, from hashes of all pairs, or of those below the diagonal."""
+def refine_pairs(pairs: np.ndarray, triangular: bool, signatures: np.ndarray) -> None:
+    """Turn zero ``signatures`` into a hash for each point, from hashes of all pairs, or of those below the diagonal."""
 
 def distances_from_roots(turns: np.ndarray, q: int, bound: float, distances: np.ndarray) -> None:
     """For each two rows, find the largest angle in the q-th power of their dephased ratio, or one above ``bound``."""
@@ -70,7 +70,7 @@ class Dephased:
     palette: Any
     @staticmethod
     def from_colours(colours: np.ndarray, row: int, column: int, palette: Sized) -> Dephased: ...
-    def sharpen(self, seeds: np.ndarray, first: int) -> None:
+    def sharpen(self, signatures: np.ndarray, first: int) -> None:
         """Refine further, by an invariant of the rows (``first`` is 0) or of the columns (it is n)."""
     def fix(self, vertex: int) -> None:
         """Give a vertex a cell of its own, and refine."""
@@ -102,7 +102,11 @@ class Table:
 
 class ButsonTable(Table):
     def __init__(
-        self, exponents: np.ndarray, q: int, profile: Callable[[int], list[int]] | None = None, unseeded: bool = False
+        self,
+        exponents: np.ndarray,
+        q: int,
+        profile: Callable[[int], list[int]] | None = None,
+        skips_profile: bool = False,
     ) -> None: ...
     def dephased(self, row: int, column: int, like: Dephased | None = None) -> Dephased: ...
     def precedes(self, row: int, column: int, other: Dephased) -> bool: ...
@@ -150,7 +154,7 @@ class LeastPivot:
     def form(self) -> bytes:
         """Return the relabelled exponents, in two big-endian bytes each."""
 
-class LineSearch:
+class LineMatcher:
     finished: bool
     def __init__(
         self,

@@ -1,7 +1,7 @@
 # The backtracking of a membership test. Lines of a matrix are assigned to those of a family in a fixed order, and each
 # relation is checked as soon as its lines are placed. Row i is line i and column j is line n + j.
 
-cdef class LineSearch:
+cdef class LineMatcher:
     cdef int n, depth, root
     cdef const int[::1] lines, first_relation, first_term, term_rows, term_columns, after
     cdef const uint64_t[::1] weights, targets, bounds

@@ -9,7 +9,7 @@ cdef class Palette:
     cdef uint64_t *starts
     cdef uint64_t *ends
     cdef int *buckets
-    cdef uint64_t census
+    cdef uint64_t colour_sum
 
     def __dealloc__(self):
         PyMem_Free(self.starts)
@@ -134,7 +134,7 @@ cdef class PhaseTable(Table):
         cdef Dephased result = Dephased(n, row, column)
         cdef Palette palette = Palette() if like is None else like.palette
         cdef uint64_t *phases = <uint64_t *>zeros(n * n, sizeof(uint64_t))
-        cdef uint64_t shift, census = 0
+        cdef uint64_t shift, colour_sum = 0
         cdef int colour
         result.phases, result.palette = phases, palette
         for i in range(n):
@@ -149,11 +149,11 @@ cdef class PhaseTable(Table):
             colour = result.colours[i] = palette.colour(phases[i])
             if colour < 0:
                 return None
-            census += mix(colour)
+            colour_sum += mix(colour)
         # A pivot with other counts on the arcs might well be cut differently by a palette of its own.
         if like is None:
-            palette.census = census
-        elif census != palette.census:
+            palette.colour_sum = colour_sum
+        elif colour_sum != palette.colour_sum:
             return None
         result.colour_count = palette.size
         result.refine(NULL)

@@ -1,4 +1,4 @@
-# Hashes of the 4-profile, for searches that are not bound to the canonical key. See ``seeds.py``.
+# Hashes of the 4-profile, for searches that are not bound to the canonical key. See ``signatures.py``.
 
 INSTRUCTIONS = ("portable", "popcnt", "avx2", "avx512")
 
@@ -49,19 +49,19 @@ ctypedef fused pair_hash:
     uint32_t
 
 
-def refine_pairs(const pair_hash[:, ::1] pairs, bint triangular, uint64_t[::1] seeds):
+def refine_pairs(const pair_hash[:, ::1] pairs, bint triangular, uint64_t[::1] signatures):
     cdef Py_ssize_t n = pairs.shape[0], i, k, _
     cdef uint64_t *sums = <uint64_t *>zeros(n, sizeof(uint64_t))
     cdef uint64_t value
     for _ in range(2):
         for i in range(n):
             for k in range(i if triangular else n):
-                value = mix(pairs[i, k] + (seeds[i] + seeds[k] if triangular else seeds[k]))
+                value = mix(pairs[i, k] + (signatures[i] + signatures[k] if triangular else signatures[k]))
                 sums[i] += value
                 if triangular:
                     sums[k] += value
         for i in range(n):
-            seeds[i] = mix(sums[i])
+            signatures[i] = mix(sums[i])
     PyMem_Free(sums)
 
 

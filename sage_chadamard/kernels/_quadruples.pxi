@@ -50,13 +50,13 @@ def fold_weights(const uint64_t[:, ::1] pairs):
     # A quadruple that holds the pivot's row twice is balanced, and was not counted.
     cdef Py_ssize_t n = pairs.shape[0], i, k
     cdef uint64_t balanced = mix(n // 2), value
-    cdef uint64_t *seeds = <uint64_t *>zeros(n, sizeof(uint64_t))
+    cdef uint64_t *signatures = <uint64_t *>zeros(n, sizeof(uint64_t))
     try:
         for i in range(n):
             for k in range(i):
                 value = mix(pairs[i, k] + balanced if i < n - 1 else (n - 2) * balanced)
-                seeds[i] += value
-                seeds[k] += value
-        return [seeds[i] for i in range(n)]
+                signatures[i] += value
+                signatures[k] += value
+        return [signatures[i] for i in range(n)]
     finally:
-        PyMem_Free(seeds)
+        PyMem_Free(signatures)

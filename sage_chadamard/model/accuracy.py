@@ -14,13 +14,13 @@ import numpy as np
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.phases import Phases, dephase
-from ..core.pivot_search import Found, Unsettled, search
+from ..core.pivot_search import GroupData, Unsettled, search
 from ..core.precision import AT_ANY_PIVOT, SETTLED, UNEXPLAINED, Precision
 from ..numerics import newton
 from ..numerics.distance import best_pivot, difference, random_error
 from ..numerics.singular_newton import LARGEST_ORDER, correction
 from .evidence import Evidence
-from .matrix_data import Neighbour, Subject
+from .matrix_data import MatrixData, Neighbour
 
 # An error up to this share of the tolerance is the one that the tolerance was inferred from.
 _FORESEEN = 0.3
@@ -39,9 +39,9 @@ _ALWAYS_MEASURED_ORDER, _ALWAYS_MEASURED_TOLERANCE = 16, 4e-10
 _LARGEST_MEASURED_ORDER = 64
 
 
-def is_open(subject: Subject) -> bool:
+def is_open(data: MatrixData) -> bool:
     """Say whether the tolerance may yet turn out too narrow. Roots of unity that fit it show that it is not."""
-    return subject.phases.precision.basis != SETTLED and subject.phases.butson is None
+    return data.phases.precision.basis != SETTLED and data.phases.butson is None
 
 
 def _is_inexact(phases: Phases) -> bool:
@@ -49,9 +49,9 @@ def _is_inexact(phases: Phases) -> bool:
     return phases.precision.basis != SETTLED and not phases.precision.is_of_doubles(phases.n)
 
 
-def is_rough(subject: Subject) -> bool:
+def is_rough(data: MatrixData) -> bool:
     """Say whether the error may be so large that no tolerance wide enough for it keeps the phases apart."""
-    phases = subject.phases
+    phases = data.phases
     return (
         phases.precision.tolerance > _ALWAYS_MEASURED_TOLERANCE
         and phases.n <= _ALWAYS_MEASURED_ORDER
@@ -59,55 +59,55 @@ def is_rough(subject: Subject) -> bool:
     )
 
 
-def judged(subject: Subject) -> Subject:
-    """Return the subject whose symmetries are those of the true matrix."""
-    if subject.phases.butson:
-        return subject
-    if is_open(subject):
-        return subject.judged(_judge)
-    return subject.judged(_within_given) if subject.phases.precision.is_given else subject
+def judged(data: MatrixData) -> MatrixData:
+    """Return the matrix whose symmetries are those of the true matrix."""
+    if data.phases.butson:
+        return data
+    if is_open(data):
+        return data.judged(_judge)
+    return data.judged(_within_given) if data.phases.precision.is_given else data
 
 
-def prepared(subject: Subject) -> Subject:
-    """As ``judged`` where every question needs that, and otherwise the subject itself."""
-    is_needed = subject.phases.butson is None and (is_rough(subject) or subject.phases.precision.is_given)
-    return judged(subject) if is_needed else subject
+def prepared(data: MatrixData) -> MatrixData:
+    """As ``judged`` where every question needs that, and otherwise the matrix itself."""
+    is_needed = data.phases.butson is None and (is_rough(data) or data.phases.precision.is_given)
+    return judged(data) if is_needed else data
 
 
-def examined(subject: Subject) -> Subject:
+def examined(data: MatrixData) -> MatrixData:
     """As ``judged``, for answers that depend on every phase and not only on the symmetries."""
-    phases = subject.phases
-    return measured(subject) if _is_inexact(phases) and phases.n <= _LARGEST_MEASURED_ORDER else judged(subject)
+    phases = data.phases
+    return measured(data) if _is_inexact(phases) and phases.n <= _LARGEST_MEASURED_ORDER else judged(data)
 
 
-def measured(subject: Subject) -> Subject:
-    return subject.measured(_measure) if is_open(subject) else subject
+def measured(data: MatrixData) -> MatrixData:
+    return data.measured(_measure) if is_open(data) else data
 
 
-def _judge(subject: Subject) -> Subject | None:
-    phases = subject.phases
-    if not (is_rough(subject) or _among_noise(phases)):
+def _judge(data: MatrixData) -> MatrixData | None:
+    phases = data.phases
+    if not (is_rough(data) or _among_noise(phases)):
         with suppress(Unsettled):
             found = search(phases.numerical_pivots(phases.precision.reach(phases.n)))
             if found.deviation <= phases.precision.tolerance:
-                subject.group(False, False, lambda: (found, group_evidence(subject, found)))
+                data.group(False, False, lambda: (found, group_evidence(data, found)))
                 return None
-    return measured(subject)
+    return measured(data)
 
 
-def _within_given(subject: Subject) -> Subject | None:
+def _within_given(data: MatrixData) -> MatrixData | None:
     """Round to a Butson matrix that is within the given tolerance at any pivot."""
-    phases, tolerance = subject.phases, subject.phases.precision.tolerance
+    phases, tolerance = data.phases, data.phases.precision.tolerance
     width = 2 * AT_ANY_PIVOT * tolerance
     if (roots := butson.recognise(phases.polar()[1], Precision(width, width), np.inf)) is None:
         return None
     angles = difference(phases.unit, butson.roots_of_unity(roots.q)[roots.exponents])
     if roots.misfit > tolerance and best_pivot(angles)[1] > tolerance:
         return None
-    return Subject(Phases(phases.entries, phases.precision, roots, phases.polar()))
+    return MatrixData(Phases(phases.entries, phases.precision, roots, phases.polar()))
 
 
-def _among_noise(phases: Phases) -> Subject | None:
+def _among_noise(phases: Phases) -> MatrixData | None:
     """Round a large matrix to roots of unity that lie too close together for its tolerance, but not for its noise.
 
     The tolerance allows for one wrong entry that causes the whole residual, which is far more than even noise does.
@@ -119,15 +119,15 @@ def _among_noise(phases: Phases) -> Subject | None:
         return None
     widest = butson.widest_tolerance(roots.q)
     precision = phases.precision._replace(tolerance=min(tolerance, widest), ceiling=min(ceiling, widest))
-    return Subject(Phases(phases.entries, precision, roots, phases.polar()))
+    return MatrixData(Phases(phases.entries, precision, roots, phases.polar()))
 
 
-def group_evidence(subject: Subject, found: Found) -> Evidence:
-    return Evidence(subject.phases.precision, found.deviation, "order", (subject,), found.order)
+def group_evidence(data: MatrixData, found: GroupData) -> Evidence:
+    return Evidence(data.phases.precision, found.deviation, "order", (data,), found.order)
 
 
-def _measure(subject: Subject) -> Subject:
-    phases = subject.phases
+def _measure(data: MatrixData) -> MatrixData:
+    phases = data.phases
     if rounded := _among_noise(phases):
         return rounded
     precision = phases.precision._replace(basis=SETTLED)
@@ -138,13 +138,13 @@ def _measure(subject: Subject) -> Subject:
             precision = precision._replace(ceiling=max(precision.ceiling, radius))
             if phases.precision.basis == UNEXPLAINED and (wider := _SPREAD * error) > precision.tolerance:
                 precision = precision._replace(tolerance=wider, ceiling=max(precision.ceiling, 2 * wider))
-                return Subject(Phases.recognised(phases.entries, precision))
-            return Subject(phases.with_precision(precision))
+                return MatrixData(Phases.recognised(phases.entries, precision))
+            return MatrixData(phases.with_precision(precision))
         for radius in _RADII:
             with suppress(Unsettled):
                 return _beside_neighbour(phases, angles, min(radius * error, _WIDEST_RADIUS))
     # With nothing measured, an answer must hold across all that the error might be.
-    return Subject(phases.with_precision(precision._replace(ceiling=phases.precision.reach(phases.n))))
+    return MatrixData(phases.with_precision(precision._replace(ceiling=phases.precision.reach(phases.n))))
 
 
 def _error(phases: Phases) -> np.ndarray | None:
@@ -200,7 +200,7 @@ def _hidden_error(phases: Phases, angles: np.ndarray) -> np.ndarray | None:
     return angles - step if back is None or np.abs(np.angle(back / further)).max() > _MAGNIFIED / 20 else None
 
 
-def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> Subject:
+def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> MatrixData:
     unit, tolerance = phases.unit, max(tolerance, phases.precision.tolerance)
     nearest = unit * np.exp(1j * angles)
     generators = search(phases.numerical_pivots(tolerance)).generators
@@ -208,7 +208,7 @@ def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> S
     if symmetric is None or (distance := float(np.abs(np.angle(symmetric / unit)).max())) > tolerance:
         raise Unsettled
     fine = min(tolerance, _POLISHED)
-    neighbour = Subject(Phases.recognised(symmetric, Precision(fine, fine)))
+    neighbour = MatrixData(Phases.recognised(symmetric, Precision(fine, fine)))
     found = search(neighbour.phases.numerical_pivots(fine))
     neighbour.group(False, False, lambda: (found, group_evidence(neighbour, found)))
     roots = neighbour.phases.butson
@@ -220,7 +220,7 @@ def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> S
         tolerance, max(tolerance, phases.precision.ceiling), phases.precision.floor, SETTLED, distance
     )
     known = Neighbour(neighbour, nearest, float(np.abs(angles).max()))
-    return Subject(Phases(phases.entries, precision, roots, phases.polar()), None, known)
+    return MatrixData(Phases(phases.entries, precision, roots, phases.polar()), None, known)
 
 
 def polished(unit: np.ndarray, generators: list[Permutation]) -> np.ndarray | None:

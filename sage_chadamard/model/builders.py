@@ -1,4 +1,4 @@
-"""From every kind of input to a subject, in one pass: ``inputs`` recognises it, and here it is validated and built."""
+"""From every kind of input to a matrix, in one pass: ``inputs`` recognises it, and here it is validated and built."""
 
 from __future__ import annotations
 
@@ -20,10 +20,10 @@ from ..exact.units import Undecided
 from ..support.arguments import whole_number
 from ..support.saving import retired
 from . import inputs
-from .matrix_data import Subject
+from .matrix_data import MatrixData
 
 
-def of_entries(entries: Any, tolerance: Any, max_order: int) -> Subject:
+def of_entries(entries: Any, tolerance: Any, max_order: int) -> MatrixData:
     if type(entries) is np.ndarray and entries.dtype.kind != "O":
         return _of_doubles(validation.square_array(entries, max_order), checked_tolerance(tolerance))
     tolerance, square = checked_tolerance(tolerance), inputs.shaped(entries, max_order)
@@ -32,7 +32,7 @@ def of_entries(entries: Any, tolerance: Any, max_order: int) -> Subject:
     return _built(inputs.entries(square, max_order), tolerance)
 
 
-def of_phases(rows: Any, unit: str, tolerance: Any, max_order: int) -> Subject:
+def of_phases(rows: Any, unit: str, tolerance: Any, max_order: int) -> MatrixData:
     if unit not in validation.RADIANS_PER_UNIT:
         raise ValueError(f"unit must be 'turns', 'radians' or 'degrees', not {unit!r}")
     tolerance, square = checked_tolerance(tolerance), inputs.shaped(rows, max_order)
@@ -41,34 +41,34 @@ def of_phases(rows: Any, unit: str, tolerance: Any, max_order: int) -> Subject:
     return _built(inputs.phases(square, unit, tolerance is None), tolerance)
 
 
-def of_exponents(rows: Any, q: Any, max_order: int) -> Subject:
+def of_exponents(rows: Any, q: Any, max_order: int) -> MatrixData:
     return _of_roots(*inputs.exponents(rows, whole_number(q, "q"), max_order))
 
 
 @on_main_thread
-def _of_sage_numbers(sealed: Sealed, unit: str | None, tolerance: float | None, max_order: int) -> Subject:
+def _of_sage_numbers(sealed: Sealed, unit: str | None, tolerance: float | None, max_order: int) -> MatrixData:
     square = sealed.opened()
     given = inputs.entries(square, max_order) if unit is None else inputs.phases(square, unit, tolerance is None)
     return _built(given, tolerance)
 
 
-def _built(given: inputs.Input, tolerance: float | None) -> Subject:
+def _built(given: inputs.Input, tolerance: float | None) -> MatrixData:
     if isinstance(given, inputs.Doubles):
         return _of_doubles(given.entries, tolerance)
     if isinstance(given, inputs.Angles):
-        return Subject(validation.angle_phases(*given, tolerance))
+        return MatrixData(validation.angle_phases(*given, tolerance))
     return _of_roots(*given) if isinstance(given, inputs.Exponents) else _of_sage(given.matrix, tolerance)
 
 
-def _of_doubles(array: np.ndarray, tolerance: float | None) -> Subject:
+def _of_doubles(array: np.ndarray, tolerance: float | None) -> MatrixData:
     phases, on_axes = validation.complex_phases(array, tolerance)
     # Numbers finer than doubles may only have been rounded onto the axes.
     if on_axes and (array.dtype in (int, complex, float) or (array == array.astype(complex)).all()):
-        return Subject(phases, Exact("axes", (phases.entries,)))
-    return Subject(phases)
+        return MatrixData(phases, Exact("axes", (phases.entries,)))
+    return MatrixData(phases)
 
 
-def _of_roots(array: np.ndarray, q: int, source: Sealed | None = None) -> Subject:
+def _of_roots(array: np.ndarray, q: int, source: Sealed | None = None) -> MatrixData:
     exponents = validation.reduced_exponents(array, q)
     if q > butson.LARGEST_Q:
         common = math.gcd(q, *exponents.flat)
@@ -76,52 +76,52 @@ def _of_roots(array: np.ndarray, q: int, source: Sealed | None = None) -> Subjec
         if q > butson.LARGEST_Q:
             return _proved(Exact("exponents", (exponents, q), source=source))
         exponents = exponents.astype(np.intc)
-    return Subject(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q), source=source))
+    return MatrixData(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q), source=source))
 
 
-def of_reduced_exponents(exponents: np.ndarray, q: int) -> Subject:
+def of_reduced_exponents(exponents: np.ndarray, q: int) -> MatrixData:
     """Validate C integers from 0 to q - 1."""
     if q > butson.LARGEST_Q:
         return _of_roots(exponents, q)
-    return Subject(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q)))
+    return MatrixData(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q)))
 
 
-def of_checked_exponents(exponents: np.ndarray, q: int) -> Subject:
-    return Subject(Phases.of_exponents(exponents, q), Exact("exponents", (exponents, q)))
+def of_checked_exponents(exponents: np.ndarray, q: int) -> MatrixData:
+    return MatrixData(Phases.of_exponents(exponents, q), Exact("exponents", (exponents, q)))
 
 
-def _of_sage(matrix: Any, tolerance: float | None) -> Subject:
+def _of_sage(matrix: Any, tolerance: float | None) -> MatrixData:
     doubles = intake.doubles(matrix)
     phases, _ = validation.complex_phases(doubles, tolerance)
     # A tolerance that doubles can honour says that the entries, exact or not, stand for measured ones.
     entries = intake.exact_entries(matrix, tolerance) if tolerance is None or tolerance <= 1e-14 else None
     if entries is None:
-        return Subject(phases)
+        return MatrixData(phases)
     sealed = Sealed(matrix.__copy__())
     source = None if validation.is_unitary_scaling(abs(doubles[0, 0]), phases.n) else sealed
     with suppress(Undecided):
         return of_exact(Exact("sage", (sealed, tolerance), True, entries.units.tolerance, source, entries))
-    return Subject(phases)
+    return MatrixData(phases)
 
 
 @with_entries
-def of_exact(exact: Exact) -> Subject:
-    """Return the subject of unimodular entries, or raise ``Undecided``. Roots of unity are kept as exponents."""
+def of_exact(exact: Exact) -> MatrixData:
+    """Return the matrix of unimodular entries, or raise ``Undecided``. Roots of unity are kept as exponents."""
     roots = exact.entries().exponents()
     return _proved(exact) if roots is None else _of_roots(*roots, exact.source)
 
 
-def _proved(exact: Exact) -> Subject:
+def _proved(exact: Exact) -> MatrixData:
     """Prove that the entries are Hadamard, and decide exactly whether their class is Butson."""
     entries = exact.entries()
     phases = Phases.recognised(entries.numpy(), ROUNDED_EXACT, butson.LARGEST_Q)
     if phases.butson is None or not entries.is_butson(phases.butson.q):
         entries.check_orthogonal()
         phases = Phases(phases.entries, ROUNDED_EXACT, None)
-    return Subject(phases, exact)
+    return MatrixData(phases, exact)
 
 
-def rephased(exact: Exact, exponents: np.ndarray, q: int) -> Subject:
+def rephased(exact: Exact, exponents: np.ndarray, q: int) -> MatrixData:
     """Multiply entrywise by roots of unity, and prove that the result is Hadamard, or raise ``Undecided``."""
     if exact.step != "exponents":
         return of_exact(exact.then("times", Exact("exponents", (exponents, q))))
@@ -131,10 +131,10 @@ def rephased(exact: Exact, exponents: np.ndarray, q: int) -> Subject:
     return _of_roots(total.astype(int) if common < 1 << 60 else total, common)
 
 
-def block_product(outer: Subject, blocks: Sequence[Subject], twists: np.ndarray) -> Subject:
+def block_product(outer: MatrixData, blocks: Sequence[MatrixData], twists: np.ndarray) -> MatrixData:
     """Return the matrix with blocks outer[i, j] * D_j * blocks[j], where D_j has the phases ``twists[j]`` in turns."""
     fractions = [intake.as_fraction(angle) for angle in twists.ravel().tolist()]
-    exact = [found for subject in (outer, *blocks) if (found := subject.provable())]
+    exact = [found for data in (outer, *blocks) if (found := data.provable())]
     if None not in fractions and len(exact) > len(blocks):
         exponents, q = inputs.turns(np.reshape(np.array(fractions), (*twists.shape, 1)))
         columns = (Exact("exponents", (column, q)) for column in np.asarray(np.frompyfunc(int, 1, 1)(exponents)))
@@ -142,23 +142,23 @@ def block_product(outer: Subject, blocks: Sequence[Subject], twists: np.ndarray)
             return of_exact(exact[0].then("blocks", *(block.then("times", c) for block, c in zip(exact[1:], columns))))
     scalars = np.exp(2j * math.pi * np.fmod(twists.astype(float), 1))
     precision = outer.phases.precision.plus(max(block.phases.precision for block in blocks))
-    return Subject(Phases.recognised(_in_blocks(outer, blocks, scalars), precision))
+    return MatrixData(Phases.recognised(_in_blocks(outer, blocks, scalars), precision))
 
 
-def _in_blocks(outer: Subject, blocks: Sequence[Subject], scalars: np.ndarray) -> np.ndarray:
+def _in_blocks(outer: MatrixData, blocks: Sequence[MatrixData], scalars: np.ndarray) -> np.ndarray:
     stacked = np.stack([scalar[:, None] * block.phases.unit for scalar, block in zip(scalars, blocks)], axis=1)
     n = outer.phases.n * len(stacked)
     return (outer.phases.unit[:, None, :, None] * stacked).reshape(n, n)
 
 
-def lazy_block_product(outer: Subject, blocks: Sequence[Subject]) -> Subject:
+def lazy_block_product(outer: MatrixData, blocks: Sequence[MatrixData]) -> MatrixData:
     """As ``block_product`` with no twists, but a number field is built only when a proof needs it."""
     scalars = np.ones((len(blocks), blocks[0].phases.n))
     parts = outer, *blocks
     if outer.exact is None or not all(part.is_exact for part in parts) or all(part.phases.butson for part in parts):
         return block_product(outer, blocks, scalars.astype(int) - 1)
     phases = Phases(_in_blocks(outer, blocks, scalars), ROUNDED_EXACT, None)
-    return Subject(phases, outer.exact.then("blocks", *(block.exact for block in blocks)))
+    return MatrixData(phases, outer.exact.then("blocks", *(block.exact for block in blocks)))
 
 
 globals()["__getattr__"] = retired(__name__)

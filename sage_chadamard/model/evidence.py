@@ -12,7 +12,7 @@ from ..exact.precise import MARGIN
 from ..numerics.tolerance_range import WIDEST_TOLERANCE, stable_range
 from ..support.display import strength
 from ..support.saving import saved, saved_by
-from .matrix_data import Subject
+from .matrix_data import MatrixData
 
 R = TypeVar("R", bound="Result")
 
@@ -21,12 +21,12 @@ QUESTIONS: dict[str, Callable[..., object]] = {}
 
 
 class Evidence(NamedTuple):
-    """No ``precision`` means a proof. ``question`` is asked again of ``subjects``, taken at another tolerance."""
+    """No ``precision`` means a proof. ``question`` is asked again of ``matrices``, taken at another tolerance."""
 
     precision: Precision | None = None
     deviation: float = 0.0
     question: str | None = None
-    subjects: Sequence[Subject] = ()
+    matrices: Sequence[MatrixData] = ()
     answer: object = None
 
     def question_name(self) -> Any:
@@ -39,12 +39,12 @@ class Evidence(NamedTuple):
         if self.question is None:
             return self.precision.tolerance, self.precision.ceiling
         question = QUESTIONS[self.question_name()]
-        roots = [subject.phases.butson for subject in self.subjects]
+        roots = [data.phases.butson for data in self.matrices]
         orders = {found.q for found in roots if found is not None}
 
         def holds(tolerance: float) -> bool:
-            again = [subject.at(tolerance) for subject in self.subjects]
-            now = {subject.phases.butson.q if subject.phases.butson else None for subject in again}
+            again = [data.at(tolerance) for data in self.matrices]
+            now = {data.phases.butson.q if data.phases.butson else None for data in again}
             return (None not in roots and len(orders) == 1 and now == orders) or question(*again) == self.answer
 
         widest = min([WIDEST_TOLERANCE, *(butson.widest_tolerance(q) for q in orders if None not in roots)])
@@ -64,14 +64,14 @@ def of_entries(tolerance: float | None) -> Evidence:
     return PROVED if tolerance is None else Evidence(Precision(tolerance, tolerance * MARGIN))
 
 
-def of_exact_subjects(*subjects: Subject) -> Evidence | None:
-    tolerances = [subject.exact.tolerance or 0.0 for subject in subjects if subject.exact is not None]
-    return of_entries(max(tolerances, default=0) or None) if len(tolerances) == len(subjects) else None
+def of_exact_matrices(*matrices: MatrixData) -> Evidence | None:
+    tolerances = [data.exact.tolerance or 0.0 for data in matrices if data.exact is not None]
+    return of_entries(max(tolerances, default=0) or None) if len(tolerances) == len(matrices) else None
 
 
-def of_roots(*subjects: Subject) -> Evidence | None:
+def of_roots(*matrices: MatrixData) -> Evidence | None:
     """Return the evidence of a computation on the exponents of Butson classes, unless they come from doubles."""
-    return of_exact_subjects(*(subject for subject in subjects if subject.guarantee is None))
+    return of_exact_matrices(*(data for data in matrices if data.guarantee is None))
 
 
 def weakest(parts: Sequence[Evidence]) -> Evidence:

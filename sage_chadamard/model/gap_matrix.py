@@ -8,14 +8,14 @@ from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.syntax import Code, literal, root_code
 from .accuracy import judged
-from .matrix_data import Subject
+from .matrix_data import MatrixData
 
 
-def gap_matrix(subject: Subject) -> str:
-    if (roots := judged(subject).exponents()) is not None:
+def gap_matrix(data: MatrixData) -> str:
+    if (roots := judged(data).exponents()) is not None:
         return literal([[root_code(k, roots[1]) for k in row] for row in roots[0].tolist()])
     with suppress(Undecided):
-        if subject.is_exact and (exact := subject.provable()) and (found := proofs.cyclotomic_sums(exact)):
+        if data.is_exact and (exact := data.provable()) and (found := proofs.cyclotomic_sums(exact)):
             sums = [Code("+".join(f"({c})*E({q})^{k}" for k, c in enumerate(terms))) for q, terms in found[0]]
             return literal([[sums[k] for k in row] for row in found[1].tolist()])
     raise ValueError(

@@ -13,7 +13,7 @@ import numpy as np
 from ..core import butson
 from ..core.graph import Permutation
 from ..core.phases import Phases
-from ..core.pivot_search import Found
+from ..core.pivot_search import GroupData
 from ..exact import proofs, recipes
 from ..exact.runtime import has_sage
 from ..exact.units import Undecided
@@ -33,40 +33,40 @@ class Neighbour(NamedTuple):
     ``error`` is the largest angle between the input and the nearest.
     """
 
-    symmetric: Subject
+    symmetric: MatrixData
     nearest: np.ndarray
     error: float
 
 
-class Subject:
+class MatrixData:
     """One matrix as every layer below the public class sees it, and the only owner of what is remembered about it.
 
     ``phases`` is always there. ``exact`` is the recipe for exact entries, or ``None``. ``neighbour`` is set where the
     phases are too uncertain to be searched themselves; see ``judging``. ``guarantee`` is what an existence proof says
-    of the phases, and ``proof`` is the existence proof or exact form that this very subject was built from. None of
+    of the phases, and ``proof`` is the existence proof or exact form that this very matrix was built from. None of
     these ever changes, so each finding below is computed once, by the function that its first asker passes. A copy or a
     pickle drops the findings.
     """
 
-    # Most subjects are asked one question, so a finding takes room only once it is made.
-    _groups: Mapping[tuple[bool, bool], tuple[Found, Evidence]] = {}
-    _images: Mapping[tuple[int, bool], Subject] = {}
+    # Most matrices are asked one question, so a finding takes room only once it is made.
+    _groups: Mapping[tuple[bool, bool], tuple[GroupData, Evidence]] = {}
+    _images: Mapping[tuple[int, bool], MatrixData] = {}
     _self_maps: Mapping[tuple[int, bool, bool | None], tuple[Permutation | None, Evidence]] = {}
     _descriptions: Mapping[tuple[int, str], Description] = {}
     _moments: np.ndarray | None = None
-    _judged: Subject | None = None
+    _judged: MatrixData | None = None
     _is_own_judge = False
-    _measured: Subject | None = None
+    _measured: MatrixData | None = None
     guarantee: Guarantee | None = None
     proof: Any = None
 
     def __init__(self, phases: Phases, exact: recipes.Exact | None = None, neighbour: Neighbour | None = None) -> None:
         self.phases, self.exact, self.neighbour = phases, exact, neighbour
 
-    def guaranteed(self, guarantee: Guarantee | None, proof: Any = None) -> Subject:
-        subject = Subject(self.phases, self.exact)
-        subject.guarantee, subject.proof = guarantee, proof
-        return subject
+    def guaranteed(self, guarantee: Guarantee | None, proof: Any = None) -> MatrixData:
+        data = MatrixData(self.phases, self.exact)
+        data.guarantee, data.proof = guarantee, proof
+        return data
 
     @property
     def is_exact(self) -> bool:
@@ -100,19 +100,19 @@ class Subject:
             return None
         return found.exponents[1:, 1:], found.q
 
-    def at(self, tolerance: float) -> Subject:
-        return Subject(self.phases.at(tolerance))
+    def at(self, tolerance: float) -> MatrixData:
+        return MatrixData(self.phases.at(tolerance))
 
-    def derived(self, step: str, *arguments: Any) -> Subject:
+    def derived(self, step: str, *arguments: Any) -> MatrixData:
         """Take a step that both the phases and the exact entries have."""
-        image = Subject(getattr(self.phases, step)(*arguments), self.exact and self.exact.then(step, *arguments))
+        image = MatrixData(getattr(self.phases, step)(*arguments), self.exact and self.exact.then(step, *arguments))
         return image if self.guarantee is None else image.guaranteed(self.guarantee.then(step, *arguments))
 
-    def tensor_product(self, other: Subject) -> Subject:
+    def tensor_product(self, other: MatrixData) -> MatrixData:
         exact = self.exact and other.exact and self.exact.then("kronecker", other.exact)
-        return Subject(self.phases.tensor_product(other.phases), exact)
+        return MatrixData(self.phases.tensor_product(other.phases), exact)
 
-    def image(self, power: int, transposes: bool) -> Subject:
+    def image(self, power: int, transposes: bool) -> MatrixData:
         """Return the matrix transposed or not, with its entries raised to a power: 1, -1, or any for a Butson class."""
         if (power, transposes) not in self._images:
             image = self.derived("transpose") if transposes else self
@@ -124,15 +124,15 @@ class Subject:
             self._images = {**self._images, (power, transposes): image}
         return self._images[power, transposes]
 
-    def _power(self, k: int) -> Subject:
+    def _power(self, k: int) -> MatrixData:
         if exact := self.provable():
             with suppress(Undecided):
-                return Subject(self.phases.power(k, proofs.border_powers(exact, k)), exact.then("power", k))
-        return Subject(self.phases.power(k))
+                return MatrixData(self.phases.power(k, proofs.border_powers(exact, k)), exact.then("power", k))
+        return MatrixData(self.phases.power(k))
 
     def group(
-        self, exact: bool, canonical: bool, search: Callable[[], tuple[Found, Evidence]]
-    ) -> tuple[Found, Evidence]:
+        self, exact: bool, canonical: bool, search: Callable[[], tuple[GroupData, Evidence]]
+    ) -> tuple[GroupData, Evidence]:
         """The search with or without proof. One that found the canonical labelling serves both purposes."""
         found = self._groups.get((exact, canonical)) or self._groups.get((exact, True))
         if found is None:
@@ -164,14 +164,14 @@ class Subject:
             self._moments = haagerup.moments(self.phases.unit)
         return self._moments
 
-    def judged(self, judge: Callable[[Subject], Subject | None]) -> Subject:
-        """The subject that answers are given for; ``judge`` returns ``None`` for this very one."""
+    def judged(self, judge: Callable[[MatrixData], MatrixData | None]) -> MatrixData:
+        """The matrix that answers are given for; ``judge`` returns ``None`` for this very one."""
         if self._judged is None and not self._is_own_judge:
             self._judged = judge(self)
             self._is_own_judge = self._judged is None
         return self._judged or self
 
-    def measured(self, measure: Callable[[Subject], Subject]) -> Subject:
+    def measured(self, measure: Callable[[MatrixData], MatrixData]) -> MatrixData:
         """The same phases with the precision that their conditioning gives."""
         if self._measured is None:
             self._measured = measure(self)
@@ -179,61 +179,61 @@ class Subject:
 
 
 @singledispatch
-def built_from(proof: Any) -> Subject:
-    """Return the subject of an existence proof or an exact form. The module that defines each registers it."""
+def built_from(proof: Any) -> MatrixData:
+    """Return the matrix of an existence proof or an exact form. The module that defines each registers it."""
     raise TypeError(f"{type(proof).__name__} is not a proof")
 
 
-def _fields(subject: Subject) -> Fields:
-    """A proof is saved alone, so that loading it checks all that the subject holds."""
-    if subject.proof is not None:
-        return {"proof": subject.proof}
-    fields = {"phases": subject.phases, "exact": subject.exact, "neighbour": subject.neighbour}
-    return fields if subject.guarantee is None else fields | {"guarantee": subject.guarantee}
+def _fields(data: MatrixData) -> Fields:
+    """A proof is saved alone, so that loading it checks all that the matrix holds."""
+    if data.proof is not None:
+        return {"proof": data.proof}
+    fields = {"phases": data.phases, "exact": data.exact, "neighbour": data.neighbour}
+    return fields if data.guarantee is None else fields | {"guarantee": data.guarantee}
 
 
-def _of_fields(fields: Fields) -> Subject:
+def _of_fields(fields: Fields) -> MatrixData:
     if "proof" in fields:
         return built_from(fields["proof"])
     guarantee = fields.pop("guarantee", None)
-    return Subject(**fields) if guarantee is None else Subject(**fields).guaranteed(guarantee)
+    return MatrixData(**fields) if guarantee is None else MatrixData(**fields).guaranteed(guarantee)
 
 
-saved_by("subject", _fields, _of_fields)(Subject)
+saved_by("subject", _fields, _of_fields)(MatrixData)
 
 globals()["__getattr__"] = retired(__name__)
 
 
-F = TypeVar("F", bound="Front")
+F = TypeVar("F", bound="MatrixBase")
 
 
-class Front:
+class MatrixBase:
     """The state of ``ComplexHadamardMatrix``. Users see none of it, and other modules use the functions below."""
 
-    _subject: Subject
+    _data: MatrixData
     _name: str | None = None
     _status: str | None = None
     _reference: str | None = None
 
     @staticmethod
-    def _plain(subject: Subject) -> Any:
+    def _plain(data: MatrixData) -> Any:
         raise NotImplementedError
 
 
-def subject_of(matrix: Front) -> Subject:
-    return matrix._subject
+def data_of(matrix: MatrixBase) -> MatrixData:
+    return matrix._data
 
 
-def fronted(
-    cls: type[F], subject: Subject, name: str | None = None, status: str | None = None, reference: str | None = None
+def wrapped(
+    cls: type[F], data: MatrixData, name: str | None = None, status: str | None = None, reference: str | None = None
 ) -> F:
     matrix = cls.__new__(cls)
-    matrix._subject = subject
+    matrix._data = data
     if name or status or reference:
         matrix._name, matrix._status, matrix._reference = name, status, reference
     return matrix
 
 
-def image_of(matrix: Front, subject: Subject) -> Any:
+def image_of(matrix: MatrixBase, data: MatrixData) -> Any:
     """Return a plain matrix for a layer that lies below the public class."""
-    return matrix._plain(subject)
+    return matrix._plain(data)

@@ -26,7 +26,7 @@ from ..exact import proofs
 from ..exact.units import Undecided
 from ..model import builders
 from ..model.accuracy import examined
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics.distance import brought_within, centred, narrowing
 from ..numerics.tolerance_range import ambiguity
 from ..support.progress import tick
@@ -52,9 +52,9 @@ class Layout(NamedTuple):
 
 
 class Form(NamedTuple):
-    matrix: Subject
-    outer: Subject
-    blocks: list[Subject]
+    matrix: MatrixData
+    outer: MatrixData
+    blocks: list[MatrixData]
     certificate: Certificate
 
 
@@ -141,25 +141,25 @@ def kronecker_layout(found: Products) -> Layout | None:
     return None
 
 
-def _part(dephased: Subject, rows: np.ndarray, columns: np.ndarray) -> Subject:
+def _part(dephased: MatrixData, rows: np.ndarray, columns: np.ndarray) -> MatrixData:
     """Return a submatrix that is known to be Hadamard."""
     if exact := dephased.provable():
         with suppress(Undecided):
             return builders.of_exact(exact.then("permuted", rows.tolist(), columns.tolist()))
-    return Subject(Phases.recognised(dephased.phases.unit[np.ix_(rows, columns)], dephased.phases.precision))
+    return MatrixData(Phases.recognised(dephased.phases.unit[np.ix_(rows, columns)], dephased.phases.precision))
 
 
-def block_form(subject: Subject, find: Callable[[Products], Layout | None], question: str) -> Form | None:
+def block_form(data: MatrixData, find: Callable[[Products], Layout | None], question: str) -> Form | None:
     """Search in doubles, which can only merge values, and again more finely if the result is not equivalent."""
-    subject = examined(subject)
-    roots, precision = subject.phases.butson, subject.phases.precision
-    if roots and subject.is_exact:
+    data = examined(data)
+    roots, precision = data.phases.butson, data.phases.precision
+    if roots and data.is_exact:
         dephased = builders.of_checked_exponents(roots.exponents, roots.q)
     elif roots:
-        dephased = Subject(Phases(butson.roots_of_unity(roots.q)[roots.exponents], precision, roots))
+        dephased = MatrixData(Phases(butson.roots_of_unity(roots.q)[roots.exponents], precision, roots))
     else:
-        dephased = (subject.neighbour.symmetric if subject.neighbour else subject).derived("dephased")
-    if roots or subject.provable():
+        dephased = (data.neighbour.symmetric if data.neighbour else data).derived("dephased")
+    if roots or data.provable():
         widths = [ROUNDED_EXACT.ceiling if roots else precision.ceiling]
     else:
         widths = list(narrowing(max(AT_ANY_PIVOT * precision.tolerance, precision.ceiling), precision.tolerance))
@@ -167,7 +167,7 @@ def block_form(subject: Subject, find: Callable[[Products], Layout | None], ques
         (partial(_products, dephased.phases.unit, width), bool(roots) or precision.covers_every_pivot(width))
         for width in widths
     ]
-    if exact := subject.provable():
+    if exact := data.provable():
         attempts.append((lambda: Products(*proofs.row_products(exact)), True))
     is_missed = False
     for attempt, is_complete in attempts:
@@ -176,13 +176,13 @@ def block_form(subject: Subject, find: Callable[[Products], Layout | None], ques
                 if is_complete and (exact or not is_missed):
                     return None
                 break
-            if (form := _form(subject, dephased, layout, find is kronecker_layout)) is not None:
+            if (form := _form(data, dephased, layout, find is kronecker_layout)) is not None:
                 return form
             is_missed = True
     raise ambiguity(question, [], precision.tolerance)
 
 
-def _averaged(dephased: Subject, layout: Layout, is_product: bool) -> Subject:
+def _averaged(dephased: MatrixData, layout: Layout, is_product: bool) -> MatrixData:
     """Return a matrix of this layout that is near in all blocks, and not only in the first."""
     index, shape = np.ix_(layout.rows.ravel(), layout.columns.ravel()), layout.rows.shape * 2
     unit, precision = dephased.phases.unit.copy(), dephased.phases.precision
@@ -198,10 +198,10 @@ def _averaged(dephased: Subject, layout: Layout, is_product: bool) -> Subject:
     # The product of two parts has twice their tolerance.
     left = brought_within(angles, free, 2 * precision.tolerance)
     unit[index] = dephase(unit[index] * np.exp(-1j * (angles - free(angles) if left is None else left)))
-    return Subject(Phases(unit, precision, None))
+    return MatrixData(Phases(unit, precision, None))
 
 
-def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool) -> Form | None:
+def _form(data: MatrixData, dephased: MatrixData, layout: Layout, is_product: bool) -> Form | None:
     rows, columns = layout
     if not (dephased.exact or dephased.phases.butson):
         dephased = _averaged(dephased, layout, is_product)
@@ -210,8 +210,8 @@ def _form(subject: Subject, dephased: Subject, layout: Layout, is_product: bool)
         blocks = [_part(dephased, rows[0], part) for part in columns[: 1 if is_product else None]]
         blocks *= len(columns) // len(blocks)
         matrix = builders.lazy_block_product(outer, blocks)
-        found, evidence = routes.expected(subject, matrix, rows.ravel(), columns.ravel())
+        found, evidence = routes.expected(data, matrix, rows.ravel(), columns.ravel())
     except ValueError:
         # A part that is not quite Hadamard, or a comparison that is not settled, shows a narrow miss.
         return None
-    return found and Form(matrix, outer, blocks, Certificate(subject, matrix, IDENTITY, found, evidence))
+    return found and Form(matrix, outer, blocks, Certificate(data, matrix, IDENTITY, found, evidence))

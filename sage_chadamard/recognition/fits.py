@@ -11,7 +11,7 @@ from ..core import butson
 from ..core.graph import Permutation, Reference
 from ..core.pivot_search import Unsettled, reference_at
 from ..equivalence import invariants, routes
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError
 from ..support.progress import tick
 from .relations import Relations, as_turns
@@ -30,9 +30,9 @@ class Candidate:
     Any member that it is equivalent to fits to ``error`` in each entry. One that it was rounded from fits to ``noise``.
     """
 
-    def __init__(self, subject: Subject) -> None:
-        self.subject, roots, precision = subject, subject.phases.butson, subject.phases.precision
-        self._clean = subject.neighbour.symmetric if subject.neighbour else subject
+    def __init__(self, data: MatrixData) -> None:
+        self.data, roots, precision = data, data.phases.butson, data.phases.precision
+        self._clean = data.neighbour.symmetric if data.neighbour else data
         self.unit = butson.roots_of_unity(roots.q)[roots.exponents] if roots else self._clean.phases.unit
         self.turns = as_turns(self.unit)
         self._references: dict[tuple[int, int], Reference | None] = {}
@@ -40,13 +40,13 @@ class Candidate:
         self._firsts: np.ndarray | None = None
         moved = roots.misfit if roots else precision.distance
         with suppress(AmbiguousToleranceError):
-            if (group := routes.group(subject, False)[0]).generators:
-                self._firsts = invariants.entry_orbits(subject, group.generators)
+            if (group := routes.group(data, False)[0]).generators:
+                self._firsts = invariants.entry_orbits(data, group.generators)
                 # The one fit of an orbit that is tried may be worse than another by as much as a symmetry is broken.
                 if not (moved or roots):
                     moved = precision.tolerance * (2 if precision.is_given else 1)
         self.noise = self.error = _EXACT_ERROR
-        if not subject.exact:
+        if not data.exact:
             self.noise = (precision.ceiling + precision.tolerance) / 4
             self.error = max(self.noise, precision.tolerance + moved)
 
@@ -86,16 +86,16 @@ def fits(
     The lexicographically least fit in a class obeys both rules of pruning, so none is lost.
     """
     least = candidate.least_lines if by_matrix else None
-    search = relations.search(candidate.turns, error, relations.unordered, least, [])
+    matcher = relations.matcher(candidate.turns, error, relations.unordered, least, [])
     if by_hull:
-        if found := search.advance(_FIRST_BUDGET):
+        if found := matcher.advance(_FIRST_BUDGET):
             yield found
-        if not search.finished:
-            search = relations.search(candidate.turns, error, relations.after, least, [])
+        if not matcher.finished:
+            matcher = relations.matcher(candidate.turns, error, relations.after, least, [])
     spent = 0
-    while not search.finished:
+    while not matcher.finished:
         tick()
-        if found := search.advance(_BUDGET):
+        if found := matcher.advance(_BUDGET):
             yield found
         elif (spent := spent + 1) > _LOOSE_BUDGETS and error > _LOOSE:
             raise Unsettled

@@ -26,12 +26,12 @@ from ..invariants.haagerup import MOMENTS
 from ..model import builders
 from ..model.accuracy import examined, judged
 from ..model.evidence import strength_of
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError, NotHadamardError
 from ..support.progress import Progress
 from ..support.saving import saved
 from . import blocks
-from .membership import MEMBER, UNDECIDED, Question
+from .membership import MEMBER, UNDECIDED, MembershipTest
 
 
 class _Fields(NamedTuple):
@@ -113,11 +113,11 @@ def _factors(n: int, q: int | None) -> dict[str, np.ndarray]:
     names = [name for name in known.listed("matrix", n) if len(known.factors(name)) == 1]
     names = [name for name in names if name in general or name not in known.general_names(n)]
     names += [name for name, order in general.items() if q is None or q % order == 0]
-    subjects = {name: known.matrix(name, n) for name in names}
+    matrices = {name: known.matrix(name, n) for name in names}
     return {
-        name: subject.moments() * MOMENTS
-        for name, subject in subjects.items()
-        if q is None or (subject.phases.butson and q % subject.phases.butson.q == 0)
+        name: data.moments() * MOMENTS
+        for name, data in matrices.items()
+        if q is None or (data.phases.butson and q % data.phases.butson.q == 0)
     }
 
 
@@ -155,7 +155,7 @@ _OF_A_FACTOR = Precision(1e-9, 1e-9)
 
 class Match(NamedTuple):
     name: str
-    subject: Subject
+    data: MatrixData
     certificate: Certificate
     status: str | None
     reference: str | None
@@ -176,16 +176,16 @@ def searched(n: int) -> Searched:
     return Searched(singles, [f"BH({n},{q})" for m, q in classified.shipped() if m == n], known.listed("family", n))
 
 
-def classified_cell(subject: Subject) -> literature.PublishedCount | None:
-    phases = judged(subject).phases
+def classified_cell(data: MatrixData) -> literature.PublishedCount | None:
+    phases = judged(data).phases
     cell = phases.butson and literature.least_cell(phases.n, phases.butson.q)
-    is_proved = subject.is_exact or subject.guarantee
+    is_proved = data.is_exact or data.guarantee
     return cell and cell._replace(tolerance=None if is_proved else phases.precision.tolerance)
 
 
 @cache
 def _numbers_by_key(n: int, q: int) -> dict[str, int]:
-    return {canonical_key(subject, "monomial"): k for k, subject in enumerate(classified.classes(n, q), 1)}
+    return {canonical_key(data, "monomial"): k for k, data in enumerate(classified.classes(n, q), 1)}
 
 
 def _sorted(matches: list[Match]) -> list[Match]:
@@ -195,21 +195,21 @@ def _sorted(matches: list[Match]) -> list[Match]:
 class _Singles:
     """The comparisons of one matrix with single known ones."""
 
-    def __init__(self, subject: Subject) -> None:
-        self.subject, self.n = examined(subject), subject.phases.n
-        roots = self.subject.phases.butson
+    def __init__(self, data: MatrixData) -> None:
+        self.data, self.n = examined(data), data.phases.n
+        roots = self.data.phases.butson
         # Exact roots of unity rule out all others. Rounded ones may be within the tolerance of some.
-        self.q = roots.q if roots and self.subject.phases.precision.ceiling < _RULES_OUT / self.n else None
+        self.q = roots.q if roots and self.data.phases.precision.ceiling < _RULES_OUT / self.n else None
         self.found: list[Match] = []
         self.undecided: list[str] = []
 
     def reach(self, precision: Precision) -> float:
         """Moments move no more than the Haagerup products do, whatever the operation."""
-        return AT_ANY_PIVOT * self.subject.phases.precision.coarser(precision).ceiling + 1e-11
+        return AT_ANY_PIVOT * self.data.phases.precision.coarser(precision).ceiling + 1e-11
 
-    def compare(self, name: str, other: Subject, credit: tuple[str | None, ...], number: int | None = None) -> None:
+    def compare(self, name: str, other: MatrixData, credit: tuple[str | None, ...], number: int | None = None) -> None:
         try:
-            if certificate := compare(self.subject, other, "act").certificate:
+            if certificate := compare(self.data, other, "act").certificate:
                 self.found.append(Match(name, other, certificate, credit[0], credit[1], number))
         except AmbiguousToleranceError:
             self.undecided.append(name)
@@ -220,14 +220,14 @@ class _Singles:
             if self.q in (None, orders.get(name, self.q)):
                 other = known.matrix(name, self.n)
                 if (self.q == 2 and name in orders) or self.has_moments_of(other):
-                    is_true = self.subject.is_exact or self.subject.guarantee
+                    is_true = self.data.is_exact or self.data.guarantee
                     self.compare(name, catalogue_matrix(name, self.n) if is_true else other, known.credit(name))
 
-    def has_moments_of(self, other: Subject) -> bool:
-        return bool(np.abs(self.subject.moments() - other.moments()).max() <= self.reach(other.phases.precision))
+    def has_moments_of(self, other: MatrixData) -> bool:
+        return bool(np.abs(self.data.moments() - other.moments()).max() <= self.reach(other.phases.precision))
 
     def in_list(self, q: int) -> None:
-        phases, n = self.subject.phases, self.n
+        phases, n = self.data.phases, self.n
         exponents = np.rint(np.angle(dephase(phases.unit)) * q / math.tau).astype(np.intc) % q
         misfit = np.abs(np.angle(dephase(phases.unit) / roots_of_unity(q)[exponents])).max()
         reach = self.reach(ROUNDED_EXACT)
@@ -247,9 +247,9 @@ class _Singles:
     def product(self) -> None:
         """Find one name. A product has many, and they say no more than any other match."""
         with suppress(AmbiguousToleranceError):
-            if blocks.block_form(self.subject, blocks.kronecker_layout, "") is None:
+            if blocks.block_form(self.data, blocks.kronecker_layout, "") is None:
                 return
-        names = _product_names(self.n, self.q, self.subject.moments(), self.reach(_OF_A_FACTOR))
+        names = _product_names(self.n, self.q, self.data.moments(), self.reach(_OF_A_FACTOR))
         for name in names[:_PRODUCTS]:
             self.compare(name, known.matrix(name, self.n), (None, None))
             if self.found:
@@ -257,9 +257,9 @@ class _Singles:
         self.undecided += ["other Kronecker products"] * (len(names) > _PRODUCTS)
 
 
-def single_matches(subject: Subject) -> tuple[list[Match], list[str]]:
+def single_matches(data: MatrixData) -> tuple[list[Match], list[str]]:
     """Return the known matrices that are equivalent up to conjugation and transposition, and those left undecided."""
-    singles = _Singles(subject)
+    singles = _Singles(data)
     with Progress("comparing with the catalogue"):
         singles.named()
         for q in (q for n, q in classified.shipped() if n == singles.n):
@@ -269,11 +269,11 @@ def single_matches(subject: Subject) -> tuple[list[Match], list[str]]:
     return _sorted(singles.found), singles.undecided
 
 
-def family_matches(subject: Subject) -> tuple[list[Match], list[str]]:
+def family_matches(data: MatrixData) -> tuple[list[Match], list[str]]:
     """As ``single_matches``, for the families that hold the matrix."""
     found, undecided = [], []
-    question = Question(subject, "act")
-    names = known.listed("family", subject.phases.n)
+    question = MembershipTest(data, "act")
+    names = known.listed("family", data.phases.n)
     with Progress("testing families", len(names)) as progress:
         for done, name in enumerate(names):
             progress.reach(done)

@@ -20,7 +20,7 @@ from ..core.phases import Phases
 from ..core.pivot_search import Unsettled, transporter
 from ..core.precision import ROUNDED_EXACT, Precision
 from ..definitions.directions import WINDINGS
-from ..definitions.families import Affine, Family, OutsideDomain, misfit, solved
+from ..definitions.families import Affine, FamilyDefinition, OutsideDomain, misfit, solved
 from ..equivalence import routes
 from ..equivalence.certificates import Certificate
 from ..equivalence.notions import Operation, applied, operations
@@ -30,7 +30,7 @@ from ..groups.permutations import as_pair
 from ..invariants.haagerup import moments
 from ..model.accuracy import examined
 from ..model.evidence import PROVED, Evidence, Result, weakest
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError, NotHadamardError
 from ..support.progress import Progress, tick
 from ..support.saving import saved
@@ -74,11 +74,11 @@ _DRAWS, _STARTS = 200, 16
 _LOOSE = 2e-3
 
 
-def guesses(family: Family, candidate: Candidate) -> Iterator[Sequence[float]]:
+def guesses(family: FamilyDefinition, candidate: Candidate) -> Iterator[Sequence[float]]:
     """Match the Haagerup moments from the best random starts, and then the entries themselves."""
     wanted, source = moments(candidate.unit), random.Random(0)
 
-    def member(point: np.ndarray) -> Subject:
+    def member(point: np.ndarray) -> MatrixData:
         return family.member(*point.tolist())
 
     def error(point: np.ndarray) -> np.ndarray:
@@ -89,7 +89,7 @@ def guesses(family: Family, candidate: Candidate) -> Iterator[Sequence[float]]:
             return np.full(len(wanted), np.inf)
 
     starts = [np.array(family.draw(source)) for _ in range(_DRAWS)]
-    target = Phases(candidate.unit, candidate.subject.phases.precision, None).numerical_pivots(
+    target = Phases(candidate.unit, candidate.data.phases.precision, None).numerical_pivots(
         _LOOSE + 4 * candidate.noise
     )
     for start in sorted(starts, key=lambda start: np.abs(error(start)).max())[:_STARTS]:
@@ -111,7 +111,7 @@ _NEAR_MISSES, _FITS = 2000, 400
 _LARGEST_DENOMINATOR = 10**5
 _LARGEST_BASE_Q = 360
 
-_RELATIONS: WeakKeyDictionary[Family, Relations | None] = WeakKeyDictionary()
+_RELATIONS: WeakKeyDictionary[FamilyDefinition, Relations | None] = WeakKeyDictionary()
 
 
 @saved("membership", "evidence")
@@ -165,23 +165,23 @@ class Membership(Result):
         return f"{start} at ({spelled(self.parameters or ())}) ({self._strength()})"
 
 
-class Question:
+class MembershipTest:
     """One matrix, to be put to any number of families."""
 
-    def __init__(self, subject: Subject, up_to: str) -> None:
-        self.subject, self.up_to = examined(subject), up_to
-        self._operations = operations(up_to, self.subject)
+    def __init__(self, data: MatrixData, up_to: str) -> None:
+        self.data, self.up_to = examined(data), up_to
+        self._operations = operations(up_to, self.data)
         self._candidates: dict[Operation, Candidate] = {}
 
-    def membership(self, family: Family) -> Membership:
-        numerical = Evidence(self.subject.phases.precision)
-        if family.order() != self.subject.phases.n:
+    def membership(self, family: FamilyDefinition) -> Membership:
+        numerical = Evidence(self.data.phases.precision)
+        if family.order() != self.data.phases.n:
             return Membership(NOT_A_MEMBER, self.up_to, PROVED if family.has_one_order else numerical)
         refusals = []
         with Progress("testing membership"):
             for operation in self._operations:
                 if operation not in self._candidates:
-                    self._candidates[operation] = Candidate(applied(operation, self.subject))
+                    self._candidates[operation] = Candidate(applied(operation, self.data))
                 attempt = _Attempt(family, self, operation, self._candidates[operation])
                 if (found := attempt.run()) is not None:
                     return attempt.tidied(found)
@@ -190,12 +190,12 @@ class Question:
                 return Membership(NOT_A_MEMBER, self.up_to, weakest([refusal for refusal in refusals if refusal]))
         return Membership(UNDECIDED, self.up_to, numerical, remark=family.remark(None) if None in refusals else None)
 
-    def _may_be_an_image(self, family: Family) -> bool:
+    def _may_be_an_image(self, family: FamilyDefinition) -> bool:
         """Say whether a Galois map that the matrix's own entries do not reveal might lead to it from a member.
 
         Raising a member to the power k gives a point of the hull through the k-th power of the base.
         """
-        if self.up_to != "galois" or self.subject.phases.butson or (relations := _RELATIONS[family]) is None:
+        if self.up_to != "galois" or self.data.phases.butson or (relations := _RELATIONS[family]) is None:
             return False
         hull, candidate = relations.hull, self._candidates[Operation()]
         precision = ROUNDED_EXACT.coarser(Precision(4 * hull.error, 4 * hull.error))
@@ -217,9 +217,11 @@ def _may_fit(relations: Relations, candidate: Candidate) -> bool:
 class _Attempt:
     """The search for one image of the matrix. Afterwards ``refusal`` is the evidence for a No, or ``None``."""
 
-    def __init__(self, family: Family, question: Question, operation: Operation, candidate: Candidate) -> None:
+    def __init__(
+        self, family: FamilyDefinition, question: MembershipTest, operation: Operation, candidate: Candidate
+    ) -> None:
         self.family, self.question, self.candidate = family, question, candidate
-        roots = question.subject.phases.butson
+        roots = question.data.phases.butson
         self.inverse = Operation(pow(operation.power, -1, roots.q)) if roots and abs(operation.power) > 1 else operation
         self.refusal: Evidence | None = None
         self.tried: set[tuple[Any, ...]] = set()
@@ -230,9 +232,9 @@ class _Attempt:
             _RELATIONS[family] = (hull := family.hull()) and Relations(hull)
         if (relations := _RELATIONS[family]) is None:
             return self.first_member(family.guesses(candidate.unit) or guesses(family, candidate))
-        is_exact = candidate.subject.is_exact and not relations.hull.error
+        is_exact = candidate.data.is_exact and not relations.hull.error
         if not _may_fit(relations, candidate):
-            precision = candidate.subject.phases.precision
+            precision = candidate.data.phases.precision
             numerical = Evidence(precision._replace(tolerance=max(precision.tolerance, relations.hull.error)))
             self.refusal = PROVED if is_exact else numerical
             return None
@@ -253,7 +255,7 @@ class _Attempt:
     ) -> Membership | None:
         if family.is_wound and not is_exact:
             # The symmetries of the hull lead from small parameters to ones that doubles cannot hold.
-            tolerance = self.candidate.subject.phases.precision.tolerance + relations.hull.error
+            tolerance = self.candidate.data.phases.precision.tolerance + relations.hull.error
             for windings, near in zip((WINDINGS // 100, WINDINGS), tee(islice(found(by_hull=False), _NEAR_MISSES))):
                 for fit in near:
                     start = family.near_base(self.fitted(fit), tolerance, windings)
@@ -266,7 +268,7 @@ class _Attempt:
                 return result
         # Symmetries that hold only in doubles cannot stand between a narrow miss and a proof.
         is_refuted = is_exact
-        others = found(by_hull=not is_exact, by_matrix=not is_exact or bool(self.candidate.subject.phases.butson))
+        others = found(by_hull=not is_exact, by_matrix=not is_exact or bool(self.candidate.data.phases.butson))
         for fit in islice(others, _NEAR_MISSES if is_exact else _FITS // 10):
             result, fails = self.affine_member(family, relations, fit)
             if result:
@@ -299,25 +301,25 @@ class _Attempt:
 
     def member(self, parameters: Sequence[Any]) -> Membership | None:
         """Build the member and compare, with no help from the fit."""
-        subject = self.question.subject
+        data = self.question.data
         tick()
         try:
             member = self.family.member(*parameters)
-            found, evidence = routes.equivalence(subject, applied(self.inverse, member), explains=False)
+            found, evidence = routes.equivalence(data, applied(self.inverse, member), explains=False)
         except (OutsideDomain, NotHadamardError, AmbiguousToleranceError):
             return None
         if found is None:
             return None
         if evidence.question is not None:
-            evidence = evidence._replace(question=self.question.up_to, subjects=(subject, member))
-        certificate = Certificate(subject, member, self.inverse, found, evidence)
+            evidence = evidence._replace(question=self.question.up_to, matrices=(data, member))
+        certificate = Certificate(data, member, self.inverse, found, evidence)
         remark = self.family.remark(parameters)
         return Membership(MEMBER, self.question.up_to, evidence, tuple(parameters), certificate, remark)
 
     def affine_member(self, family: Affine, relations: Relations, fit: Permutation) -> tuple[Membership | None, bool]:
         """Return the result if the fit gives a member, and whether it was shown exactly that it does not."""
         holds, coordinates = self.exact_coordinates(family, relations, fit)
-        if holds is False and self.candidate.subject.is_exact:
+        if holds is False and self.candidate.data.is_exact:
             return None, True
         if coordinates is not None and (
             result := self.member(family.of_letters(relations.solved(coordinates, Fraction(0))))
@@ -332,7 +334,7 @@ class _Attempt:
         return self.nearest_member(family, family.of_letters(letters), fit), False
 
     def nearest_member(self, family: Affine, start: list[float], fit: Permutation) -> Membership | None:
-        phases = self.candidate.subject.phases
+        phases = self.candidate.data.phases
         return self.member(start) or self.member(
             family.nearest(start, phases.unit[np.ix_(*as_pair(fit))], phases.precision.tolerance)
         )
@@ -341,8 +343,8 @@ class _Attempt:
         self, family: Affine, relations: Relations, fit: Permutation
     ) -> tuple[bool | None, list[Fraction] | None]:
         """Say whether the relations hold exactly, if that is known, and give any rational coordinates."""
-        subject, (rows, columns) = self.candidate.subject, as_pair(fit)
-        mine, theirs = subject.phases.butson, family.base.phases.butson
+        data, (rows, columns) = self.candidate.data, as_pair(fit)
+        mine, theirs = data.phases.butson, family.base.phases.butson
         if relations.hull.error:
             return None, None
         if mine and theirs:
@@ -352,7 +354,7 @@ class _Attempt:
             if any(value % q for value in values(relations.relations, table)):
                 return False, None
             return True, [Fraction(value % q, q) for value in values(relations.coordinates, table)]
-        if subject.is_exact and (exact := subject.provable()) and (base := family.base.provable()):
+        if data.is_exact and (exact := data.provable()) and (base := family.base.provable()):
             with suppress(Undecided):
                 return proofs.relations(
                     exact.then("permuted", rows, columns), base, relations.relations, relations.coordinates

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.cosets import Cosets, elements
 from ..core.graph import Permutation
 from ..core.phases import Phases, dephase
-from ..core.pivot_search import Found
+from ..core.pivot_search import GroupData
 from ..equivalence import routes
 from ..equivalence.automorphisms import Automorphisms
 from ..equivalence.certificates import Certificate
@@ -22,7 +22,7 @@ from ..exact.units import Undecided
 from ..groups import session
 from ..model import builders
 from ..model.accuracy import judged
-from ..model.matrix_data import Subject
+from ..model.matrix_data import MatrixData
 from ..numerics import newton
 from ..numerics.tolerance_range import ambiguity
 from ..support.progress import tick
@@ -59,31 +59,31 @@ class RegularSubgroup(Automorphisms):
             >>> hadamard_matrices.F5().is_cocyclic(certificate=True)[1].verify()
             True
         """
-        n = self._subject.phases.n
+        n = self._data.phases.n
         group = elements(self._found.generators, 2 * n, most=n)
         return group is not None and len(set(group[:, 0])) == len(set(group[:, n])) == n and super().verify()
 
     def class_size(self, q: int | None = None) -> int:
         """Return the size of the matrix's class, which depends on its whole group."""
-        return Automorphisms(self._subject, *routes.group(self._subject)).class_size(q)
+        return Automorphisms(self._data, *routes.group(self._data)).class_size(q)
 
 
 class _TooLong(Exception):
     """The search is one for GAP."""
 
 
-def _is_transitive(group: Found, n: int) -> bool:
+def _is_transitive(group: GroupData, n: int) -> bool:
     reached = [0, n]
     for line in reached:
         reached += {generator[line] for generator in group.generators} - set(reached)
     return len(reached) == 2 * n
 
 
-def _is_small(group: Found, n: int) -> bool:
+def _is_small(group: GroupData, n: int) -> bool:
     return group.stabiliser_order * 2 * n <= _LARGEST_STABILISER
 
 
-def _cycle(group: Found, n: int, time_limit: float) -> Permutation | None:
+def _cycle(group: GroupData, n: int, time_limit: float) -> Permutation | None:
     """Return an automorphism that is an n-cycle on the rows and on the columns."""
     if not _is_transitive(group, n):
         return None
@@ -102,51 +102,51 @@ def _cycle(group: Found, n: int, time_limit: float) -> Permutation | None:
     return None
 
 
-def circulant_form(subject: Subject, time_limit: float = math.inf) -> tuple[Subject, Certificate] | None:
-    subject = judged(subject)
-    n = subject.phases.n
-    if (cycle := _cycle(routes.group(subject)[0], n, time_limit)) is None:
+def circulant_form(data: MatrixData, time_limit: float = math.inf) -> tuple[MatrixData, Certificate] | None:
+    data = judged(data)
+    n = data.phases.n
+    if (cycle := _cycle(routes.group(data)[0], n, time_limit)) is None:
         return None
     rows, columns = [0], [n]
     for _ in range(n - 1):
         rows, columns = [*rows, cycle[rows[-1]]], [*columns, cycle[columns[-1]]]
     columns = [v - n for v in columns]
-    form = _rephased(subject, subject.derived("permuted", rows, columns))
-    found, evidence = routes.expected(subject, form, rows, columns)
+    form = _rephased(data, data.derived("permuted", rows, columns))
+    found, evidence = routes.expected(data, form, rows, columns)
     if found is None:
-        raise ambiguity("whether it has a circulant form", [], subject.phases.precision.tolerance)
-    return form, Certificate(subject, form, IDENTITY, found, evidence)
+        raise ambiguity("whether it has a circulant form", [], data.phases.precision.tolerance)
+    return form, Certificate(data, form, IDENTITY, found, evidence)
 
 
-def _rephased(subject: Subject, shifted: Subject) -> Subject:
+def _rephased(data: MatrixData, shifted: MatrixData) -> MatrixData:
     """Make a matrix circulant, given that shifting its rows and columns is an automorphism.
 
     If x is the first row of the result, the dephased second row is a multiple of x[j - 1] / x[j], whose product is 1.
     """
-    n, roots = subject.phases.n, shifted.phases.butson
+    n, roots = data.phases.n, shifted.phases.butson
     places = (np.arange(n) - np.arange(n)[:, None]) % n
     if roots is not None:
         second = roots.exponents[1 % n].astype(np.int64)
         exponents = (np.arange(n) * second.sum() - n * np.cumsum(second))[places]
         form = builders.of_exponents(exponents, n * roots.q, n)
-        return form if subject.is_exact else Subject(form.phases.with_precision(subject.phases.precision))
-    if (exact := shifted.provable()) and subject.is_exact:
+        return form if data.is_exact else MatrixData(form.phases.with_precision(data.phases.precision))
+    if (exact := shifted.provable()) and data.is_exact:
         with suppress(Undecided):
             return builders.of_exact(exact.then("circulant"))
     shift = [*np.roll(range(n), -1), *(n + np.roll(range(n), -1))]
     second = np.angle(dephase(newton.symmetrised(shifted.phases.unit, [shift])[0])[1])
     row = np.exp(1j * (np.arange(n) * second.mean() - np.cumsum(second)))
-    precision = subject.phases.precision
-    return Subject(Phases.recognised(row[places], precision.plus(precision) if precision.is_given else precision))
+    precision = data.phases.precision
+    return MatrixData(Phases.recognised(row[places], precision.plus(precision) if precision.is_given else precision))
 
 
-class _Search:
+class _Backtrack:
     """Grow a semiregular group by each element that takes the pivot's row to the first row outside its orbit.
 
     A regular group that contains it has exactly one such element, so none is missed.
     """
 
-    def __init__(self, group: Found, n: int) -> None:
+    def __init__(self, group: GroupData, n: int) -> None:
         self.n, self.row, self.cosets, self.closures = n, group.pivot[0], Cosets(group, n), 0
         self._free: dict[int, np.ndarray] = {}
 
@@ -199,28 +199,28 @@ class _Search:
         return None
 
 
-def regular_generators(subject: Subject, time_limit: float = math.inf) -> list[Permutation] | None:
-    group, n = routes.group(subject)[0], subject.phases.n
+def regular_generators(data: MatrixData, time_limit: float = math.inf) -> list[Permutation] | None:
+    group, n = routes.group(data)[0], data.phases.n
     if not _is_transitive(group, n):
         return None
-    if group.stabiliser_order > 100 and (found := _of_factors(subject, time_limit)) is not None:
+    if group.stabiliser_order > 100 and (found := _of_factors(data, time_limit)) is not None:
         return found
     if _is_small(group, n):
         with suppress(_TooLong):
-            arrays = _Search(group, n).extended([], np.arange(2 * n)[None])
+            arrays = _Backtrack(group, n).extended([], np.arange(2 * n)[None])
             return None if arrays is None else [array.tolist() for array in arrays]
     return session.regular_subgroup(group.generators, group.order, n, time_limit)
 
 
-def _of_factors(subject: Subject, time_limit: float) -> list[Permutation] | None:
+def _of_factors(data: MatrixData, time_limit: float) -> list[Permutation] | None:
     """A Kronecker product of cocyclic matrices is cocyclic. ``None`` shows nothing."""
-    form = blocks.block_form(subject, blocks.kronecker_layout, "whether it is a Kronecker product")
+    form = blocks.block_form(data, blocks.kronecker_layout, "whether it is a Kronecker product")
     if form is None:
         return None
     parts = [regular_generators(part, time_limit) for part in (form.outer, form.blocks[0])]
     if parts[0] is None or parts[1] is None:
         return None
-    n, k, m = subject.phases.n, form.outer.phases.n, form.blocks[0].phases.n
+    n, k, m = data.phases.n, form.outer.phases.n, form.blocks[0].phases.n
     pairs = [(g, list(range(2 * m))) for g in parts[0]] + [(list(range(2 * k)), g) for g in parts[1]]
     places = np.r_[form.certificate.rows, np.add(form.certificate.columns, n)]
     lifted = (
@@ -232,11 +232,11 @@ def _of_factors(subject: Subject, time_limit: float) -> list[Permutation] | None
     return [np.argsort(places)[element[places]].tolist() for element in lifted]
 
 
-def regular_subgroup(subject: Subject, time_limit: float = math.inf) -> RegularSubgroup | None:
-    subject = judged(subject)
-    if (generators := regular_generators(subject, time_limit)) is None:
+def regular_subgroup(data: MatrixData, time_limit: float = math.inf) -> RegularSubgroup | None:
+    data = judged(data)
+    if (generators := regular_generators(data, time_limit)) is None:
         return None
-    group, evidence = routes.group(subject)
+    group, evidence = routes.group(data)
     return RegularSubgroup(
-        subject, Found(subject.phases.n, generators, group.pivot, 0, 1, group.deviation, None), evidence
+        data, GroupData(data.phases.n, generators, group.pivot, 0, 1, group.deviation, None), evidence
     )

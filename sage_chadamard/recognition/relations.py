@@ -17,7 +17,7 @@ import numpy as np
 
 from ..core.phases import dephase
 from ..definitions.families import Hull
-from ..kernels._kernels import LineSearch
+from ..kernels._kernels import LineMatcher
 
 Entry = tuple[int, int]
 Combination = dict[Entry, int]
@@ -150,10 +150,10 @@ class Relations:
         self._norms = np.array([float(sum(map(abs, relation.values()))) for relation in self.relations])
         self.unordered = np.full(2 * n, -1, dtype=np.intc)
 
-    def search(self, turns: np.ndarray, error: float, after: np.ndarray, least: Any, prefix: list[int]) -> LineSearch:
+    def matcher(self, turns: np.ndarray, error: float, after: np.ndarray, least: Any, prefix: list[int]) -> LineMatcher:
         """``error`` bounds that of one entry, in radians."""
         bounds = (np.minimum(self._norms * ((error + self.hull.error) / math.tau), 0.5) * 2.0**64).astype(np.uint64)
-        return LineSearch(self._tables, turns, bounds, after, least, prefix)
+        return LineMatcher(self._tables, turns, bounds, after, least, prefix)
 
     @cached_property
     def after(self) -> np.ndarray:
@@ -172,7 +172,7 @@ class Relations:
             for other in self.lines[level + 1 :]:
                 if (other < n) != (line < n) or orbit[other] in (orbit[v] for v in [line, *failed]):
                     continue
-                if symmetry := self.search(point, 1e-14, after, None, [*fixed, other % n]).advance(1 << 22):
+                if symmetry := self.matcher(point, 1e-14, after, None, [*fixed, other % n]).advance(1 << 22):
                     for v, image in enumerate(symmetry):
                         if (merged := orbit[v]) != (kept := orbit[image]):
                             orbit = [kept if label == merged else label for label in orbit]

@@ -96,9 +96,9 @@ def find_matrices(
     firsts: dict[int, ComplexHadamardMatrix] = {}
     errors: list[Exception] = []
     tally = Tally(n, seed, 0, 0, interrupted=False)
-    with assembled(jobs, executor) as crew, opened_to_write(store, up_to) as classes:
+    with assembled(jobs, executor) as pool, opened_to_write(store, up_to) as classes:
         try:
-            with Progress("searching", starts) as progress, closing(crew.results(work, numbers)) as results:
+            with Progress("searching", starts) as progress, closing(pool.results(work, numbers)) as results:
                 for done, (batch, summary) in results:
                     with database.transaction(classes.db):
                         placed = merge(classes, batch, None, summary, False, errors.append)

@@ -57,7 +57,7 @@ def _literal(text: str) -> tuple[str, bool]:
 
 def evaluate(statement: Statement, variables: Variables, earlier: list[Held], spare: list[Record]) -> None:
     """``earlier`` has the matrices of earlier calls of this function, and ``spare`` takes rows and lone numbers."""
-    scope, ledger, dialect = variables.scope, variables.ledger, variables.dialect
+    scope, pending, dialect = variables.scope, variables.pending, variables.dialect
     text = statement.text.removesuffix(":")
     if match := effects.APPENDS.fullmatch(text):
         text = f"{match[1] or match[3]}[end] := {match[2] or match[4]}"
@@ -91,7 +91,7 @@ def evaluate(statement: Statement, variables: Variables, earlier: list[Held], sp
     for variable in variables.named(updated) if change else ():
         variables.change(statement, variable.shares - {variable}, "it works in place")
     replaced = [held for name in updated for held in variables.own_matrices(name)]
-    known = [held for held in (*sources, *earlier) if held.record and not ledger.wanted]
+    known = [held for held in (*sources, *earlier) if held.record and not pending.wanted]
     target = "".join(targets[-1]) if targets else None
     matrices = _held(statement, variables, target, found, known, bool(replaced), spare)
     new = [held for held in matrices if held not in sources]
@@ -100,11 +100,11 @@ def evaluate(statement: Statement, variables: Variables, earlier: list[Held], sp
         held.owners += len(targets)
         held.warning = held.warning or next(filter(None, (x.warning for x in sources if held not in sources)), None)
     if condition:
-        ledger.warn(condition, new, "decides whether the matrix is made, and is not followed")
+        pending.warn(condition, new, "decides whether the matrix is made, and is not followed")
     if not is_whole:
-        ledger.warn(statement, new, "is in a language that is not read, so its table is taken as written")
-    ledger.withdraw(statement, replaced, by_owner=True)
-    ledger.withdraw(statement, (x for x in sources if new and scope.absorbed and x.is_open and x not in matrices))
+        pending.warn(statement, new, "is in a language that is not read, so its table is taken as written")
+    pending.withdraw(statement, replaced, by_owner=True)
+    pending.withdraw(statement, (x for x in sources if new and scope.absorbed and x.is_open and x not in matrices))
     if values.is_vector(value) and value and len(spare) < 2 and re.search(r"\d", statement.text):
         spare.append(_flat_record(statement, target, value, bool(scope.used), dialect))
 
@@ -141,7 +141,9 @@ def _store(statement: Statement, variables: Variables, name: str, part: str, val
         variables.forget(statement, [variable] * (variable.depth != len(variables.calls)))
         return
     if condition and name in variables.table:
-        variables.ledger.warn(statement, variables.own_matrices(name), f"may replace the matrix, by {condition.quoted}")
+        variables.pending.warn(
+            statement, variables.own_matrices(name), f"may replace the matrix, by {condition.quoted}"
+        )
     if condition and (name == "return" or condition is variables.exit and name in variables.table):
         value = Unknown(f"{statement.quoted} may not be reached")
     variables.bind(statement, name, dict(value) if isinstance(value, dict) else value)
@@ -176,7 +178,7 @@ def _held(
             spare += [record] * (len(spare) < 2)
         elif not (is_computed and (len(table) != width or is_step)):
             size = len(statement.text) // len(found)
-            matrices.append(variables.ledger.hold(Held(record, {name or ""}, size, table, is_open)))
+            matrices.append(variables.pending.hold(Held(record, {name or ""}, size, table, is_open)))
     return matrices
 
 

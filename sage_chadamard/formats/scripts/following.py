@@ -18,7 +18,7 @@ from .assignments import evaluate
 from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, UNKNOWN, R
 from .expressions import scope_of
 from .nesting import in_blocks
-from .pending import ARGUMENT, Held, Ledger
+from .pending import ARGUMENT, Held, PendingMatrices
 from .statements import Scanner, Statement, is_row
 from .values import Unknown, Unreadable
 from .variables import Variable, Variables
@@ -67,8 +67,8 @@ def script_records(lines: Lines, dialects: list[str], options: Options) -> Itera
 class _Script:
     def __init__(self, dialect: str, options: Options) -> None:
         self.dialect, self.options, self.scope = dialect, options, scope_of(dialect, options)
-        self.ledger = Ledger(options.variable)
-        self.variables = Variables(self.scope, self.ledger)
+        self.pending = PendingMatrices(options.variable)
+        self.variables = Variables(self.scope, self.pending)
         self.functions: dict[str, _Function] = {}
         self.defined: list[_Function] = []
         self.local: set[Held] = set()
@@ -80,24 +80,24 @@ class _Script:
         self.latest = Statement(0, "")
 
     def records(self, lines: Lines) -> Iterator[Record]:
-        ledger, budget = self.ledger, self.scope.budget
+        pending, budget = self.pending, self.scope.budget
         try:
             for statement, is_head in in_blocks(Scanner(self.dialect, budget).statements(lines), self.dialect):
                 budget.written += len(statement.text)
                 self.take(statement, is_head, [])
-                for record in ledger.released():
+                for record in pending.released():
                     for old in self.variables.named([record.name or ""]):
                         if old.matrices and old.matrices[-1].released:
                             self.scope.names[old.name] = Unknown("its matrix is too far back")
                     yield record
         except FormatError as error:
-            ledger.warn(self.latest, ledger.held, f"is the last line that was followed, since {error}")
-            yield from ledger.released(everything=True)
+            pending.warn(self.latest, pending.held, f"is the last line that was followed, since {error}")
+            yield from pending.released(everything=True)
             raise
         self.end_printout()
-        lasts = {last: set(last.matrices) for last in self.variables.named([ledger.wanted or ""])}
+        lasts = {last: set(last.matrices) for last in self.variables.named([pending.wanted or ""])}
         for last in lasts:
-            if not last.matrices and (last.fault or any(last.name in held.labels for held in ledger.held)):
+            if not last.matrices and (last.fault or any(last.name in held.labels for held in pending.held)):
                 cause = last.fault or "its last value is no Hadamard matrix"
                 raise LineError(self.latest.line, f"{last.name!r} is not known at the end of the script, since {cause}")
         self.end_functions(0)
@@ -105,12 +105,12 @@ class _Script:
         for last, own in lasts.items():
             for held in self.local - own:
                 held.labels.discard(last.name)
-        if not ledger.count and len(self.spare) == 1:
-            ledger.hold(Held(self.spare[0], {self.spare[0].name or ""}))
-        yield from ledger.released(everything=True)
-        if not ledger.count and self.spare:
+        if not pending.count and len(self.spare) == 1:
+            pending.hold(Held(self.spare[0], {self.spare[0].name or ""}))
+        yield from pending.released(everything=True)
+        if not pending.count and self.spare:
             raise LineError(self.spare[1].line, "no matrix was found, but only vectors and numbers")
-        if not ledger.count and self.doubt:
+        if not pending.count and self.doubt:
             raise self.doubt
 
     def take(self, statement: Statement, is_head: bool, earlier: list[Held]) -> None:
@@ -146,7 +146,7 @@ class _Script:
                 numbered += [(line.line - 1, "")] * (line.line > before.line + 1) + [(line.line, line.text)]
                 self.variables.refresh(line, effects.names(line.text))
             for record in rows.row_records(iter(numbered), rows.number_row, self.options, self.scope, self.spare):
-                self.ledger.hold(Held(record, set(), len(lines[0].text) * len(lines)))
+                self.pending.hold(Held(record, set(), len(lines[0].text) * len(lines)))
 
     def run(self, statement: Statement, is_head: bool, earlier: list[Held]) -> None:
         text, code, variables = statement.text, effects.code_of(statement.text, self.dialect), self.variables
@@ -177,7 +177,7 @@ class _Script:
             if not self.doubt and re.search(r"\d\s*,\s*-?\d", text):
                 self.doubt = LineError(statement.line, f"no matrix was found; {error}")
         if not is_head and (deciding := variables.deciding(statement)) and _FILLS.match(text):
-            self.ledger.warn(statement, deciding, "may fill in another matrix from its entries")
+            self.pending.warn(statement, deciding, "may fill in another matrix from its entries")
         leaves = re.match(r"(?:sys\.)?(?:exit|quit|QUIT|raise|stop)\b(?! *[:=<])|q\(\)", text)
         if (leaves and not variables.conditions(statement)) or re.match(r"(?:(?:if|else)\b.*)?\breturn\b", text):
             variables.exit = variables.exit or statement
@@ -196,16 +196,19 @@ class _Script:
 
     def end_functions(self, first: int) -> None:
         """Read the matrices of the functions that no statement was seen to call. MATLAB may have called them before."""
-        ledger = self.ledger
+        pending = self.pending
         for function in self.defined[first:]:
             reaches = any(_REACHES_OUT.search(statement.text) for statement, _ in function.body)
             is_early = self.dialect == MATLAB and function.doubt
             if is_early and (reaches or self.variables.calls or function.name.lower() in FUNCTIONS):
-                ledger.warn(function.head, ledger.held, function.doubt)
+                pending.warn(function.head, pending.held, function.doubt)
             if not function.was_called:
-                spared, ledger.spared = ledger.spared, ledger.spared | set(() if self.variables.calls else ledger.held)
+                spared, pending.spared = (
+                    pending.spared,
+                    pending.spared | set(() if self.variables.calls else pending.held),
+                )
                 self.call(function, function.head, [])
-                ledger.spared = spared
+                pending.spared = spared
         del self.defined[first:]
 
     def call(self, function: _Function, statement: Statement, arguments: list[Variable]) -> None:
@@ -225,7 +228,7 @@ class _Script:
         variables.table, variables.exit = {x: table[x] for x in seen if x != "return"}, None
         scope.names = dict(self.options.constants) | {x: values[x] for x in seen}
         variables.calls.append(head)
-        first, changes, before = len(self.defined), variables.changes, set(self.ledger.held)
+        first, changes, before = len(self.defined), variables.changes, set(self.pending.held)
         for x in local:
             parameter = variables.bind(head, x, Unknown(f"it is a parameter of {head.quoted}"))
             parameter.sources = {ARGUMENT, *(held for given in arguments for held in given.sources if held.is_open)}
@@ -246,10 +249,10 @@ class _Script:
         ]
         variables.calls.pop()
         scope.names, variables.table, variables.exit = values, table, exit
-        function.made, function.was_called = function.made + [x for x in self.ledger.held if x not in before], True
+        function.made, function.was_called = function.made + [x for x in self.pending.held if x not in before], True
         self.local.update(held for held in function.made if held.table)
         if function.doubt:
-            self.ledger.warn(head, function.made, function.doubt)
+            self.pending.warn(head, function.made, function.doubt)
         for x in bound:
             outer = {v for v in variables.named([x]) if v.depth < len(variables.calls)}
             variables.change(statement, outer, f"{head.quoted} assigns to it")
@@ -257,7 +260,7 @@ class _Script:
         # What is made from an argument may also get out through a global name.
         for variable in (v for v in outliving if ARGUMENT in v.sources):
             cause = f"may make another matrix from this one, through {variable.name!r}"
-            self.ledger.warn(statement, (held for given in arguments for held in given.sources), cause)
+            self.pending.warn(statement, (held for given in arguments for held in given.sources), cause)
             if not variables.calls:
                 variable.sources.discard(ARGUMENT)
         if table.get(name) is function.binding:

@@ -32,7 +32,7 @@ ARGUMENT = Held(None, set())
 """Stands for the matrix that a function is given. What is done with it matters only if it gets out."""
 
 
-class Ledger:
+class PendingMatrices:
     """``spared`` has the matrices that are out of reach, while a function that nothing calls is read."""
 
     def __init__(self, wanted: str | None) -> None:

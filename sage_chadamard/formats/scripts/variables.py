@@ -12,7 +12,7 @@ from ..brackets import holds_matrix
 from . import effects, values
 from .dialects import COPYING, FOREIGN, MATHEMATICA
 from .expressions import CONSTANTS, Scope
-from .pending import Held, Ledger
+from .pending import Held, PendingMatrices
 from .statements import Statement
 from .values import Items, Unknown
 from .vocabulary import FUNCTIONS
@@ -49,8 +49,8 @@ class Variables:
     ``tested`` has, for each outermost block, the matrices whose entries a condition inside it has looked at.
     """
 
-    def __init__(self, scope: Scope, ledger: Ledger) -> None:
-        self.scope, self.ledger, self.dialect = scope, ledger, scope.dialect
+    def __init__(self, scope: Scope, pending: PendingMatrices) -> None:
+        self.scope, self.pending, self.dialect = scope, pending, scope.dialect
         self.table: dict[str, Variable] = {}
         self.calls: list[Statement] = []
         self.tested: dict[Statement, set[Held]] = {}
@@ -104,16 +104,16 @@ class Variables:
             variable.fault = variable.fault or f"{statement.quoted} may change it"
 
     def refuse(self, statement: Statement, name: str, matrices: list[Held], cause: object) -> None:
-        if set(matrices) - self.ledger.spared:
-            self.ledger.withdraw(statement, matrices, by_owner=True)
-            self.ledger.refuse(statement, [name], f"may change a matrix in a way that is not followed: {cause}")
+        if set(matrices) - self.pending.spared:
+            self.pending.withdraw(statement, matrices, by_owner=True)
+            self.pending.refuse(statement, [name], f"may change a matrix in a way that is not followed: {cause}")
 
     def spoil(self, statement: Statement, name: str, is_update: bool, cause: object) -> Variable:
         """Give a name an unknown value, which for an update is computed from the one that it had."""
         if is_update:
             self.refuse(statement, name, self.own_matrices(name), cause)
         else:
-            self.ledger.warn(statement, self.own_matrices(name), f"replaces the matrix, and is not followed: {cause}")
+            self.pending.warn(statement, self.own_matrices(name), f"replaces the matrix, and is not followed: {cause}")
         return self.bind(statement, name, Unknown(f"{statement.quoted} is not understood ({cause})"))
 
     def change(self, statement: Statement, changed: set[Variable], cause: object) -> None:
@@ -121,7 +121,7 @@ class Variables:
         self.forget(statement, changed)
         for variable in sorted(changed, key=lambda variable: variable.name):
             self.refuse(statement, variable.name, variable.matrices, cause)
-            self.ledger.warn(statement, (x for x in variable.sources if x.record), f"may change a copy: {cause}")
+            self.pending.warn(statement, (x for x in variable.sources if x.record), f"may change a copy: {cause}")
             variable.matrices = []
 
     def declares(self, statement: Statement, code: str) -> bool:
@@ -141,7 +141,7 @@ class Variables:
         self, statement: Statement, is_head: bool, cause: object, functions: Container[str], measures: Container[str]
     ) -> None:
         """Spoil all that a statement may bind or change, and warn of each matrix from which it may make another."""
-        text, dialect, ledger, names = statement.text, self.dialect, self.ledger, self.scope.names
+        text, dialect, pending, names = statement.text, self.dialect, self.pending, self.scope.names
         code = effects.code_of(text, dialect)
         bound = list(effects.bindings(code, dialect))
         rest = re.sub(r"^[\w\[\](), ]+?(?::=|<-|=(?!=))", "", code) if bound else code
@@ -154,7 +154,7 @@ class Variables:
         shared = {x for variable in exposed if not values.is_scalar(names[variable.name]) for x in variable.shares}
         if effects.runs_text(code, dialect, names):
             self.change(statement, {x for v in self.named(re.split(r"[\W_]", text)) for x in v.shares}, cause)
-            ledger.warn(statement, ledger.held, "runs other code, which may change the matrix")
+            pending.warn(statement, pending.held, "runs other code, which may change the matrix")
             self.forget(statement, self.table.values())
         # A call whose value is not used is there for what it changes.
         if effects.changes_arguments(code, dialect) or (is_foreign and not bound and not is_inert):
@@ -172,12 +172,12 @@ class Variables:
             exponents = [x for x in variable.matrices if x.is_open and x.record]
             is_of_exponents = any(x.is_open and x.record for x in variable.sources)
             if exponents and bound and not (only_passes or self.calls or dialect == FOREIGN):
-                ledger.withdraw(statement, exponents)
-                ledger.refuse(statement, [variable.name], f"computes from a table in a way not followed: {cause}")
+                pending.withdraw(statement, exponents)
+                pending.refuse(statement, [variable.name], f"computes from a table in a way not followed: {cause}")
             elif is_foreign or not (is_inert or only_passes) or (is_power and is_of_exponents):
                 touched = {x for other in shared if is_foreign for x in other.matrices}
                 touched.update(variable.matrices or variable.sources)
-                ledger.warn(statement, touched, f"uses the matrix, which is read as written; {cause}")
+                pending.warn(statement, touched, f"uses the matrix, which is read as written; {cause}")
         counts = Counter(effects.names(code))
         for name, is_whole in dict.fromkeys(bound):
             if is_whole or name not in self.table:
@@ -190,4 +190,4 @@ class Variables:
             self.share(self.table[name], exposed)
         is_elided = str(cause) == values.ELIDED and re.search(r"\[\s*\[|\d\s*,?\s*\.\.\.,?\s+-?\d", text)
         if holds_matrix(text) or is_elided or _FLAT_MATRIX.match(text[:1000] + text[-1000:] * (len(text) > 1000)):
-            ledger.refuse(statement, [name for name, _ in bound], f"writes out a matrix, but {cause}")
+            pending.refuse(statement, [name for name, _ in bound], f"writes out a matrix, but {cause}")

@@ -72,7 +72,7 @@ cdef object integer(Count value):
     return <object>high << 64 | low if high else low
 
 
-cdef class Search:
+cdef class Enumerator:
     cdef unique_ptr[CSearch] search
     cdef object tick
     cdef int n, q
