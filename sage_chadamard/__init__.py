@@ -13,6 +13,7 @@ EXAMPLES::
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
+from . import _legacy
 from .support.errors import (
     AmbiguousToleranceError,
     CertificationError,
@@ -71,21 +72,24 @@ __all__ = [
     "write_matrices",
 ]
 
+# The module of each name. Those that are quickest to import come first, for ``_restored``.
 _HOMES = {
-    "ClassStore": ".classification.store",
     "ComplexHadamardMatrix": ".matrix",
     "HadamardFamily": ".family",
-    "classify": ".classification.run",
-    "enumerate_butson": ".enumeration.butson",
-    "export_to_gap": ".formats.exporting",
-    "find_matrices": ".solver.run",
     "hadamard_families": ".catalogue.catalogues",
     "hadamard_matrices": ".catalogue.catalogues",
     "paper_table": ".catalogue.tables",
-    "read_matrices": ".formats.reading",
     "verify_fourier_theorem": ".catalogue.tables",
+    "export_to_gap": ".formats.writing",
     "write_matrices": ".formats.writing",
+    "read_matrices": ".formats.reading",
+    "ClassStore": ".classification.store",
+    "classify": ".classification.run",
+    "enumerate_butson": ".enumeration.butson",
+    "find_matrices": ".solver.run",
 }
+
+_legacy.install()
 
 
 def __getattr__(name: str) -> object:
@@ -100,15 +104,8 @@ def _restored(version: int, kind: str, fields: dict[str, object]) -> object:
     """Every saved object names this function, so it must stay here."""
     from .support.saving import restored
 
-    homes = (
-        "matrix",
-        "catalogue.catalogues",
-        "catalogue.tables",
-        "classification.store",
-        "enumeration.results",
-        "solver.results",
-    )
-    return restored(version, kind, fields, tuple(f"{__name__}.{home}" for home in homes))
+    homes = (__name__ + home for home in _HOMES.values())
+    return restored(version, kind, fields, homes)
 
 
 def __dir__() -> list[str]:

@@ -1,25 +1,33 @@
-"""Loading the pickles of release 1.0.0, which name private modules, classes and functions as they then were."""
+"""The names that saved objects use for modules, classes and functions that have since moved.
+
+A pickle of a class, a function or an instance of a user's subclass names its module, and release 1.0.0 pickled
+everything in that way. ``install`` makes each old module importable, as a stand-in that finds its names on demand.
+When you move or rename a module, class or function that a pickle can name, add it to the tables here.
+"""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
-from .catalogue import catalogues
-from .exact.entries import Entries
-from .exact.functions import of_terms
-from .exact.main_thread import Sealed
-from .exact.recipes import Exact
-from .family import HadamardFamily
-from .recognition.lookup import Identification
+
+def _current(module: str, name: str) -> Any:
+    return getattr(import_module(f"{__package__}.{module}"), name)
 
 
 def _unused(*arguments: Any) -> None:
     """Stands for a formula of a catalogue family, which is built afresh from its name."""
 
 
-def _same(held: Entries) -> Exact:
+# Release 1.0.0 saved exact entries as a deferred call, of a method or of one of the next three functions.
+def _same(held: Any) -> Any:
+    from .exact.main_thread import Sealed
+    from .exact.recipes import Exact
+
     if (source := vars(held).get("source")) is not None:
         source = Sealed(source)
     if roots := held.exponents():
@@ -28,16 +36,17 @@ def _same(held: Entries) -> Exact:
     return Exact("sage", (source or Sealed(held.matrix()), tolerance), True, tolerance, source)
 
 
-def _derived(parent: Exact, method: str, *arguments: Any) -> Exact:
+def _derived(parent: Any, method: str, *arguments: Any) -> Any:
     return parent.then("kronecker" if method == "tensor_product" else method, *arguments)
 
 
-def _quarter_turns(doubles: Any) -> Exact:
-    return Exact("axes", (doubles,))
+def _quarter_turns(doubles: Any) -> Any:
+    return _current("exact.recipes", "Exact")("axes", (doubles,))
 
 
-def _exact(build: partial[Any], needs_sage: bool, tolerance: float | None = None) -> Exact:
-    """The recipe was a deferred call, of one of the three functions above or of a method."""
+def _exact(build: partial[Any], needs_sage: bool, tolerance: float | None = None) -> Any:
+    from .exact.recipes import Entries, Exact
+
     if build.func is Entries.of_exponents:
         return Exact("exponents", build.args)
     if (pattern := getattr(build.func, "__self__", None)) is not None:
@@ -45,50 +54,86 @@ def _exact(build: partial[Any], needs_sage: bool, tolerance: float | None = None
     return build()
 
 
+class _Evidence:
+    """Release 1.0.0 saved the question of a comparison as a call on its notion."""
+
+    def __new__(cls, precision: Any, deviation: float, question: Any, *rest: Any) -> Any:
+        name = question.args[0] if isinstance(question, partial) else question
+        return _current("model.evidence", "Evidence")(precision, deviation, name, *rest)
+
+
 class _Members:
-    """The object that made the members of a family."""
+    """What made the members of a family in release 1.0.0. ``HadamardFamily.__setstate__`` asks it for the family."""
 
     holds = draw = _unused
-    base: Any
-    directions: Any
-    function: Callable[..., Any]
 
-
-class _Affine(_Members):
-    def family(self, parameters: tuple[str, ...]) -> HadamardFamily:
-        return HadamardFamily.affine(self.base, self.directions)
-
-
-class _Function(_Members):
-    def family(self, parameters: tuple[str, ...]) -> HadamardFamily:
-        return HadamardFamily.from_function(self.function, parameters)
-
-
-class _Rational(_Members):
-    def family(self, parameters: tuple[str, ...]) -> HadamardFamily:
+    def family(self, cls: Any, parameters: tuple[str, ...]) -> Any:
         state = vars(self)
-        return HadamardFamily.from_matrix(
-            *of_terms(parameters, state["_entries"], state["_relations"], state["_symbolic"])
-        )
+        if "function" in state:
+            return cls.from_function(state["function"], parameters)
+        if "directions" in state:
+            return cls.affine(state["base"], state["directions"])
+        terms = state["_entries"], state["_relations"], state["_symbolic"]
+        return cls.from_matrix(*_current("exact.functions", "of_terms")(parameters, *terms))
 
 
-def _family_state(state: dict[str, Any]) -> dict[str, Any]:
-    if state.get("reference"):
-        return vars(catalogues.family_named(state["name"]))
-    public = {name: value for name, value in state.items() if not name.startswith("_")}
-    return vars(state["_member"].family(state["parameters"])) | public
+_FORMULAS = "_b6", "_evaluate", "_k6", "_k9", "_karlsson", "_l178", "_m6", "_t8b", "_x6", "is_identity"
 
-
-NAMES: dict[str, dict[str, Any]] = {
-    "answers.data": {"Exact": _exact, "_same": _same, "_derived": _derived},
-    "answers.construction": {"_quarter_turns": _quarter_turns},
-    "answers.solving": {"_group_order": "order", "_are_equivalent": "monomial"},
-    "answers.symmetries": {"_flags": "flags"},
-    "catalogue.family": {"state": _family_state},
-    "catalogue.identification": {"Identification": Identification},
-    "catalogue.members": {"Affine": _Affine, "Function": _Function, "Rational": _Rational, "draw": _unused},
-    "catalogue.implicit": dict.fromkeys(["_dilation", "_solved_letters"], _unused),
-    "catalogue.nonaffine": dict.fromkeys(
-        ["_b6", "_evaluate", "_k6", "_k9", "_karlsson", "_l178", "_m6", "_t8b", "_x6", "is_identity"], _unused
+# Each old module, the module that has its names now, and what stands for those that no longer exist.
+MODULES: dict[str, tuple[str | None, dict[str, Any]]] = {
+    "answers.automorphisms": ("equivalence.automorphisms", {}),
+    "answers.certificates": ("equivalence.certificates", {}),
+    "answers.comparison": ("equivalence.comparison", {"_are_equivalent": _unused}),
+    "answers.construction": (None, {"_quarter_turns": _quarter_turns}),
+    "answers.evidence": ("model.evidence", {"Evidence": _Evidence}),
+    "answers.operations": ("equivalence.notions", {}),
+    "answers.solving": (None, {"_group_order": "order", "_are_equivalent": "monomial"}),
+    "answers.subject": ("model.matrix_data", {"Exact": _exact, "_same": _same, "_derived": _derived}),
+    "answers.symmetries": ("equivalence.flags", {"_flags": "flags"}),
+    "catalogue.family": ("family", {}),
+    "catalogue.identification": ("recognition.lookup", {}),
+    "catalogue.implicit": (None, dict.fromkeys(["_dilation", "_solved_letters"], _unused)),
+    "catalogue.lists": ("catalogue.catalogues", {}),
+    "catalogue.members": (
+        "definitions.families",
+        {"draw": _unused} | dict.fromkeys(["Affine", "Function", "Rational"], _Members),
     ),
+    "catalogue.nonaffine": (None, dict.fromkeys(_FORMULAS, _unused)),
+    "catalogue.rows": ("catalogue.first_rows", {}),
+    "classify.results": ("classification.results", {}),
+    "classify.run": ("classification.run", {}),
+    "classify.store": ("classification.store", {}),
+    "core.search": ("core.pivot_search", {}),
+    "definitions.published": ("definitions.literature", {}),
+    "discovery.census": ("enumeration.results", {}),
+    "discovery.enumeration": ("enumeration.butson", {}),
+    "discovery.finding": ("solver.run", {}),
+    "discovery.findings": ("solver.results", {}),
+    "exact.quadratic": ("exact.patterns", {}),
+    "formats.exporting": ("formats.writing", {}),
+    "recognition.matches": ("recognition.lookup", {}),
+    "rigour.affine": ("deformation.affine_families", {}),
+    "rigour.existence": ("certification.existence", {}),
+    **dict.fromkeys(["answers", "classify", "discovery", "rigour"], (None, {})),
 }
+RENAMED = {"Subject": "MatrixData", "Found": "GroupData", "_subject_of": "_data_of"}
+
+
+def _finder(old: str) -> Callable[[str], Any]:
+    module, replaced = MODULES[old]
+
+    def find(name: str) -> Any:
+        if name in replaced:
+            return replaced[name]
+        if module is None or name.startswith("__"):
+            raise AttributeError(f"module '{__package__}.{old}' has no attribute {name!r}")
+        return _current(module, RENAMED.get(name, name))
+
+    return find
+
+
+def install() -> None:
+    """Enter the stand-ins as imported already, so that ``classify`` stays the function and not the old package."""
+    for old in MODULES:
+        module = sys.modules[f"{__package__}.{old}"] = ModuleType(f"{__package__}.{old}")
+        vars(module).update(__getattr__=_finder(old), __path__=[])

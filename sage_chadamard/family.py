@@ -19,17 +19,18 @@ from .exact.main_thread import Sealed
 from .exact.runtime import is_sage_object
 from .matrix import ComplexHadamardMatrix, of_data
 from .model.matrix_data import MatrixData, data_of
+from .plotting import family_figure
 from .recognition.membership import Membership, MembershipTest
 from .support.arguments import whole_number
 from .support.display import latex_rows, latex_text, strength
-from .support.saving import Fields, retired, saved, saved_by
+from .support.saving import Fields, saved, saved_by
 
 
 def _data_of(entries: Any) -> MatrixData:
     return data_of(ComplexHadamardMatrix(entries))
 
 
-@saved("generic group", "subject", "found", "evidence")
+@saved("generic group", "found", "evidence", subject="_data")
 class GenericAutomorphisms(Automorphisms):
     """The automorphisms that all members of a family share. Its monomial matrices are those of ``member``.
 
@@ -246,9 +247,7 @@ class HadamardFamily:
             >>> hadamard_families["F6_2"].plot(resolution=12, b=0).axes[0].get_xlabel()
             'a (turns)'
         """
-        from .plotting import survey_figure
-
-        return survey_figure(self, self._family.radius, resolution, fixed)
+        return family_figure(self, self._family.radius, resolution, fixed)
 
     def _title(self) -> str:
         return self.name or "the family"
@@ -294,7 +293,15 @@ class HadamardFamily:
         return r"$\begin{array}{l}" + r" \\ ".join(lines) + r"\end{array}$"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state if "_family" in state else retired(__name__)("state")(state))
+        if "_family" not in state:
+            # Release 1.0.0 saved this. Its ``_member`` is one of the stand-ins in ``_legacy.py``.
+            public = {name: value for name, value in state.items() if not name.startswith("_")}
+            is_listed = state.get("reference")
+            family = (
+                family_named(state["name"]) if is_listed else state["_member"].family(type(self), state["parameters"])
+            )
+            state = vars(family) | ({} if is_listed else public)
+        vars(self).update(state)
 
 
 def definition_of(family: HadamardFamily) -> FamilyDefinition:

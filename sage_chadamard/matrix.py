@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, Literal, overload
@@ -29,21 +28,22 @@ from .model.accuracy import examined, judged
 from .model.evidence import Count, Values, resting_on
 from .model.gap_matrix import gap_matrix
 from .model.matrix_data import MatrixBase, MatrixData, data_of, wrapped
+from .plotting import matrix_figure, styled
 from .recognition import blocks, lookup, regular
 from .recognition.lookup import Factors, Identification, Identifications
 from .recognition.membership import spelled
 from .recognition.regular import RegularSubgroup
 from .support import display
-from .support.arguments import MAX_ORDER, check_order, positive_real, whole_number
+from .support.arguments import MAX_ORDER, check_order, seconds, whole_number
 from .support.progress import Progress
 from .support.saving import saved
 
 __all__ = ["ComplexHadamardMatrix"]
 
-_STATE = "subject", "name", "status", "reference", "moved"
+_STATE = "name", "status", "reference", "moved"
 
 
-@saved("matrix", *_STATE)
+@saved("matrix", *_STATE, subject="_data")
 class ComplexHadamardMatrix(MatrixBase):
     """A square matrix with entries of modulus 1 and orthogonal rows.
 
@@ -78,7 +78,7 @@ class ComplexHadamardMatrix(MatrixBase):
             self._data = builders.of_entries(entries, tolerance, max_order)
 
     @staticmethod
-    def _plain(data: MatrixData) -> ComplexHadamardMatrix:
+    def _of_data(data: MatrixData) -> ComplexHadamardMatrix:
         return of_data(data)
 
     @classmethod
@@ -360,7 +360,7 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> E.compare(hadamard_matrices.C7C())
             Equivalent up to monomial (proved)
         """
-        found = exact_forms.exact_form(self._data, _seconds(time_limit))
+        found = exact_forms.exact_form(self._data, seconds(time_limit))
         return None if found is None else of_data(found, self._name, self._status, self._reference)
 
     def affine_families(self, time_limit: float | None = 30) -> affine_families.AffineFamilies:
@@ -376,10 +376,11 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> found, found[0].generic_automorphisms().order()
             (2 affine families of dimensions 2, 2 (complete; proved), 6)
         """
-        base, families, complete, evidence = affine_families.affine_families(self._data, _seconds(time_limit))
-        # A family makes matrices, and so its class lies in a layer above this one.
-        family = sys.modules["sage_chadamard"].HadamardFamily.affine
-        found = affine_families.AffineFamilies(family(of_data(base), directions) for directions, _ in families)
+        # Families make matrices, so that module imports this one. This is the one import that goes the other way.
+        from .family import HadamardFamily
+
+        base, families, complete, evidence = affine_families.affine_families(self._data, seconds(time_limit))
+        found = affine_families.AffineFamilies(HadamardFamily.affine(of_data(base), steps) for steps, _ in families)
         found.complete, found.maximal = complete, [is_maximal for _, is_maximal in families]
         return resting_on(found, evidence)
 
@@ -746,7 +747,7 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> C.exponents()[1], C.certificate.verify(), hadamard_matrices.S6().circulant_form()
             (12, True, None)
         """
-        if (found := regular.circulant_form(self._data, _seconds(time_limit))) is None:
+        if (found := regular.circulant_form(self._data, seconds(time_limit))) is None:
             return None
         form = wrapped(EquivalentForm, found[0])
         form.certificate = found[1]
@@ -769,7 +770,7 @@ class ComplexHadamardMatrix(MatrixBase):
             ((True, Regular subgroup of order 8 (proved)), False)
         """
         with Progress("looking for a regular subgroup"):
-            found: RegularSubgroup | None = regular.regular_subgroup(self._data, _seconds(time_limit))
+            found: RegularSubgroup | None = regular.regular_subgroup(self._data, seconds(time_limit))
         return (found is not None, found) if certificate else found is not None
 
     def plot(self, kind: str = "phases", *, figsize: Any = None, title: str | None = None) -> Any:
@@ -789,8 +790,6 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> hadamard_matrices.S6().plot().axes[0].get_title()
             'Phases of S6'
         """
-        from .plotting import matrix_figure, styled
-
         return styled(matrix_figure(self._data, self._name, kind), figsize, title)
 
     def __eq__(self, other: object) -> bool:
@@ -839,14 +838,14 @@ class ComplexHadamardMatrix(MatrixBase):
         return f"$\\begin{{array}}{{l}}{display.latex_text(repr(self))} \\\\ {self._latex_()}\\end{{array}}$"
 
 
-@saved("equivalent form", *_STATE)
+@saved("equivalent form", *_STATE, subject="_data")
 class EquivalentForm(ComplexHadamardMatrix):
     """A matrix of a special shape, with a ``certificate`` that the matrix it came from is equivalent to it."""
 
     certificate: Certificate
 
 
-@saved("Dita form", *_STATE)
+@saved("Dita form", *_STATE, subject="_data")
 class DitaForm(EquivalentForm):
     """A matrix whose block (i, j) is ``outer[i, j] * blocks[j]``."""
 
@@ -862,10 +861,6 @@ def of_data(
 
 def renamed(matrix: MatrixBase, name: str | None, status: str | None = None) -> ComplexHadamardMatrix:
     return of_data(data_of(matrix), name, status)
-
-
-def _seconds(time_limit: float | None) -> float:
-    return math.inf if time_limit is None else positive_real(time_limit, "the time limit")
 
 
 def identification(match: lookup.Match) -> Identification:

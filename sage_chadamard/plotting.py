@@ -6,7 +6,7 @@ import io
 import sys
 from functools import cache
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -17,9 +17,6 @@ from .invariants.counting import MAX_COST
 from .model.matrix_data import MatrixData
 from .support.arguments import whole_number
 from .support.errors import AmbiguousToleranceError, MissingDependencyError, NotHadamardError
-
-if TYPE_CHECKING:
-    from .family import HadamardFamily
 
 KINDS = ("phases", "orbits", "haagerup")
 
@@ -157,7 +154,7 @@ def _haagerup(data: MatrixData, name: str) -> Any:
     return figure
 
 
-def order_map(grid: np.ndarray, orders: np.ndarray, labels: list[str], title: str) -> Any:
+def _order_map(grid: np.ndarray, orders: np.ndarray, labels: list[str], title: str) -> Any:
     """Draw group orders over one or two parameters. NaN marks points with no member or no settled answer."""
     figure, axes = _axes(title, (6, 3.2) if orders.ndim == 1 else (5.4, 4.4))
     from matplotlib import colormaps
@@ -185,7 +182,8 @@ def order_map(grid: np.ndarray, orders: np.ndarray, labels: list[str], title: st
     return figure
 
 
-def survey_figure(family: HadamardFamily, radius: float | None, resolution: int | None, fixed: dict[str, Any]) -> Any:
+def family_figure(family: Any, radius: float | None, resolution: int | None, fixed: dict[str, Any]) -> Any:
+    """Draw the order of the group over a grid of the parameters of a ``HadamardFamily`` that are not ``fixed``."""
     free = [name for name in family.parameters if name not in fixed]
     if set(fixed) - set(family.parameters) or not 1 <= len(free) <= 2:
         raise ValueError(f"fix all but one or two of the parameters {', '.join(family.parameters)}")
@@ -203,4 +201,4 @@ def survey_figure(family: HadamardFamily, radius: float | None, resolution: int 
             orders[place] = np.nan
     notes = [f"{name} = {value}" for name, value in fixed.items()] + [family.status] * bool(family.status)
     title = f"|Aut| over {family.name or 'the family'}" + (f" ({', '.join(map(str, notes))})" if notes else "")
-    return order_map(grid, orders, labels, title)
+    return _order_map(grid, orders, labels, title)

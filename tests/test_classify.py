@@ -299,7 +299,7 @@ def test_batches_in_flight_follow_a_growing_cluster():
             return self.futures[-1]
 
     # No batch finishes before fifteen are in flight, which the first size of the cluster would not allow.
-    assert len(list(workers.summaries(None, ((k, None) for k in range(20)), 1, Cluster()))) == 20
+    assert len(list(workers.WorkerPool(1, Cluster()).results(None, ((k, None) for k in range(20))))) == 20
 
 
 def test_sqlite_gets_only_its_path_by_position(monkeypatch):

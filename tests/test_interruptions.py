@@ -130,7 +130,7 @@ def test_a_scheduler_is_lost_at_any_step(failing, batches, error, status, expect
     pytest.importorskip("distributed")
     monkeypatch.setattr(workers, "_RECOUNT_SECONDS", 0)
     with pytest.raises(expected):
-        list(workers.summaries(abs, ((k, None) for k in range(batches)), 1, Client(failing, error, status)))
+        list(workers.WorkerPool(1, Client(failing, error, status)).results(abs, ((k, None) for k in range(batches))))
 
 
 SCHEDULER = """

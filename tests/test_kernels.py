@@ -108,7 +108,8 @@ def test_workers_keep_to_one_core():
         with executor:
             assert executor.submit(threads.cores).result() == 1
     question = "__import__('sage_chadamard.support.threads').support.threads.cores()"
-    assert list(workers.summaries(eval, [(question, None)], 2, None)) == [(question, None, 1)]
+    with workers.WorkerPool(2, None) as pool:
+        assert list(pool.results(eval, [(question, None)])) == [(question, None, 1)]
 
 
 @pytest.mark.parametrize("seconds, text", [(10, "[10 s, about 30 s left]"), (3000, "[50 min, about 2.5 h left]")])

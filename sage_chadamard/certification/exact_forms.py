@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
@@ -24,7 +25,7 @@ from ..exact.runtime import require_sage
 from ..model import builders
 from ..model.accuracy import examined
 from ..model.existence_bounds import Guarantee, Torus
-from ..model.matrix_data import MatrixData, built_from
+from ..model.matrix_data import MatrixData, Theorem, built_from
 from ..support.errors import AmbiguousToleranceError, CertificationError, FormatError, NotHadamardError
 from ..support.forking import forked
 from ..support.progress import Progress, time_limit
@@ -32,12 +33,14 @@ from ..support.saving import saved_by
 from . import lemmas, prover, symmetric_torus
 from .existence import is_butson, of_parts, parts
 
+_log = logging.getLogger(__name__)
+
 _LETTERS = "abcdfghjkmnprsvy"
 # These bound the work of checking a file.
 _LARGEST_POWER, _LARGEST_DEGREE = 1000, 500
 
 
-class Form:
+class Form(Theorem):
     """A pattern, the field of its letters, and its entries as doubles. Whoever makes one has had it checked."""
 
     def __init__(self, pattern: Pattern, field: Field, entries: np.ndarray) -> None:
@@ -47,6 +50,14 @@ class Form:
     @cached_property
     def constants(self) -> list[AlgebraicPhase]:
         return _constants(self.exact)
+
+    def _matrix_data(self) -> MatrixData:
+        """Isolation, where it can be proved, answers most questions with no arithmetic in the field."""
+        turns, denominator = symmetric_torus.whole_turns(np.angle(self.entries))
+        found = lemmas.isolated(turns, denominator)
+        is_isolated = found and np.abs(found[0].turns / found[0].denominator - turns / denominator).max() < DOUBLE_ERROR
+        data = MatrixData(Phases(self.entries, ROUNDED_EXACT, None), self.exact)
+        return data.guaranteed(Guarantee(True) if is_isolated else None, self)
 
     def summary(self) -> str:
         count = len(self.pattern.letters)
@@ -72,16 +83,6 @@ def _checked_entries(exact: Exact) -> np.ndarray:
     """Prove that the form is a Hadamard matrix, and return its doubles."""
     exact.entries().check_orthogonal()
     return exact.entries().numpy()
-
-
-@built_from.register
-def _data(form: Form) -> MatrixData:
-    """Isolation, where it can be proved, answers most questions with no arithmetic in the field."""
-    turns, denominator = symmetric_torus.whole_turns(np.angle(form.entries))
-    found = lemmas.isolated(turns, denominator)
-    is_isolated = found and np.abs(found[0].turns / found[0].denominator - turns / denominator).max() < DOUBLE_ERROR
-    data = MatrixData(Phases(form.entries, ROUNDED_EXACT, None), form.exact)
-    return data.guaranteed(Guarantee(True) if is_isolated else None, form)
 
 
 def fields_of(form: Form) -> dict[str, Any]:
@@ -198,6 +199,7 @@ def _document(data: MatrixData, seconds: float) -> dict[str, Any] | None:
         phases = prover.polished(data)
         for _, torus, _ in prover.symmetric_tori(data, phases.permuted(*_plainest_lines(phases.unit))):
             if (start := symmetric_torus.polished(torus)) and (step := _newton_step(start)):
+                _log.info("the matrix is rigid under its symmetries; guessing its field by LLL")
                 return forked(partial(_found, _Digits(start, step)), words)
     return None
 
@@ -210,7 +212,7 @@ def _candidate(data: MatrixData, seconds: float) -> MatrixData | None:
     if "exponents" in document:
         return builders.of_exponents(document["exponents"], document["q"], data.phases.n)
     with suppress(FormatError):
-        return _data(_unchecked(document))
+        return built_from(_unchecked(document))
     return None
 
 

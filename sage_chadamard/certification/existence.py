@@ -13,7 +13,7 @@ from ..core.phases import Phases, dephase_angles
 from ..core.precision import ROUNDED_EXACT
 from ..model import builders
 from ..model.existence_bounds import LEAST_ISOLATION, Guarantee, Move, Torus
-from ..model.matrix_data import MatrixData, built_from
+from ..model.matrix_data import MatrixData, Theorem
 from ..support.errors import FormatError
 from ..support.saving import saved_by
 from . import lemmas, symmetric_torus, verifier
@@ -54,7 +54,7 @@ class Proof(NamedTuple):
     isolation: float | None = None
 
 
-class Existence:
+class Existence(Theorem):
     """The theorem that a true complex Hadamard matrix T lies near a given one.
 
     Each entry of T is within ``radius`` of that of the certified matrix, and within ``distance`` of that of the given
@@ -100,7 +100,7 @@ class Existence:
         near = [(self._entries, self.radius), (self._given, self.distance)]
         return verifier.flaw(*self._proof[:4], (self.isolation or 0.0) if self.isolated else None, near)
 
-    def _data(self) -> MatrixData:
+    def _matrix_data(self) -> MatrixData:
         method, turns, denominator, moves, _ = self._proof
         if method == "roots":
             return builders.of_exponents(turns, denominator, len(turns)).guaranteed(Guarantee(self.isolated), self)
@@ -158,14 +158,9 @@ def of_parts(fields: dict[str, Any]) -> np.ndarray:
     return entries
 
 
-@built_from.register
-def certified_data(existence: Existence) -> MatrixData:
-    return existence._data()
-
-
 def remarked(existence: Existence, remark: Remark | None) -> MatrixData:
     """Return the matrix of a copy of the theorem that has this remark."""
-    return Existence(existence._proof, existence._entries, existence._given, existence.distance, remark)._data()
+    return Existence(existence._proof, existence._entries, existence._given, existence.distance, remark)._matrix_data()
 
 
 def proof_of(existence: Existence) -> Proof:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
@@ -22,12 +23,14 @@ from ..exact.proofs import DOUBLE_ERROR
 from ..exact.units import Undecided
 from ..model.accuracy import examined, judged
 from ..model.existence_bounds import Torus
-from ..model.matrix_data import MatrixData
+from ..model.matrix_data import MatrixData, built_from
 from ..support.errors import AmbiguousToleranceError, CertificationError, MissingDependencyError, NotHadamardError
 from ..support.progress import Progress
 from . import fixed_point, lemmas, symmetric_torus, vanishing_sums
-from .existence import RADIUS, Existence, Proof, Remark, certified_data, proof_of, remarked
+from .existence import RADIUS, Existence, Proof, Remark, proof_of, remarked
 from .symmetric_torus import Symmetry
+
+_log = logging.getLogger(__name__)
 
 # A Hadamard matrix further away than this is not the one that the input stands for.
 _FARTHEST = 0.05
@@ -41,9 +44,10 @@ def certified(data: MatrixData) -> MatrixData:
     partial = None
     with Progress("proving that the matrix exists"):
         for proof in _proofs(data):
+            _log.info("order %d: found an existence proof by %s", data.phases.n, proof.method)
             if (existence := _existence(proof, data)).distance > _FARTHEST:
                 continue
-            result = certified_data(existence)
+            result = built_from(existence)
             if remark := _remark(data, result):
                 result = remarked(existence, remark)
             if _has_proved_group(result):

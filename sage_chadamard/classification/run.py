@@ -19,15 +19,15 @@ from ..formats.reading import MatrixReader, read_matrices, unparsed
 from ..formats.records import Options, located
 from ..matrix import ComplexHadamardMatrix
 from ..support.errors import AmbiguousToleranceError, WorkerError
-from . import database, workers
+from . import database
 from .batches import Batch, Group, Item, Summary, matrix_of, portable, summarise
 from .counts import count, reading, uncounted
 from .results import Classification, classification
 from .store import Store, opened_to_write
+from .workers import WorkerPool
 
-# A batch is closed at this many entries, at most about a quarter of a second's work. Early ones are
-# smaller, to share out
-# a short input too.
+# A batch is closed at this many entries, at most about a quarter of a second's work. Early ones are smaller, to
+# share out a short input too.
 _BATCH_ENTRIES = 600_000
 _FIRST_BATCH_ENTRIES = 2_000
 
@@ -88,11 +88,11 @@ def classified(
 ) -> Iterator[Store]:
     """Run the classification, and give the open store."""
     check_notion(up_to)
-    jobs = workers.checked_jobs(jobs, executor)
+    pool = WorkerPool(jobs, executor)
     with opened_to_write(path, up_to) as store:
         batches = _batches(matrices, report)
         fresh = uncounted(store, batches) if path is not None else ((batch, None) for batch, _ in batches)
-        with closing(workers.summaries(partial(summarise, keys=Keys(up_to)), fresh, jobs, executor)) as results:
+        with pool, closing(pool.results(partial(summarise, keys=Keys(up_to)), fresh)) as results:
             for batch, digests, summary in results:
                 with database.transaction(store.db):
                     merge(store, batch, digests, summary, members, report)

@@ -1,8 +1,9 @@
-"""Running batches here, in worker processes or on a user's executor, with results in the order of the input."""
+"""The one worker pool: batches run here, in worker processes or on a user's executor, and come back in order."""
 
 from __future__ import annotations
 
 import asyncio
+import logging
 import os
 import pickle
 import subprocess
@@ -10,7 +11,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
 from time import monotonic
@@ -23,16 +24,37 @@ from ..support.errors import EnumerationError, LimitError, WorkerError
 from ..support.progress import tick
 from ..support.version import VERSION
 
+_log = logging.getLogger(__name__)
+
+Batch = TypeVar("Batch")
+Companion = TypeVar("Companion")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_BATCHES_PER_WORKER = 3
+_RECOUNT_SECONDS = 0.5
+_INSTALLED = f"release {VERSION} with keys {KEY_SCHEME}"
+_LARGEST_BATCH = 2000
+# A paced batch takes this share of the time so far, within these seconds. So little is lost to its set-up in a long
+# run, and little to waiting for the last one in a short run.
+_SHARE, _SHORTEST, _LONGEST = 1 / 50, 0.1, 3.0
+# A paced batch that takes this many times too long is cut short, and the rest of it is shared out again.
+_PATIENCE = 4
 _ATTEMPTS = 4
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def serve() -> None:
+    """Be a worker process: apply each function that is sent to its batch."""
     answer_requests(lambda request: request[0](request[1]))
 
 
-class Processes:
-    """A thread waits on each process, and starts a new one if it is lost."""
+class _Processes:
+    """Worker processes, each on a pipe of its own. A thread waits on each, and starts a new one if it is lost.
+
+    The standard process pool shares one queue among its workers, so that a killed worker can leave it blocked for ever,
+    and it runs the user's main script again in each, which may load Sage.
+    """
 
     def __init__(self, jobs: int) -> None:
         self._threads = ThreadPoolExecutor(jobs)
@@ -48,6 +70,7 @@ class Processes:
             if self._stopped:
                 raise BrokenExecutor
             if threading.get_ident() not in self._processes:
+                _log.info("starting worker process %d", len(self._processes) + 1)
                 self._processes[threading.get_ident()] = started(__name__, _ONE_THREAD | dict(os.environ))
             return self._processes[threading.get_ident()]
 
@@ -72,7 +95,9 @@ class Processes:
             end(process)
 
 
-class Cluster:
+class _Cluster:
+    """A Dask client as an executor, whose lost scheduler is an error and never an endless wait."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
         self._executor = client.get_executor(pure=False)
@@ -99,90 +124,6 @@ class Cluster:
             return sum(self._client.nthreads().values())
 
 
-Batch = TypeVar("Batch")
-Companion = TypeVar("Companion")
-Summary = TypeVar("Summary")
-
-_BATCHES_PER_WORKER = 3
-_RECOUNT_SECONDS = 0.5
-
-
-def checked_jobs(jobs: Any, executor: Any) -> int:
-    """Check both of the user's arguments, and return the number of jobs."""
-    jobs = whole_number(jobs, "jobs")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise ValueError("executor must be a concurrent.futures executor or a Dask client")
-    return jobs
-
-
-def summaries(
-    work: Callable[[Batch], Summary], batches: Iterable[tuple[Batch, Companion]], jobs: int, executor: Any
-) -> Generator[tuple[Batch, Companion, Summary], None, None]:
-    """Yield each batch with its companion and its summary. Only a few are in flight, so memory stays bounded."""
-    if executor is None and jobs == 1:
-        yield from ((batch, companion, work(batch)) for batch, companion in batches)
-        return
-    pending: deque[tuple[Batch, Companion, Future[Summary]]] = deque()
-    losses: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
-    cluster: Cluster | None = None
-
-    def window() -> int:
-        threads = getattr(executor, "_max_workers", 1) if cluster is None else cluster.threads()
-        return _BATCHES_PER_WORKER * max(jobs, threads)
-
-    def is_ready(future: Future[Summary]) -> bool:
-        """Wait a moment at most, so that progress can be shown. An executor's own kind of future is simply awaited."""
-        if cluster is None and (not isinstance(future, Future) or future.done()):
-            return True
-        return bool(wait([future], _RECOUNT_SECONDS).done)
-
-    def oldest(to_the_end: bool) -> Iterator[tuple[Batch, Companion, Summary]]:
-        # Workers may join a cluster, and its scheduler may be lost, while the oldest batch is under way.
-        while pending and (len(pending) >= window() or to_the_end):
-            tick()
-            if is_ready(pending[0][2]):
-                batch, companion, future = pending.popleft()
-                yield batch, companion, future.result()
-
-    def cancel() -> None:
-        if cluster is None or not cluster.is_lost:
-            for _, _, future in pending:
-                future.cancel()
-
-    with ExitStack() as cleanup:
-        if executor is None:
-            executor = Processes(jobs)
-            cleanup.callback(executor.stop)
-        elif hasattr(executor, "get_executor"):
-            from distributed import KilledWorker
-
-            executor = cluster = Cluster(executor)
-            losses = (*losses, KilledWorker)
-        cleanup.callback(cancel)
-        try:
-            for batch, companion in batches:
-                pending.append((batch, companion, executor.submit(work, batch)))
-                yield from oldest(False)
-            yield from oldest(True)
-        except losses:
-            if cluster is not None:
-                # A lost scheduler cancels all work, and is then the cause to name.
-                cluster.threads()
-            raise WorkerError("a worker was lost, and its work could not be redone; a store lets you resume") from None
-
-
-Task = TypeVar("Task")
-Result = TypeVar("Result")
-
-_INSTALLED = f"release {VERSION} with keys {KEY_SCHEME}"
-_LARGEST_BATCH = 2000
-# A batch takes this share of the time so far, within these seconds. So little is lost to its set-up in a long run, and
-# little to waiting for the last one in a short run.
-_SHARE, _SHORTEST, _LONGEST = 1 / 50, 0.1, 3.0
-# A batch that takes this many times too long is cut short, and the rest of it is shared out again.
-_PATIENCE = 4
-
-
 def _timed(work: Callable[[Iterator[Any]], Any], batch: tuple[list[Any], float]) -> tuple[str, int, float, Any]:
     """Work on tasks until they or the seconds run out. Return what is installed, their number, the time and the result.
 
@@ -204,25 +145,83 @@ def _timed(work: Callable[[Iterator[Any]], Any], batch: tuple[list[Any], float])
 
 
 class WorkerPool:
-    """Workers that last for all stages of a run."""
+    """The workers that a user's ``jobs`` and ``executor`` ask for. As a context, it ends its own processes on exit."""
 
-    def __init__(self, jobs: int, executor: Any) -> None:
-        self._jobs, self._executor, self._start = jobs, executor, monotonic()
+    def __init__(self, jobs: Any, executor: Any) -> None:
+        self._jobs, self._executor, self._start = whole_number(jobs, "jobs"), executor, monotonic()
+        self._losses: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
+        if executor is None:
+            self._executor = _Processes(self._jobs) if self._jobs > 1 else None
+        elif not hasattr(executor, "submit"):
+            raise ValueError("executor must be a concurrent.futures executor or a Dask client")
+        elif hasattr(executor, "get_executor"):
+            from distributed import KilledWorker
+
+            self._executor, self._losses = _Cluster(executor), (*self._losses, KilledWorker)
+
+    def __enter__(self) -> WorkerPool:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if isinstance(self._executor, _Processes):
+            self._executor.stop()
+
+    def results(
+        self, work: Callable[[Batch], Result], batches: Iterable[tuple[Batch, Companion]]
+    ) -> Generator[tuple[Batch, Companion, Result], None, None]:
+        """Yield each batch with its companion, which stays here, and its result. Only a few are in flight at once."""
+        if (executor := self._executor) is None:
+            yield from ((batch, companion, work(batch)) for batch, companion in batches)
+            return
+        pending: deque[tuple[Batch, Companion, Future[Result]]] = deque()
+
+        def oldest(to_the_end: bool) -> Iterator[tuple[Batch, Companion, Result]]:
+            # Workers may join a cluster, and its scheduler may be lost, while the oldest batch is under way.
+            while pending and (len(pending) >= _BATCHES_PER_WORKER * self._size() or to_the_end):
+                tick()
+                if self._is_ready(pending[0][2]):
+                    batch, companion, future = pending.popleft()
+                    yield batch, companion, future.result()
+
+        try:
+            for batch, companion in batches:
+                pending.append((batch, companion, executor.submit(work, batch)))
+                yield from oldest(False)
+            yield from oldest(True)
+        except self._losses:
+            # A lost scheduler cancels all work. Asking it for its size then names that cause.
+            self._size()
+            raise WorkerError("a worker was lost, and its work could not be redone; a store lets you resume") from None
+        finally:
+            if not (isinstance(executor, _Cluster) and executor.is_lost):
+                for _, _, future in pending:
+                    future.cancel()
+
+    def _size(self) -> int:
+        executor = self._executor
+        threads = executor.threads() if isinstance(executor, _Cluster) else getattr(executor, "_max_workers", 1)
+        return max(self._jobs, threads)
+
+    def _is_ready(self, future: Future[Any]) -> bool:
+        """Wait a moment at most, so that progress can be shown. An executor's own kind of future is simply awaited."""
+        if not isinstance(self._executor, _Cluster) and (not isinstance(future, Future) or future.done()):
+            return True
+        return bool(wait([future], _RECOUNT_SECONDS).done)
 
     def _aim(self) -> float:
         return min(max(_SHARE * (monotonic() - self._start), _SHORTEST), _LONGEST)
 
-    def results(
+    def paced_results(
         self, work: Callable[[Iterator[Task]], Result], tasks: Iterable[Task]
     ) -> Generator[tuple[list[Task], Result], None, None]:
-        """Yield batches of the tasks in order, each with its result. Their sizes follow the pace, and so vary."""
+        """As ``results``, for tasks of unknown cost. They are cut into batches whose sizes follow the pace."""
         rest, size, done, spent = iter(tasks), 1, 0, 0.0
 
         def batches() -> Iterator[tuple[tuple[list[Task], float], None]]:
             while batch := list(islice(rest, size)):
                 yield (batch, _PATIENCE * self._aim()), None
 
-        with closing(summaries(partial(_timed, work), batches(), self._jobs, self._executor)) as timed:
+        with closing(self.results(partial(_timed, work), batches())) as timed:
             for (batch, _), _, (installed, taken, seconds, result) in timed:
                 if installed != _INSTALLED:
                     raise WorkerError(f"a worker has {installed}, not {_INSTALLED}; install alike")
@@ -233,18 +232,4 @@ class WorkerPool:
                 size = min(int(self._aim() / each) + 1, 3 * done, _LARGEST_BATCH)
                 yield batch[:taken], result
                 if taken < len(batch):
-                    yield from self.results(work, batch[taken:])
-
-
-@contextmanager
-def assembled(jobs: Any, executor: Any) -> Iterator[WorkerPool]:
-    """Check the user's ``jobs`` and ``executor``, and give their crew."""
-    jobs = checked_jobs(jobs, executor)
-    if executor is not None or jobs == 1:
-        yield WorkerPool(jobs, executor)
-        return
-    processes = Processes(jobs)
-    try:
-        yield WorkerPool(jobs, processes)
-    finally:
-        processes.stop()
+                    yield from self.paced_results(work, batch[taken:])

@@ -21,7 +21,7 @@ from . import (
     identification,
     invariants,
 )
-from .common import USER_ERRORS, complain, note, noting_warnings
+from .common import USER_ERRORS, complain, note, noting_warnings, verbose_option
 
 __all__ = ["main"]
 
@@ -52,6 +52,7 @@ class _Commands(click.Group):
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(VERSION, prog_name="chadamard")
+@verbose_option
 def main() -> None:
     """Equivalence and automorphism groups of complex Hadamard matrices.
 
@@ -73,4 +74,4 @@ for _module in (
     files,
 ):
     for _command in _module.COMMANDS:
-        main.add_command(_command)
+        main.add_command(verbose_option(_command))

@@ -12,7 +12,8 @@ from ..definitions import known, stored
 from ..definitions.classified import NUMBERING
 from ..definitions.literature import table_names
 from ..support.display import aligned
-from .common import json_option, progress_bar, say, say_json
+from ..support.progress import Progress
+from .common import json_option, say, say_json
 
 
 @click.command()
@@ -24,7 +25,8 @@ def table(number: str, prove: bool, latex: bool, as_json: bool) -> None:
     """Compute a table of the paper. The exit status is 1 if a row differs from the printed one."""
     if latex and as_json:
         raise click.UsageError("give --latex or --json, not both")
-    result = Table(progress_bar(computed_rows(int(number), prove), len(table_names(int(number)))))
+    with Progress(f"Table {number}", len(table_names(int(number)))) as progress:
+        result = Table(progress.over(computed_rows(int(number), prove)))
     if as_json:
         for row in result:
             say_json(row._asdict())

@@ -13,6 +13,7 @@ import click
 from ..classification.results import EquivalenceClass, document_of
 from ..classification.run import classified
 from ..support.errors import MissingDependencyError, WorkerError
+from ..support.progress import Progress
 from . import common
 from .common import json_option, reading_options, say, say_json, sources_argument, up_to_option
 
@@ -96,8 +97,10 @@ def classify(
 
     with ExitStack() as stack:
         client = stack.enter_context(dask_client(scheduler))
-        with common.progress_bar() as bar:
-            result = stack.enter_context(classified(inputs, up_to, jobs, client, store, members, report, bar.update))
+        with Progress() as progress:
+            result = stack.enter_context(
+                classified(inputs, up_to, jobs, client, store, members, report, progress.advance)
+            )
         for found in result.classes(members):
             classes, matrices = classes + 1, matrices + found.size
             _print(found, as_json)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 import re
 import sys
@@ -11,10 +12,10 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import click
-from tqdm import tqdm
 
 from ..catalogue.catalogues import butson_classes, hadamard_families, hadamard_matrices, matrix_named
 from ..core.precision import checked_tolerance
@@ -29,6 +30,7 @@ from ..matrix import ComplexHadamardMatrix, renamed
 from ..model.evidence import Result, strength_of
 from ..support.arguments import MAX_ORDER
 from ..support.errors import EnumerationError, GapError, MissingDependencyError, ReadingWarning, StoreError, WorkerError
+from ..support.progress import Progress, write_line
 
 USER_ERRORS = (
     ValueError,
@@ -50,6 +52,25 @@ up_to_option = click.option(
 )
 sources_argument = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 output_option = click.option("-o", "--output", type=click.Path(dir_okay=False), help="Write here, not to the screen.")
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"[{record.relativeCreated / 1000:.2f} s] {record.getMessage()}")
+
+
+def _log_routes(context: click.Context, option: click.Parameter, is_wanted: bool) -> None:
+    logger = logging.getLogger("sage_chadamard")
+    if is_wanted and not any(isinstance(handler, _Notes) for handler in logger.handlers):
+        context.call_on_close(partial(logger.setLevel, logger.level))
+        context.call_on_close(partial(logger.removeHandler, handler := _Notes()))
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+
+
+verbose_option = click.option(
+    "-v", "--verbose", is_flag=True, expose_value=False, callback=_log_routes, help="Say which route the work takes."
+)
 
 
 def _constants(context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
@@ -161,7 +182,7 @@ def for_each_matrix(
 ) -> None:
     """Apply ``action`` to every matrix. A bad one is reported and passed over, and makes the exit status 2."""
     failed = False
-    with progress_bar() as bar:
+    with Progress() as progress:
         for source in sources:
             matrices: Iterator[ComplexHadamardMatrix] | None = None
             while True:
@@ -172,7 +193,7 @@ def for_each_matrix(
                     if (matrix := next(matrices, None)) is None:
                         break
                     action(matrix)
-                    bar.update()
+                    progress.advance()
                 except (BrokenPipeError, StoreError):
                     raise
                 except USER_ERRORS as error:
@@ -184,11 +205,6 @@ def for_each_matrix(
         raise click.exceptions.Exit(2)
 
 
-def progress_bar(items: Iterable[Any] | None = None, total: int | None = None) -> Any:
-    """Return a bar that shows only on a terminal, and only once the work has taken a second."""
-    return tqdm(items, total=total, unit=" matrices", delay=1, leave=False, disable=None)
-
-
 def _printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
@@ -197,11 +213,7 @@ def say(text: str, stream: Any = None) -> None:
     stream = stream or sys.stdout
     text = text if text.isprintable() and text.isascii() else _printable(text)
     encoding = getattr(stream, "encoding", None) or "utf-8"
-    text = text.encode(encoding, "backslashreplace").decode(encoding)
-    if stream.isatty():
-        tqdm.write(text, file=stream)
-    else:
-        stream.write(text + "\n")
+    write_line(text.encode(encoding, "backslashreplace").decode(encoding), stream)
 
 
 def note(text: str) -> None:

@@ -1,4 +1,4 @@
-"""Commands that find matrices."""
+"""The commands that find matrices: the enumeration of BH(n, q), and the numerical solver."""
 
 from __future__ import annotations
 
@@ -17,8 +17,9 @@ from ..enumeration.results import Census
 from ..formats.writing import WRITERS, text_chunks
 from ..solver.results import report_fields
 from ..solver.run import find_matrices
+from ..support.progress import Progress
 from .classification import class_fields, class_options, dask_client
-from .common import json_option, output_option, progress_bar, say
+from .common import json_option, output_option, say
 from .files import deliver
 
 
@@ -93,9 +94,10 @@ def enumerate_butson(
     with (
         dask_client(scheduler) as client,
         enumerated(n, q, up_to, jobs, client, store, depth, confirm) as (census, classes),
+        Progress("writing", census.classes) as progress,
     ):
         if to_file:
-            classes = progress_bar(classes, census.classes)
+            classes = progress.over(classes)
         if target:
             deliver(text_chunks((found.representative for found in classes), target), output)
         elif to_file or not count:

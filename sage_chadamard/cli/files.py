@@ -12,7 +12,8 @@ from ..catalogue.catalogues import hadamard_families
 from ..definitions import known
 from ..formats.writing import WRITERS, gap_chunks, save_chunks, text_chunks
 from ..matrix import renamed
-from ..plotting import KINDS, survey_figure
+from ..plotting import KINDS, family_figure
+from ..support.progress import Progress
 from . import common
 from .common import output_option, reading_options, sources_argument
 
@@ -32,9 +33,10 @@ def deliver(chunks: Iterable[str], output: str | None) -> None:
 @reading_options(("--from",))
 def convert(sources: list[str], target: str, dephase: bool, output: str | None, **reading: Any) -> None:
     """Write the matrices in another format. An output file is written whole or not at all."""
-    matrices = common.progress_bar(common.all_matrices(sources, reading))
-    chosen = (renamed(matrix.dephased(), matrix.name, matrix.status) if dephase else matrix for matrix in matrices)
-    deliver(text_chunks(chosen, target), output)
+    with Progress() as progress:
+        matrices = progress.over(common.all_matrices(sources, reading))
+        chosen = (renamed(matrix.dephased(), matrix.name, matrix.status) if dephase else matrix for matrix in matrices)
+        deliver(text_chunks(chosen, target), output)
 
 
 @click.command()
@@ -44,7 +46,8 @@ def convert(sources: list[str], target: str, dephase: bool, output: str | None, 
 @reading_options(("--from",))
 def export(sources: list[str], target: str, output: str | None, **reading: Any) -> None:
     """Write the matrices with their automorphism groups, as a file that plain GAP can Read."""
-    deliver(gap_chunks(common.progress_bar(common.all_matrices(sources, reading))), output)
+    with Progress() as progress:
+        deliver(gap_chunks(progress.over(common.all_matrices(sources, reading))), output)
 
 
 @click.command()
@@ -60,7 +63,7 @@ def plot(source: str, output: str, kind: str, fix: list[str], resolution: int | 
         if not all("=" in setting for setting in fix):
             raise click.UsageError("--fix takes NAME=VALUE")
         fixed = {name: common.parameter(value) for name, _, value in (setting.partition("=") for setting in fix)}
-        figure = survey_figure(hadamard_families[source], known.family(source).radius, resolution, fixed)
+        figure = family_figure(hadamard_families[source], known.family(source).radius, resolution, fixed)
     else:
         figure = common.one_matrix(source, reading).plot(kind)
     figure.savefig(output, dpi=130)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import logging
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -13,6 +14,8 @@ import pynauty
 from ..kernels._kernels import Dephased, watched
 from ..support.forking import forked
 from .descent import Descent
+
+_log = logging.getLogger(__name__)
 
 Permutation = list[int]
 """A permutation of rows 0, ..., n - 1 and columns n, ..., 2n - 1."""
@@ -97,6 +100,7 @@ class Reference:
         if not self._is_slow and (result := watched(function, graph, _STOP_FLAG)) is not None:
             return result
         self._is_slow = True
+        _log.info("nauty is slow on a graph of %d vertices, and goes on in a forked copy", graph.number_of_vertices)
         return forked(partial(function, graph), "nauty")
 
     def labelling(self) -> Permutation:

@@ -7,6 +7,7 @@ out.
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
@@ -17,6 +18,8 @@ from ..support.saving import saved
 from . import probes
 from .graph import Permutation, Reference
 from .signatures import RealSignatures, Sides, SignaturePivots
+
+_log = logging.getLogger(__name__)
 
 # Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
 SMALL_ORDER = 40
@@ -121,10 +124,12 @@ def search(levels: Levels, canonical: bool = False, group: Callable[[], list[Per
         return _search(levels.cheap, False)
     if not canonical:
         for pivots, _, more in levels.stages():
-            with suppress(_Tie, probes.Unrewarding):
-                # Among few rows with exact keys, a moving reference finds the row that says most.
-                moving = not more and levels.costly is not None and not pivots.slack
+            # Among few rows with exact keys, a moving reference finds the row that says most.
+            moving = not more and levels.costly is not None and not pivots.slack
+            try:
                 return _search(pivots, moving, more)._replace(labelling=None)
+            except (_Tie, probes.Unrewarding):
+                _log.info("order %d: pivots look alike, so a costlier invariant is tried", pivots.n)
     if least := least_pivot(levels):
         return _found(least.reference, least.orbits, least.generators, 0.0, True)
     try:

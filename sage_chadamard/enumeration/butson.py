@@ -10,7 +10,7 @@ from typing import Any
 
 from ..classification.results import EquivalenceClass
 from ..classification.store import opened_to_write
-from ..classification.workers import assembled
+from ..classification.workers import WorkerPool
 from ..definitions.literature import published_count
 from ..equivalence.notions import check_notion
 from ..kernels._enumeration import LARGEST_N, LARGEST_Q
@@ -83,7 +83,7 @@ def enumerated(
     theorem = obstruction(*cell)
     if not theorem and (cell.n > LARGEST_N or cell.q > LARGEST_Q):
         raise LimitError(f"{cell} is past the limits of the enumeration, which are n = {LARGEST_N} and q = {LARGEST_Q}")
-    with assembled(jobs, executor) as pool, opened_to_write(path, up_to) as store:
+    with WorkerPool(jobs, executor) as pool, opened_to_write(path, up_to) as store:
         if theorem:
             yield Census(*cell, up_to, 0, 0, 0, theorem, (), (), None), ()
         elif cell.n == 1:

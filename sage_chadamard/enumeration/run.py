@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import logging
 from collections.abc import Generator
 from contextlib import closing
 from fractions import Fraction
@@ -15,6 +16,8 @@ from ..support.progress import Progress
 from .checkpoints import Checkpoints, Position
 from .rectangles import METHOD, Cell, Seed, completions, find_of, last_rows, measures
 from .results import DoubleCount
+
+_log = logging.getLogger(__name__)
 
 _PROGRESS_STEPS = 10**15
 
@@ -32,6 +35,9 @@ class Run:
         plan = hashlib.sha256(b"%d:" % METHOD + b"".join(parents)).hexdigest()
         self.checkpoints = Checkpoints(store, is_kept, cell, depth, plan)
         if not self.checkpoints.is_finished:
+            _log.info(
+                "%s: completing seeds of %d rows, of which %d are done", cell, depth, self.checkpoints.position.seeds
+            )
             self._complete(parents, seed_mass)
         self._check(f"mass of {depth} rows", self.checkpoints.position.mass, seed_mass)
         self._check("classes of weight 1/|Aut|", self.checkpoints.whole_shares(), self.checkpoints.found)
@@ -39,6 +45,7 @@ class Run:
 
     def _check(self, what: str, counted: Fraction | int, expected: Fraction | int) -> None:
         self.checks.append(DoubleCount(self._depth, what, Fraction(counted), Fraction(expected)))
+        _log.info("%s: %r", self._cell, self.checks[-1])
         if counted != expected:
             raise EnumerationError(f"the count of {self._cell} fails its check, so none is given: {self.checks[-1]!r}")
 
@@ -68,15 +75,15 @@ class Run:
         """Return the mass of a level, and that of the next."""
         own = following = Fraction()
         with self._preparing(2 * rows - 1, len(level)) as progress:
-            for batch, found in self._pool.results(partial(measures, self._cell), level):
+            for batch, found in self._pool.paced_results(partial(measures, self._cell), level):
                 own += sum(Fraction(m.conjugates, m.order) for m in found)
                 following += sum(Fraction(m.conjugates * m.orthogonal, m.order * (rows + 1)) for m in found)
-                progress.reach(progress.done + len(batch))
+                progress.advance(len(batch))
         return own, following
 
     def _children(self, parents: list[bytes], start: Position) -> Generator[Seed, None, None]:
         n, parent = self._cell.n, start.parent
-        with closing(self._pool.results(partial(last_rows, self._cell), parents[parent:])) as results:
+        with closing(self._pool.paced_results(partial(last_rows, self._cell), parents[parent:])) as results:
             for batch, found in results:
                 for rectangle, rows in zip(batch, found):
                     for place in range(start.place if parent == start.parent else 0, len(rows) // n):
@@ -96,7 +103,7 @@ class Run:
         with (
             Progress(words, _PROGRESS_STEPS, done) as progress,
             closing(self._children(parents, checkpoints.position)) as seeds,
-            closing(self._pool.results(work, seeds)) as results,
+            closing(self._pool.paced_results(work, seeds)) as results,
         ):
             for batch, (mass, finds) in results:
                 last, before = batch[-1], checkpoints.position

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,16 +19,16 @@ from ..groups.permutations import Pair
 from ..groups.semidirect import SemidirectCheck, check_semidirect
 from ..groups.syntax import group_code
 from ..model.evidence import Evidence, Result
-from ..model.matrix_data import MatrixData
+from ..model.matrix_data import HoldsData, MatrixData
 from ..support.arguments import positive_real, whole_number
 from ..support.display import latex_structure, latex_text
 from ..support.errors import StructureTimeoutWarning
 from ..support.saving import saved
-from . import certificates, invariants
+from . import certificates, invariants, routes
 
 
-@saved("group", "subject", "found", "evidence")
-class Automorphisms(Result):
+@saved("group", "found", "evidence", subject="_data")
+class Automorphisms(HoldsData, Result):
     """The group of pairs (row permutation, column permutation) that rephasing can undo.
 
     Its order, generators and orbits need neither Sage nor GAP.
@@ -219,9 +220,17 @@ class Automorphisms(Result):
         own = self._data.exponents()
         return own if own is not None and own[1] <= butson.LARGEST_Q else (roots.exponents, roots.q)
 
+    def _described(self, method: str, describe: Callable[[], structure.Description]) -> structure.Description:
+        """Ask GAP once for each matrix. A description that fell back on a cheaper method is not kept."""
+        key = self.order(), method
+        if (found := self._data.descriptions.get(key) or describe()).method == method:
+            self._data.descriptions = {**self._data.descriptions, key: found}
+        return found
+
     def _shape(self) -> structure.Description:
-        find = partial(structure.shape, self._found.generators, self.order(), self._data.phases.n)
-        return self._data.description(self.order(), "shape", find) or find()
+        return self._described(
+            "shape", partial(structure.shape, self._found.generators, self.order(), self._data.phases.n)
+        )
 
     def shape(self) -> str:
         """Return a short description that is quick for any group, and the same for equivalent matrices.
@@ -241,8 +250,7 @@ class Automorphisms(Result):
         if time_limit is None and not structure.is_nice_within_reach(generators, order):
             return self._shape(), False
         seconds = structure.TIME_LIMIT if time_limit is None else positive_real(time_limit, "the time limit")
-        describe = partial(structure.describe, generators, order, self._data.phases.n, seconds)
-        found = self._data.description(order, "nice", describe) or describe()
+        found = self._described("nice", partial(structure.describe, generators, order, self._data.phases.n, seconds))
         return found, found.method != "nice"
 
     def structure(self, time_limit: float | None = None) -> str:
@@ -348,11 +356,15 @@ class Automorphisms(Result):
     def _libgap_(self) -> Any:
         return session.gap_object(group_code(self._found.generators))
 
+    def _answer_for(self, *matrices: MatrixData) -> object:
+        return routes.group(matrices[0])[0].order
+
     def __repr__(self) -> str:
         return f"{self._title} of order {self.order()} ({self._strength()})"
 
     def _latex_(self) -> str:
-        known = self._data.description(self.order(), "nice") or self._data.description(self.order(), "shape")
+        described = self._data.descriptions
+        known = described.get((self.order(), "nice")) or described.get((self.order(), "shape"))
         shape = rf"{self._symbol} \cong {latex_structure(known.text)},\quad " if known else ""
         notes = f"{self._meaning}; {self._strength()}" if self._meaning else self._strength()
         return rf"{shape}|{self._symbol}| = {self.order()}\quad {latex_text(f'({notes})')}"

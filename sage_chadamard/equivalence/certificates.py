@@ -20,7 +20,7 @@ from ..numerics.distance import OF_A_SYMMETRY
 from ..support.display import LARGEST_DISPLAYED, latex_array, latex_root, latex_rows, latex_text
 from ..support.saving import saved
 from . import certified_route
-from .notions import Operation, applied
+from .notions import Operation, applied, are_equivalent
 
 # Two matrices rounded to the same roots of unity were each fitted to half the tolerance at a pivot of its own,
 # and moving a pivot can lose a factor of 4.
@@ -182,6 +182,9 @@ class Certificate(Result):
             False
         """
         return holds(self._source, applied(self.operation, self._target), self.left, self.right, self._evidence)
+
+    def _answer_for(self, *matrices: MatrixData) -> object:
+        return are_equivalent(*matrices, up_to=str(self._evidence.question))
 
     def __repr__(self) -> str:
         return (

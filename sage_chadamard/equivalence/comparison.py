@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import chain
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from ..core import butson
-from ..core.phases import dephase
-from ..groups.permutations import as_pair
-from ..model.accuracy import examined, judged
-from ..model.evidence import QUESTIONS, Evidence, Result, weakest
+from ..model.accuracy import examined
+from ..model.evidence import Evidence, Result
 from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError, LimitError
 from ..support.saving import saved
 from . import invariants, routes
 from .certificates import Certificate
-from .notions import NOTIONS, Operation, PowerOfRoots, applied, operations
+from .notions import are_equivalent, equivalence_up_to
 
 _REASON_COST = 2_000_000
 
@@ -45,6 +38,9 @@ class Comparison(Result):
     def __bool__(self) -> bool:
         return self.equivalent
 
+    def _answer_for(self, *matrices: MatrixData) -> object:
+        return are_equivalent(*matrices, up_to=self.up_to)
+
     def __repr__(self) -> str:
         return f"{'Equivalent' if self else 'Inequivalent'} up to {self.up_to} ({self._strength()})"
 
@@ -61,44 +57,10 @@ class Comparison(Result):
 
 
 def compare(source: MatrixData, target: MatrixData, up_to: str, prove: bool | None = None) -> Comparison:
-    refusals, doubt = [], None
-    for operation in chain(operations(up_to, target), _powers_from_source(source, target) if up_to == "galois" else ()):
-        try:
-            found, evidence = routes.equivalence(source, applied(operation, target), prove)
-        except AmbiguousToleranceError as error:
-            doubt = error
-            continue
-        if evidence.question is not None:
-            evidence = evidence._replace(question=up_to, matrices=(source, target))
-        if found is not None:
-            return Comparison(source, target, up_to, Certificate(source, target, operation, found, evidence), evidence)
-        refusals.append(evidence)
-    if doubt is not None:
-        raise doubt
-    return Comparison(source, target, up_to, None, weakest(refusals))
-
-
-def _powers_from_source(source: MatrixData, target: MatrixData) -> Iterator[Operation]:
-    """Yield the Galois maps that only the source's exponents reveal, so that the order of the two does not matter."""
-    source, target = judged(source), judged(target)
-    mine, theirs = source.phases.butson, target.phases.butson
-    if mine is None or (theirs and theirs.q == mine.q) or (source.exact and target.exact):
-        return
-    for operation in operations("galois", source)[2:]:
-        image = applied(operation, source)
-        if (found := routes.equivalence(target, image)[0]) and image.phases.butson:
-            roots = butson.dephased(image.phases.butson.exponents[np.ix_(*as_pair(found.permutation))], mine.q)
-            misfit = np.abs(dephase(target.phases.unit) - butson.roots_of_unity(mine.q)[roots.exponents]).max()
-            inverse = PowerOfRoots(pow(operation.power, -1, mine.q))
-            inverse.roots = roots._replace(misfit=float(misfit))
-            yield inverse
-
-
-def _are_equivalent(up_to: str, source: MatrixData, target: MatrixData) -> bool:
-    return compare(source, target, up_to).equivalent
-
-
-QUESTIONS.update({up_to: partial(_are_equivalent, up_to) for up_to in NOTIONS})
+    """Decide equivalence under a notion, and return the answer as users get it."""
+    operation, found, evidence = equivalence_up_to(source, target, up_to, prove)
+    certificate = None if found is None else Certificate(source, target, operation, found, evidence)
+    return Comparison(source, target, up_to, certificate, evidence)
 
 
 def _separation(source: MatrixData, target: MatrixData, up_to: str) -> str:

@@ -11,12 +11,12 @@ from ..core.graph import Permutation
 from ..core.precision import Precision
 from ..groups import session
 from ..model.accuracy import judged
-from ..model.evidence import QUESTIONS, Evidence, Result, resting_on, weakest
+from ..model.evidence import Evidence, Result, resting_on, weakest
 from ..model.matrix_data import MatrixData
 from ..numerics.distance import OF_A_SYMMETRY
 from ..numerics.tolerance_range import ambiguity
 from ..support.progress import Progress
-from ..support.saving import retired, saved
+from ..support.saving import saved
 from . import routes
 from .notions import ADJOINT, CONJUGATE, TRANSPOSE, Operation, applied
 
@@ -41,6 +41,9 @@ class Symmetries(_Flags, Result):
         ('YYYYN', True, False, True)
     """
 
+    def _answer_for(self, *matrices: MatrixData) -> object:
+        return str(symmetries(matrices[0]))
+
     def __str__(self) -> str:
         return "".join("NY"[flag] for flag in self)
 
@@ -50,14 +53,15 @@ class Symmetries(_Flags, Result):
 
 def _equivalence(data: MatrixData, operation: Operation, prove: bool | None) -> tuple[Permutation | None, Evidence]:
     """Return a map of the matrix onto its image, in the names of its own rows and columns."""
-
-    def find() -> tuple[Permutation | None, Evidence]:
+    if (key := (*operation, prove)) not in data.self_maps:
         found, evidence = routes.equivalence(data, applied(operation, data), prove, True)
         n = data.phases.n
         shift = n if operation.transposes else 0
-        return found and [(v + shift) % (2 * n) for v in found.permutation], evidence
-
-    return data.self_map(*operation, prove, find)
+        data.self_maps = {
+            **data.self_maps,
+            key: (found and [(v + shift) % (2 * n) for v in found.permutation], evidence),
+        }
+    return data.self_maps[key]
 
 
 def image_maps(data: MatrixData, prove: bool | None = None) -> list[tuple[Permutation | None, Evidence]]:
@@ -75,9 +79,6 @@ def symmetries(data: MatrixData, prove: bool | None = None) -> Symmetries:
     if overall.question is not None:
         overall = overall._replace(question="flags", matrices=(data,), answer=str(flags))
     return resting_on(flags, overall)
-
-
-QUESTIONS["flags"] = lambda data: str(symmetries(data))
 
 
 def is_fixed(data: MatrixData, operation: Operation, prove: bool | None = None, slack: float = 1) -> bool:
@@ -130,6 +131,3 @@ def extended_generators(data: MatrixData, allowed: list[Operation]) -> tuple[lis
             elements.append((found, operation.power))
     marks = range(1, modulus) if len(powers) > 1 else range(0)
     return [g + [size + k * power % modulus - 1 for k in marks] for g, power in elements], size + len(marks)
-
-
-globals()["__getattr__"] = retired(__name__)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections import Counter
 from collections.abc import Iterable
@@ -25,6 +26,8 @@ from ..model.matrix_data import MatrixData
 from ..numerics.tolerance_range import ambiguity
 from ..support.arguments import whole_number
 from . import routes
+
+_log = logging.getLogger(__name__)
 
 
 def _numerical(data: MatrixData) -> Evidence:
@@ -108,6 +111,7 @@ def defect(data: MatrixData, max_cost: int, prove: bool | None = None, quick: bo
         return labelled(Count, (n - 1) * (n - 2) // 2, _of_roots(data))
     check_cost("the defect", defects.cost(n), max_cost)
     if roots and roots.q <= defects.LARGEST_EXACT_Q and n <= defects.LARGEST_EXACT_ORDER and prove is not False:
+        _log.info("order %d, defect: eliminating modulo primes", n)
         work = defects.QUICK_WORK if quick else math.inf
         if (exact := defects.butson_defect(roots.exponents, roots.q, work)) is not None:
             return labelled(Count, exact, _of_roots(data))
@@ -123,6 +127,7 @@ def defect(data: MatrixData, max_cost: int, prove: bool | None = None, quick: bo
             return defect(settled, max_cost, prove, quick)
         finest, counter = defects.FINEST_BY_INERTIA, defects.by_inertia
         precision = precision.coarser(Precision(finest, 2 * finest)) if precision.tolerance < finest else precision
+    _log.info("order %d, defect: counting %s", n, counter.__name__.replace("_", " "))
     nullity = counter(unit)
     if is_open(data) and nullity(n * precision.tolerance / 4) < nullity(n * precision.reach(n)):
         return defect(measured(data), max_cost, prove, quick)

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.butson import Butson, roots_of_unity
+from ..core.butson import Butson, dephased, roots_of_unity
 from ..core.phases import Phases, dephase
+from ..core.pivot_search import Transporter
+from ..groups.permutations import as_pair
 from ..model.accuracy import judged
+from ..model.evidence import Evidence, weakest
 from ..model.matrix_data import MatrixData, data_of, image_of
+from ..support.errors import AmbiguousToleranceError
 from ..support.saving import saved
+from . import routes
 
 NOTIONS = ("monomial", "conjugation", "galois", "act")
 
@@ -80,3 +87,48 @@ def operations(up_to: str, data: MatrixData) -> list[Operation]:
     roots = judged(data).phases.butson if up_to == "galois" else None
     q = roots.q if roots else 1
     return [IDENTITY, CONJUGATE, *(Operation(k) for k in range(2, q - 1) if math.gcd(k, q) == 1)]
+
+
+def equivalence_up_to(
+    source: MatrixData, target: MatrixData, up_to: str, prove: bool | None = None
+) -> tuple[Operation, Transporter | None, Evidence]:
+    """Try each operation of a notion on the target, and return the first that has a map onto the source.
+
+    For a No the map is ``None``. A No needs every operation ruled out, so one that is in doubt raises its error.
+    """
+    refusals, doubt = [], None
+    for operation in chain(operations(up_to, target), _powers_from_source(source, target) if up_to == "galois" else ()):
+        try:
+            found, evidence = routes.equivalence(source, applied(operation, target), prove)
+        except AmbiguousToleranceError as error:
+            doubt = error
+            continue
+        if evidence.question is not None:
+            evidence = evidence._replace(question=up_to, matrices=(source, target))
+        if found is not None:
+            return operation, found, evidence
+        refusals.append(evidence)
+    if doubt is not None:
+        raise doubt
+    return IDENTITY, None, weakest(refusals)
+
+
+def are_equivalent(*pair: MatrixData, up_to: str) -> bool:
+    """Return just the Yes or No of ``equivalence_up_to``."""
+    return equivalence_up_to(pair[0], pair[1], up_to)[1] is not None
+
+
+def _powers_from_source(source: MatrixData, target: MatrixData) -> Iterator[Operation]:
+    """Yield the Galois maps that only the source's exponents reveal, so that the order of the two does not matter."""
+    source, target = judged(source), judged(target)
+    mine, theirs = source.phases.butson, target.phases.butson
+    if mine is None or (theirs and theirs.q == mine.q) or (source.exact and target.exact):
+        return
+    for operation in operations("galois", source)[2:]:
+        image = applied(operation, source)
+        if (found := routes.equivalence(target, image)[0]) and image.phases.butson:
+            roots = dephased(image.phases.butson.exponents[np.ix_(*as_pair(found.permutation))], mine.q)
+            misfit = np.abs(dephase(target.phases.unit) - roots_of_unity(mine.q)[roots.exponents]).max()
+            inverse = PowerOfRoots(pow(operation.power, -1, mine.q))
+            inverse.roots = roots._replace(misfit=float(misfit))
+            yield inverse

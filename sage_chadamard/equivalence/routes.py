@@ -1,11 +1,18 @@
-"""Running the search in the way that the entries allow: on roots of unity, numerically, or numerically with proof.
+"""The two basic questions, a group and an equivalence, and the choice of the route by which each is answered.
 
-A numerical colouring can only merge values. So it misses no true map, its No is a proof, and the group it finds is the
-true one as soon as each generator holds exactly. Only when one does not are the pivots coloured by exact values.
+The routes are tried from the strongest:
+
+1. *Roots of unity.* A Butson class is searched on its integer exponents.
+2. *Certified.* An existence proof shows that what a search in doubles finds is true; see ``certified_route.py``.
+3. *Exact.* The search runs in doubles, which can only merge values. So it misses no true map, its No is a proof, and
+   what it finds is true as soon as that holds on the exact entries. If it does not, the pivots are coloured by exact
+   values and the search is repeated; see ``exact/proofs.py``.
+4. *Numerical.* The answer rests on a tolerance; see ``numerical_route.py``.
 """
 
 from __future__ import annotations
 
+import logging
 import math
 from contextlib import suppress
 from functools import partial
@@ -28,17 +35,26 @@ from ..numerics.tolerance_range import refusal
 from ..support.errors import AmbiguousToleranceError
 from . import certified_route, numerical_route
 
+_log = logging.getLogger(__name__)
+
 # Rephasing a copy in doubles costs less than the first, and the others step past any phases that crowd there.
 _COPY_TOLERANCES = (3e-14, 1e-14, 1e-13, 4e-15, 1e-12)
 
 
+Answer = tuple[Transporter | None, Evidence]
+"""A map between two matrices, or ``None`` if they are not equivalent, with what that rests on."""
+
+
 def group(data: MatrixData, prove: bool | None = None, canonical: bool = False) -> tuple[GroupData, Evidence]:
-    if data.phases.butson and not prove:
-        return data.group(False, canonical, lambda: _searched(data, False, canonical))
-    data = judged(data)
-    is_certified = data.guarantee is not None and prove is not False and not canonical
-    proving = (data.provable(prove) is not None or is_certified) and not data.phases.butson
-    found = data.group(proving, canonical, lambda: _searched(data, proving, canonical))
+    """Return the automorphism group, with a canonical labelling if asked. Each matrix is searched only once."""
+    proving = False
+    if prove or not data.phases.butson:
+        data = judged(data)
+        is_certified = data.guarantee is not None and prove is not False and not canonical
+        proving = (data.provable(prove) is not None or is_certified) and not data.phases.butson
+    found = data.known_group(proving, canonical) or data.keep_group(
+        proving, canonical, _group(data, proving, canonical)
+    )
     if prove and found[1].precision is not None:
         raise _no_proof()
     return found
@@ -48,8 +64,10 @@ def _no_proof() -> ValueError:
     return ValueError("no proof was found: an equality of symbolic or certified entries could not be decided")
 
 
-def _searched(data: MatrixData, proving: bool, canonical: bool) -> tuple[GroupData, Evidence]:
+def _group(data: MatrixData, proving: bool, canonical: bool) -> tuple[GroupData, Evidence]:
+    n = data.phases.n
     if data.phases.butson:
+        _log.info("order %d, group: searching on roots of unity", n)
         if not canonical:
             found = search(data.phases.quickest_pivots())
         elif data.phases.has_signatures():
@@ -58,11 +76,14 @@ def _searched(data: MatrixData, proving: bool, canonical: bool) -> tuple[GroupDa
             found = search(data.phases.butson_pivots(), True)
         return found, evidence.of_roots(data) or group_evidence(data, found)
     if proving and data.guarantee and not canonical:
+        _log.info("order %d, group: proving it by the existence proof", n)
         with suppress(Undecided):
             return certified_route.group(data), PROVED
     if proving and data.exact:
+        _log.info("order %d, group: proving it on the exact entries", n)
         with suppress(Undecided):
             return proofs.group(data.exact, data.phases, canonical), evidence.of_entries(data.exact.tolerance)
+    _log.info("order %d, group: searching at tolerance %.1e", n, data.phases.precision.tolerance)
     if data.neighbour is not None:
         found = group(data.neighbour.symmetric, None, canonical)[0]
         found = found._replace(deviation=data.phases.precision.distance)
@@ -92,33 +113,63 @@ def canonical_exponents(data: MatrixData) -> np.ndarray:
 
 def equivalence(
     source: MatrixData, target: MatrixData, prove: bool | None = None, is_image: bool = False, explains: bool = True
-) -> tuple[Transporter | None, Evidence]:
+) -> Answer:
     """Find a map under which ``target`` dephases as ``source`` does. It may be the source's own image.
 
     A refusal ``explains`` itself by asking again at other tolerances.
     """
     source, target = prepared(source), prepared(target)
-    provable = source.provable(prove), target.provable(prove)
-    n = source.phases.n
-    if n != target.phases.n:
+    for data in (source, target):
+        data.provable(prove)
+    if source.phases.n != target.phases.n:
         return None, PROVED
-    precision = source.phases.precision.coarser(target.phases.precision)
-    mine, theirs = source.phases.butson, target.phases.butson
-    exact = evidence.of_roots(source, target) if mine and theirs else evidence.of_exact_matrices(source, target)
-    if mine and theirs and (exact or precision.ceiling <= butson.widest_tolerance(math.lcm(mine.q, theirs.q))):
-        found = _butson_transporter(source, target) if mine.q == theirs.q else None
-        if found and not exact and max(mine.misfit, theirs.misfit) > precision.tolerance / 2:
-            found = numerical_route.at_best_pivot(source, target, found)
-        return found, exact or _numerical(source, target, precision, found)
+    answer = _by_roots(source, target)
     if prove is not False:
-        with suppress(Undecided):
-            if certified_route.applies(source, target):
-                return certified_route.equivalence(source, target), PROVED
-        with suppress(Undecided):
-            if exact:
-                return _exact_transporter(source, target, None not in provable), exact
-        if prove:
-            raise _no_proof()
+        answer = answer or _by_existence_proof(source, target) or _by_exact_entries(source, target, prove)
+    if answer is None and prove:
+        raise _no_proof()
+    return answer or _by_tolerance(source, target, is_image, explains)
+
+
+def _by_roots(source: MatrixData, target: MatrixData) -> Answer | None:
+    """This and the next two return ``None`` where their route does not apply, or does not decide."""
+    mine, theirs = source.phases.butson, target.phases.butson
+    if not (mine and theirs):
+        return None
+    precision, exact = source.phases.precision.coarser(target.phases.precision), evidence.of_roots(source, target)
+    if not exact and precision.ceiling > butson.widest_tolerance(math.lcm(mine.q, theirs.q)):
+        return None
+    _log.info("order %d, equivalence: searching on roots of unity", source.phases.n)
+    found = _butson_transporter(source, target) if mine.q == theirs.q else None
+    if found and not exact and max(mine.misfit, theirs.misfit) > precision.tolerance / 2:
+        found = numerical_route.at_best_pivot(source, target, found)
+    return found, exact or _numerical(source, target, precision, found)
+
+
+def _by_existence_proof(source: MatrixData, target: MatrixData) -> Answer | None:
+    if not certified_route.applies(source, target):
+        return None
+    _log.info("order %d, equivalence: proving it by the existence proof", source.phases.n)
+    try:
+        return certified_route.equivalence(source, target), PROVED
+    except Undecided:
+        return None
+
+
+def _by_exact_entries(source: MatrixData, target: MatrixData, prove: bool | None) -> Answer | None:
+    if (exact := evidence.of_exact_matrices(source, target)) is None:
+        return None
+    _log.info("order %d, equivalence: proving it on the exact entries", source.phases.n)
+    try:
+        return _exact_transporter(source, target, bool(source.provable(prove) and target.provable(prove))), exact
+    except Undecided:
+        return None
+
+
+def _by_tolerance(source: MatrixData, target: MatrixData, is_image: bool, explains: bool) -> Answer:
+    n, precision = source.phases.n, source.phases.precision.coarser(target.phases.precision)
+    _log.info("order %d, equivalence: searching at tolerance %.1e", n, precision.tolerance)
+    # Input that may be far from a true matrix is measured only if a search wide enough for that finds a loose map.
     if any(is_open(data) and data.phases.precision.reach(n) > precision.tolerance for data in (source, target)):
         with suppress(Unsettled):
             found = _Attempts(source, target)(max(source.phases.precision.reach(n), target.phases.precision.reach(n)))
@@ -135,7 +186,7 @@ def equivalence(
     return found, _numerical(source, target, precision, found)
 
 
-def expected(source: MatrixData, target: MatrixData, rows: Any, columns: Any) -> tuple[Transporter | None, Evidence]:
+def expected(source: MatrixData, target: MatrixData, rows: Any, columns: Any) -> Answer:
     """As ``equivalence``, for a target that was made from these lines of the source, in this order."""
     if not (source.exact or source.phases.butson):
         permutation = np.r_[np.argsort(rows), len(rows) + np.argsort(columns)].tolist()
@@ -243,6 +294,3 @@ def are_equal(source: MatrixData, target: MatrixData, prove: bool | None = None)
     with suppress(Undecided):
         return proofs.are_equal(left, right) if left and right else None
     return None
-
-
-evidence.QUESTIONS["order"] = lambda data: group(data)[0].order

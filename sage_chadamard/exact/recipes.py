@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import os
 from collections.abc import Callable
@@ -18,6 +19,8 @@ from .main_thread import Sealed
 from .patterns import AlgebraicPhase, Pattern
 from .runtime import require_main_thread, require_sage
 from .units import Undecided
+
+_log = logging.getLogger(__name__)
 
 
 def _on_axes(entries: np.ndarray) -> Entries:
@@ -107,6 +110,8 @@ class Exact:
         if self.needs_sage:
             require_main_thread("a Sage matrix over a number field")
         if self._entries is None:
+            if self.needs_sage:
+                _log.info("building exact entries in Sage: step %r", self.step)
             given = (argument.entries() if isinstance(argument, Exact) else argument for argument in self.arguments)
             self._entries = _STEPS[self.step](*given)
         return self._entries

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import logging
 import sys
 import threading
 from functools import cache
@@ -10,6 +11,8 @@ from importlib.util import find_spec
 from typing import Any
 
 from ..support.errors import MissingDependencyError
+
+_log = logging.getLogger(__name__)
 
 INSTALL_HINT = (
     "run it inside SageMath, or install the passagemath extra from the source folder: pip install '.[passagemath]'"
@@ -50,6 +53,7 @@ def require_sage(purpose: str, parts: tuple[str, ...] = ARITHMETIC) -> None:
     for module in ("sage.all",) if "sage.all" in sys.modules else _entry_points(parts):
         if module not in sys.modules:
             require_main_thread(f"starting Sage for {purpose}")
+            _log.info("importing %s for %s", module, purpose)
         importlib.import_module(module)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 import shutil
 from collections.abc import Callable
@@ -17,6 +18,8 @@ from ..exact.main_thread import on_main_thread
 from ..support.errors import GapError, MissingDependencyError
 from ..support.forking import forked
 from .syntax import Code, group_code, literal
+
+_log = logging.getLogger(__name__)
 
 _BACKEND_VARIABLE = "CHADAMARD_GAP"
 
@@ -37,6 +40,7 @@ def backend() -> str | None:
 @cache
 def _evaluator() -> Callable[[str], Any]:
     runtime.require_main_thread("starting GAP")
+    _log.info("starting GAP through %s", backend())
     if backend() == "libgap":
         runtime.require_sage("GAP", runtime.GAP)
         from sage.libs.gap.libgap import libgap as gap
@@ -74,6 +78,7 @@ def call(function: str, *arguments: Any) -> Any:
     """Call a GAP function whose result consists of integers, strings, booleans, ``fail``, lists and records."""
     code = f"CHadamardJson({function}({', '.join(map(literal, arguments))}))"
     evaluate = _evaluator()
+    _log.info("GAP: %s", function)
     try:
         answer = str(evaluate(code))
     except Exception as error:  # libgap and gappy each have their own, and cysignals has one for a crash

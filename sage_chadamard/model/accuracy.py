@@ -7,6 +7,7 @@ the narrow tolerance would not.
 
 from __future__ import annotations
 
+import logging
 from contextlib import suppress
 
 import numpy as np
@@ -21,6 +22,8 @@ from ..numerics.distance import best_pivot, difference, random_error
 from ..numerics.singular_newton import LARGEST_ORDER, correction
 from .evidence import Evidence
 from .matrix_data import MatrixData, Neighbour
+
+_log = logging.getLogger(__name__)
 
 # An error up to this share of the tolerance is the one that the tolerance was inferred from.
 _FORESEEN = 0.3
@@ -63,9 +66,13 @@ def judged(data: MatrixData) -> MatrixData:
     """Return the matrix whose symmetries are those of the true matrix."""
     if data.phases.butson:
         return data
-    if is_open(data):
-        return data.judged(_judge)
-    return data.judged(_within_given) if data.phases.precision.is_given else data
+    if not data.is_judged:
+        if is_open(data):
+            data.judged = _judge(data)
+        elif data.phases.precision.is_given:
+            data.judged = _within_given(data)
+        data.is_judged = True
+    return data.judged or data
 
 
 def prepared(data: MatrixData) -> MatrixData:
@@ -81,7 +88,11 @@ def examined(data: MatrixData) -> MatrixData:
 
 
 def measured(data: MatrixData) -> MatrixData:
-    return data.measured(_measure) if is_open(data) else data
+    """Return the same phases with the precision that their distance from a true Hadamard matrix gives."""
+    if data.measured is None and is_open(data):
+        _log.info("order %d: measuring the distance to a true Hadamard matrix", data.phases.n)
+        data.measured = _measure(data)
+    return data.measured or data
 
 
 def _judge(data: MatrixData) -> MatrixData | None:
@@ -90,7 +101,8 @@ def _judge(data: MatrixData) -> MatrixData | None:
         with suppress(Unsettled):
             found = search(phases.numerical_pivots(phases.precision.reach(phases.n)))
             if found.deviation <= phases.precision.tolerance:
-                data.group(False, False, lambda: (found, group_evidence(data, found)))
+                if not data.known_group(False, False):
+                    data.keep_group(False, False, (found, group_evidence(data, found)))
                 return None
     return measured(data)
 
@@ -210,7 +222,7 @@ def _beside_neighbour(phases: Phases, angles: np.ndarray, tolerance: float) -> M
     fine = min(tolerance, _POLISHED)
     neighbour = MatrixData(Phases.recognised(symmetric, Precision(fine, fine)))
     found = search(neighbour.phases.numerical_pivots(fine))
-    neighbour.group(False, False, lambda: (found, group_evidence(neighbour, found)))
+    neighbour.keep_group(False, False, (found, group_evidence(neighbour, found)))
     roots = neighbour.phases.butson
     if roots is not None:
         roots = roots._replace(misfit=float(np.abs(np.angle(dephase(unit / symmetric))).max()))

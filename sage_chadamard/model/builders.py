@@ -18,7 +18,6 @@ from ..exact.proofs import with_entries
 from ..exact.recipes import Exact
 from ..exact.units import Undecided
 from ..support.arguments import whole_number
-from ..support.saving import retired
 from . import inputs
 from .matrix_data import MatrixData
 
@@ -159,6 +158,3 @@ def lazy_block_product(outer: MatrixData, blocks: Sequence[MatrixData]) -> Matri
         return block_product(outer, blocks, scalars.astype(int) - 1)
     phases = Phases(_in_blocks(outer, blocks, scalars), ROUNDED_EXACT, None)
     return MatrixData(phases, outer.exact.then("blocks", *(block.exact for block in blocks)))
-
-
-globals()["__getattr__"] = retired(__name__)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from ..core import butson
@@ -16,12 +15,13 @@ from .matrix_data import MatrixData
 
 R = TypeVar("R", bound="Result")
 
-QUESTIONS: dict[str, Callable[..., object]] = {}
-"""What evidence can ask again, by the names that saved objects use. The module that answers a question adds it."""
-
 
 class Evidence(NamedTuple):
-    """No ``precision`` means a proof. ``question`` is asked again of ``matrices``, taken at another tolerance."""
+    """What an answer rests on. No ``precision`` means a proof.
+
+    A numerical search also records its ``question``, the ``matrices`` that it was about and its ``answer``, so that it
+    can be repeated at other tolerances. ``deviation`` is the largest angle by which a map that it found misses.
+    """
 
     precision: Precision | None = None
     deviation: float = 0.0
@@ -29,30 +29,26 @@ class Evidence(NamedTuple):
     matrices: Sequence[MatrixData] = ()
     answer: object = None
 
-    def question_name(self) -> Any:
-        # Release 1.0.0 saved a comparison's question as a call on the notion.
-        return self.question.args[0] if isinstance(self.question, partial) else self.question
-
-    def tolerance_range(self) -> tuple[float, float] | None:
+    def tolerance_range(self, answer_for: Callable[..., object]) -> tuple[float, float] | None:
         if self.precision is None:
             return None
         if self.question is None:
             return self.precision.tolerance, self.precision.ceiling
-        question = QUESTIONS[self.question_name()]
         roots = [data.phases.butson for data in self.matrices]
         orders = {found.q for found in roots if found is not None}
 
         def holds(tolerance: float) -> bool:
             again = [data.at(tolerance) for data in self.matrices]
             now = {data.phases.butson.q if data.phases.butson else None for data in again}
-            return (None not in roots and len(orders) == 1 and now == orders) or question(*again) == self.answer
+            return (None not in roots and len(orders) == 1 and now == orders) or answer_for(*again) == self.answer
 
         widest = min([WIDEST_TOLERANCE, *(butson.widest_tolerance(q) for q in orders if None not in roots)])
         deviation = max([self.deviation, *(found.misfit for found in roots if found is not None)])
         return stable_range(holds, self.precision, deviation, widest)
 
 
-saved_by("evidence", lambda self: self._asdict() | {"question": self.question_name()}, lambda f: Evidence(**f))(
+_SAVED_FIELDS = "precision", "deviation", "question", "subjects", "answer"
+saved_by("evidence", lambda self: dict(zip(_SAVED_FIELDS, self)), lambda f: Evidence(*(f[k] for k in _SAVED_FIELDS)))(
     Evidence
 )
 
@@ -119,8 +115,12 @@ class Result:
             (16, True)
         """
         if "_range" not in vars(self):
-            self._range = self._evidence.tolerance_range()
+            self._range = self._evidence.tolerance_range(self._answer_for)
         return self._range
+
+    def _answer_for(self, *matrices: MatrixData) -> object:
+        """Ask the same question of other matrices. Each result whose evidence has a ``question`` defines this."""
+        raise NotImplementedError
 
     def _strength(self) -> str:
         return strength(self.tolerance, self.distance)

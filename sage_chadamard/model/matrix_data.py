@@ -1,11 +1,11 @@
-"""What is known of one matrix: its phases, its exact entries if it has them, and the work already done on it."""
+"""One matrix as the layers below the public class see it: its phases, its exact entries, and what is known of it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from functools import singledispatch
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..exact import proofs, recipes
 from ..exact.runtime import has_sage
 from ..exact.units import Undecided
 from ..invariants import haagerup
-from ..support.saving import Fields, retired, saved, saved_by
+from ..support.saving import Fields, saved, saved_by
 from .existence_bounds import Guarantee
 
 if TYPE_CHECKING:
@@ -38,27 +38,40 @@ class Neighbour(NamedTuple):
     error: float
 
 
-class MatrixData:
-    """One matrix as every layer below the public class sees it, and the only owner of what is remembered about it.
+class Theorem:
+    """An existence proof or an exact form. It determines its matrix, and is checked again when it is loaded."""
 
-    ``phases`` is always there. ``exact`` is the recipe for exact entries, or ``None``. ``neighbour`` is set where the
-    phases are too uncertain to be searched themselves; see ``judging``. ``guarantee`` is what an existence proof says
-    of the phases, and ``proof`` is the existence proof or exact form that this very matrix was built from. None of
-    these ever changes, so each finding below is computed once, by the function that its first asker passes. A copy or a
-    pickle drops the findings.
+    def _matrix_data(self) -> MatrixData:
+        raise NotImplementedError
+
+
+class MatrixData:
+    """What a matrix is made from, which never changes, and the answers that have been found for it.
+
+    - ``phases`` has its entries in doubles, their precision, and its exponents if its class is Butson.
+    - ``exact`` is the recipe for its exact entries, or ``None``.
+    - ``neighbour`` is set where the phases are too uncertain to be searched themselves; see ``accuracy.py``.
+    - ``guarantee`` is what an existence proof says of the phases. It follows them through transposing and permuting.
+    - ``proof`` is the existence proof or exact form that this very matrix was built from.
+
+    The module that finds an answer keeps it here. A copy or a pickle drops the answers.
     """
 
-    # Most matrices are asked one question, so a finding takes room only once it is made.
-    _groups: Mapping[tuple[bool, bool], tuple[GroupData, Evidence]] = {}
-    _images: Mapping[tuple[int, bool], MatrixData] = {}
-    _self_maps: Mapping[tuple[int, bool, bool | None], tuple[Permutation | None, Evidence]] = {}
-    _descriptions: Mapping[tuple[int, str], Description] = {}
-    _moments: np.ndarray | None = None
-    _judged: MatrixData | None = None
-    _is_own_judge = False
-    _measured: MatrixData | None = None
     guarantee: Guarantee | None = None
     proof: Any = None
+
+    # Most matrices are asked one question. So these start as shared empty mappings, and are replaced to be extended.
+    _groups: Mapping[tuple[bool, bool], tuple[GroupData, Evidence]] = {}
+    _images: Mapping[tuple[int, bool], MatrixData] = {}
+    _moments: np.ndarray | None = None
+    self_maps: Mapping[tuple[int, bool, bool | None], tuple[Permutation | None, Evidence]] = {}
+    """The maps onto its own images, by the power, whether it transposes, and ``prove``; see ``flags.py``."""
+    descriptions: Mapping[tuple[int, str], Description] = {}
+    """GAP's descriptions of its groups, by their order and the method; see ``automorphisms.py``."""
+    judged: MatrixData | None = None
+    is_judged = False
+    measured: MatrixData | None = None
+    """These three are kept by the functions of ``accuracy.py``. A matrix is never its own ``judged``."""
 
     def __init__(self, phases: Phases, exact: recipes.Exact | None = None, neighbour: Neighbour | None = None) -> None:
         self.phases, self.exact, self.neighbour = phases, exact, neighbour
@@ -130,33 +143,14 @@ class MatrixData:
                 return MatrixData(self.phases.power(k, proofs.border_powers(exact, k)), exact.then("power", k))
         return MatrixData(self.phases.power(k))
 
-    def group(
-        self, exact: bool, canonical: bool, search: Callable[[], tuple[GroupData, Evidence]]
+    def known_group(self, proving: bool, canonical: bool) -> tuple[GroupData, Evidence] | None:
+        """Return the result of an earlier search. One that found the canonical labelling serves both purposes."""
+        return self._groups.get((proving, canonical)) or self._groups.get((proving, True))
+
+    def keep_group(
+        self, proving: bool, canonical: bool, found: tuple[GroupData, Evidence]
     ) -> tuple[GroupData, Evidence]:
-        """The search with or without proof. One that found the canonical labelling serves both purposes."""
-        found = self._groups.get((exact, canonical)) or self._groups.get((exact, True))
-        if found is None:
-            found = search()
-            self._groups = {**self._groups, (exact, canonical): found}
-        return found
-
-    def self_map(
-        self, power: int, transposes: bool, prove: bool | None, find: Callable[[], tuple[Permutation | None, Evidence]]
-    ) -> tuple[Permutation | None, Evidence]:
-        """An equivalence with one of the images."""
-        if (key := (power, transposes, prove)) not in self._self_maps:
-            found = find()
-            self._self_maps = {**self._self_maps, key: found}
-            return found
-        return self._self_maps[key]
-
-    def description(
-        self, order: int, method: str, describe: Callable[[], Description] | None = None
-    ) -> Description | None:
-        """A description of the group of this order. One that fell back on another method is not kept."""
-        found = self._descriptions.get((order, method)) or (describe() if describe else None)
-        if found is not None and found.method == method:
-            self._descriptions = {**self._descriptions, (order, method): found}
+        self._groups = {**self._groups, (proving, canonical): found}
         return found
 
     def moments(self) -> np.ndarray:
@@ -164,24 +158,10 @@ class MatrixData:
             self._moments = haagerup.moments(self.phases.unit)
         return self._moments
 
-    def judged(self, judge: Callable[[MatrixData], MatrixData | None]) -> MatrixData:
-        """The matrix that answers are given for; ``judge`` returns ``None`` for this very one."""
-        if self._judged is None and not self._is_own_judge:
-            self._judged = judge(self)
-            self._is_own_judge = self._judged is None
-        return self._judged or self
 
-    def measured(self, measure: Callable[[MatrixData], MatrixData]) -> MatrixData:
-        """The same phases with the precision that their conditioning gives."""
-        if self._measured is None:
-            self._measured = measure(self)
-        return self._measured
-
-
-@singledispatch
-def built_from(proof: Any) -> MatrixData:
-    """Return the matrix of an existence proof or an exact form. The module that defines each registers it."""
-    raise TypeError(f"{type(proof).__name__} is not a proof")
+def built_from(proof: Theorem) -> MatrixData:
+    """Return the matrix of an existence proof or an exact form."""
+    return proof._matrix_data()
 
 
 def _fields(data: MatrixData) -> Fields:
@@ -201,32 +181,40 @@ def _of_fields(fields: Fields) -> MatrixData:
 
 saved_by("subject", _fields, _of_fields)(MatrixData)
 
-globals()["__getattr__"] = retired(__name__)
+
+class HoldsData:
+    """A public object that is about one matrix."""
+
+    @cached_property
+    def _data(self) -> MatrixData:
+        """Every new object sets this. Python's own pickles of earlier releases have it under another name."""
+        return vars(self).pop("_subject")
 
 
-F = TypeVar("F", bound="MatrixBase")
-
-
-class MatrixBase:
+class MatrixBase(HoldsData):
     """The state of ``ComplexHadamardMatrix``. Users see none of it, and other modules use the functions below."""
 
-    _data: MatrixData
     _name: str | None = None
     _status: str | None = None
     _reference: str | None = None
 
     @staticmethod
-    def _plain(data: MatrixData) -> Any:
+    def _of_data(data: MatrixData) -> Any:
         raise NotImplementedError
 
 
+M = TypeVar("M", bound=MatrixBase)
+
+
 def data_of(matrix: MatrixBase) -> MatrixData:
+    """Return what lies behind a public matrix."""
     return matrix._data
 
 
 def wrapped(
-    cls: type[F], data: MatrixData, name: str | None = None, status: str | None = None, reference: str | None = None
-) -> F:
+    cls: type[M], data: MatrixData, name: str | None = None, status: str | None = None, reference: str | None = None
+) -> M:
+    """Return a public matrix of this class for data that is already validated."""
     matrix = cls.__new__(cls)
     matrix._data = data
     if name or status or reference:
@@ -235,5 +223,5 @@ def wrapped(
 
 
 def image_of(matrix: MatrixBase, data: MatrixData) -> Any:
-    """Return a plain matrix for a layer that lies below the public class."""
-    return matrix._plain(data)
+    """Return a nameless public matrix for an image of ``matrix``. ``Operation`` needs this, since users call it."""
+    return matrix._of_data(data)

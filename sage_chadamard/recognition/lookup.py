@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -32,6 +33,8 @@ from ..support.progress import Progress
 from ..support.saving import saved
 from . import blocks
 from .membership import MEMBER, UNDECIDED, MembershipTest
+
+_log = logging.getLogger(__name__)
 
 
 class _Fields(NamedTuple):
@@ -272,12 +275,13 @@ def single_matches(data: MatrixData) -> tuple[list[Match], list[str]]:
 def family_matches(data: MatrixData) -> tuple[list[Match], list[str]]:
     """As ``single_matches``, for the families that hold the matrix."""
     found, undecided = [], []
-    question = MembershipTest(data, "act")
+    test = MembershipTest(data, "act")
     names = known.listed("family", data.phases.n)
     with Progress("testing families", len(names)) as progress:
         for done, name in enumerate(names):
             progress.reach(done)
-            result = question.membership(known.family(name))
+            _log.info("testing membership of %s", name)
+            result = test.membership(known.family(name))
             if result.status == MEMBER and (certificate := result.certificate) is not None:
                 status, reference = known.credit(name)
                 status = "; ".join(filter(None, [status, result.remark])) or None

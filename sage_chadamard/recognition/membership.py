@@ -23,13 +23,13 @@ from ..definitions.directions import WINDINGS
 from ..definitions.families import Affine, FamilyDefinition, OutsideDomain, misfit, solved
 from ..equivalence import routes
 from ..equivalence.certificates import Certificate
-from ..equivalence.notions import Operation, applied, operations
+from ..equivalence.notions import Operation, applied, are_equivalent, operations
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
 from ..invariants.haagerup import moments
 from ..model.accuracy import examined
-from ..model.evidence import PROVED, Evidence, Result, weakest
+from ..model.evidence import PROVED, Evidence, Result, evidence_of, weakest
 from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError, NotHadamardError
 from ..support.progress import Progress, tick
@@ -153,6 +153,9 @@ class Membership(Result):
             )
         return self.status == MEMBER
 
+    def _answer_for(self, *matrices: MatrixData) -> object:
+        return are_equivalent(*matrices, up_to=self.up_to)
+
     def _strength(self) -> str:
         return "; ".join(filter(None, [super()._strength(), self.remark]))
 
@@ -177,18 +180,21 @@ class MembershipTest:
         numerical = Evidence(self.data.phases.precision)
         if family.order() != self.data.phases.n:
             return Membership(NOT_A_MEMBER, self.up_to, PROVED if family.has_one_order else numerical)
-        refusals = []
+        answers = []
         with Progress("testing membership"):
             for operation in self._operations:
                 if operation not in self._candidates:
                     self._candidates[operation] = Candidate(applied(operation, self.data))
                 attempt = _Attempt(family, self, operation, self._candidates[operation])
-                if (found := attempt.run()) is not None:
-                    return attempt.tidied(found)
-                refusals.append(attempt.refusal)
-            if None not in refusals and not self._may_be_an_image(family):
-                return Membership(NOT_A_MEMBER, self.up_to, weakest([refusal for refusal in refusals if refusal]))
-        return Membership(UNDECIDED, self.up_to, numerical, remark=family.remark(None) if None in refusals else None)
+                answers.append(answer := attempt.run())
+                if answer is not None and answer.status == MEMBER:
+                    return attempt.tidied(answer)
+            refusals = [evidence_of(answer) for answer in answers if answer is not None]
+            if len(refusals) < len(answers):
+                return Membership(UNDECIDED, self.up_to, numerical, remark=family.remark(None))
+            if self._may_be_an_image(family):
+                return Membership(UNDECIDED, self.up_to, numerical)
+        return Membership(NOT_A_MEMBER, self.up_to, weakest(refusals))
 
     def _may_be_an_image(self, family: FamilyDefinition) -> bool:
         """Say whether a Galois map that the matrix's own entries do not reveal might lead to it from a member.
@@ -215,18 +221,18 @@ def _may_fit(relations: Relations, candidate: Candidate) -> bool:
 
 
 class _Attempt:
-    """The search for one image of the matrix. Afterwards ``refusal`` is the evidence for a No, or ``None``."""
+    """The test of one image of the matrix against one family."""
 
     def __init__(
-        self, family: FamilyDefinition, question: MembershipTest, operation: Operation, candidate: Candidate
+        self, family: FamilyDefinition, test: MembershipTest, operation: Operation, candidate: Candidate
     ) -> None:
-        self.family, self.question, self.candidate = family, question, candidate
-        roots = question.data.phases.butson
+        self.family, self.test, self.candidate = family, test, candidate
+        roots = test.data.phases.butson
         self.inverse = Operation(pow(operation.power, -1, roots.q)) if roots and abs(operation.power) > 1 else operation
-        self.refusal: Evidence | None = None
         self.tried: set[tuple[Any, ...]] = set()
 
     def run(self) -> Membership | None:
+        """Return a Yes or a No for this image, or ``None`` if neither is shown."""
         family, candidate = self.family, self.candidate
         if family not in _RELATIONS:
             _RELATIONS[family] = (hull := family.hull()) and Relations(hull)
@@ -236,8 +242,7 @@ class _Attempt:
         if not _may_fit(relations, candidate):
             precision = candidate.data.phases.precision
             numerical = Evidence(precision._replace(tolerance=max(precision.tolerance, relations.hull.error)))
-            self.refusal = PROVED if is_exact else numerical
-            return None
+            return Membership(NOT_A_MEMBER, self.test.up_to, PROVED if is_exact else numerical)
         for error in dict.fromkeys([candidate.noise, candidate.error]):
             with suppress(Unsettled):
                 found = partial(fits, relations, candidate, error)
@@ -246,7 +251,7 @@ class _Attempt:
                 else:
                     # The symmetries of a pattern may lead from the family to another branch, so none is used.
                     result = self.first_member(self.rebuilt(relations, found(by_hull=False)))
-                if result or self.tried:
+                if result is not None or self.tried:
                     return result
         return None
 
@@ -274,8 +279,8 @@ class _Attempt:
             if result:
                 return result
             is_refuted &= fails
-        self.refusal = PROVED if is_refuted and next(others, None) is None else None
-        return None
+        is_refuted = is_refuted and next(others, None) is None
+        return Membership(NOT_A_MEMBER, self.test.up_to, PROVED) if is_refuted else None
 
     def tidied(self, found: Membership) -> Membership:
         """Drop the digits that are noise, as far as the member stays equivalent."""
@@ -301,7 +306,7 @@ class _Attempt:
 
     def member(self, parameters: Sequence[Any]) -> Membership | None:
         """Build the member and compare, with no help from the fit."""
-        data = self.question.data
+        data = self.test.data
         tick()
         try:
             member = self.family.member(*parameters)
@@ -311,10 +316,10 @@ class _Attempt:
         if found is None:
             return None
         if evidence.question is not None:
-            evidence = evidence._replace(question=self.question.up_to, matrices=(data, member))
+            evidence = evidence._replace(question=self.test.up_to, matrices=(data, member))
         certificate = Certificate(data, member, self.inverse, found, evidence)
         remark = self.family.remark(parameters)
-        return Membership(MEMBER, self.question.up_to, evidence, tuple(parameters), certificate, remark)
+        return Membership(MEMBER, self.test.up_to, evidence, tuple(parameters), certificate, remark)
 
     def affine_member(self, family: Affine, relations: Relations, fit: Permutation) -> tuple[Membership | None, bool]:
         """Return the result if the fit gives a member, and whether it was shown exactly that it does not."""

@@ -33,7 +33,7 @@ _LARGEST_STABILISER = 1 << 20  # elements times their length
 _CLOSURES = 20_000
 
 
-@saved("regular subgroup", "subject", "found", "evidence")
+@saved("regular subgroup", "found", "evidence", subject="_data")
 class RegularSubgroup(Automorphisms):
     """Automorphisms that move the first row to each row in exactly one way, and so too the first column.
 

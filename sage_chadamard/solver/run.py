@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import secrets
 from collections import Counter
@@ -21,7 +20,7 @@ from ..classification.batches import Batch, Item, Summary, summarise
 from ..classification.results import represented
 from ..classification.run import merge
 from ..classification.store import opened_to_write
-from ..classification.workers import assembled
+from ..classification.workers import WorkerPool
 from ..core.phases import Phases
 from ..core.pivot_search import Unsettled, search
 from ..core.precision import ROUNDED_EXACT
@@ -30,7 +29,7 @@ from ..equivalence.notions import check_notion
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix, renamed
 from ..numerics import newton, singular_newton
-from ..support.arguments import positive_real, whole_number
+from ..support.arguments import seconds, whole_number
 from ..support.errors import AmbiguousToleranceError
 from ..support.progress import Progress, tick
 from .ansatz import Ansatz, prescribed
@@ -88,7 +87,7 @@ def find_matrices(
     n = whole_number(n, "n")
     starts = None if starts is None else whole_number(starts, "starts")
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "the seed", 0)
-    deadline = math.inf if time_limit is None else monotonic() + positive_real(time_limit, "the time limit")
+    deadline = monotonic() + seconds(time_limit)
     check_notion(up_to)
     work = partial(_hits, prescribed(n, symmetry), seed, Keys(up_to))
     numbers = takewhile(lambda k: not k or monotonic() < deadline, count() if starts is None else range(starts))
@@ -96,9 +95,9 @@ def find_matrices(
     firsts: dict[int, ComplexHadamardMatrix] = {}
     errors: list[Exception] = []
     tally = Tally(n, seed, 0, 0, interrupted=False)
-    with assembled(jobs, executor) as pool, opened_to_write(store, up_to) as classes:
+    with WorkerPool(jobs, executor) as pool, opened_to_write(store, up_to) as classes:
         try:
-            with Progress("searching", starts) as progress, closing(pool.results(work, numbers)) as results:
+            with Progress("searching", starts) as progress, closing(pool.paced_results(work, numbers)) as results:
                 for done, (batch, summary) in results:
                     with database.transaction(classes.db):
                         placed = merge(classes, batch, None, summary, False, errors.append)

@@ -39,3 +39,8 @@ def positive_real(value: Any, name: str, below: float = math.inf) -> float:
         bound = "" if below == math.inf else f" below {below:g}"
         raise ValueError(f"{name} must be a positive number{bound}, not {value!r}")
     return number
+
+
+def seconds(time_limit: Any) -> float:
+    """Check a user's time limit, for which ``None`` means no limit."""
+    return math.inf if time_limit is None else positive_real(time_limit, "the time limit")

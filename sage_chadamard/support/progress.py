@@ -1,4 +1,4 @@
-"""A line of progress for any search that lasts over a second, on a terminal or in a notebook."""
+"""The one line of progress, for any work that lasts over a second, on a terminal or in a notebook."""
 
 from __future__ import annotations
 
@@ -6,22 +6,27 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 _DELAY, _INTERVAL = 1.0, 0.25
 
 
-class _Shown(threading.local):
-    outermost: Progress | None = None
-    deadline = math.inf
+class _Running(threading.local):
+    """The contexts that this thread is in, from the outermost, and the time by which they must end."""
+
+    def __init__(self) -> None:
+        self.steps: list[Progress] = []
+        self.deadline = math.inf
 
 
-_shown = _Shown()
+_running = _Running()
 # A forked copy leaves the line and the time limit to its parent.
-os.register_at_fork(after_in_child=lambda: vars(_shown).clear())
+os.register_at_fork(after_in_child=_running.__init__)  # type: ignore[misc]
 
 
 def _has_audience() -> bool:
@@ -38,23 +43,26 @@ def _duration(seconds: float) -> str:
 
 
 class Progress:
-    """A context for a loop, which calls ``reach`` or ``tick``. Of nested ones, only the outermost is shown."""
+    """A context for a loop, which calls ``reach`` or ``tick``. Nested ones share the line of the outermost.
+
+    With no ``words``, it shows how many matrices are done.
+    """
 
     __slots__ = ("words", "total", "done", "_first", "_start", "_due", "_bar")
 
-    def __init__(self, words: str, total: int | None = None, done: int = 0) -> None:
+    def __init__(self, words: str = "", total: int | None = None, done: int = 0) -> None:
         self.words, self.total, self.done, self._first = words, total, done, done
         self._bar: Any = None
 
     def __enter__(self) -> Progress:
         self._start = monotonic()
-        if _shown.outermost is None:
-            _shown.outermost, self._due = self, min(self._start + _DELAY, _shown.deadline)
+        self._due = self._start + _DELAY
+        _running.steps.append(self)
         return self
 
     def __exit__(self, *error: object) -> None:
-        if _shown.outermost is self:
-            _shown.outermost = None
+        if self in _running.steps:
+            _running.steps.remove(self)
             if self._bar is not None:
                 self._bar.close()
 
@@ -62,9 +70,25 @@ class Progress:
         self.done = done
         self.tick()
 
+    def advance(self, count: int = 1) -> None:
+        self.reach(self.done + count)
+
+    def over(self, items: Iterable[T]) -> Iterator[T]:
+        """Yield the items, and count each when it is done."""
+        for item in items:
+            yield item
+            self.advance()
+
+    def _label(self) -> str:
+        words = self.words or (f"{self.done} matrices" if self.done else "")
+        return f"{words} {100 * self.done // self.total}%".strip() if self.total else words
+
     def tick(self) -> None:
-        if (outermost := _shown.outermost) is not None and (now := monotonic()) >= outermost._due:
-            outermost._show(self, now)
+        if steps := _running.steps:
+            if (now := monotonic()) >= _running.deadline:
+                raise TimeoutError(f"{self.words} passed its time limit")
+            if now >= steps[0]._due:
+                steps[0]._show(self, now)
 
     def _time_left(self, now: float) -> str:
         """Estimate it from the pace so far, once that has been seen for long enough."""
@@ -73,12 +97,12 @@ class Progress:
         return f", about {_duration(max(1, spent * (self.total - self.done) / (self.done - self._first)))} left"
 
     def _show(self, step: Progress, now: float) -> None:
-        if now >= _shown.deadline:
-            raise TimeoutError(f"{self.words} passed its time limit")
-        self._due = min(now + _INTERVAL, _shown.deadline)
+        self._due = now + _INTERVAL
         if self._bar is None and not _has_audience():
             return
-        parts = dict.fromkeys(f"{p.words} {100 * p.done // p.total}%" if p.total else p.words for p in (self, step))
+        main = next((other for other in _running.steps if other.words), self)
+        step = main if step is self else step
+        parts = dict.fromkeys(filter(None, (self._label(), main._label(), step._label())))
         line = f"{', '.join(parts)} [{_duration(now - self._start)}{step._time_left(now)}]"
         if self._bar is None:
             from tqdm import tqdm
@@ -88,18 +112,26 @@ class Progress:
             self._bar.set_description_str(line)
 
 
+def write_line(text: str, stream: Any) -> None:
+    """Print a line of text, above the line of progress if that is showing."""
+    if _running.steps and (bar := _running.steps[0]._bar) is not None and stream.isatty():
+        bar.write(text, file=stream)
+    else:
+        stream.write(text + "\n")
+
+
 def tick() -> None:
     """Keep the line moving from deep inside a search."""
-    if _shown.outermost is not None:
-        _shown.outermost.tick()
+    if _running.steps:
+        _running.steps[0].tick()
 
 
 @contextmanager
 def time_limit(seconds: float) -> Iterator[None]:
     """Make any ``Progress`` in this context raise ``TimeoutError`` at its first tick after so many seconds."""
-    before = _shown.deadline
-    _shown.deadline = min(before, monotonic() + seconds)
+    before = _running.deadline
+    _running.deadline = min(before, monotonic() + seconds)
     try:
         yield
     finally:
-        _shown.deadline = before
+        _running.deadline = before

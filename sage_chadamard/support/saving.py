@@ -7,10 +7,8 @@ none may be renamed or change its meaning without a new version.
 from __future__ import annotations
 
 import pickle
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import import_module
-from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -28,7 +26,10 @@ class _Form:
         self.kind, self.fields = kind, fields
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return sys.modules["sage_chadamard"]._restored, (VERSION, self.kind, _plain(self.fields))
+        # Pickles must name the package itself, and none of its private modules.
+        from .. import _restored
+
+        return _restored, (VERSION, self.kind, _plain(self.fields))
 
 
 def _plain(value: Any) -> Any:
@@ -77,8 +78,11 @@ def saved_as_arguments(kind: str, *names: str) -> Callable[[T], T]:
     return decorate
 
 
-def saved(kind: str, *private: str) -> Callable[[T], T]:
-    """Save the fields, items or value, the public attributes, and the ``private`` ones, named with no underscore."""
+def saved(kind: str, *private: str, **renamed: str) -> Callable[[T], T]:
+    """Save the fields, items or value, the public attributes, and the ``private`` ones, named with no underscore.
+
+    ``renamed`` gives the attribute for each saved field whose name is another.
+    """
 
     def decorate(cls: T) -> T:
         names: tuple[str, ...] = getattr(cls, "_fields", ())
@@ -88,6 +92,7 @@ def saved(kind: str, *private: str) -> Callable[[T], T]:
             own = getattr(self, "__dict__", {})
             fields = {name: value for name, value in own.items() if not name.startswith("_")}
             fields |= {name: own[f"_{name}"] for name in private if f"_{name}" in own}
+            fields |= {name: getattr(self, attribute) for name, attribute in renamed.items()}
             return fields | (dict(zip(names, self)) if names else {"value": base(self)} if base else {})
 
         def build(fields: Fields) -> Any:
@@ -96,7 +101,7 @@ def saved(kind: str, *private: str) -> Callable[[T], T]:
             else:
                 self = cls(fields.pop("value")) if base else object.__new__(cls)
             for name, value in fields.items():
-                vars(self)[f"_{name}" if name in private else name] = value
+                vars(self)[f"_{name}" if name in private else renamed.get(name, name)] = value
             return self
 
         return saved_by(kind, describe, build)(cls)
@@ -104,32 +109,11 @@ def saved(kind: str, *private: str) -> Callable[[T], T]:
     return decorate
 
 
-def restored(version: int, kind: str, fields: Fields, homes: tuple[str, ...]) -> Any:
-    """``homes`` are modules that between them define every kind, cheapest first."""
+def restored(version: int, kind: str, fields: Fields, homes: Iterable[str]) -> Any:
+    """Rebuild a saved object. ``homes`` are modules that between them define every kind, and are imported in turn."""
     for home in homes:
         if kind not in _BUILDERS:
             import_module(home)
     if version > VERSION or kind not in _BUILDERS:
         raise pickle.UnpicklingError(f"this {kind} was saved by a later sage_chadamard; upgrade to load it")
     return _BUILDERS[kind](dict(fields))
-
-
-def retired(module: str) -> Callable[[str], Any]:
-    """Return a module's ``__getattr__``, which supplies the names that pickles of release 1.0.0 look for there."""
-
-    def find(name: str) -> Any:
-        names = (
-            {} if name.startswith("__") else import_module("sage_chadamard._retired").NAMES[module.partition(".")[2]]
-        )
-        if name not in names:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return names[name]
-
-    return find
-
-
-def keep_importable(package: str, *names: str) -> None:
-    """Stand in for modules of a package that are gone, and that pickles of release 1.0.0 import."""
-    for name in names:
-        module = sys.modules[f"{package}.{name}"] = ModuleType(f"{package}.{name}")
-        vars(module)["__getattr__"] = retired(module.__name__)
