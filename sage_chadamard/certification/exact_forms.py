@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..core.butson import LARGEST_Q
-from ..core.phases import Phases, dephase, dephase_angles
+from ..core.dephasing import dephase, dephase_angles
+from ..core.phases import Phases
 from ..core.precision import ROUNDED_EXACT
 from ..definitions.formulas import Formula, latex_letters, letter_text
 from ..equivalence import routes
@@ -152,7 +153,7 @@ def _newton_step(torus: Torus) -> Callable[[np.ndarray], np.ndarray] | None:
         symmetric_torus.jacobian(symmetric_torus.rough_entries(dephase_angles(torus.turns), torus.denominator))
         @ directions
     )
-    freedom = np.reshape([dephase_angles(column.reshape(n, n)) for column in directions.T], (-1, n * n))
+    freedom = dephase_angles(directions.T.reshape(-1, n, n)).reshape(-1, n * n)
     if not directions.size:
         return lambda errors: np.zeros(0)
     inverse = np.linalg.pinv(slopes, 1e-7 / max(np.abs(slopes).max(), 1e-7))

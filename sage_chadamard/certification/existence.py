@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core import butson
-from ..core.phases import Phases, dephase_angles
+from ..core.dephasing import dephase_angles
+from ..core.phases import Phases
 from ..core.precision import ROUNDED_EXACT
 from ..model import builders
 from ..model.existence_bounds import LEAST_ISOLATION, Guarantee, Move, Torus

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.phases import dephase_angles
+from ..core.dephasing import dephase_angles
 from ..model.existence_bounds import LEAST_ISOLATION, Move, Torus
 from . import symmetric_torus
 

@@ -12,7 +12,8 @@ from functools import cache
 import numpy as np
 
 from ..core.butson import LARGEST_Q
-from ..core.phases import Phases, dephase_angles
+from ..core.dephasing import dephase_angles
+from ..core.phases import Phases
 from ..core.pivot_search import Unsettled, search
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
 from ..definitions import known, stored

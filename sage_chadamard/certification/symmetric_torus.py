@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.phases import Phases, dephase_angles
+from ..core.dephasing import dephase_angles
+from ..core.phases import Phases
 from ..core.pivot_search import search, transporter
 from ..groups.permutations import as_pair
 from ..model.existence_bounds import Move, Torus

@@ -12,6 +12,7 @@ from ..kernels import _kernels
 from ..support.saving import saved_as_arguments
 from . import butson, profiles, signatures
 from .butson import Butson
+from .dephasing import dephase
 from .pivot_search import SMALL_ORDER, Levels
 from .precision import ROUNDED_EXACT, Precision
 from .quadruples import Quadruples
@@ -177,18 +178,6 @@ def canonical_pivots(exponents: np.ndarray, q: int) -> Levels:
     if n > profiles.GREATEST_ORDER or q > profiles.LARGEST_PROFILED_Q:
         return Levels(table)
     return Levels(table, partial(_kernels.ButsonTable, exponents, q, partial(profiles.exact_profile, exponents, q)))
-
-
-def dephase(unit: np.ndarray, row: int = 0, column: int = 0) -> np.ndarray:
-    result = unit * unit[row].conj()
-    result *= (unit[:, column].conj() * unit[row, column])[:, None]
-    result[row], result[:, column] = 1, 1
-    return result
-
-
-def dephase_angles(angles: np.ndarray) -> np.ndarray:
-    """As ``dephase``, for angles in any unit, and without reducing them."""
-    return angles - angles[0] - angles[:, :1] + angles[0, 0]
 
 
 def kronecker_sum(left: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -16,6 +16,7 @@ from ..kernels import _kernels
 from ..kernels._kernels import Dephased
 from ..support.progress import tick
 from . import butson
+from .dephasing import dephase_angles
 from .profiles import primes_with_roots
 from .quadruples import Quadruples
 
@@ -116,9 +117,7 @@ class RealSignatures(Signatures):
         return signatures
 
     def _dephased(self, row: int, column: int) -> np.ndarray:
-        bits = self._exponents.astype(np.int8, order="C")
-        bits = bits ^ bits[row]
-        return bits ^ bits[:, column, None]
+        return dephase_angles(self._exponents.astype(np.int8, order="C"), row, column) & 1
 
     def mixed(self, row: int, column: int) -> tuple[np.ndarray, np.ndarray]:
         return _mixed_signatures(self._dephased(row, column))

@@ -8,6 +8,7 @@ from itertools import product
 
 import numpy as np
 
+from ..core.dephasing import dephase_angles
 from ..numerics.distance import centred
 
 _SAME = 1e-12
@@ -18,7 +19,7 @@ class Directions:
     """Each direction is scaled to a largest dephased entry of 1, so that no answer depends on its unit."""
 
     def __init__(self, arrays: np.ndarray) -> None:
-        dephased = _dephased(arrays)
+        dephased = dephase_angles(arrays)
         sizes = np.abs(dephased).max(axis=(1, 2))
         self._scales = np.where(sizes > _SAME * np.abs(arrays).max(axis=(1, 2)), sizes, np.inf)
         self._arrays = dephased / self._scales[:, None, None]
@@ -71,7 +72,7 @@ class Directions:
     def unwound(self, angles: np.ndarray, tolerance: float, windings: int) -> np.ndarray | None:
         """Return the least parameters that give these angles up to whole turns, among so many ways to wind."""
         chosen, inverse, shifts, weights = self._windings
-        turns = _dephased(angles).ravel() / math.tau
+        turns = dephase_angles(angles).ravel() / math.tau
         points = shifts[:windings] + ((turns[chosen] + 0.5) % 1 - 0.5) @ inverse
         # Entries that turn by fractions of the chosen ones rule out the most.
         for entry in np.argsort(-np.abs(weights - np.rint(weights)), kind="stable"):
@@ -80,8 +81,3 @@ class Directions:
             if not len(points := points[np.abs(errors - np.rint(errors)) <= slack]):
                 return None
         return points[0] / self._scales
-
-
-def _dephased(arrays: np.ndarray) -> np.ndarray:
-    arrays = arrays - arrays[..., :1, :]
-    return arrays - arrays[..., :1]

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..core.dephasing import dephase
 from ..core.graph import Permutation
-from ..core.phases import dephase
 from ..core.precision import AT_ANY_PIVOT
 from ..core.validation import square_array
 from ..exact import proofs

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.phases import dephase
+from ..core.dephasing import dephase
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..model.matrix_data import MatrixData
 from ..numerics import newton

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.phases import dephase
+from ..core.dephasing import dephase
 from ..exact.patterns import Pattern
 from .families import OutsideDomain
 from .lettered import Lettered, phase, turn

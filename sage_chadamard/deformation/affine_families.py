@@ -12,8 +12,8 @@ import numpy as np
 
 from ..certification.prover import certified
 from ..core import butson, cosets
+from ..core.dephasing import dephase_angles
 from ..core.graph import Permutation
-from ..core.phases import dephase_angles
 from ..equivalence import routes
 from ..equivalence.flags import image_maps
 from ..equivalence.refinement import refined
@@ -135,7 +135,7 @@ def _on_entries(lines: np.ndarray) -> np.ndarray:
 
 
 def _directions(space: Space, n: int) -> np.ndarray:
-    dephased = np.array([dephase_angles(array) for array in space.basis.reshape(-1, n, n)])
+    dephased = dephase_angles(space.basis.reshape(-1, n, n))
     rows = integer_spaces.shortened(dephased.reshape(-1, n * n)).tolist()
     return np.reshape(sorted((max(row, [-k for k in row]) for row in rows), reverse=True), (-1, n, n))
 

@@ -11,8 +11,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..core.dephasing import dephase
 from ..core.graph import Permutation
-from ..core.phases import dephase
 from ..core.pivot_search import GroupData, Transporter, Unsettled, search, transporter
 from ..exact import proofs
 from ..exact.units import Undecided

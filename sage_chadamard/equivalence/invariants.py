@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..core import butson
+from ..core.dephasing import dephase_angles
 from ..core.precision import ROUNDED_EXACT, Precision
 from ..exact import proofs
 from ..exact.units import Undecided
@@ -73,8 +74,7 @@ def entry_invariant(data: MatrixData, row: Any, column: Any) -> Values:
     data = examined(data)
     if (roots := data.phases.butson) is None:
         return _multiset(data, [(a, b, 1)])
-    e = roots.exponents
-    products = haagerup.off_pivot((e - e[a] - e[:, b, None] + e[a, b]) % roots.q, a, b)
+    products = haagerup.off_pivot(dephase_angles(roots.exponents, a, b) % roots.q, a, b)
     return labelled(Values, haagerup.root_multiset(np.bincount(products, minlength=roots.q)), _of_roots(data))
 
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.butson import Butson, dephased, roots_of_unity
-from ..core.phases import Phases, dephase
+from ..core.dephasing import dephase
+from ..core.phases import Phases
 from ..core.pivot_search import Transporter
 from ..groups.permutations import as_pair
 from ..model.accuracy import judged

@@ -21,8 +21,8 @@ from typing import Any
 import numpy as np
 
 from ..core import butson
+from ..core.dephasing import dephase_angles
 from ..core.graph import Permutation
-from ..core.phases import dephase_angles
 from ..core.pivot_search import SMALL_ORDER, GroupData, Transporter, Unsettled, search, transporter
 from ..core.precision import Precision
 from ..exact import proofs

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.butson import roots_of_unity
+from ..core.dephasing import dephase_angles
 from ..core.graph import Permutation
-from ..core.phases import dephase_angles
 from . import fields
 from .entries import Entries
 from .fields import Algebraic, EmbeddedField, FieldUnits, carried, common_field

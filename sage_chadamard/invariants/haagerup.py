@@ -12,7 +12,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..core.butson import root_of_unity
-from ..core.phases import dephase
+from ..core.dephasing import dephase
 from ..core.precision import Precision
 from .counting import tally
 

@@ -13,8 +13,9 @@ from contextlib import suppress
 import numpy as np
 
 from ..core import butson
+from ..core.dephasing import dephase
 from ..core.graph import Permutation
-from ..core.phases import Phases, dephase
+from ..core.phases import Phases
 from ..core.pivot_search import GroupData, Unsettled, search
 from ..core.precision import AT_ANY_PIVOT, SETTLED, UNEXPLAINED, Precision
 from ..numerics import newton

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.phases import dephase_angles
+from ..core.dephasing import dephase_angles
 from ..support.saving import saved
 
 LEAST_ISOLATION = 1e-10

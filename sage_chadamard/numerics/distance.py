@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..core.phases import dephase
+from ..core.dephasing import dephase
 from ..core.precision import AT_ANY_PIVOT
 from .newton import residual
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.dephasing import dephase
 from ..core.graph import Permutation
-from ..core.phases import dephase
 from ..support.progress import tick
 
 _NEWTON_STEPS = 60

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import butson
-from ..core.phases import Phases, dephase
+from ..core.dephasing import dephase
+from ..core.phases import Phases
 from ..core.pivot_search import Unsettled
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
 from ..equivalence import routes

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..certification.prover import catalogue_matrix
 from ..core.butson import roots_of_unity
-from ..core.phases import dephase
+from ..core.dephasing import dephase
 from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT, Precision
 from ..definitions import classified, known, literature
 from ..definitions.classical import prime_power

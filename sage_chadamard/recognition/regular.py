@@ -11,8 +11,9 @@ from contextlib import suppress
 import numpy as np
 
 from ..core.cosets import Cosets, elements
+from ..core.dephasing import dephase
 from ..core.graph import Permutation
-from ..core.phases import Phases, dephase
+from ..core.phases import Phases
 from ..core.pivot_search import GroupData
 from ..equivalence import routes
 from ..equivalence.automorphisms import Automorphisms

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.phases import dephase
+from ..core.dephasing import dephase, dephase_angles
 from ..definitions.families import Hull
 from ..kernels._kernels import LineMatcher
 
@@ -120,7 +120,7 @@ class Relations:
         self.hull, n = hull, len(hull.base)
         powers = hull.powers.astype(object)
         a, b = _pivot(powers.astype(float))
-        vectors = np.moveaxis(powers - powers[:, a, None] - powers[:, :, b, None] + powers[:, a, b, None, None], 0, 2)
+        vectors = np.moveaxis(dephase_angles(powers, a, b), 0, 2)
         self.lines = _ordered_lines(vectors.astype(float), (a, b))
 
         def undephased(combination: Combination) -> Combination:
