@@ -16,7 +16,7 @@ from sage_chadamard import (
     hadamard_families,
     hadamard_matrices,
 )
-from sage_chadamard.deformation import integer_spaces
+from sage_chadamard.exact import elimination
 
 
 def dimensions(found):
@@ -141,7 +141,7 @@ def test_dense_equations_keep_their_integers_small(n, q, number):
 def test_kernels_against_ranks(rng):
     for rank in range(1, 12):
         values = rng.integers(-1, 2, size=(11, rank)) @ rng.integers(-1, 2, size=(rank, 30))
-        basis = integer_spaces.kernel(np.eye(11, dtype=np.int64), values)
+        basis = elimination.kernel(np.eye(11, dtype=np.int64), values)
         assert not (basis @ values).any() and len(basis) == 11 - np.linalg.matrix_rank(values)
 
 

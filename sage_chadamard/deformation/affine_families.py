@@ -18,6 +18,7 @@ from ..equivalence import routes
 from ..equivalence.flags import image_maps
 from ..equivalence.refinement import refined
 from ..exact import proofs, roots
+from ..exact.elimination import shortened
 from ..exact.units import Undecided
 from ..model import builders
 from ..model.accuracy import examined
@@ -27,9 +28,7 @@ from ..numerics.tolerance_range import ambiguity
 from ..support.errors import CertificationError, LimitError
 from ..support.progress import Progress
 from ..support.saving import saved
-from . import integer_spaces
-from .branching import Branching, pairs_of_lines
-from .integer_spaces import Space
+from .branching import Branching, Space, pairs_of_lines, whole_space
 from .maximal_families import MaximalFamilies
 from .vanishing_unions import Arithmetic
 
@@ -136,7 +135,7 @@ def _on_entries(lines: np.ndarray) -> np.ndarray:
 
 def _directions(space: Space, n: int) -> np.ndarray:
     dephased = dephase_angles(space.basis.reshape(-1, n, n))
-    rows = integer_spaces.shortened(dephased.reshape(-1, n * n)).tolist()
+    rows = shortened(dephased.reshape(-1, n * n)).tolist()
     return np.reshape(sorted((max(row, [-k for k in row]) for row in rows), reverse=True), (-1, n, n))
 
 
@@ -159,7 +158,7 @@ def affine_families(data: MatrixData, seconds: float) -> FamiliesFound:
         parts = [*given, evidence, of_group, *(own for _, own in maps)]
         branching.deadline, evidence = deadline, Evidence(weakest(parts).precision)
         try:
-            root = branching.settled(integer_spaces.whole_space(n))
+            root = branching.settled(whole_space(n))
         except TimeoutError:
             return FamiliesFound(base, [], False, evidence)
         if root is None:

@@ -16,12 +16,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..exact.elimination import kernel
 from ..kernels import _solver
 from ..support.errors import LimitError
 from ..support.progress import tick
-from . import integer_spaces
-from .integer_spaces import Space
 from .vanishing_unions import Arithmetic, Terms, VanishingUnions, vanishing_unions
+
+
+class Space(NamedTuple):
+    """The rows of ``basis`` span the space up to rephasing, each as n^2 entries."""
+
+    basis: np.ndarray
+
+
+def whole_space(n: int) -> Space:
+    inner = np.pad(np.ones((n - 1, n - 1), dtype=bool), (1, 0)).ravel()
+    return Space(np.eye(n * n, dtype=np.int64)[inner])
+
 
 _PRUNING_ELEMENTS = 24_000
 _NO_TESTS = np.zeros((0, 5), dtype=np.intc)
@@ -107,7 +118,7 @@ class Branching:
             own, part = pairs[start : start + step], coefficients[start : start + step]
             rows, each = np.zeros((len(own), self.n**2)), np.arange(len(own))[:, None]
             rows[each, self._first[own]], rows[each, self._second[own]] = part, -part
-            basis = integer_spaces.kernel(basis, (basis @ rows.T).astype(np.int64), self._keep_time)
+            basis = kernel(basis, (basis @ rows.T).astype(np.int64), self._keep_time)
         return Space(basis)
 
     def _keep_time(self) -> None:
@@ -118,7 +129,7 @@ class Branching:
     def merged(self, space: Space, choice: Choice, option: np.ndarray) -> Space:
         cells = choice.pair, choice.places(option)
         differences = space.basis[:, self._first[cells]] - space.basis[:, self._second[cells]]
-        return Space(integer_spaces.kernel(space.basis, differences[:, 1:] - differences[:, :1], self._keep_time))
+        return Space(kernel(space.basis, differences[:, 1:] - differences[:, :1], self._keep_time))
 
     def settled(
         self, space: Space, walls: np.ndarray | None = None, least: int = 1, parent: Node | None = None

@@ -9,8 +9,7 @@ from time import monotonic
 import numpy as np
 
 from ..support.errors import LimitError
-from .branching import Branching, Node
-from .integer_spaces import Space
+from .branching import Branching, Node, Space
 
 # The whole search runs alone for the first seconds, and then gives half of its time to guesses.
 _HEAD_START, _TURN = 6.0, 1.0

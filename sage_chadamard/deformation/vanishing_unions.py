@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..exact.elimination import kernel
 from ..support.errors import LimitError
-from . import integer_spaces
 
 _MOST_SUMS, _MOST_UNIONS = 1 << 21, 1 << 16
 
@@ -86,7 +86,7 @@ def vanishing_unions(groups: Sequence[Terms], arithmetic: Arithmetic) -> Vanishi
     flags: np.ndarray = np.zeros((len(unions), len(groups)), dtype=np.bool_)
     for row, union in zip(flags, unions):
         row[union] = True
-    equations = integer_spaces.kernel(np.eye(len(groups), dtype=np.int64), flags.T.astype(np.int64))
+    equations = kernel(np.eye(len(groups), dtype=np.int64), flags.T.astype(np.int64))
     unmet = np.flatnonzero(~flags[flags.sum(axis=1) == 1].any(axis=0))
     options = flags[flags[:, unmet[flags[:, unmet].sum(axis=0).argmin()]]] if len(unmet) else None
     return VanishingUnions(flags, equations, options)

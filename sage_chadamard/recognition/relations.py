@@ -8,7 +8,6 @@ integers, since a closed subgroup of a torus is the kernel of the characters tha
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -17,6 +16,7 @@ import numpy as np
 
 from ..core.dephasing import dephase, dephase_angles
 from ..definitions.families import Hull
+from ..exact.elimination import Echelon, combined
 from ..kernels._kernels import LineMatcher
 
 Entry = tuple[int, int]
@@ -30,14 +30,6 @@ TURN = 1 << 64
 
 def as_turns(unit: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray((np.angle(unit) / math.tau * 2.0**63).astype(np.int64).view(np.uint64) << np.uint64(1))
-
-
-def _combined(*parts: tuple[int, Combination]) -> Combination:
-    total: Counter[Entry] = Counter()
-    for factor, combination in parts:
-        for entry, weight in combination.items():
-            total[entry] += factor * weight
-    return {entry: weight for entry, weight in total.items() if weight}
 
 
 def _pivot(powers: np.ndarray) -> Entry:
@@ -81,7 +73,7 @@ class _Lattice:
     """An echelon basis of the vectors met so far, each with the combination of entries that gives it."""
 
     def __init__(self) -> None:
-        self.basis: dict[int, tuple[Vector, Combination]] = {}
+        self.echelon = Echelon()
         self._met: dict[Vector, tuple[int, Entry]] = {}
 
     def add(self, vector: Vector, entry: Entry) -> Combination | None:
@@ -93,24 +85,10 @@ class _Lattice:
         short = None
         for other, (sign, first) in self._met.items():
             if second := self._met.get(tuple(x - y for x, y in zip(vector, other))):
-                short = _combined((1, {entry: 1}), (-sign, {first: 1}), (-second[0], {second[1]: 1}))
+                short = combined((1, {entry: 1}), (-sign, {first: 1}), (-second[0], {second[1]: 1}))
                 break
         self._met[vector], self._met[tuple(-x for x in vector)] = (1, entry), (-1, entry)
-        return short or self._reduce(vector, {entry: 1})
-
-    def _reduce(self, vector: Vector, combination: Combination) -> Combination | None:
-        for k in range(len(vector)):
-            if vector[k] and k not in self.basis:
-                self.basis[k] = vector, combination
-                return None
-            while vector[k]:
-                other, known = self.basis[k]
-                factor = vector[k] // other[k]
-                vector = tuple(x - factor * y for x, y in zip(vector, other))
-                combination = _combined((1, combination), (-factor, known))
-                if vector[k]:
-                    self.basis[k], vector, combination = (vector, combination), other, known
-        return combination
+        return short or self.echelon.add({k: x for k, x in enumerate(vector) if x}, {entry: 1})
 
 
 class Relations:
@@ -124,9 +102,7 @@ class Relations:
         self.lines = _ordered_lines(vectors.astype(float), (a, b))
 
         def undephased(combination: Combination) -> Combination:
-            return _combined(
-                *((w, {(i, j): 1, (a, j): -1, (i, b): -1, (a, b): 1}) for (i, j), w in combination.items())
-            )
+            return combined(*((w, {(i, j): 1, (a, j): -1, (i, b): -1, (a, b): 1}) for (i, j), w in combination.items()))
 
         lattice, firsts, listed = _Lattice(), [0], vectors.tolist()
         self.relations: list[Combination] = []
@@ -136,8 +112,8 @@ class Relations:
             found = (lattice.add(tuple(listed[i][j]), (i, j)) for i, j in entries)
             self.relations += sorted((undephased(relation) for relation in found if relation), key=len)
             firsts.append(len(self.relations))
-        self._basis = sorted(lattice.basis.items())
-        self.coordinates = [undephased(combination) for _, (_, combination) in self._basis]
+        self._echelon = lattice.echelon
+        self.coordinates = [undephased(combination) for combination in self._echelon.sides()]
         self._base = as_turns(hull.base)
         terms = [(i, n + j, weight % TURN) for relation in self.relations for (i, j), weight in relation.items()]
         rows, columns, weights = zip(*terms) if terms else ((), (), ())
@@ -185,10 +161,8 @@ class Relations:
 
     def solved(self, coordinates: Sequence[Any], zero: Any) -> list[Any]:
         """Return the letters, in turns, from the values of ``coordinates``."""
-        letters: list[Any] = [zero] * len(self.hull.powers)
-        for (k, (vector, _)), value in zip(self._basis[::-1], coordinates[::-1]):
-            letters[k] = (value - sum(x * t for x, t in zip(vector[k + 1 :], letters[k + 1 :]))) / vector[k] % 1
-        return letters
+        letters = self._echelon.solution(coordinates, 1)
+        return [letters.get(k, zero) for k in range(len(self.hull.powers))]
 
     @cached_property
     def _centred(self) -> tuple[np.ndarray, np.ndarray]:
