@@ -1,13 +1,18 @@
 """Objects saved by Sage or by pickle: those of earlier versions load, and new ones hold a plain form."""
 
 import copy
+import inspect
+import io
 import pickle
 import pickletools
 import zlib
+from contextlib import contextmanager
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 import pytest
+import user_classes
 from support import ROOT, needs_sage
 
 import sage_chadamard
@@ -94,3 +99,77 @@ def test_stored_objects_load(file):
         assert_works(thing)
         assert {module for module in modules_named(thing) if "chadamard" in module} == {"sage_chadamard"}, name
         assert repr(sage.loads(sage.dumps(thing))) == repr(thing), name
+
+
+def objects_of_1_1_0(load, sage):
+    """Yield the name of each entry that can load here, the entry, and the text that it showed. A name is either
+
+    - a word, for an object, or
+    - a path such as ``group.proved``, ``type(group).order`` or ``classify``, for what it led to in the release.
+
+    A comment after the name says if it needs Sage or numpy 2. The text of a bound method is that of its result.
+    """
+    stored = pickle.loads(zlib.decompress((ROOT / "tests/stored/objects-1.1.0.sobj").read_bytes()))
+    lacking = ["Sage"] * (not sage) + ["numpy 2"] * (np.__version__ < "2")
+    for key, (data, shown) in stored.items():
+        name, _, comment = key.partition("  # ")
+        if not any(need in comment for need in lacking):
+            with naming(key):
+                thing = load(data)
+            yield name, thing, shown
+
+
+@contextmanager
+def naming(name):
+    try:
+        yield
+    except Exception as error:
+        raise AssertionError(f"{name}: {error!r}") from error
+
+
+def assert_answers(thing):
+    """Ask what uses the state that was saved, and compare with a new object where one can be made."""
+    if isinstance(thing, ComplexHadamardMatrix):
+        group, new = thing.automorphisms(), ComplexHadamardMatrix(thing.numpy(), thing.tolerance)
+        assert group.verify() and group.order() == new.automorphisms().order()
+        assert thing.transpose().compare(new.transpose()).certificate.verify()
+        assert thing.existence is None or thing.existence.verify()
+    elif isinstance(thing, HadamardFamily):
+        assert thing.generic_automorphisms().verify()
+        assert thing.membership(thing.random_member(seed=1)).certificate.verify()
+    elif isinstance(thing, sage_chadamard.ClassStore):
+        assert thing.lookup(hadamard_matrices.F4()).order == 32 and len(thing) == len(list(thing)) == 1
+    elif isinstance(thing, (list, tuple, dict)):
+        for part in thing.values() if isinstance(thing, dict) else thing:
+            assert_answers(part)
+    for attribute in ("certificate", "representative", "member", "outer", "blocks"):
+        if hasattr(thing, attribute):
+            assert_answers(getattr(thing, attribute))
+    assert not hasattr(thing, "verify") or thing.verify()
+    assert not hasattr(thing, "tolerance_range") or (thing.tolerance_range() is None) == thing.proved
+    assert not hasattr(thing, "equivalent") or (thing.reason() is None) == thing.equivalent
+
+
+@pytest.mark.parametrize("sage", [False, pytest.param(True, marks=needs_sage)], ids=["pickle", "Sage"])
+def test_objects_of_1_1_0_load_and_work(sage, tmp_path, monkeypatch):
+    load = pytest.importorskip("sage.all").loads if sage else lambda data: pickle.loads(zlib.decompress(data))
+    # A saved store is its path.
+    monkeypatch.chdir(tmp_path)
+    classify([hadamard_matrices.F4()], store="classes.db")
+    known = {name: getattr(sage_chadamard, name) for name in sage_chadamard.__all__} | {"user_classes": user_classes}
+    known |= {f"type({name})": type(known[name]) for name in ("hadamard_matrices", "hadamard_families")}
+    known["type(reader)"] = type(sage_chadamard.read_matrices(io.StringIO("1 1\n1 -1")))
+    for name, thing, shown in objects_of_1_1_0(load, sage):
+        owner, *attributes = name.split(".")
+        with naming(name):
+            if owner not in known:
+                known[name], known[f"type({name})"] = thing, type(thing)
+                assert repr(thing) == shown == repr(pickle.loads(pickle.dumps(thing)))
+                assert_answers(thing)
+                continue
+            expected = reduce(getattr, attributes, known[owner])
+            if inspect.ismethod(thing):
+                assert (thing.__func__, repr(thing.__self__)) == (expected.__func__, repr(expected.__self__))
+                assert shown is None or repr(thing()) == shown
+            else:
+                assert thing == expected
