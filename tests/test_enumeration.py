@@ -131,7 +131,7 @@ def test_each_notion_gives_what_classify_makes_of_the_monomial_classes(n, q, up_
     "n, q, name", [(7, 4, "Leung"), (7, 15, "Leung"), (2, 1, "Leung"), (1001, 2**70, "Leung"), (102, 2, "real")]
 )
 def test_a_theorem_answers_with_no_search(n, q, name, monkeypatch):
-    monkeypatch.delattr(_enumeration, "Search")
+    monkeypatch.delattr(_enumeration, "Enumerator")
     found = enumerate_butson(n, q)
     assert found == () and found.census.matrices == 0 and name in found.census.theorem and name in repr(found)
 
@@ -252,7 +252,7 @@ def test_the_command(tmp_path):
 
 
 def test_the_command_refuses_before_it_works(tmp_path, monkeypatch):
-    monkeypatch.delattr(_enumeration, "Search")
+    monkeypatch.delattr(_enumeration, "Enumerator")
     for options, cause in (
         (["-o", tmp_path / "missing/list"], "cannot be written"),
         (["-o", tmp_path / "same", "--store", tmp_path / "same"], "different files"),

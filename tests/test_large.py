@@ -72,13 +72,13 @@ def test_paley_groups_are_psl(q, instructions, rng):
     assert group.order() == q * (q * q - 1) // 2 and group.verify()
 
 
-def test_the_census_loses_no_row(rng):
+def test_the_whole_profile_loses_no_row(rng):
     small = min(hadamard_matrices.butson_classes(28, 2), key=lambda H: H.automorphisms().order()).numpy()
     other = scramble(hadamard_matrices.BH28_2_278(), rng, 2)
     entries = np.block([[small, other], [small, -other]])
     H, K = ComplexHadamardMatrix(entries), ComplexHadamardMatrix(scramble(entries, rng))
     assert H.automorphisms().order() == pivot_search.search(K._data.phases.butson_pivots(), True).order
-    assert H._data.phases.quickest_pivots().sides().rows._census is not None
+    assert H._data.phases.quickest_pivots().sides().rows._whole_profile is not None
     assert_certifies(H.compare(K).certificate, H, K)
 
 
@@ -140,7 +140,8 @@ def test_progress_is_shown_only_to_a_person(monkeypatch, capsys):
 INTERRUPTED = """
 import numpy as np
 from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
-from sage_chadamard.core import _kernels, graph
+from sage_chadamard.core import graph
+from sage_chadamard.kernels import _kernels
 signs = np.random.default_rng(0).integers(2, size=(16, 16)) * 2 - 1
 H = hadamard_matrices.H16().numpy().real
 M = ComplexHadamardMatrix(np.einsum("ij,ja,ab->iajb", H, signs, H).reshape(256, 256))
