@@ -1,4 +1,4 @@
-"""Families of complex Hadamard matrices, and their generic automorphisms."""
+"""``HadamardFamily``, a family as users see it, and its generic group. The kinds of family are in ``definitions``."""
 
 from __future__ import annotations
 
@@ -305,10 +305,12 @@ class HadamardFamily:
 
 
 def definition_of(family: HadamardFamily) -> FamilyDefinition:
+    """Return what lies behind a public family."""
     return family._family
 
 
 def of_definition(cls: type[HadamardFamily], definition: FamilyDefinition, name: str | None) -> HadamardFamily:
+    """Return a public family of this class for a definition."""
     family = cls.__new__(cls)
     family._family, family.name = definition, name
     family.parameters, family.domain = definition.parameters, definition.domain
@@ -317,6 +319,7 @@ def of_definition(cls: type[HadamardFamily], definition: FamilyDefinition, name:
 
 @cache
 def family_named(name: str) -> HadamardFamily:
+    """Return the known family of this name, with its status, its reference and its own help."""
     family = of_definition(HadamardFamily, known.family(name), name)
     family.status, family.reference = known.credit(name)
     vars(family).update(__doc__=family_help(name), _listed=name)

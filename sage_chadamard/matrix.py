@@ -1,4 +1,4 @@
-"""The complex Hadamard matrix as users see it: immutable, and a thin front for the layers below."""
+"""``ComplexHadamardMatrix``, the matrix as users see it. It hands each question to a package below."""
 
 from __future__ import annotations
 
@@ -856,14 +856,17 @@ class DitaForm(EquivalentForm):
 def of_data(
     data: MatrixData, name: str | None = None, status: str | None = None, reference: str | None = None
 ) -> ComplexHadamardMatrix:
+    """Return the public matrix for data that is already validated."""
     return wrapped(ComplexHadamardMatrix, data, name, status, reference)
 
 
 def renamed(matrix: MatrixBase, name: str | None, status: str | None = None) -> ComplexHadamardMatrix:
+    """Return the same matrix under another name and status."""
     return of_data(data_of(matrix), name, status)
 
 
 def identification(match: lookup.Match) -> Identification:
+    """Return a match from the look-up as users get it, with a public matrix."""
     name = match.name if match.parameters is None else f"{match.name}({spelled(match.parameters)})"
     matrix = of_data(match.data, name, match.status, match.reference)
     found = Identification(match.name, matrix, match.certificate, match.number)

@@ -1,4 +1,4 @@
-"""Pictures, as matplotlib figures that no global state refers to."""
+"""Pictures of matrices and families, as matplotlib figures that no global state refers to."""
 
 from __future__ import annotations
 
@@ -62,6 +62,7 @@ def _figure_class(bases: tuple[type, ...]) -> Any:
 
 
 def styled(figure: Any, figsize: Any, title: str | None) -> Any:
+    """Give a figure the size and the title that the user asks for. One number is its width."""
     if figsize is not None:
         size = np.array(figsize, dtype=float)
         figure.set_size_inches(size if size.ndim else figure.get_size_inches() * size / figure.get_figwidth())
@@ -100,6 +101,7 @@ def _grid(axes: Any, values: np.ndarray, **colours: Any) -> Any:
 
 
 def matrix_figure(data: MatrixData, name: str | None, kind: str) -> Any:
+    """Draw a matrix's phases, the orbits of its group on the entries, or its Haagerup multiset."""
     if kind not in KINDS:
         raise ValueError(f"kind must be one of {', '.join(map(repr, KINDS))}, not {kind!r}")
     return {"phases": _phases, "orbits": _orbits, "haagerup": _haagerup}[kind](data, name or "H")

@@ -1,4 +1,4 @@
-"""The two catalogue objects, ``hadamard_matrices`` and ``hadamard_families``."""
+"""The two catalogue objects, ``hadamard_matrices`` and ``hadamard_families``, and the complete lists of classes."""
 
 from __future__ import annotations
 
@@ -47,6 +47,7 @@ def butson_classes(n: int, q: int) -> list[ComplexHadamardMatrix]:
 
 
 def matrix_named(name: str, max_order: int = MAX_ORDER) -> ComplexHadamardMatrix:
+    """Return the known matrix of this name, with its status and its reference."""
     return of_data(catalogue_matrix(name, max_order), name, *known.credit(name))
 
 

@@ -36,6 +36,7 @@ class TableRow(NamedTuple):
 
 
 def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
+    """Compute the rows of Table 1 or 2 one at a time, and compare each with the printed one."""
     if prove and number == 1:
         require_sage("proving the table")
     for name in table_names(number):

@@ -143,14 +143,17 @@ def _butson_class(turns: np.ndarray, denominator: int) -> butson.Butson | None:
 
 
 def is_butson(entries: np.ndarray) -> bool:
+    """Say whether doubles that are right to the last digit dephase to roots of unity."""
     return Phases.recognised(entries, ROUNDED_EXACT, butson.LARGEST_Q).butson is not None
 
 
 def parts(entries: np.ndarray) -> dict[str, Any]:
+    """Return the real and imaginary parts of a matrix as the fields of a JSON document."""
     return {"real": entries.real.tolist(), "imaginary": entries.imag.tolist()}
 
 
 def of_parts(fields: dict[str, Any]) -> np.ndarray:
+    """Read the matrix that ``parts`` gave."""
     real, imaginary = np.array(fields["real"], dtype=float), np.array(fields["imaginary"], dtype=float)
     if real.shape != imaginary.shape:
         raise FormatError("the real and imaginary parts differ in shape")
@@ -160,11 +163,12 @@ def of_parts(fields: dict[str, Any]) -> np.ndarray:
 
 
 def remarked(existence: Existence, remark: Remark | None) -> MatrixData:
-    """Return the matrix of a copy of the theorem that has this remark."""
+    """Return the certified matrix again, with this remark added to its theorem."""
     return Existence(existence._proof, existence._entries, existence._given, existence.distance, remark)._matrix_data()
 
 
 def proof_of(existence: Existence) -> Proof:
+    """Return the data that a theorem is proved from."""
     return existence._proof
 
 

@@ -1,4 +1,4 @@
-"""Entries and inner products of a matrix of rational turns, in fixed point. Every bound here is derived in the docs."""
+"""Entries and inner products of rational turns, in fixed point. ``docs/certification.md`` has the bounds."""
 
 from __future__ import annotations
 

@@ -41,7 +41,7 @@ _ENTRY_BITS = 72
 
 
 def certified(data: MatrixData) -> MatrixData:
-    """Return the matrix of a true Hadamard matrix near this one, or raise ``CertificationError``."""
+    """Return a matrix that stands for a true one near this, or raise ``CertificationError``."""
     partial = None
     with Progress("proving that the matrix exists"):
         for proof in _proofs(data):
@@ -77,6 +77,7 @@ def catalogue_matrix(name: str, max_order: int) -> MatrixData:
 
 
 def polished(data: MatrixData) -> Phases:
+    """Return the phases after Newton's method, or raise ``CertificationError`` if it does not converge."""
     try:
         return refined(data)[0].phases
     except (NotHadamardError, AmbiguousToleranceError) as error:

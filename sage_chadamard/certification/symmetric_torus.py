@@ -112,6 +112,7 @@ def turned(torus: Torus, amounts: Sequence[int], finer: int = 1) -> Torus:
 
 
 def rough_entries(turns: np.ndarray, denominator: int) -> np.ndarray:
+    """Return exp(2 pi i turns / denominator) in doubles, with no bound on the error."""
     return np.exp(1j * math.tau * (turns % denominator / denominator).astype(float))
 
 
@@ -137,6 +138,7 @@ def jacobian(unit: np.ndarray) -> np.ndarray:
 
 
 def equations(errors: np.ndarray) -> np.ndarray:
+    """Return the real and then the imaginary parts of the inner products above the diagonal, as one vector."""
     upper = errors[np.triu_indices(len(errors), 1)]
     return np.r_[upper.real, upper.imag]
 

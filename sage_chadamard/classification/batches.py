@@ -28,6 +28,8 @@ class Item(NamedTuple):
 
 
 class Batch(NamedTuple):
+    """Some items of one source, with the options that it is read under."""
+
     options: Options
     items: list[Item]
 
@@ -51,6 +53,8 @@ class Group(NamedTuple):
 
 
 class Summary(NamedTuple):
+    """What a worker returns: the scheme of its keys, each ``Group`` as a plain tuple, and the bad matrices' errors."""
+
     scheme: str
     groups: list[Any]
     errors: list[Exception]
@@ -72,6 +76,7 @@ def portable(entries: Any) -> tuple[str, Any]:
 
 
 def matrix_of(item: Item, options: Options) -> ComplexHadamardMatrix:
+    """Parse and validate an item, or raise an error that says where it stood."""
     number, kind, payload, line, name = item
     if kind == "matrix":
         return payload
@@ -113,6 +118,7 @@ def _tolerance(matrix: ComplexHadamardMatrix) -> float | None:
 
 
 def summarise(batch: Batch, keys: Keys) -> Summary:
+    """Find the key and the group order of each matrix of a batch, and gather those that have one key."""
     groups: dict[Any, Group] = {}
     errors: list[Exception] = []
     for place, item in enumerate(batch.items):

@@ -35,6 +35,7 @@ def reading(item: Item, options: Options) -> str:
 
 
 def count(store: Store, readings: Iterable[tuple[bytes, str]]) -> None:
+    """Record these matrices as counted, each by its digest and with the way that it was read."""
     store.db.executemany(_COUNT, readings)
 
 

@@ -85,6 +85,7 @@ class Classification(tuple[EquivalenceClass, ...]):
 
 
 def classification(classes: Iterable[EquivalenceClass], errors: list[Exception]) -> Classification:
+    """Return the classes as users get them, with the errors of the matrices that were passed over."""
     result = Classification(classes)
     result.errors = errors
     return result

@@ -27,7 +27,7 @@ from ..model.matrix_data import data_of
 from ..support.errors import AmbiguousToleranceError, StoreError
 from ..support.saving import saved
 from . import database
-from .database import only_writer
+from .lock import only_writer
 from .results import EquivalenceClass, Member
 
 # A fixed mixture of the moments, with weights that sum to 1, is the one number that the index is sorted by.
@@ -240,6 +240,7 @@ def _mended_copy(path: str, changed: int, size: int) -> tuple[TemporaryDirectory
 
 @contextmanager
 def opened_to_write(path: str | os.PathLike[str] | None, up_to: str) -> Iterator[Store]:
+    """Open or create a store, and keep other writers out meanwhile. With no path it is temporary."""
     lock = nullcontext() if path is None else only_writer(path)
     with database.explained("in memory" if path is None else os.fspath(path)), lock:
         store = Store(path, up_to)

@@ -30,6 +30,7 @@ class Butson(NamedTuple):
 
 
 def dephased(exponents: np.ndarray, q: int, misfit: float = 0.0) -> Butson:
+    """Return the Butson class of any integer exponents modulo q."""
     return of_reduced((exponents % q).astype(np.intc, copy=False), q, misfit)
 
 
@@ -55,6 +56,7 @@ def largest_q(n: int, precision: Precision) -> int:
 
 
 def nearest_roots(turns: np.ndarray, precision: Precision, limit: int | None = None) -> Butson | None:
+    """Round the dephased phases to the roots of unity of least order that fit. Orthogonality is not checked."""
     exponents = np.empty(turns.shape, dtype=np.intc)
     # Two entries that round to the same root are then within the tolerance of each other.
     q, misfit = _kernels.nearest_roots(
@@ -80,6 +82,7 @@ def root_of_unity(k: int, q: int) -> complex:
 
 @lru_cache(maxsize=32)
 def roots_of_unity(q: int) -> np.ndarray:
+    """Return the powers of exp(2 pi i / q), as a shared array that cannot be changed."""
     roots = np.array([root_of_unity(k, q) for k in range(q)])
     roots.flags.writeable = False
     return roots

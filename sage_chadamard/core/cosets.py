@@ -1,5 +1,9 @@
 """The elements of a group that the search has found, listed a coset of the pivot's stabiliser at a time.
 
+The main use is to find an involution that exchanges the rows with the columns. A matrix has a symmetric or Hermitian
+form exactly when the coset of Aut(H) that maps it to its transpose or adjoint holds one (Östergård and Valtonen). Odd
+powers of random elements usually find it. A No comes from a scan of the coset, or for a large group from GAP.
+
 Permutations here are arrays, and ``a[b]`` applies b first.
 """
 
@@ -17,6 +21,10 @@ from .pivot_search import GroupData
 
 Entry = tuple[int, int]
 """A row, and a column counted from n."""
+
+
+_RANDOM_ELEMENTS = 200
+_LARGEST_SCAN = 10**7  # stabiliser elements times their length; a few seconds at most
 
 
 def elements(generators: Sequence[Any], degree: int, most: int | None = None) -> np.ndarray | None:
@@ -70,10 +78,6 @@ class Cosets:
         return self.transversal(entry)[self.stabiliser]
 
 
-_RANDOM_ELEMENTS = 200
-_LARGEST_SCAN = 10**7  # stabiliser elements times their length; a few seconds at most
-
-
 def random_involution(group: GroupData, swap: np.ndarray) -> np.ndarray | None:
     """Look among odd powers of random elements of the coset, which stay in it. ``None`` proves nothing."""
     choose = random.Random(0).choice
@@ -106,6 +110,7 @@ def _odd_power(element: np.ndarray) -> np.ndarray | None:
 
 
 def can_scan(group: GroupData, n: int) -> bool:
+    """Say whether the stabiliser is small enough for ``scanned_involution``."""
     return group.stabiliser_order * max(n, 200) <= _LARGEST_SCAN
 
 

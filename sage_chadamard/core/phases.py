@@ -181,6 +181,7 @@ def canonical_pivots(exponents: np.ndarray, q: int) -> Levels:
 
 
 def kronecker_sum(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Return the exponents of a Kronecker product, given those of its factors over one q."""
     n = len(left) * len(right)
     return (left[:, None, :, None] + right[None, :, None, :]).reshape(n, n)
 

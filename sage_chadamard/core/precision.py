@@ -87,6 +87,7 @@ ROUNDED_EXACT = Precision(1e-13, 1e-11)
 
 
 def checked_tolerance(tolerance: Any) -> float | None:
+    """Return a user's tolerance as a float, or ``None`` if none was given."""
     return None if tolerance is None else positive_real(tolerance, "the tolerance, an angle in radians,", below=1)
 
 
@@ -101,6 +102,7 @@ def chosen(tolerance: float, n: int, modulus_error: float, residual: float) -> P
 
 
 def is_double_precision(n: int, modulus_error: float, residual: float) -> bool:
+    """Say whether the errors of a matrix are no more than the rounding of doubles."""
     return modulus_error <= 2 * _DOUBLE_NOISE >= residual / n
 
 

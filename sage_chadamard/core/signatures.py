@@ -1,6 +1,7 @@
 """Signatures: a hash for each row of a matrix, from the 4-profile over the row quadruples that hold a given row.
 
-They split the rows before nauty sees them. Unlike the profiles behind canonical keys, they may change between releases.
+They split the rows and the columns before nauty sees them, which is what Diţă matrices need; ``SignaturePivots``
+applies them. Unlike the profiles behind canonical keys, they may change between releases.
 """
 
 from __future__ import annotations
@@ -27,6 +28,12 @@ if TYPE_CHECKING:
 _SHARE_BEFORE_WHOLE_PROFILE = 24
 # Rows are related if their ratio consists of these roots of unity, up to an angle in the power that no pair comes near.
 _RELATING_Q, _RELATED, _CLEAR_MARGIN = 12, 0.02, 4
+
+
+# Up to this many cells, a partition is what strong regularity leaves.
+_FEW_CELLS = 12
+# Below these nauty is quick anyway, and above them the n^4 steps of the mixed signatures are not.
+_MIXED_ORDERS = range(97, 361)
 
 
 def _refined(pairs: np.ndarray, triangular: bool) -> np.ndarray:
@@ -168,6 +175,7 @@ class ModularSignatures(Signatures):
 
 
 def of_exponents(exponents: np.ndarray, q: int) -> Signatures:
+    """Return the signatures for the rows of a Butson matrix."""
     return RealSignatures(exponents) if q == 2 else ModularSignatures(exponents, q)
 
 
@@ -198,13 +206,9 @@ class FactorSignatures(Signatures):
         return signatures
 
 
-# Up to this many cells, a partition is what strong regularity leaves.
-_FEW_CELLS = 12
-# Below these nauty is quick anyway, and above them the n^4 steps of the mixed signatures are not.
-_MIXED_ORDERS = range(97, 361)
-
-
 class Sides(NamedTuple):
+    """The signatures of the rows of a matrix, and those of its columns."""
+
     rows: Signatures
     columns: Signatures
 

@@ -72,6 +72,7 @@ def _check_finite(array: np.ndarray) -> None:
 
 
 def is_unitary_scaling(modulus: float, n: int) -> bool:
+    """Say whether a modulus is nearer, in ratio, to 1/sqrt(n) than to 1."""
     return abs(modulus * math.sqrt(n) - 1) < abs(modulus - 1)
 
 
@@ -116,6 +117,7 @@ def complex_phases(
 
 
 def angle_phases(array: np.ndarray, unit: str, tolerance: float | None) -> Phases:
+    """Validate a matrix that is given by its angles, in turns, radians or degrees."""
     angles = _converted(array, float, "a real number")
     _check_finite(angles)
     factor = RADIANS_PER_UNIT[unit]
@@ -162,6 +164,7 @@ def exponent_phases(exponents: np.ndarray, q: int) -> Phases:
 
 
 def not_orthogonal(i: int, k: int, size: float, hint: str = "") -> NotHadamardError:
+    """Return the error for rows i and k, whose inner product has this modulus."""
     return NotHadamardError(
         f"rows {i} and {k} {_COUNTING} are not orthogonal: their inner product has modulus {size:.3g}{hint}"
     )

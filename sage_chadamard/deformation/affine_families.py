@@ -140,6 +140,7 @@ def _directions(space: Space, n: int) -> np.ndarray:
 
 
 def affine_families(data: MatrixData, seconds: float) -> FamiliesFound:
+    """Find the maximal affine families through a matrix, or as many as the time allows."""
     n, deadline = data.phases.n, monotonic() + seconds
     if n > LARGEST_ORDER:
         raise LimitError(f"affine families are found only up to order {LARGEST_ORDER}")

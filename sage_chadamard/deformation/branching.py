@@ -22,6 +22,11 @@ from ..support.errors import LimitError
 from ..support.progress import tick
 from .vanishing_unions import Arithmetic, Terms, VanishingUnions, vanishing_unions
 
+_PRUNING_ELEMENTS = 24_000
+_NO_TESTS = np.zeros((0, 5), dtype=np.intc)
+_ENTRIES_AT_ONCE = 1 << 21
+_REMEMBERED = 200_000
+
 
 class Space(NamedTuple):
     """The rows of ``basis`` span the space up to rephasing, each as n^2 entries."""
@@ -30,14 +35,9 @@ class Space(NamedTuple):
 
 
 def whole_space(n: int) -> Space:
+    """Return the space of all dephased arrays of order n."""
     inner = np.pad(np.ones((n - 1, n - 1), dtype=bool), (1, 0)).ravel()
     return Space(np.eye(n * n, dtype=np.int64)[inner])
-
-
-_PRUNING_ELEMENTS = 24_000
-_NO_TESTS = np.zeros((0, 5), dtype=np.intc)
-_ENTRIES_AT_ONCE = 1 << 21
-_REMEMBERED = 200_000
 
 
 class Choice(NamedTuple):
@@ -178,7 +178,7 @@ class Branching:
         return self._is_accepted(space, np.ascontiguousarray(tests), self.elements)
 
     def _tests(self, choice: Choice, option: np.ndarray, is_finished: bool) -> np.ndarray:
-        """Return the tests that an option is merged, in the form that ``core/_searches.pyi`` describes.
+        """Return the tests that an option is merged, in the form that ``kernels/_solver.pyi`` describes.
 
         A finished option accepts if its tests hold, and else jumps past them. Any other refuses unless they do.
         """

@@ -68,6 +68,7 @@ def _too_many() -> LimitError:
 
 
 def vanishing_unions(groups: Sequence[Terms], arithmetic: Arithmetic) -> VanishingUnions:
+    """Find all the least sets of these groups of terms whose sum is 0."""
     values, tolerance, vanishes = arithmetic
     places: dict[Terms, list[int]] = {}
     for k, group in enumerate(groups):

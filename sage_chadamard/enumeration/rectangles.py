@@ -23,6 +23,8 @@ METHOD = 1
 
 
 class Cell(NamedTuple):
+    """The matrices BH(n, q), as one cell of the table of Butson matrices."""
+
     n: int
     q: int
 
@@ -73,6 +75,7 @@ _idle = _Idle()
 
 
 def free_memory() -> None:
+    """Drop the tables that this thread has kept from its last batch."""
     _idle.enumerators = {}
 
 
@@ -91,6 +94,7 @@ def _enumerator(cell: Cell) -> Iterator[_enumeration.Enumerator]:
 
 
 def measures(cell: Cell, rectangles: Iterable[bytes]) -> list[Measure]:
+    """Return the ``Measure`` of each rectangle."""
     with _enumerator(cell) as enumerator:
         return [Measure(*enumerator.measure(rectangle)) for rectangle in rectangles]
 

@@ -74,6 +74,7 @@ class Enumeration(Classification):
 
 
 def enumeration(classes: Iterable[EquivalenceClass], census: Census) -> Enumeration:
+    """Return the classes of an enumeration as users get them, with their totals."""
     result = Enumeration(classes)
     result.errors, result.census = [], census
     return result

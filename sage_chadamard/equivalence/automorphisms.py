@@ -386,4 +386,5 @@ def description_of(group: Automorphisms, time_limit: float | None) -> tuple[stru
 
 
 def gap_record(group: Automorphisms, name: str) -> str:
+    """Return the GAP code of one record of an export: a matrix with its group."""
     return group._gap_record(name)

@@ -34,6 +34,7 @@ def _digits(exponents: np.ndarray) -> bytes:
 
 
 def canonical_key(data: MatrixData, up_to: str) -> str:
+    """Return the hash of a Butson matrix's canonical form, after the name of the scheme, the notion, n and q."""
     if (data := judged(data)).phases.butson is None:
         raise ValueError(
             "only Butson classes have a canonical key, since rounding other phases has boundaries; "
@@ -87,6 +88,7 @@ class Keys:
 
 
 def canonical_form(data: MatrixData, up_to: str) -> MatrixData:
+    """Return the least of the canonically labelled, dephased images of a matrix under a notion's operations."""
     if (data := judged(data)).phases.butson is not None:
         return of_checked_exponents(_least_exponents(data, up_to), data.phases.butson.q)
     least, *others = (_relabelled(applied(operation, data)) for operation in operations(up_to, data))

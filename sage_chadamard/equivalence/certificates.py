@@ -88,6 +88,7 @@ def _exact_latex(source: MatrixData, target: MatrixData, found: Transporter) -> 
 
 
 def holds(source: MatrixData, target: MatrixData, left: np.ndarray, right: np.ndarray, evidence: Evidence) -> bool:
+    """Check that source = left target right† with monomial factors, exactly if the evidence claims that."""
     n = source.phases.n
     permutation: list[int] = []
     for factor in (np.asarray(left), np.asarray(right)):
@@ -209,4 +210,5 @@ class Certificate(Result):
 
 
 def target_of(certificate: Certificate) -> MatrixData:
+    """Return the matrix K of a certificate that H is equivalent to K."""
     return certificate._target

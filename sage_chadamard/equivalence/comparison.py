@@ -1,4 +1,4 @@
-"""Equivalence under each notion, and what separates two matrices that are not equivalent."""
+"""What ``compare`` returns, and the invariant that separates two matrices that are not equivalent."""
 
 from __future__ import annotations
 

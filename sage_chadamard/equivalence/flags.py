@@ -1,4 +1,8 @@
-"""The five flags, and symmetric and Hermitian forms."""
+"""The paper's five flags, and symmetric and Hermitian forms.
+
+The flags say whether a matrix is equivalent to its conjugate, to its transpose and to its adjoint, and whether it is
+equivalent to a symmetric matrix and to a Hermitian one.
+"""
 
 from __future__ import annotations
 
@@ -70,6 +74,7 @@ def image_maps(data: MatrixData, prove: bool | None = None) -> list[tuple[Permut
 
 
 def symmetries(data: MatrixData, prove: bool | None = None) -> Symmetries:
+    """Return the five flags of a matrix, resting on the weakest of their evidence."""
     data = judged(data)
     with Progress("finding the flags"):
         maps, evidence = zip(*image_maps(data, prove))
@@ -82,6 +87,7 @@ def symmetries(data: MatrixData, prove: bool | None = None) -> Symmetries:
 
 
 def is_fixed(data: MatrixData, operation: Operation, prove: bool | None = None, slack: float = 1) -> bool:
+    """Say whether a matrix equals its own image, entry by entry, to within ``slack`` times its tolerance."""
     image = applied(operation, data)
     if np.abs(data.phases.unit - image.phases.unit).max() > slack * data.phases.precision.tolerance:
         return False

@@ -1,4 +1,4 @@
-"""The invariants of a matrix, each exact where its entries allow."""
+"""The invariants of a matrix, each with its evidence. The package ``invariants`` has their arithmetic."""
 
 from __future__ import annotations
 
@@ -57,6 +57,7 @@ def entry_orbits(data: MatrixData, generators: list[list[int]]) -> np.ndarray:
 
 
 def haagerup_multiset(data: MatrixData, max_cost: int) -> Values:
+    """Return the Haagerup products with their multiplicities, from one entry of each orbit of the group."""
     data = examined(data)
     roots, n = data.phases.butson, data.phases.n
     if roots is not None:
@@ -70,6 +71,7 @@ def haagerup_multiset(data: MatrixData, max_cost: int) -> Values:
 
 
 def entry_invariant(data: MatrixData, row: Any, column: Any) -> Values:
+    """Return the Haagerup products that involve one entry, with their multiplicities."""
     a, b = checked_entry(data.phases.n, row, column)
     data = examined(data)
     if (roots := data.phases.butson) is None:
@@ -79,6 +81,7 @@ def entry_invariant(data: MatrixData, row: Any, column: Any) -> Values:
 
 
 def checked_entry(n: int, row: Any, column: Any) -> tuple[int, int]:
+    """Return a user's row and column as Python integers, or raise ``ValueError`` if they are outside the matrix."""
     entry = whole_number(row, "the row", 0), whole_number(column, "the column", 0)
     if max(entry) >= n:
         raise ValueError(f"entry {entry} is outside a matrix of order {n}, whose rows and columns count from 0")
@@ -94,6 +97,7 @@ def _multiset(data: MatrixData, pivots: haagerup.WeightedPivots, prove: bool | N
 
 
 def haagerup_set(data: MatrixData, max_cost: int) -> Values:
+    """Return the distinct Haagerup products, and 1 with them."""
     multiset = haagerup_multiset(data, max_cost)
     values = [value for value, _ in multiset]
     return labelled(Values, values if values[:1] == [1] else [1 + 0j, *values], evidence_of(multiset))
@@ -151,6 +155,7 @@ def _sizes(sizes: Iterable[Any], n: int) -> list[int]:
 
 
 def fingerprint(data: MatrixData, sizes: Iterable[Any] | None, max_cost: int) -> dict[int, Values]:
+    """Return the moduli of the minors of each size, with their multiplicities."""
     n = data.phases.n
     chosen = _sizes(range(2, n // 2 + 1) if sizes is None else sizes, n)
     check_cost("the fingerprint", sum(minors.submatrix_count(n, d, d) for d in chosen), max_cost)
@@ -159,6 +164,7 @@ def fingerprint(data: MatrixData, sizes: Iterable[Any] | None, max_cost: int) ->
 
 
 def rank_profile(data: MatrixData, shapes: Iterable[Any] | None, max_cost: int) -> dict[tuple[int, int], Values]:
+    """Return the ranks of the submatrices of each shape, with their multiplicities."""
     n = data.phases.n
     if shapes is None:
         shapes = [(j, k) for j in range(2, n - 1) for k in range(2, n - 1)]
@@ -169,11 +175,13 @@ def rank_profile(data: MatrixData, shapes: Iterable[Any] | None, max_cost: int) 
 
 
 def rank_cost(n: int, height: int, width: int) -> int:
+    """Return what the ranks of all submatrices of one shape count for against ``max_cost``."""
     # A singular value decomposition takes about ten times as long as a determinant.
     return 10 * minors.submatrix_count(n, height, width)
 
 
 def four_profile(data: MatrixData, max_cost: int) -> Values:
+    """Return the moduli of the sums over quadruples of rows, with their multiplicities."""
     data = examined(data)
     real = data.phases.butson is not None and data.phases.butson.q <= 2
     check_cost("the 4-profile", math.comb(data.phases.n, 4) * (1 if real else 3), max_cost)

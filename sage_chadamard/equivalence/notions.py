@@ -1,4 +1,7 @@
-"""The notions of equivalence, as the operations that each allows beyond permuting and rephasing."""
+"""The notions of equivalence, as the operations that each allows beyond permuting and rephasing.
+
+A new notion is a name in ``NOTIONS`` and its list in ``operations``. ``CONTRIBUTING.md`` says what else to look at.
+"""
 
 from __future__ import annotations
 
@@ -70,10 +73,12 @@ IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT = Operation(), Operation(-1), Operation(
 
 
 def applied(operation: Operation, data: MatrixData) -> MatrixData:
+    """Return the image of a matrix under an operation."""
     return operation._on(data)
 
 
 def check_notion(up_to: str) -> None:
+    """Raise ``ValueError`` unless this is the name of a notion of equivalence."""
     if up_to not in NOTIONS:
         raise ValueError(f"up_to must be one of {', '.join(map(repr, NOTIONS))}, not {up_to!r}")
 

@@ -1,6 +1,6 @@
-"""The numerical searches, which look further than the tolerance and judge what they find by ``core.closeness``.
+"""The numerical route: search further than the tolerance, and judge what is found by ``numerics/distance.py``.
 
-Each raises ``Unsettled`` unless its answer is the same from the tolerance up to the ceiling.
+Each search raises ``Unsettled`` unless its answer is the same from the tolerance up to the ceiling.
 """
 
 from __future__ import annotations
@@ -124,6 +124,7 @@ def equivalence(
 
 
 def at_best_pivot(source: MatrixData, target: MatrixData, found: Transporter) -> Transporter:
+    """Return the same map with the pivot at which it fits best, and its deviation there."""
     return Transporter(found.permutation, *_misfit(source.phases.unit, target.phases.unit, found.permutation))
 
 

@@ -104,6 +104,7 @@ def _settled(data: MatrixData, canonical: bool, question: str) -> GroupData:
 
 
 def canonical_exponents(data: MatrixData) -> np.ndarray:
+    """Return the exponents of a Butson class, in canonical order and dephased."""
     roots, n = data.phases.butson, data.phases.n
     assert roots is not None
     labelling = np.array(group(data, canonical=True)[0].labelling)

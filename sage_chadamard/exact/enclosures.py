@@ -39,6 +39,7 @@ _OF_RECIPROCAL = {"arcsec": "arccos", "arccsc": "arcsin"}
 
 
 def is_symbolic(x: Any) -> bool:
+    """Say whether a Sage number is a symbolic expression."""
     return "Symbolic" in type(x.parent()).__name__
 
 

@@ -143,6 +143,7 @@ def _element(field: Any, value: Any) -> Any:
 
 
 def rational_polynomials() -> Any:
+    """Start Sage, and return its ring QQ[x]."""
     require_sage("exact arithmetic with algebraic numbers")
     from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
     from sage.rings.rational_field import QQ
@@ -214,6 +215,7 @@ def _roots(polynomial: Any) -> list[Any]:
 
 
 def root_of_unity(q: int) -> Algebraic:
+    """Return exp(2 pi i / q) with its minimal polynomial."""
     ring = rational_polynomials()
     from sage.rings.qqbar import QQbar
 

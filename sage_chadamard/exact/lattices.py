@@ -30,7 +30,7 @@ Monomial = tuple[int, ...]
 
 
 class NoForm(Exception):
-    pass
+    """No exact form was guessed. That does not show that there is none."""
 
 
 def _pari() -> Any:

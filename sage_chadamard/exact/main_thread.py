@@ -1,4 +1,7 @@
-"""A helper process for work that crashes off the main thread, as anything in PARI or GAP may."""
+"""PARI and GAP crash on any thread but the main one, so ``on_main_thread`` sends such calls to a helper process.
+
+The worker pool starts and talks to its processes with the same functions.
+"""
 
 from __future__ import annotations
 
@@ -42,6 +45,7 @@ def exchange(process: subprocess.Popen[bytes], request: bytes) -> Any:
 
 
 def end(process: subprocess.Popen[bytes]) -> None:
+    """Kill a process that ``started`` gave, and close its pipes."""
     process.kill()
     with suppress(OSError), process:
         pass
@@ -62,6 +66,8 @@ def answer_requests(reply: Callable[[Any], Any]) -> None:
 
 
 def serve() -> None:
+    """Be the helper process: run each call that is sent, and send back its result or its error."""
+
     def reply(request: bytes) -> tuple[Any, Exception | None]:
         try:
             function, arguments, options = pickle.loads(request)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from typing import ParamSpec, TypeVar
@@ -26,20 +27,23 @@ from .patterns import Pattern
 from .recipes import Exact
 from .roots import Roots
 
+P = ParamSpec("P")
+T = TypeVar("T")
+
+DOUBLE_ERROR = 1e-14
+"""Dephased entries that are further apart than this in doubles are different."""
+
 
 class ExactPivots:
-    """The keys still come from ``numerical``: equal values stay within its slack, so they rule nothing true out."""
+    """Pivots coloured by exact values, for matrices with values too close for floating point.
+
+    The keys still come from ``numerical``: equal values stay within its slack, so they rule nothing true out.
+    """
 
     def __init__(self, entries: Entries, numerical: Pivots) -> None:
         self._entries = entries
         self.n, self.slack, self.tolerance = numerical.n, numerical.slack, 0.0
-        self._numerical = numerical
-
-    def least_key(self, row: int) -> float:
-        return self._numerical.least_key(row)
-
-    def columns_with_key(self, row: int, key: float) -> list[int]:
-        return self._numerical.columns_with_key(row, key)
+        self.least_key, self.columns_with_key = numerical.least_key, numerical.columns_with_key
 
     def dephased(self, row: int, column: int, like: Dephased | None = None) -> Dephased | None:
         dephased = self._entries.dephased(row, column)
@@ -56,16 +60,10 @@ class ExactPivots:
 
 
 def exact_levels(entries: Entries, numerical: Levels) -> Levels:
+    """Return the same levels of pivots, coloured by exact values."""
     costly = numerical.costly
     finer = (lambda: ExactPivots(entries, costly())) if costly else None
     return Levels(ExactPivots(entries, numerical.cheap), finer, numerical.sides)
-
-
-P = ParamSpec("P")
-T = TypeVar("T")
-
-DOUBLE_ERROR = 1e-14
-"""Dephased entries that are further apart than this in doubles are different."""
 
 
 def _needs_sage(*arguments: object) -> bool:
@@ -86,13 +84,11 @@ def _is_identity(exact: Exact, permutation: Permutation) -> bool:
 def group(exact: Exact, phases: Phases, canonical: bool) -> GroupData:
     """Search in doubles, which can only merge values, and again by exact values if they did."""
     pivots = phases.rounded_pivots()
-    try:
+    with suppress(Unsettled):
         found = search(pivots)
-        if not all(_is_identity(exact, g) or exact.entries().maps_to(exact.entries(), g) for g in found.generators):
-            raise Unsettled
-        return found._replace(labelling=search(pivots, canonical=True).labelling) if canonical else found
-    except Unsettled:
-        pivots = exact_levels(exact.entries(), pivots)
+        if all(_is_identity(exact, g) or exact.entries().maps_to(exact.entries(), g) for g in found.generators):
+            return found._replace(labelling=search(pivots, canonical=True).labelling) if canonical else found
+    pivots = exact_levels(exact.entries(), pivots)
     found = search(pivots)
     return found._replace(labelling=search(pivots, canonical=True).labelling) if canonical else found
 
@@ -101,6 +97,7 @@ def group(exact: Exact, phases: Phases, canonical: bool) -> GroupData:
 def exact_transporter(
     source: Exact, target: Exact, phases: tuple[Phases, Phases], automorphisms: list[Permutation]
 ) -> Transporter | None:
+    """Search for an equivalence on pivots that are coloured by exact values."""
     left, right = joined([source.entries(), target.entries()])
     levels = exact_levels(left, phases[0].rounded_pivots()), exact_levels(right, phases[1].rounded_pivots())
     return transporter(*levels, lambda: automorphisms)
@@ -108,18 +105,21 @@ def exact_transporter(
 
 @with_entries
 def maps_to(source: Exact, target: Exact, permutation: Permutation) -> bool:
+    """Say whether the target, once permuted, is exactly a rephasing of the source."""
     left, right = joined([source.entries(), target.entries()])
     return left.maps_to(right, permutation)
 
 
 @with_entries
 def are_equal(source: Exact, target: Exact) -> bool:
+    """Say whether two matrices are equal, entry by entry."""
     left, right = joined([source.entries(), target.entries()])
     return np.array_equal(left.numbers, right.numbers)
 
 
 @with_entries
 def are_roots(exact: Exact, q: int) -> bool:
+    """Say whether the entries themselves are q-th roots of unity."""
     return not exact.entries().power(q).numbers.any()
 
 
@@ -134,6 +134,7 @@ def border_powers(exact: Exact, k: int) -> list[complex]:
 
 @with_entries
 def haagerup_multiset(exact: Exact, pivots: haagerup.WeightedPivots) -> haagerup.Multiset:
+    """Count the Haagerup products at these pivots, telling them apart exactly."""
     entries = exact.entries()
     units = entries.units
     counts: Counter[int] = Counter()
@@ -172,6 +173,7 @@ def ratios(exact: Exact, first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 @with_entries
 def ratios_cancel(exact: Exact, first: np.ndarray, second: np.ndarray) -> bool:
+    """Say whether the ratios of the entries at these places have the sum 0."""
     return exact.entries().units.sum_vanishes(ratios(exact, first, second).tolist())
 
 

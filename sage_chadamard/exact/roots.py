@@ -31,6 +31,8 @@ def sum_vanishes(coefficients: Mapping[int, Any], q: int) -> bool:
 
 
 class Roots(Units):
+    """Roots of unity, each held as its fraction of a turn."""
+
     def __init__(self) -> None:
         super().__init__(Fraction(0))
 

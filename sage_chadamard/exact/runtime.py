@@ -35,19 +35,23 @@ def _entry_points(parts: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def has_sage(parts: tuple[str, ...] = ARITHMETIC) -> bool:
+    """Say whether a full Sage, or these parts of passagemath, could be imported."""
     return bool(_entry_points(parts))
 
 
 def is_main_thread() -> bool:
+    """Say whether this is the one thread on which PARI and GAP may run."""
     return threading.current_thread() is threading.main_thread()
 
 
 def require_main_thread(purpose: str) -> None:
+    """Raise ``RuntimeError`` on any other thread, in place of the crash that would follow."""
     if not is_main_thread():
         raise RuntimeError(f"{purpose} would crash Sage on any thread but the main one; ask for it there")
 
 
 def require_sage(purpose: str, parts: tuple[str, ...] = ARITHMETIC) -> None:
+    """Import Sage, or raise ``MissingDependencyError`` with what it was needed for and how to install it."""
     if not has_sage(parts):
         raise MissingDependencyError(f"{purpose} needs Sage: {INSTALL_HINT}")
     for module in ("sage.all",) if "sage.all" in sys.modules else _entry_points(parts):
@@ -58,16 +62,19 @@ def require_sage(purpose: str, parts: tuple[str, ...] = ARITHMETIC) -> None:
 
 
 def is_sage_object(value: Any) -> bool:
+    """Say whether a value is Sage's, without importing Sage."""
     return type(value).__module__.startswith("sage.")
 
 
 def sage_matrix(ring: Any, rows: list[list[Any]]) -> Any:
+    """Return a Sage matrix over a ring. Sage must have been started."""
     from sage.matrix.constructor import matrix
 
     return matrix(ring, rows)
 
 
 def double_matrix(rows: list[list[complex]]) -> Any:
+    """Return a Sage matrix over the complex doubles, CDF."""
     require_sage("a Sage matrix")
     from sage.rings.complex_double import CDF
 

@@ -19,6 +19,7 @@ _PRECISIONS = (256, 4096)
 
 
 def symbolic_roots(exponents: list[int], q: int) -> tuple[Any, list[Any]]:
+    """Return the symbolic ring, and in it these powers of exp(2 pi i / q)."""
     from sage.symbolic.ring import SR
 
     return SR, [(_full_turn() * k / q).exp() for k in exponents]
@@ -56,6 +57,7 @@ def as_root_of_unity(x: Any) -> Fraction | None:
 
 
 def is_zero(x: Any) -> bool:
+    """Prove that a symbolic number is 0, or that it is not, or raise ``Undecided``."""
     if x.is_trivial_zero() or x.expand().is_trivial_zero():
         return True
     if not all(ball(x, bits).contains_zero() for bits in _PRECISIONS):
@@ -71,6 +73,8 @@ def is_zero(x: Any) -> bool:
 
 
 class SymbolicUnits(Units):
+    """Symbolic expressions, each looked up by its phase and then compared by ``is_zero``."""
+
     def __init__(self) -> None:
         from sage.symbolic.ring import SR
 

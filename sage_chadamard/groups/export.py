@@ -9,13 +9,14 @@ import numpy as np
 
 from ..core.graph import Permutation
 from .permutations import as_pair, monomial_exponents
-from .syntax import Code, literal, root_code
+from .syntax import Code, group_code, literal, root_code
 
 EXPORT_VERSION, VERSION_WITH_OTHER_GROUP = 1, 2
 EXPORT_VARIABLE = "CHadamardExport"
 
 
 def butson_fields(exponents: np.ndarray, q: int, generators: list[Permutation]) -> dict[str, Any]:
+    """Return the components of a Butson matrix's record: q, the matrix, and a monomial pair for each generator."""
     n = len(exponents)
     pairs = []
     for generator in generators:
@@ -32,9 +33,8 @@ def _monomial_code(exponents: list[int], q: int, images: list[int]) -> Code:
 
 
 def record_code(name: str, n: int, order: int, generators: list[Permutation], fields: dict[str, Any]) -> str:
-    permutations = [Code.permutation(generator) for generator in generators]
-    group = Code(f"Group({literal(permutations)}, ())")
-    fields = {"name": name, "n": n, "order": order, "group": group, **fields}
+    """Return one record of an export, with these further components."""
+    fields = {"name": name, "n": n, "order": order, "group": group_code(generators), **fields}
     return "  rec(\n" + ",\n".join(f"    {key} := {_field_code(value)}" for key, value in fields.items()) + ")"
 
 

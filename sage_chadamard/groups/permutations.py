@@ -16,6 +16,7 @@ Pair = tuple[list[int], list[int]]
 
 
 def as_pair(permutation: Permutation) -> Pair:
+    """Split a permutation of all 2n lines into one of the rows and one of the columns."""
     n = len(permutation) // 2
     return permutation[:n], [v - n for v in permutation[n:]]
 
@@ -40,6 +41,7 @@ def as_permutation(element: Any, n: int) -> Permutation:
 
 
 def sage_group(generators: Iterable[Permutation], degree: int) -> Any:
+    """Return the Sage group of these permutations, whose points count from 0 here and from 1 there."""
     runtime.require_sage("a Sage permutation group", runtime.GROUPS)
     from sage.groups.perm_gps.permgroup import PermutationGroup
 
@@ -48,6 +50,7 @@ def sage_group(generators: Iterable[Permutation], degree: int) -> Any:
 
 
 def action(generators: list[Permutation], n: int, on: str) -> Any:
+    """Return the Sage group of some automorphisms as they act on the rows, the columns, both, or the entries."""
     if on == "rows and columns":
         return sage_group(generators, 2 * n)
     pairs = [as_pair(generator) for generator in generators]

@@ -74,6 +74,7 @@ class SemidirectCheck:
 
 
 def check_semidirect(generators: list[Permutation], n: int, normal: Any, complement: Any) -> SemidirectCheck:
+    """Ask GAP whether the group of these generators is the semidirect product of two subgroups."""
     parts = [
         [as_permutation(element, n) for element in (given.gens() if hasattr(given, "gens") else given)]
         for given in (normal, complement)

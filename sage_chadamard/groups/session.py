@@ -65,6 +65,7 @@ def _system_gap_root() -> str | None:
 
 
 def gap_object(code: str) -> Any:
+    """Evaluate GAP code, starting GAP if need be, and return the result as libgap or gappy holds it."""
     return _evaluator()(str(code))
 
 
@@ -110,6 +111,7 @@ def call_within(seconds: float, function: str, *arguments: Any) -> Any:
 
 
 def is_gap_object(value: Any) -> bool:
+    """Say whether a value is libgap's or gappy's, without importing either."""
     return type(value).__module__.startswith(("sage.libs.gap.", "gappy."))
 
 
@@ -119,15 +121,18 @@ def cyclotomic_terms(matrix: Any) -> Any:
 
 
 def swapping_involution(generators: list[Permutation], order: int, swap: Permutation) -> Permutation | None:
+    """Return an involution in the group's coset through ``swap``, or ``None`` if there is none."""
     found = call("CHadamardSwappingInvolution", group_code(generators), order, Code.permutation(swap), len(swap) // 2)
     return None if found is None else [image - 1 for image in found]
 
 
 def regular_cycle(generators: list[Permutation], order: int, n: int, seconds: float) -> Permutation | None:
+    """Return an element that is an n-cycle on the rows and on the columns, or ``None`` if there is none."""
     found = call_within(seconds, "CHadamardRegularCycle", group_code(generators), order, n)
     return None if found is None else [image - 1 for image in found]
 
 
 def regular_subgroup(generators: list[Permutation], order: int, n: int, seconds: float) -> list[Permutation] | None:
+    """Return generators of a subgroup that is regular on the rows and on the columns, or ``None`` if there is none."""
     found = call_within(seconds, "CHadamardRegularSubgroup", group_code(generators), order, n)
     return None if found is None else [[image - 1 for image in images] for images in found]

@@ -25,10 +25,12 @@ def _sized_group(generators: list[Permutation], order: int) -> Code:
 
 
 def shape(generators: list[Permutation], order: int, n: int, seconds: float = math.inf) -> Description:
+    """Return the description that is quick for any group and makes no arbitrary choice; see ``docs/gap.md``."""
     return Description(session.call_within(seconds, "CHadamardShape", _sized_group(generators, order), n), "shape")
 
 
 def is_nice_within_reach(generators: list[Permutation], order: int) -> bool:
+    """Say whether GAP's own description is likely to take only seconds."""
     return order < 128 or session.call_within(math.inf, "CHadamardIsNiceWithinReach", _sized_group(generators, order))
 
 
@@ -46,5 +48,6 @@ def describe(generators: list[Permutation], order: int, n: int, time_limit: floa
 
 
 def small_group_id(generators: list[Permutation]) -> tuple[int, int] | None:
+    """Return the order and the number in GAP's library of small groups, or ``None`` if it has no such number."""
     found = session.call("CHadamardSmallGroupId", group_code(generators))
     return None if found is None else (found[0], found[1])

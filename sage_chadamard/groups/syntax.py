@@ -15,16 +15,19 @@ class Code(str):
 
 
 def group_code(generators: Iterable[Sequence[int]]) -> Code:
+    """Return the GAP code of a permutation group, from generators whose points count from 0."""
     return Code(f"Group({literal([Code.permutation(generator) for generator in generators])}, ())")
 
 
 def root_code(exponent: int, q: int) -> Code:
+    """Return the GAP code of a power of exp(2 pi i / q)."""
     if 2 * exponent % q == 0:
         return Code("-1" if exponent % q else "1")
     return Code(f"E({q})^{exponent}")
 
 
 def literal(value: Any) -> str:
+    """Return the GAP code of a string, a number, a boolean, ``None`` as ``fail``, or a list of these."""
     if isinstance(value, Code):
         return value
     if isinstance(value, str):

@@ -15,6 +15,7 @@ _MARGIN = 10
 
 
 def check_cost(what: str, cost: int, max_cost: int) -> None:
+    """Raise ``LimitError`` before any work is done, if it would cost more than the user allows."""
     if cost > max_cost:
         raise LimitError(
             f"{what} has a cost of {cost:,}, above the cap of {max_cost:,}; "

@@ -37,6 +37,7 @@ _WORK_PER_LIFT = 10_000
 
 
 def cost(n: int) -> int:
+    """Return about how many entries the equations of order n have."""
     return n**3 * (n - 1)
 
 
@@ -62,6 +63,7 @@ def numerical_defect(nullity: Callable[[float], int], n: int, precision: Precisi
 
 
 def by_singular_values(unit: np.ndarray) -> Callable[[float], int]:
+    """Return a function from a bound to the nullity of the equations, if singular values up to it count as 0."""
     n = len(unit)
     pairs = np.triu_indices(n, 1)
     products = unit[pairs[0]] * unit[pairs[1]].conj()

@@ -26,10 +26,12 @@ MOMENTS = (2, 3, 4, 5, 6, 7, 11, 12)
 
 
 def off_pivot(dephased: np.ndarray, row: int, column: int) -> np.ndarray:
+    """Return the entries outside this row and this column, as one flat array."""
     return np.delete(np.delete(dephased, row, axis=0), column, axis=1).ravel()
 
 
 def root_multiset(counts: np.ndarray) -> Multiset:
+    """Return the multiset that has the k-th power of a root of unity ``counts[k]`` times."""
     return tuple((root_of_unity(k, len(counts)), count) for k, count in enumerate(counts.tolist()) if count)
 
 
@@ -47,6 +49,7 @@ def butson_multiset(exponents: np.ndarray, q: int) -> Multiset:
 
 
 def numerical_multiset(unit: np.ndarray, pivots: WeightedPivots, precision: Precision) -> Multiset:
+    """Count the products at these pivots, or raise ``AmbiguousToleranceError`` if the precision cannot part them."""
     n = len(unit)
     if n == 1:
         return ()

@@ -18,6 +18,7 @@ Moduli = tuple[tuple[float, int], ...]
 
 
 def submatrix_count(n: int, height: int, width: int) -> int:
+    """Return how many submatrices of this shape a matrix of order n has."""
     return math.comb(n, height) * math.comb(n, width)
 
 
@@ -28,6 +29,7 @@ def _submatrices(unit: np.ndarray, height: int, width: int) -> Iterator[np.ndarr
 
 
 def minor_moduli(unit: np.ndarray, size: int, precision: Precision) -> Moduli:
+    """Count the moduli of all minors of one size."""
     moduli = np.concatenate([np.abs(np.linalg.det(stack)) for stack in _submatrices(unit, size, size)])
     # Hadamard's bound on the cofactors gives the effect of an error in each entry, an eighth of the tolerance.
     scale = max(1.0, size**2 * max(size - 1, 1) ** ((size - 1) / 2) / 4)
@@ -35,6 +37,7 @@ def minor_moduli(unit: np.ndarray, size: int, precision: Precision) -> Moduli:
 
 
 def rank_counts(unit: np.ndarray, height: int, width: int, precision: Precision) -> tuple[tuple[int, int], ...]:
+    """Return pairs (rank, number of submatrices of this shape that have it)."""
     thresholds = [tolerance * math.sqrt(height * width) for tolerance in (precision.tolerance, precision.ceiling)]
     counts: Counter[int] = Counter()
     for stack in _submatrices(unit, height, width):

@@ -1,8 +1,8 @@
-"""The compiled search for Butson matrices, whose sources are in ``kernels/enumeration``.
+"""The compiled enumeration of Butson matrices, whose sources are in ``kernels/enumeration``.
 
 A rectangle is the exponents of some orthogonal rows, a byte each, with zeros in the first row and column. Long calls
 release the GIL, obey Ctrl-C and call ``tick`` now and then. They raise ``OverflowError`` if a table would be too large,
-and ``AssertionError`` if orbits do not add up. A search is of no more use after an error.
+and ``AssertionError`` if orbits do not add up. An enumerator is of no more use after an error.
 """
 
 from collections.abc import Callable
@@ -11,7 +11,7 @@ LARGEST_N: int
 LARGEST_Q: int
 
 class Enumerator:
-    """One thread's search. It is quickest on rectangles that share their first rows with the one before."""
+    """One thread's enumeration. It is quickest on rectangles that share their first rows with the one before."""
 
     def __init__(self, n: int, q: int, has_avx2: bool, tick: Callable[[], object]) -> None: ...
     def measure(self, rectangle: bytes) -> tuple[int, int, int]:

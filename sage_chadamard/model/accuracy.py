@@ -64,7 +64,7 @@ def is_rough(data: MatrixData) -> bool:
 
 
 def judged(data: MatrixData) -> MatrixData:
-    """Return the matrix whose symmetries are those of the true matrix."""
+    """Return what to answer for: the same entries, with a precision at which they show the true symmetries."""
     if data.phases.butson:
         return data
     if not data.is_judged:
@@ -136,6 +136,7 @@ def _among_noise(phases: Phases) -> MatrixData | None:
 
 
 def group_evidence(data: MatrixData, found: GroupData) -> Evidence:
+    """Return the evidence for a group that was found at the matrix's tolerance."""
     return Evidence(data.phases.precision, found.deviation, "order", (data,), found.order)
 
 

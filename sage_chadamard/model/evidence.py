@@ -61,6 +61,7 @@ def of_entries(tolerance: float | None) -> Evidence:
 
 
 def of_exact_matrices(*matrices: MatrixData) -> Evidence | None:
+    """Return the evidence of a computation on the exact entries of these matrices, or ``None`` if one has none."""
     tolerances = [data.exact.tolerance or 0.0 for data in matrices if data.exact is not None]
     return of_entries(max(tolerances, default=0) or None) if len(tolerances) == len(matrices) else None
 
@@ -71,6 +72,7 @@ def of_roots(*matrices: MatrixData) -> Evidence | None:
 
 
 def weakest(parts: Sequence[Evidence]) -> Evidence:
+    """Return the evidence for an answer that needs all of these: a proof only if each is one."""
     numerical = [part for part in parts if part.precision is not None]
     if not numerical:
         return PROVED
@@ -137,17 +139,21 @@ class Values(tuple, Result):
 
 
 def labelled(kind: type, value: Any, evidence: Evidence) -> Any:
+    """Return a value as a ``Count`` or as ``Values``, resting on this evidence."""
     return resting_on(kind(value), evidence)
 
 
 def resting_on(result: R, evidence: Evidence) -> R:
+    """Give a new result its evidence, and return it."""
     result._evidence = evidence
     return result
 
 
 def evidence_of(result: Result) -> Evidence:
+    """Return what a result rests on."""
     return result._evidence
 
 
 def strength_of(result: Result) -> str:
+    """Return the words that a result shows in brackets: that it is proved, or its tolerance."""
     return result._strength()

@@ -12,6 +12,7 @@ from .matrix_data import MatrixData
 
 
 def gap_matrix(data: MatrixData) -> str:
+    """Return the GAP code of a matrix, or raise ``ValueError`` unless its entries are known to be cyclotomic."""
     if (roots := judged(data).exponents()) is not None:
         return literal([[root_code(k, roots[1]) for k in row] for row in roots[0].tolist()])
     with suppress(Undecided):

@@ -58,6 +58,7 @@ def deviations(angles: np.ndarray) -> np.ndarray:
 
 
 def best_pivot(angles: np.ndarray) -> tuple[tuple[int, int], float]:
+    """Return the pivot at which the dephased angles are least, and the largest of them there."""
     table = deviations(angles)
     row, column = divmod(int(table.argmin()), len(table))
     return (row, column), float(table[row, column])

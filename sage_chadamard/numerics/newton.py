@@ -44,6 +44,7 @@ def symmetrised(unit: np.ndarray, generators: list[Permutation]) -> tuple[np.nda
 
 
 def residual(unit: np.ndarray) -> float:
+    """Return the largest modulus of an entry of HH* - nI."""
     return float(np.abs(unit @ unit.conj().T - len(unit) * np.eye(len(unit))).max())
 
 

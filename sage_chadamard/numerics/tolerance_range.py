@@ -26,6 +26,7 @@ def refusal(question: str, precision: Precision, ask: Callable[[float], object] 
 
 
 def ambiguity(question: str, answers: list[tuple[object, float]], tolerance: float) -> AmbiguousToleranceError:
+    """Return the error for a question that the input does not settle, with each answer and its tolerance."""
     choices = "; ".join(f"{answer} at tolerance {selecting:.4g}" for answer, selecting in answers)
     if len(answers) < 2:
         crowded = f"at tolerance {tolerance:.3g} its phases are too noisy, or run into one another"

@@ -1,1 +1,5 @@
-"""Private. What a matrix is: a member of a family, the result of a construction, or one of the known ones."""
+"""What a matrix is. Start at ``lookup``, which compares it with all that is known.
+
+``membership`` tests one family, by the ``relations`` among its phases and the ways in which a matrix ``fits`` them.
+``blocks`` finds Diţă and Kronecker forms, and ``regular`` circulant and cocyclic ones.
+"""

@@ -53,6 +53,8 @@ class Layout(NamedTuple):
 
 
 class Form(NamedTuple):
+    """A matrix in blocks ``outer[i, j] * blocks[j]``, with the proof that the given one is equivalent to it."""
+
     matrix: MatrixData
     outer: MatrixData
     blocks: list[MatrixData]
@@ -126,6 +128,7 @@ def _outer_sets(found: Products, largest: int) -> Iterator[tuple[np.ndarray, np.
 
 
 def dita_layout(found: Products) -> Layout | None:
+    """Return an order of the rows and columns that shows a Diţă form, or ``None`` if there is none."""
     for rows, classes, multipliers in _outer_sets(found, len(found.labels) // 2):
         copies = found.product[np.ix_(multipliers, rows)]
         distinct = np.unique(copies.min(axis=1), return_index=True)[1]
@@ -135,6 +138,7 @@ def dita_layout(found: Products) -> Layout | None:
 
 
 def kronecker_layout(found: Products) -> Layout | None:
+    """Return an order of the rows and columns that shows a Kronecker product, or ``None`` if there is none."""
     for rows, classes, multipliers in _outer_sets(found, math.isqrt(len(found.labels))):
         for inner, places in _closed_sets(found, len(classes) // len(rows), multipliers, classes):
             if len(np.unique(copies := found.product[np.ix_(inner, rows)])) == len(classes):

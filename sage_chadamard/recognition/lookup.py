@@ -1,4 +1,7 @@
-"""Looking a matrix up among the known matrices, lists and families."""
+"""Looking a matrix up among the known matrices, lists, products and families, as ``identify`` does.
+
+Read ``single_matches`` and ``family_matches`` first. Most candidates are ruled out by their Haagerup moments.
+"""
 
 from __future__ import annotations
 
@@ -35,6 +38,17 @@ from . import blocks
 from .membership import MEMBER, UNDECIDED, MembershipTest
 
 _log = logging.getLogger(__name__)
+
+
+# Each real matrix up to this order is among the listed ones.
+_ALL_REAL_LISTED = 12
+_MOST = 10_000
+
+
+_PRODUCTS = 24
+_RULES_OUT = 1e-3
+# The least precise entries of the catalogue, multiplied together.
+_OF_A_FACTOR = Precision(1e-9, 1e-9)
 
 
 class _Fields(NamedTuple):
@@ -97,66 +111,9 @@ class Factors(tuple[Any, Any]):
     certificate: Certificate
 
 
-# Each real matrix up to this order is among the listed ones.
-_ALL_REAL_LISTED = 12
-_MOST = 10_000
-
-
-@cache
-def _factors(n: int, q: int | None) -> dict[str, np.ndarray]:
-    """Return the means of the powers of the Haagerup products for each factor of this order.
-
-    Names that are plainly products are left out, and with a ``q``, so are matrices that need other roots of unity.
-    """
-    general = {
-        name: order
-        for name, order in known.general_names(n).items()
-        if (name[0] == "F" and prime_power(n)) or (name[0] == "P" and n > _ALL_REAL_LISTED)
-    }
-    names = [name for name in known.listed("matrix", n) if len(known.factors(name)) == 1]
-    names = [name for name in names if name in general or name not in known.general_names(n)]
-    names += [name for name, order in general.items() if q is None or q % order == 0]
-    matrices = {name: known.matrix(name, n) for name in names}
-    return {
-        name: data.moments() * MOMENTS
-        for name, data in matrices.items()
-        if q is None or (data.phases.butson and q % data.phases.butson.q == 0)
-    }
-
-
-def _factorisations(n: int, least: int) -> Iterator[tuple[int, ...]]:
-    for size in (size for size in range(least, n + 1) if n % size == 0):
-        yield from [(n,)] if size == n else ((size, *rest) for rest in _factorisations(n // size, size))
-
-
-def _product_names(n: int, q: int | None, moments: np.ndarray, reach: float) -> list[str]:
-    """Return the products whose moments are within reach, nearest first, or very many of them.
-
-    The means are multiplicative, and none is above 1.
-    """
-
-    def extended(chosen: tuple[str, ...], sizes: tuple[int, ...], means: np.ndarray) -> Iterator[tuple[float, str]]:
-        if (means / MOMENTS < moments - reach).any():
-            return
-        if (done := len(chosen)) == len(sizes):
-            if (distance := np.abs(means / MOMENTS - moments).max()) <= reach:
-                yield round(distance, 12), "x".join(chosen)
-            return
-        for name, factor in _factors(sizes[done], q).items():
-            if not done or sizes[done] > sizes[done - 1] or name >= chosen[-1]:
-                yield from extended((*chosen, name), sizes, means * factor)
-
-    found = (extended((), sizes, np.ones(len(MOMENTS))) for sizes in _factorisations(n, 2) if len(sizes) > 1)
-    return [name for _, name in sorted(islice(chain.from_iterable(found), _MOST))]
-
-
-_PRODUCTS = 24
-_RULES_OUT = 1e-3
-# The least precise entries of the catalogue, multiplied together.
-_OF_A_FACTOR = Precision(1e-9, 1e-9)
-
-
 class Match(NamedTuple):
+    """A known matrix, or a family's member at ``parameters``, with the proof that the given one is equivalent to it."""
+
     name: str
     data: MatrixData
     certificate: Certificate
@@ -175,11 +132,13 @@ class Searched(NamedTuple):
 
 
 def searched(n: int) -> Searched:
+    """Return all that the catalogue has at order n."""
     singles = list(dict.fromkeys([*known.listed("matrix", n), *known.general_names(n)]))
     return Searched(singles, [f"BH({n},{q})" for m, q in classified.shipped() if m == n], known.listed("family", n))
 
 
 def classified_cell(data: MatrixData) -> literature.PublishedCount | None:
+    """Return the published BH(n, q) of least q that holds a matrix, if there is one."""
     phases = judged(data).phases
     cell = phases.butson and literature.least_cell(phases.n, phases.butson.q)
     is_proved = data.is_exact or data.guarantee
@@ -290,3 +249,51 @@ def family_matches(data: MatrixData) -> tuple[list[Match], list[str]]:
                 )
             undecided += [name] * (result.status == UNDECIDED)
     return _sorted(found), undecided
+
+
+@cache
+def _factors(n: int, q: int | None) -> dict[str, np.ndarray]:
+    """Return the means of the powers of the Haagerup products for each factor of this order.
+
+    Names that are plainly products are left out, and with a ``q``, so are matrices that need other roots of unity.
+    """
+    general = {
+        name: order
+        for name, order in known.general_names(n).items()
+        if (name[0] == "F" and prime_power(n)) or (name[0] == "P" and n > _ALL_REAL_LISTED)
+    }
+    names = [name for name in known.listed("matrix", n) if len(known.factors(name)) == 1]
+    names = [name for name in names if name in general or name not in known.general_names(n)]
+    names += [name for name, order in general.items() if q is None or q % order == 0]
+    matrices = {name: known.matrix(name, n) for name in names}
+    return {
+        name: data.moments() * MOMENTS
+        for name, data in matrices.items()
+        if q is None or (data.phases.butson and q % data.phases.butson.q == 0)
+    }
+
+
+def _factorisations(n: int, least: int) -> Iterator[tuple[int, ...]]:
+    for size in (size for size in range(least, n + 1) if n % size == 0):
+        yield from [(n,)] if size == n else ((size, *rest) for rest in _factorisations(n // size, size))
+
+
+def _product_names(n: int, q: int | None, moments: np.ndarray, reach: float) -> list[str]:
+    """Return the products whose moments are within reach, nearest first, or very many of them.
+
+    The means are multiplicative, and none is above 1.
+    """
+
+    def extended(chosen: tuple[str, ...], sizes: tuple[int, ...], means: np.ndarray) -> Iterator[tuple[float, str]]:
+        if (means / MOMENTS < moments - reach).any():
+            return
+        if (done := len(chosen)) == len(sizes):
+            if (distance := np.abs(means / MOMENTS - moments).max()) <= reach:
+                yield round(distance, 12), "x".join(chosen)
+            return
+        for name, factor in _factors(sizes[done], q).items():
+            if not done or sizes[done] > sizes[done - 1] or name >= chosen[-1]:
+                yield from extended((*chosen, name), sizes, means * factor)
+
+    found = (extended((), sizes, np.ones(len(MOMENTS))) for sizes in _factorisations(n, 2) if len(sizes) > 1)
+    return [name for _, name in sorted(islice(chain.from_iterable(found), _MOST))]

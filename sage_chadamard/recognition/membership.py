@@ -1,4 +1,9 @@
-"""Whether a matrix is equivalent to a member of a family."""
+"""Whether a matrix is equivalent to a member of a family. Read ``MembershipTest.membership`` first.
+
+Most families lie in a *hull*: one matrix with free phases in a fixed pattern. A matrix that fits the hull in no order
+of its rows and columns is not a member (``fits.py``). Each fit suggests parameters, and their member is built and
+compared with the matrix, so a Yes never rests on the fit. With no hull, parameters are guessed, and there is no No.
+"""
 
 from __future__ import annotations
 
@@ -37,71 +42,9 @@ from ..support.saving import saved
 from .fits import Candidate, fits
 from .relations import Relations, as_turns, values
 
-
-def spelled(parameters: Sequence[Any]) -> str:
-    """Return text that gives back the very same numbers."""
-    return ", ".join(map(_spelled, parameters))
-
-
-def _spelled(value: Any) -> str:
-    if isinstance(value, complex):
-        return f"{_spelled(value.real)}{'+-'[value.imag < 0]}{_spelled(abs(value.imag))}j"
-    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def shortened(parameters: Sequence[Any], tolerance: float) -> Iterator[tuple[Any, ...]]:
-    """Yield the parameters without the digits that are noise at this tolerance, boldest first, until none is lost."""
-    for slack in (tolerance / 50, tolerance / 5000):
-        short = tuple(_shortest(value, slack) for value in parameters)
-        if 1 in short:
-            yield tuple(0.0 if isinstance(value, float) and value == 1 else value for value in short)
-        if short == tuple(parameters):
-            return
-        yield short
-
-
-def _shortest(value: Any, slack: float) -> Any:
-    if isinstance(value, complex):
-        return complex(_shortest(value.real, slack), _shortest(value.imag, slack))
-    if not isinstance(value, float):
-        return value
-    roundings = (round(float(value), decimals) + 0.0 for decimals in range(18))
-    return next((short for short in roundings if abs(short - value) <= slack), value)
-
-
 _DRAWS, _STARTS = 200, 16
 # Moments are stationary at symmetric members, where they give the parameters to half the digits.
 _LOOSE = 2e-3
-
-
-def guesses(family: FamilyDefinition, candidate: Candidate) -> Iterator[Sequence[float]]:
-    """Match the Haagerup moments from the best random starts, and then the entries themselves."""
-    wanted, source = moments(candidate.unit), random.Random(0)
-
-    def member(point: np.ndarray) -> MatrixData:
-        return family.member(*point.tolist())
-
-    def error(point: np.ndarray) -> np.ndarray:
-        tick()
-        try:
-            return moments(member(point).phases.unit) - wanted
-        except ValueError:
-            return np.full(len(wanted), np.inf)
-
-    starts = [np.array(family.draw(source)) for _ in range(_DRAWS)]
-    target = Phases(candidate.unit, candidate.data.phases.precision, None).numerical_pivots(
-        _LOOSE + 4 * candidate.noise
-    )
-    for start in sorted(starts, key=lambda start: np.abs(error(start)).max())[:_STARTS]:
-        with np.errstate(invalid="ignore"), suppress(Unsettled, ValueError):
-            point = solved(error, start, accepted=1e-8 + 4 * candidate.noise)
-            if point is None or not (
-                found := transporter(member(point).phases.numerical_pivots(target.cheap.tolerance), target, list)
-            ):
-                continue
-            unit = candidate.unit[np.ix_(*as_pair(found.permutation))]
-            polished = solved(lambda point, unit=unit: misfit(member(point).phases.unit, unit), point, accepted=1)  # type: ignore[misc]
-            yield (point if polished is None else polished).tolist()
 
 
 MEMBER, NOT_A_MEMBER, UNDECIDED = "member", "not a member", "undecided"
@@ -365,3 +308,64 @@ class _Attempt:
                     exact.then("permuted", rows, columns), base, relations.relations, relations.coordinates
                 )
         return None, None
+
+
+def spelled(parameters: Sequence[Any]) -> str:
+    """Return text that gives back the very same numbers."""
+    return ", ".join(map(_spelled, parameters))
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, complex):
+        return f"{_spelled(value.real)}{'+-'[value.imag < 0]}{_spelled(abs(value.imag))}j"
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def shortened(parameters: Sequence[Any], tolerance: float) -> Iterator[tuple[Any, ...]]:
+    """Yield the parameters without the digits that are noise at this tolerance, boldest first, until none is lost."""
+    for slack in (tolerance / 50, tolerance / 5000):
+        short = tuple(_shortest(value, slack) for value in parameters)
+        if 1 in short:
+            yield tuple(0.0 if isinstance(value, float) and value == 1 else value for value in short)
+        if short == tuple(parameters):
+            return
+        yield short
+
+
+def _shortest(value: Any, slack: float) -> Any:
+    if isinstance(value, complex):
+        return complex(_shortest(value.real, slack), _shortest(value.imag, slack))
+    if not isinstance(value, float):
+        return value
+    roundings = (round(float(value), decimals) + 0.0 for decimals in range(18))
+    return next((short for short in roundings if abs(short - value) <= slack), value)
+
+
+def guesses(family: FamilyDefinition, candidate: Candidate) -> Iterator[Sequence[float]]:
+    """Match the Haagerup moments from the best random starts, and then the entries. Failing shows nothing."""
+    wanted, source = moments(candidate.unit), random.Random(0)
+
+    def member(point: np.ndarray) -> MatrixData:
+        return family.member(*point.tolist())
+
+    def error(point: np.ndarray) -> np.ndarray:
+        tick()
+        try:
+            return moments(member(point).phases.unit) - wanted
+        except ValueError:
+            return np.full(len(wanted), np.inf)
+
+    starts = [np.array(family.draw(source)) for _ in range(_DRAWS)]
+    target = Phases(candidate.unit, candidate.data.phases.precision, None).numerical_pivots(
+        _LOOSE + 4 * candidate.noise
+    )
+    for start in sorted(starts, key=lambda start: np.abs(error(start)).max())[:_STARTS]:
+        with np.errstate(invalid="ignore"), suppress(Unsettled, ValueError):
+            point = solved(error, start, accepted=1e-8 + 4 * candidate.noise)
+            if point is None or not (
+                found := transporter(member(point).phases.numerical_pivots(target.cheap.tolerance), target, list)
+            ):
+                continue
+            unit = candidate.unit[np.ix_(*as_pair(found.permutation))]
+            polished = solved(lambda point, unit=unit: misfit(member(point).phases.unit, unit), point, accepted=1)  # type: ignore[misc]
+            yield (point if polished is None else polished).tolist()

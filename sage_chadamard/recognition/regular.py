@@ -104,6 +104,7 @@ def _cycle(group: GroupData, n: int, time_limit: float) -> Permutation | None:
 
 
 def circulant_form(data: MatrixData, time_limit: float = math.inf) -> tuple[MatrixData, Certificate] | None:
+    """Return an equivalent circulant matrix with its certificate, or ``None`` if there is none."""
     data = judged(data)
     n = data.phases.n
     if (cycle := _cycle(routes.group(data)[0], n, time_limit)) is None:
@@ -201,6 +202,7 @@ class _Backtrack:
 
 
 def regular_generators(data: MatrixData, time_limit: float = math.inf) -> list[Permutation] | None:
+    """Return generators of automorphisms that are regular on the rows and the columns, or ``None`` if none are."""
     group, n = routes.group(data)[0], data.phases.n
     if not _is_transitive(group, n):
         return None
@@ -234,6 +236,7 @@ def _of_factors(data: MatrixData, time_limit: float) -> list[Permutation] | None
 
 
 def regular_subgroup(data: MatrixData, time_limit: float = math.inf) -> RegularSubgroup | None:
+    """Return the group of ``regular_generators`` as users get it, or ``None`` if the matrix is not cocyclic."""
     data = judged(data)
     if (generators := regular_generators(data, time_limit)) is None:
         return None

@@ -29,6 +29,7 @@ TURN = 1 << 64
 
 
 def as_turns(unit: np.ndarray) -> np.ndarray:
+    """Return the phases as unsigned integers, in units of 2^-64 turns."""
     return np.ascontiguousarray((np.angle(unit) / math.tau * 2.0**63).astype(np.int64).view(np.uint64) << np.uint64(1))
 
 
@@ -180,4 +181,5 @@ class Relations:
 
 
 def values(combinations: list[Combination], table: list[list[int]]) -> list[int]:
+    """Evaluate each combination of entries on a table of integers."""
     return [sum(weight * table[i][j] for (i, j), weight in combination.items()) for combination in combinations]

@@ -14,14 +14,7 @@ from ..support.saving import saved
 
 # More classes than this with one group order and one defect share a line.
 _LISTED = 4
-
-
-class Tally(NamedTuple):
-    n: int
-    seed: int
-    starts: int
-    converged: int
-    interrupted: bool
+_TOTALS = "n", "seed", "starts", "converged", "interrupted"
 
 
 class Line(NamedTuple):
@@ -95,11 +88,12 @@ class Findings(Classification):
         return self._summary() + (f"\n{aligned(self._cells())}" if self else "")
 
 
-def findings(classes: list[EquivalenceClass], errors: list[Exception], tally: Tally) -> Findings:
+def findings(classes: list[EquivalenceClass], **attributes: Any) -> Findings:
+    """Return the classes sorted and numbered as users get them, with the totals and the ``errors``."""
     result = Findings(sorted(classes, key=lambda found: (-found.order, -found.size)))
     for number, found in enumerate(result, 1):
         found.number = number
-    vars(result).update(tally._asdict(), errors=errors)
+    vars(result).update(attributes)
     return result
 
 
@@ -109,4 +103,4 @@ def report_fields(result: Findings) -> dict[str, Any]:
         {"classes": [found.number for found in classes], "order": classes[0].order, "defect": defect, "name": name}
         for classes, defect, name in result._lines
     ]
-    return {name: getattr(result, name) for name in Tally.__annotations__} | {"classes": len(result), "report": lines}
+    return {name: getattr(result, name) for name in _TOTALS} | {"classes": len(result), "report": lines}

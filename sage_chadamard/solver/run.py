@@ -33,7 +33,7 @@ from ..support.arguments import seconds, whole_number
 from ..support.errors import AmbiguousToleranceError
 from ..support.progress import Progress, tick
 from .ansatz import Ansatz, prescribed
-from .results import Findings, Tally, findings
+from .results import Findings, findings
 
 # The inner products that a correction works from are good only for a way much shorter than this.
 _SHORT_WAY = 1e-6
@@ -41,6 +41,8 @@ _BESIDE, _NEWTON_STEPS = 1e-4, 8
 
 
 class Solution(NamedTuple):
+    """Where the start of this ``number`` ended. It ``has_crept`` if it converged slowly, as near a singular point."""
+
     number: int
     ansatz: Ansatz
     entries: np.ndarray
@@ -94,7 +96,7 @@ def find_matrices(
     hits: Counter[int] = Counter()
     firsts: dict[int, ComplexHadamardMatrix] = {}
     errors: list[Exception] = []
-    tally = Tally(n, seed, 0, 0, interrupted=False)
+    made, converged, interrupted = 0, 0, False
     with WorkerPool(jobs, executor) as pool, opened_to_write(store, up_to) as classes:
         try:
             with Progress("searching", starts) as progress, closing(pool.paced_results(work, numbers)) as results:
@@ -104,20 +106,19 @@ def find_matrices(
                     hits.update(placed.values())
                     for place, number in placed.items():
                         firsts.setdefault(number, batch.items[place].payload)
-                    tally = tally._replace(
-                        starts=tally.starts + len(done), converged=tally.converged + len(batch.items)
-                    )
+                    made, converged = made + len(done), converged + len(batch.items)
                     progress.words = f"{len(hits)} classes so far,"
-                    progress.reach(tally.starts)
+                    progress.reach(made)
                     if monotonic() > deadline:
                         break
         except KeyboardInterrupt:
-            tally = tally._replace(interrupted=True)
+            interrupted = True
         found = [next(classes.classes(False, number)) for number in hits]
     for own in found:
         own.size = hits[own.number]
     # A class that the store had before is represented there by a matrix that need not have the symmetry.
-    return findings([own if store is None else represented(own, firsts[own.number]) for own in found], errors, tally)
+    found = [own if store is None else represented(own, firsts[own.number]) for own in found]
+    return findings(found, n=n, seed=seed, starts=made, converged=converged, interrupted=interrupted, errors=errors)
 
 
 def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[Solution]:

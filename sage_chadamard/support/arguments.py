@@ -1,4 +1,4 @@
-"""The limit on the order of a matrix, and checks of plain arguments."""
+"""Checks of users' plain arguments, which also turn Sage's numbers into Python's, and the limit on the order."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ MAX_ORDER = 4096
 
 
 def check_order(n: int, max_order: int) -> None:
+    """Raise ``LimitError`` if an order is above the user's limit."""
     if n > max_order:
         order = n if n.bit_length() < 64 else f"2^{n.bit_length() - 1} or more"
         raise LimitError(
@@ -31,6 +32,7 @@ def whole_number(value: Any, name: str, least: float = 1) -> int:
 
 
 def positive_real(value: Any, name: str, below: float = math.inf) -> float:
+    """Return a float for a Python, numpy or Sage number, which must be above 0 and below the bound."""
     try:
         number = float(value)
     except (TypeError, ValueError):

@@ -25,20 +25,24 @@ def strength(tolerance: float | None, distance: float | None = None, certain: st
 
 
 def latex_escape(text: str) -> str:
+    """Return text on one line, with LaTeX's special characters escaped."""
     return re.sub(r"[\\^~{}$&#%_]", lambda match: _ESCAPES.get(match[0], "\\" + match[0]), " ".join(text.split()))
 
 
 def latex_text(text: str) -> str:
+    """Return text that may stand inside a formula."""
     return rf"\text{{{latex_escape(text)}}}"
 
 
 def latex_rows(rows: Iterable[Iterable[str]]) -> str:
+    """Typeset a square matrix whose entries are LaTeX already."""
     cells = [list(row) for row in rows]
     body = " \\\\\n".join(" & ".join(row) for row in cells)
     return f"\\left(\\begin{{array}}{{{'c' * len(cells)}}}\n{body}\n\\end{{array}}\\right)"
 
 
 def latex_number(z: complex, digits: int = 4) -> str:
+    """Typeset a complex number, rounded to so many decimals."""
     real, imaginary = round(z.real, digits) + 0.0, round(z.imag, digits) + 0.0
     unit = {1.0: "i", -1.0: "-i"}.get(imaginary, f"{imaginary:.{digits}g}i")
     if not imaginary:
@@ -47,22 +51,26 @@ def latex_number(z: complex, digits: int = 4) -> str:
 
 
 def latex_array(array: np.ndarray) -> str:
+    """Typeset a matrix of complex numbers, or only name its size if it is large."""
     if len(array) > LARGEST_DISPLAYED:
         return latex_text(f"a {len(array)} x {len(array)} matrix")
     return latex_rows([latex_number(z) for z in row] for row in array.tolist())
 
 
 def latex_root(k: int, q: int) -> str:
+    """Typeset the k-th power of exp(2 pi i / q)."""
     if 4 * k % q == 0:
         return ("1", "i", "-1", "-i")[4 * k // q]
     return rf"\zeta_{{{q}}}" + (f"^{{{k}}}" if k > 1 else "")
 
 
 def latex_roots(exponents: np.ndarray, q: int) -> str:
+    """Typeset a matrix of q-th roots of unity from its exponents."""
     return latex_rows([latex_root(k, q) for k in row] for row in exponents.tolist())
 
 
 def html_structure(description: str) -> str:
+    """Return the description of a group as HTML, with its indices raised and lowered."""
     if " " in description:
         return html.escape(description)
     text = re.sub(r"\^(\d+)", r"<sup>\1</sup>", html.escape(description, quote=False).replace("x", " × "))
@@ -70,6 +78,7 @@ def html_structure(description: str) -> str:
 
 
 def latex_structure(description: str) -> str:
+    """Typeset the description of a group."""
     if " " in description:
         return latex_text(description)
     text = re.sub(r"\^(\d+)", r"^{\1}", description.replace("x", r" \times "))
@@ -79,11 +88,14 @@ def latex_structure(description: str) -> str:
 
 
 def aligned(lines: Sequence[Sequence[str]]) -> str:
+    """Return a table as plain text, in columns that are aligned on the left."""
     widths = [max(map(len, column)) for column in zip(*lines)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
 def html_table(lines: Sequence[Sequence[str]], structure_column: int | None = None) -> str:
+    """Return a table as HTML. Its first line is the heading, and one column may hold descriptions of groups."""
+
     def row(tag: str, line: Sequence[str]) -> str:
         cells = (html_structure(cell) if k == structure_column else html.escape(cell) for k, cell in enumerate(line))
         return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
