@@ -16,7 +16,7 @@ from .definitions.rational import Rational
 from .equivalence.automorphisms import Automorphisms
 from .exact.functions import monomial_matrix
 from .exact.main_thread import Sealed
-from .exact.runtime import is_sage_object
+from .exact.runtime import is_sage_matrix
 from .matrix import ComplexHadamardMatrix, of_data
 from .model.matrix_data import MatrixData, data_of
 from .plotting import family_figure
@@ -124,7 +124,7 @@ class HadamardFamily:
             >>> HadamardFamily.from_matrix(M, relations=[a + b]).generic_automorphisms()
             Generic automorphism group of order 16 (proved)
         """
-        if not (is_sage_object(matrix) and hasattr(matrix, "nrows") and matrix.nrows() == matrix.ncols() > 0):
+        if not (is_sage_matrix(matrix) and matrix.nrows() == matrix.ncols() > 0):
             raise ValueError("from_matrix needs a square Sage matrix")
         family = of_definition(cls, Rational(Sealed((matrix.__copy__(), list(relations)))), name)
         family.random_member(seed=0)

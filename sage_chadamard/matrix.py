@@ -23,7 +23,7 @@ from .exact.units import Undecided
 from .groups.permutations import sage_group
 from .groups.session import gap_object, in_interface
 from .invariants.counting import MAX_COST
-from .model import builders
+from .model import builders, inputs
 from .model.accuracy import examined, judged
 from .model.evidence import Count, Values, resting_on
 from .model.gap_matrix import gap_matrix
@@ -75,7 +75,7 @@ class ComplexHadamardMatrix(MatrixBase):
         if isinstance(entries, ComplexHadamardMatrix) and tolerance is None:
             vars(self).update(vars(entries))
         else:
-            self._data = builders.of_entries(entries, tolerance, max_order)
+            self._data = inputs.of_entries(entries, tolerance, max_order)
 
     @staticmethod
     def _of_data(data: MatrixData) -> ComplexHadamardMatrix:
@@ -122,7 +122,7 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> ComplexHadamardMatrix.from_phases([[0, 0], [90, 270]], unit="degrees").is_exact()
             True
         """
-        return wrapped(cls, builders.of_phases(rows, unit, tolerance, max_order))
+        return wrapped(cls, inputs.of_phases(rows, unit, tolerance, max_order))
 
     @property
     def n(self) -> int:

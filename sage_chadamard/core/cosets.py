@@ -63,9 +63,7 @@ class Cosets:
 
     def entries_up_to_conjugacy(self) -> Iterator[Entry]:
         """Yield one entry of each orbit of the stabiliser."""
-        suborbits = Orbits(self._n)
-        for generator in self._group.generators[: self._group.stabiliser_generators]:
-            suborbits.add(generator)
+        suborbits = Orbits(self._n, self._group.generators[: self._group.stabiliser_generators])
         return (entry for entry in self.entries if suborbits.visit(entry[0], entry[1] - self._n))
 
     def transversal(self, entry: Entry) -> np.ndarray:

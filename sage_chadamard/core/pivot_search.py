@@ -166,10 +166,7 @@ def _search(
     if progress is None and n > _QUICK_ORDER:
         with Progress("searching", n) as progress:
             return _search(pivots, canonical, stop_at_tie, known, progress)
-    orbits = Orbits(n)
-    generators = [*known]
-    for generator in known:
-        orbits.add(generator)
+    orbits, generators = Orbits(n, known), [*known]
     reference: Reference | None = None
     key = deviation = 0.0
     rows: Iterable[int] = sorted(range(n), key=pivots.least_key) if canonical and n <= SMALL_ORDER else range(n)
@@ -219,9 +216,7 @@ def _found(
 
 def _untied_labelling(pivots: Pivots, group: list[Permutation]) -> Permutation | None:
     """Return the labelling of the least pivot, unless another orbit of the whole group ties with it."""
-    orbits = Orbits(pivots.n)
-    for generator in group:
-        orbits.add(generator)
+    orbits = Orbits(pivots.n, group)
     rows = [row for row in range(pivots.n) if orbits.visit_row(row)]
     key = min(map(pivots.least_key, rows))
     least, tied = None, False

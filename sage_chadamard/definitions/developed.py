@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model import builders
+from ..model import builders, inputs
 from ..model.matrix_data import MatrixData
 from ..support.arguments import check_order, whole_number
 from ..support.errors import NotHadamardError
@@ -129,7 +129,7 @@ def developed(
     try:
         whole = _bordered(core, k, q) if border else core
         if q is None:
-            return builders.of_entries(whole.tolist(), tolerance, max_order)
+            return inputs.of_entries(whole.tolist(), tolerance, max_order)
         return builders.of_exponents(whole, q, max_order)
     except NotHadamardError:
         for least in (_NEGLIGIBLE * m, 1e-12 * m):

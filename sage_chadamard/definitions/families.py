@@ -20,7 +20,7 @@ from ..exact import proofs
 from ..exact.intake import as_fraction
 from ..exact.patterns import is_invariant
 from ..exact.units import Undecided
-from ..model import builders
+from ..model import builders, inputs
 from ..model.matrix_data import MatrixData
 from ..numerics import distance
 from ..support.errors import NotHadamardError
@@ -116,7 +116,7 @@ def drawn(attempt: Callable[[], T], title: str) -> T:
 
 
 def of_doubles(entries: np.ndarray) -> MatrixData:
-    return builders.of_entries(entries, None, len(entries))
+    return inputs.of_entries(entries, None, len(entries))
 
 
 def solved(

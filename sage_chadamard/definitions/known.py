@@ -6,7 +6,7 @@ import re
 from difflib import get_close_matches
 from functools import cache, reduce
 
-from ..model import builders
+from ..model import builders, inputs
 from ..model.matrix_data import MatrixData
 from ..support.arguments import MAX_ORDER, check_order
 from . import affine, classical, implicit, named, nonaffine, stored
@@ -93,7 +93,7 @@ def _built(name: str, max_order: int) -> MatrixData:
     check_order({"I": size + 1, "II": 2 * size + 2}.get(match[3], size), max_order)
     if match[3]:
         signs = classical.paley_one_signs if match[3] == "I" else classical.paley_two_signs
-        return builders.of_entries(signs(size), None, max_order)
+        return inputs.of_entries(signs(size), None, max_order)
     sizes = [size] if match[1] == "F" else classical.walsh_sizes(size)
     return builders.of_exponents(*classical.fourier_exponents(*sizes), max_order)
 

@@ -50,10 +50,7 @@ def _denoised(data: MatrixData) -> tuple[np.ndarray, Precision]:
 def entry_orbits(data: MatrixData, generators: list[list[int]]) -> np.ndarray:
     """Return, at each entry, the row-major position of the first entry of its orbit."""
     n = data.phases.n
-    orbits = Orbits(n)
-    for generator in generators:
-        orbits.add(generator)
-    return np.array(orbits.least_entries()).reshape(n, n)
+    return np.array(Orbits(n, generators).least_entries()).reshape(n, n)
 
 
 def haagerup_multiset(data: MatrixData, max_cost: int) -> Values:

@@ -66,6 +66,11 @@ def is_sage_object(value: Any) -> bool:
     return type(value).__module__.startswith("sage.")
 
 
+def is_sage_matrix(value: Any) -> bool:
+    """Say whether a value is a Sage matrix, without importing Sage."""
+    return is_sage_object(value) and hasattr(value, "nrows")
+
+
 def sage_matrix(ring: Any, rows: list[list[Any]]) -> Any:
     """Return a Sage matrix over a ring. Sage must have been started."""
     from sage.matrix.constructor import matrix

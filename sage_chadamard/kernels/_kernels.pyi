@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Iterable, Sized
 from typing import Any
 
 import numpy as np
@@ -124,7 +124,7 @@ class PhaseTable(Table):
     def precedes(self, row: int, column: int, other: Dephased) -> bool: ...
 
 class Orbits:
-    def __init__(self, n: int) -> None: ...
+    def __init__(self, n: int, generators: Iterable[list[int]] = ()) -> None: ...
     def add(self, permutation: list[int]) -> None: ...
     def visit(self, row: int, column: int) -> bool:
         """Mark the entry's orbit, and return whether it was unmarked."""

@@ -6,7 +6,7 @@ cdef class Orbits:
     cdef int *image
     cdef char *visited
 
-    def __cinit__(self, Py_ssize_t n):
+    def __cinit__(self, Py_ssize_t n, generators=()):
         cdef int k
         self.n, self.count = n, n * n + n
         self.parent = <int *>zeros(n * n + 3 * n, sizeof(int))
@@ -14,6 +14,8 @@ cdef class Orbits:
         self.visited = <char *>zeros(n * n + n, 1)
         for k in range(n * n + n):
             self.parent[k] = k
+        for generator in generators:
+            self.add(generator)
 
     def __dealloc__(self):
         PyMem_Free(self.parent)

@@ -1,4 +1,4 @@
-"""From every kind of input to a matrix, in one pass: ``inputs`` recognises it, and here it is validated and built."""
+"""Building the data of a matrix from an array, exponents, exact entries or blocks, and validating it."""
 
 from __future__ import annotations
 
@@ -11,55 +11,38 @@ import numpy as np
 
 from ..core import butson, validation
 from ..core.phases import Phases
-from ..core.precision import ROUNDED_EXACT, checked_tolerance
+from ..core.precision import ROUNDED_EXACT
 from ..exact import intake
-from ..exact.main_thread import Sealed, on_main_thread
+from ..exact.main_thread import Sealed
 from ..exact.proofs import with_entries
 from ..exact.recipes import Exact
+from ..exact.runtime import is_sage_matrix
 from ..exact.units import Undecided
-from ..support.arguments import whole_number
-from . import inputs
+from ..support.arguments import check_order, whole_number
 from .matrix_data import MatrixData
 
 
-def of_entries(entries: Any, tolerance: Any, max_order: int) -> MatrixData:
-    if type(entries) is np.ndarray and entries.dtype.kind != "O":
-        return _of_doubles(validation.square_array(entries, max_order), checked_tolerance(tolerance))
-    tolerance, square = checked_tolerance(tolerance), inputs.shaped(entries, max_order)
-    if inputs.holds_sage(square):
-        return _of_sage_numbers(Sealed(square), None, tolerance, max_order)
-    return _built(inputs.entries(square, max_order), tolerance)
-
-
-def of_phases(rows: Any, unit: str, tolerance: Any, max_order: int) -> MatrixData:
-    if unit not in validation.RADIANS_PER_UNIT:
-        raise ValueError(f"unit must be 'turns', 'radians' or 'degrees', not {unit!r}")
-    tolerance, square = checked_tolerance(tolerance), inputs.shaped(rows, max_order)
-    if inputs.holds_sage(square):
-        return _of_sage_numbers(Sealed(square), unit, tolerance, max_order)
-    return _built(inputs.phases(square, unit, tolerance is None), tolerance)
-
-
 def of_exponents(rows: Any, q: Any, max_order: int) -> MatrixData:
-    return _of_roots(*inputs.exponents(rows, whole_number(q, "q"), max_order))
+    """Validate a table of integer exponents of exp(2 pi i / q), which may be a Sage matrix."""
+    q = whole_number(q, "q")
+    if is_sage_matrix(rows):
+        check_order(rows.nrows(), max_order)
+        rows = [list(row) for row in rows]
+    return _of_roots(validation.square_array(rows, max_order), q)
 
 
-@on_main_thread
-def _of_sage_numbers(sealed: Sealed, unit: str | None, tolerance: float | None, max_order: int) -> MatrixData:
-    square = sealed.opened()
-    given = inputs.entries(square, max_order) if unit is None else inputs.phases(square, unit, tolerance is None)
-    return _built(given, tolerance)
+def of_turns(fractions: np.ndarray) -> MatrixData:
+    """Validate an array of phases that are fractions of a turn."""
+    return _of_roots(*_over_one_denominator(fractions))
 
 
-def _built(given: inputs.Input, tolerance: float | None) -> MatrixData:
-    if isinstance(given, inputs.Doubles):
-        return _of_doubles(given.entries, tolerance)
-    if isinstance(given, inputs.Angles):
-        return MatrixData(validation.angle_phases(*given, tolerance))
-    return _of_roots(*given) if isinstance(given, inputs.Exponents) else _of_sage(given.matrix, tolerance)
+def _over_one_denominator(fractions: np.ndarray) -> tuple[np.ndarray, int]:
+    q = math.lcm(*(angle.denominator for angle in fractions.flat))
+    return fractions * q, q
 
 
-def _of_doubles(array: np.ndarray, tolerance: float | None) -> MatrixData:
+def of_array(array: np.ndarray, tolerance: float | None) -> MatrixData:
+    """Validate a square array of numbers. It is exact if each is 1, i, -1 or -i."""
     phases, on_axes = validation.complex_phases(array, tolerance)
     # Numbers finer than doubles may only have been rounded onto the axes.
     if on_axes and (array.dtype in (int, complex, float) or (array == array.astype(complex)).all()):
@@ -86,10 +69,12 @@ def of_reduced_exponents(exponents: np.ndarray, q: int) -> MatrixData:
 
 
 def of_checked_exponents(exponents: np.ndarray, q: int) -> MatrixData:
+    """Return the matrix of reduced exponents that are known to be Hadamard, with no check."""
     return MatrixData(Phases.of_exponents(exponents, q), Exact("exponents", (exponents, q)))
 
 
-def _of_sage(matrix: Any, tolerance: float | None) -> MatrixData:
+def of_sage_matrix(matrix: Any, tolerance: float | None) -> MatrixData:
+    """Validate a Sage matrix, and keep its exact entries if it has any."""
     doubles = intake.doubles(matrix)
     phases, _ = validation.complex_phases(doubles, tolerance)
     # A tolerance that doubles can honour says that the entries, exact or not, stand for measured ones.
@@ -135,7 +120,7 @@ def block_product(outer: MatrixData, blocks: Sequence[MatrixData], twists: np.nd
     fractions = [intake.as_fraction(angle) for angle in twists.ravel().tolist()]
     exact = [found for data in (outer, *blocks) if (found := data.provable())]
     if None not in fractions and len(exact) > len(blocks):
-        exponents, q = inputs.turns(np.reshape(np.array(fractions), (*twists.shape, 1)))
+        exponents, q = _over_one_denominator(np.reshape(np.array(fractions), (*twists.shape, 1)))
         columns = (Exact("exponents", (column, q)) for column in np.asarray(np.frompyfunc(int, 1, 1)(exponents)))
         with suppress(Undecided):
             return of_exact(exact[0].then("blocks", *(block.then("times", c) for block, c in zip(exact[1:], columns))))
