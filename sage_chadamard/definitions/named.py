@@ -13,7 +13,8 @@ from ..core.phases import Phases
 from ..core.precision import ROUNDED_EXACT
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..exact.recipes import Exact
-from ..model.builders import of_entries, of_exponents
+from ..model.builders import of_exponents
+from ..model.inputs import of_entries
 from ..model.matrix_data import MatrixData
 from . import affine, nonaffine
 from .classical import border, by_sign, circ, exponent_table, legendre, paley_one_signs, rook_signs
