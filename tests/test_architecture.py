@@ -1,5 +1,9 @@
+"""The rules of docs/architecture.md, checked on the source. Imports inside functions count like any others."""
+
 import ast
+import graphlib
 import inspect
+from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -8,49 +12,97 @@ import pytest
 import sage_chadamard
 
 PACKAGE = Path(sage_chadamard.__file__).parent
-LAYERS = [
-    {"_errors", "_version", "_display", "_saving"},
-    {"core"},
-    {"invariants"},
-    {"exact", "groups"},
-    {"answers"},
-    {"definitions"},
-    {"rigour"},
-    {"recognition"},
-    {"_pictures"},
-    {"matrix"},
-    {"formats"},
-    {"catalogue"},
-    {"classify"},
-    {"discovery"},
-    {"cli", "_retired"},
-    {"__init__", "__main__"},
+MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in sorted(PACKAGE.rglob("*.py"))}
+
+# Imports point down this table, and leftwards in a row.
+TIERS = [
+    ["cli", "_legacy", "__init__", "__main__"],
+    ["classification", "enumeration", "solver"],
+    ["matrix", "family", "catalogue", "formats"],
+    ["equivalence", "definitions", "certification", "deformation", "recognition", "plotting"],
+    ["model"],
+    ["core", "numerics", "invariants", "exact", "groups"],
+    ["kernels", "support"],
 ]
-ONLY_IMPORTERS = {"pynauty": {"core"}, "sage": {"exact", "groups"}, "gappy": {"groups"}}
+RANK = {name: rank for rank, name in enumerate(name for tier in reversed(TIERS) for name in tier)}
+# A matrix returns the families through it, and every saved object names a function of the top module.
+UPWARD = {("matrix", "family"), ("support.saving", "__init__")}
+ONLY_IMPORTERS = {"pynauty": {"core"}, "sage": {"exact", "groups"}, "gappy": {"groups"}, "tqdm": {"support"}}
 
 
-def layer(name):
-    return next(k for k, names in enumerate(LAYERS) if name in names)
+@cache
+def tree(module):
+    return ast.parse(MODULES[module].read_text(encoding="utf-8"))
 
 
-def imports(path):
-    package = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def run_nodes(node):
+    """Walk the code that runs, which leaves out what only the type checker reads."""
+    yield node
+    if not (isinstance(node, ast.If) and getattr(node.test, "id", None) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from run_nodes(child)
+
+
+def imports(module, walk=run_nodes):
+    """Yield the full name of all that a module imports."""
+    package = ".".join(["sage_chadamard", *module.split(".")[:-1]])
+    for node in walk(tree(module)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
+            source = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{source}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("path", sorted(PACKAGE.rglob("*.py")), ids=lambda path: str(path.relative_to(PACKAGE)))
-def test_imports_point_down(path):
-    own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-    for name in imports(path):
-        top, *rest = name.split(".")
-        assert own in ONLY_IMPORTERS.get(top, {own})
+def own_imports(module):
+    """Yield each module of the package that a module imports, with the name that it takes from it, if any."""
+    for name in imports(module):
+        top, *parts = name.split(".")
         if top == "sage_chadamard":
-            assert layer(rest[0]) <= layer(own), name
+            whole, parent = ".".join(parts), ".".join(parts[:-1])
+            if whole in MODULES or f"{whole}.__init__" in MODULES:
+                yield whole if whole in MODULES else f"{whole}.__init__", None
+            else:
+                yield parent if parent in MODULES else ".".join([*parts[:1][: len(parts) - 1], "__init__"]), parts[-1]
+
+
+def package_of(module):
+    return module.partition(".")[0]
+
+
+def test_imports_point_down():
+    upward = {
+        (module, other)
+        for module in MODULES
+        for other, _ in own_imports(module)
+        if RANK[package_of(other)] > RANK[package_of(module)]
+    }
+    assert upward == UPWARD
+
+
+def test_imports_form_no_circle():
+    graph = {module: {other for other, _ in own_imports(module) if (module, other) not in UPWARD} for module in MODULES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_each_library_has_its_one_place():
+    for module in MODULES:
+        for name in imports(module, ast.walk):
+            assert package_of(module) in ONLY_IMPORTERS.get(package_of(name), {package_of(module)}), (module, name)
+
+
+def test_the_verifier_shares_no_code():
+    assert not list(own_imports("certification.verifier"))
+
+
+def test_what_is_imported_is_documented():
+    assert [module for module in MODULES if module.endswith("__init__") and not ast.get_docstring(tree(module))] == []
+    assert [
+        (module, node.name)
+        for module in MODULES
+        for node in tree(module).body
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and node.name[0] != "_" and not ast.get_docstring(node)
+    ] == []
 
 
 def test_public_names_are_documented():
@@ -61,13 +113,17 @@ def test_public_names_are_documented():
             assert attribute.startswith("_") or value is None or value.__doc__ or value.__func__.__doc__, attribute
 
 
-@pytest.mark.parametrize("path", sorted(PACKAGE.rglob("*.py")), ids=lambda path: str(path.relative_to(PACKAGE)))
-def test_no_module_reaches_into_another(path):
-    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+@pytest.mark.parametrize("module", MODULES)
+def test_no_module_reaches_into_another(module):
+    nodes = list(ast.walk(tree(module)))
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
     own |= {node.target.id for node in nodes if isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name)}
     own |= {node.attr for node in attributes if getattr(node.value, "id", None) in ("self", "cls")}
-    # Those of named tuples, of os and of Sage, and the function that pickles name.
-    own |= {"_replace", "_make", "_asdict", "_exit", "_n", "_restored"}
+    # Those of named tuples, of os and of Sage.
+    own |= {"_replace", "_make", "_asdict", "_exit", "_n"}
     assert {node.attr for node in attributes if node.attr[0] == "_" != node.attr[-1]} <= own
+    private = {
+        name for other, name in own_imports(module) if name and name[0] == "_" and package_of(other) != "kernels"
+    }
+    assert private <= {"_restored"}

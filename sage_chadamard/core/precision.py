@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..numerics.singular_newton import LARGEST_ORDER
 from ..support.arguments import positive_real
 from ..support.saving import saved
 
 AT_ANY_PIVOT = 4
 """Matrices that are within t differ by at most so many times t, wherever they are dephased."""
+
+LARGEST_ORDER = 32
+"""Up to this order the distance to a singular point is measured. Each step is an SVD with n^2 columns."""
 
 # A comparison of two dephased entries involves eight entries of the matrix.
 _ENTRIES_COMPARED = 8

@@ -17,10 +17,10 @@ from ..core.dephasing import dephase
 from ..core.graph import Permutation
 from ..core.phases import Phases
 from ..core.pivot_search import GroupData, Unsettled, search
-from ..core.precision import AT_ANY_PIVOT, SETTLED, UNEXPLAINED, Precision
+from ..core.precision import AT_ANY_PIVOT, LARGEST_ORDER, SETTLED, UNEXPLAINED, Precision
 from ..numerics import newton
 from ..numerics.distance import best_pivot, difference, random_error
-from ..numerics.singular_newton import LARGEST_ORDER, correction
+from ..numerics.singular_newton import correction
 from .evidence import Evidence
 from .matrix_data import MatrixData, Neighbour
 

@@ -10,9 +10,6 @@ import numpy as np
 
 from ..support.progress import tick
 
-LARGEST_ORDER = 32
-"""Each step is a singular value decomposition with n^2 columns."""
-
 _STEPS = 150
 _FARTHEST = 0.1
 _PIECE = 2.0**20

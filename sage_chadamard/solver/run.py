@@ -23,7 +23,7 @@ from ..classification.store import opened_to_write
 from ..classification.workers import WorkerPool
 from ..core.phases import Phases
 from ..core.pivot_search import Unsettled, search
-from ..core.precision import ROUNDED_EXACT
+from ..core.precision import LARGEST_ORDER, ROUNDED_EXACT
 from ..equivalence.canonical import Keys
 from ..equivalence.notions import check_notion
 from ..formats.records import Options
@@ -141,7 +141,7 @@ def _polished(solution: Solution) -> np.ndarray:
     Where families cross, such a run ends on one of them, just beside the more symmetric matrix that drew it.
     """
     _, ansatz, entries, _ = solution
-    if len(entries) > singular_newton.LARGEST_ORDER:
+    if len(entries) > LARGEST_ORDER:
         return entries
     with suppress(Unsettled):
         group = search(Phases(entries, ROUNDED_EXACT, None).numerical_pivots(_BESIDE))
