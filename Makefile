@@ -7,8 +7,11 @@ BIN := $(abspath $(VENV))/bin
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/kernels/*.,pyx pxi h) \
     $(addprefix sage_chadamard/kernels/*/*.,pyx hpp))
 PIP := -m pip --disable-pip-version-check --quiet
+# Run from the folder that holds an installed copy, whose docstrings are tested too.
+TEST_INSTALLED = -m pytest -c $(abspath pyproject.toml) -n auto --maxprocesses 4 --dist worksteal $(TEST_OPTIONS) \
+    $(abspath tests) sage_chadamard
 
-.PHONY: table test lint notebook benchmark test-gappy test-sage clean
+.PHONY: table test lint notebook benchmark test-gappy test-sage test-oldest test-plain clean
 
 table: $(VENV)/has-passagemath
 	$(BIN)/chadamard table 1
@@ -50,21 +53,44 @@ test-gappy: .venv-gappy/ready
 	.venv-gappy/bin/python -m pytest tests/test_groups.py tests/test_gap_package.py tests/test_search.py tests/test_cli.py
 
 # The package goes into a folder of its own, built by Sage's Python against Sage's numpy.
+# Debian's Sage needs the environment that "sage -python" sets, and conda-forge's has no such option.
 SAGE_SITE := $(abspath .venv-sage)/site
+SAGE_EXECUTABLE = $(shell $(SAGE) -c 'import sys; print(sys.executable)')
+SAGE_PYTHON = $(shell $(SAGE) -python -c pass >/dev/null 2>&1 && echo $(SAGE) -python || echo $(SAGE_EXECUTABLE))
 test-sage:
 	$(SAGE) --version
 	$(PYTHON) -m venv .venv-sage
 	.venv-sage/bin/python $(PIP) install 'pip>=23.1'
 	rm -rf $(SAGE_SITE) build
-	python=$$($(SAGE) -python -c 'import sys; print(sys.executable)') && \
-	    .venv-sage/bin/python $(PIP) --python "$$python" install --target $(SAGE_SITE) pynauty click tqdm pytest && \
-	    .venv-sage/bin/python $(PIP) --python "$$python" install --target $(SAGE_SITE) --no-deps .
+	.venv-sage/bin/python $(PIP) --python $(SAGE_EXECUTABLE) install --target $(SAGE_SITE) pynauty click tqdm pytest pytest-xdist
+	.venv-sage/bin/python $(PIP) --python $(SAGE_EXECUTABLE) install --target $(SAGE_SITE) --no-deps .
 	mkdir -p .venv-sage/kernels/sagemath
-	echo '{"argv": ["$(SAGE)", "-python", "-m", "sage.repl.ipython_kernel", "-f", "{connection_file}"],' \
+	echo '{"argv": [$(foreach word,$(SAGE_PYTHON),"$(word)",) "-m", "sage.repl.ipython_kernel", "-f", "{connection_file}"],' \
 	    '"display_name": "SageMath", "language": "sage"}' > .venv-sage/kernels/sagemath/kernel.json
 	cd $(SAGE_SITE) && PYTHONPATH=$(SAGE_SITE) PYTHONDONTWRITEBYTECODE=1 JUPYTER_PATH=$(abspath .venv-sage) \
-	    $(SAGE) -python -m pytest -c $(abspath pyproject.toml) $(TEST_OPTIONS) $(abspath tests) sage_chadamard
+	    OPENBLAS_NUM_THREADS=1 $(SAGE_PYTHON) $(TEST_INSTALLED)
+
+# Each ">=" of pyproject.toml is taken as "==". Only the tests need click 8.2, so the command is tried on 8.1 first.
+OLDEST_PYTHON ?= python3.10
+OLDEST := .venv-oldest/bin/python
+test-oldest:
+	rm -rf .venv-oldest build
+	$(OLDEST_PYTHON) -m venv .venv-oldest
+	grep -oE '"[A-Za-z-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-oldest/lowest.txt
+	grep -v 'click==8.2' .venv-oldest/lowest.txt > .venv-oldest/to-run.txt
+	grep -v 'click==8.1' .venv-oldest/lowest.txt > .venv-oldest/to-test.txt
+	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-run.txt setuptools Cython
+	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-run.txt --no-build-isolation .
+	.venv-oldest/bin/chadamard aut S6 --no-structure
+	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-test.txt --no-build-isolation '.[notebook,dask,test]'
+	cd .venv-oldest/lib/python*/site-packages && OPENBLAS_NUM_THREADS=1 $(abspath $(OLDEST)) $(TEST_INSTALLED)
+
+test-plain:
+	rm -rf .venv-plain
+	$(PYTHON) -m venv .venv-plain
+	.venv-plain/bin/python $(PIP) install . pytest pytest-xdist
+	cd .venv-plain/lib/python*/site-packages && OPENBLAS_NUM_THREADS=1 $(abspath .venv-plain)/bin/python $(TEST_INSTALLED)
 
 clean:
-	rm -rf .venv .venv-gappy .venv-sage build dist *.egg-info sage_chadamard/kernels/*.so sage_chadamard/kernels/_kernels.c \
+	rm -rf .venv .venv-* build dist *.egg-info sage_chadamard/kernels/*.so sage_chadamard/kernels/_kernels.c \
 	    sage_chadamard/kernels/*/_*.cpp

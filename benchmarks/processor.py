@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import os
 
-from sage_chadamard.kernels import _kernels
+try:
+    from sage_chadamard.kernels import _kernels
+except ImportError:  # release.py runs this file on earlier releases too
+    from sage_chadamard.core import _kernels  # type: ignore[attr-defined, no-redef]
 
 INSTRUCTIONS = ("portable", "popcnt", "avx2", "avx512")
 
