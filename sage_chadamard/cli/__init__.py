@@ -14,12 +14,12 @@ from . import (
     catalogue,
     certification,
     classification,
-    discovery,
     equivalence,
     families,
     files,
     identification,
     invariants,
+    searches,
 )
 from .common import USER_ERRORS, complain, note, noting_warnings, verbose_option
 
@@ -70,7 +70,7 @@ for _module in (
     invariants,
     catalogue,
     classification,
-    discovery,
+    searches,
     files,
 ):
     for _command in _module.COMMANDS:
