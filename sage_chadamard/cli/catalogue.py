@@ -13,10 +13,10 @@ from ..definitions.classified import NUMBERING
 from ..definitions.literature import table_names
 from ..support.display import aligned
 from ..support.progress import Progress
-from .common import json_option, say, say_json
+from .common import json_option, main, say, say_json
 
 
-@click.command()
+@main.command()
 @click.argument("number", type=click.Choice(["1", "2"]))
 @click.option("--prove", is_flag=True, help="Prove every row of Table 1 in exact arithmetic. Table 2 always is.")
 @click.option("--latex", is_flag=True, help="Print a LaTeX tabular.")
@@ -39,7 +39,7 @@ def table(number: str, prove: bool, latex: bool, as_json: bool) -> None:
     raise click.exceptions.Exit(0 if result.matches_paper else 1)
 
 
-@click.command("list")
+@main.command("list")
 @json_option
 def list_names(as_json: bool) -> None:
     """List the catalogue's matrices, families and complete lists of classes."""
@@ -66,6 +66,3 @@ def list_names(as_json: bool) -> None:
         source = " ".join(filter(None, [entry["status"] and f"[{entry['status']}]", entry["reference"]]))
         lines.append([name, str(entry["n"]), kind, source])
     say(aligned(lines))
-
-
-COMMANDS = (table, list_names)

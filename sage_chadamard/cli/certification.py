@@ -17,7 +17,7 @@ from ..model.matrix_data import data_of
 from ..support.arguments import positive_real
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from . import common
-from .common import json_option, labelled, reading_options, say, say_json, sources_argument
+from .common import labelled, main, matrix_options, say, say_json_about
 from .files import deliver
 
 _FLAGS = "its conjugate", "its transpose", "its adjoint", "a symmetric matrix", "a Hermitian matrix"
@@ -87,22 +87,12 @@ def _fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
     return fields | {"method": proof_of(existence).method, "verified": existence.verify()}
 
 
-@click.command()
-@sources_argument
+@main.command()
 @click.option("--exact", is_flag=True, help="Also look for an exact form. This needs Sage.")
 @click.option("--latex", is_flag=True, help="As --exact, and typeset the form.")
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(0, min_open=True),
-    default=30,
-    show_default=True,
-    help="Seconds for each exact form.",
-)
-@click.option(
-    "-o", "--output", type=click.Path(dir_okay=False), help="Write each exact form, or else each proof, here as JSON."
-)
-@reading_options()
-@json_option
+@common.time_limit_option(default=30, help="Seconds for each exact form.")
+@common.output_option(help="Write each exact form, or else each proof, here as JSON.")
+@matrix_options
 def certify(
     sources: list[str], exact: bool, latex: bool, time_limit: float, output: str | None, as_json: bool, **reading: Any
 ) -> None:
@@ -122,7 +112,7 @@ def certify(
         kept[-1] = form or matrix
         if as_json:
             fields = {"exact_form": form and document(form), "latex": form._latex_() if form and latex else None}
-            say_json(common.identity_fields(matrix) | _fields(matrix) | fields)
+            say_json_about(matrix, _fields(matrix) | fields)
         elif exact or latex:
             say("\n".join(_form_lines(matrix, form, latex)))
 
@@ -131,6 +121,3 @@ def certify(
     finally:
         if output is not None and kept:
             deliver(text_chunks(kept, "json"), output)
-
-
-COMMANDS = (certify,)

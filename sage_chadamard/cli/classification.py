@@ -14,22 +14,15 @@ from ..classification.results import EquivalenceClass, document_of
 from ..classification.run import classified
 from ..support.errors import MissingDependencyError, WorkerError
 from ..support.progress import Progress
-from . import common
-from .common import json_option, reading_options, say, say_json, sources_argument, up_to_option
+from .common import complain, main, matrix_options, opened_source, say, say_json, store_option, together, up_to_option
 
-_OPTIONS = (
+class_options = together(
     up_to_option,
     click.option("--jobs", "-j", type=click.IntRange(1), default=1, show_default=True, help="Worker processes."),
-    click.option("--store", type=click.Path(dir_okay=False), help="Keep the classes in this file, and resume from it."),
+    store_option(help="Keep the classes in this file, and resume from it."),
     click.option("--scheduler", metavar="ADDRESS", help="Share the work out on this Dask cluster."),
 )
-
-
-def class_options(command: Any) -> Any:
-    """Add ``up_to``, ``jobs``, ``store`` and ``scheduler``."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+"""Adds ``up_to``, ``jobs``, ``store`` and ``scheduler``."""
 
 
 @contextmanager
@@ -69,12 +62,10 @@ def _print(found: EquivalenceClass, as_json: bool) -> None:
         say(f"  {member.source}#{member.position}" + (f" (line {member.line})" if member.line else ""))
 
 
-@click.command()
-@sources_argument
+@main.command()
 @class_options
 @click.option("--members", is_flag=True, help="List the members of each class.")
-@reading_options()
-@json_option
+@matrix_options
 def classify(
     sources: list[str],
     up_to: str,
@@ -86,14 +77,14 @@ def classify(
     **reading: Any,
 ) -> None:
     """Sort matrices into classes. A bad matrix is reported and passed over, and makes the exit status 2."""
-    opened = [common.opened_source(source, reading) for source in sources]
+    opened = [opened_source(source, reading) for source in sources]
     inputs = [item for source in opened for item in (source if isinstance(source, list) else [source])]
     errors = classes = matrices = 0
 
     def report(error: Exception) -> None:
         nonlocal errors
         errors += 1
-        common.complain(error)
+        complain(error)
 
     with ExitStack() as stack:
         client = stack.enter_context(dask_client(scheduler))
@@ -108,6 +99,3 @@ def classify(
         say(f"{classes} class{'es' * (classes != 1)} of {matrices} matrices" + f", {errors} passed over" * (errors > 0))
     if errors:
         raise click.exceptions.Exit(2)
-
-
-COMMANDS = (classify,)

@@ -8,11 +8,12 @@ import os
 import re
 import sys
 import textwrap
+import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import click
@@ -31,8 +32,9 @@ from ..model.evidence import Result, strength_of
 from ..support.arguments import MAX_ORDER
 from ..support.errors import EnumerationError, GapError, MissingDependencyError, ReadingWarning, StoreError, WorkerError
 from ..support.progress import Progress, write_line
+from ..support.version import VERSION
 
-USER_ERRORS = (
+_USER_ERRORS = (
     ValueError,
     OSError,
     MemoryError,
@@ -43,6 +45,7 @@ USER_ERRORS = (
     EnumerationError,
 )
 
+_FILE = click.Path(dir_okay=False)
 _WARNINGS = "sage_chadamard.warnings"
 _ROW_COUNTS = {"circulant": 1, "GroupDeveloped": 1, "TwoCirculant": 2, "Williamson": 4, "GoethalsSeidel": 4}
 
@@ -51,7 +54,9 @@ up_to_option = click.option(
     "--up-to", type=click.Choice(NOTIONS), default="monomial", show_default=True, help="The notion of equivalence."
 )
 sources_argument = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
-output_option = click.option("-o", "--output", type=click.Path(dir_okay=False), help="Write here, not to the screen.")
+output_option = partial(click.option, "-o", "--output", type=_FILE, help="Write here, not to the screen.")
+store_option = partial(click.option, "--store", type=_FILE)
+time_limit_option = partial(click.option, "--time-limit", type=click.FloatRange(0, min_open=True), show_default=True)
 
 
 class _Notes(logging.Handler):
@@ -68,9 +73,50 @@ def _log_routes(context: click.Context, option: click.Parameter, is_wanted: bool
         logger.addHandler(handler)
 
 
-verbose_option = click.option(
+_verbose_option = click.option(
     "-v", "--verbose", is_flag=True, expose_value=False, callback=_log_routes, help="Say which route the work takes."
 )
+
+
+class _Commands(click.Group):
+    """Gives every command the option -v, and turns whatever it raises into a message and an exit status."""
+
+    def add_command(self, cmd: click.Command, name: str | None = None) -> None:
+        super().add_command(_verbose_option(cmd), name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with _noting_warnings():
+                result = super().invoke(ctx)
+            sys.stdout.flush()
+            return result
+        except (click.exceptions.Exit, click.Abort, click.ClickException):
+            raise
+        except KeyboardInterrupt:
+            ctx.exit(130)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(141)
+        except _USER_ERRORS as error:
+            complain(error)
+            ctx.exit(2)
+        except Exception as error:
+            # Python's own status for an exception is 1, which a script would read as "not equivalent".
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            note(f"internal error: {error!r}, in {place.name} at {place.filename}:{place.lineno}")
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="chadamard")
+@_verbose_option
+def main() -> None:
+    """Equivalence and automorphism groups of complex Hadamard matrices.
+
+    A SOURCE is a file, FILE#3 for its third matrix, - for standard input, a catalogue name such as S6, a member of a
+    family such as 'F6_2(0.1,1/3)', or first rows such as 'TwoCirculant(002,010,q=4)'.
+    The exit status is 2 after any error.
+    """
 
 
 def _constants(context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
@@ -81,9 +127,14 @@ def _constants(context: click.Context, option: click.Parameter, settings: tuple[
     }
 
 
+def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Return one decorator that adds all these options to a command, in this order."""
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
 def reading_options(format_flags: tuple[str, ...] = ("--format", "--from")) -> Callable[[Any], Any]:
     """Add the arguments of ``read_matrices``, which the command receives as ``**reading``."""
-    options = [
+    return together(
         click.option(*format_flags, "format", type=click.Choice(FORMATS), metavar="FORMAT", help="The input's format."),
         click.option("--q", "-q", "q", type=click.IntRange(1), help="Read integers as exponents modulo Q."),
         click.option("--unit", type=click.Choice(UNITS), help="Read real numbers as phases in this unit."),
@@ -98,14 +149,11 @@ def reading_options(format_flags: tuple[str, ...] = ("--format", "--from")) -> C
         ),
         click.option("--tolerance", type=float, help="In radians; inferred from the input by default."),
         click.option("--max-order", type=click.IntRange(1), default=MAX_ORDER, show_default=True, help="Refuse above."),
-    ]
+    )
 
-    def decorate(command: Any) -> Any:
-        for option in reversed(options):
-            command = option(command)
-        return command
 
-    return decorate
+matrix_options = together(sources_argument, reading_options(), json_option)
+"""What a command that reports on many matrices takes: ``sources``, ``**reading`` and ``as_json``."""
 
 
 def parameter(text: str) -> Any:
@@ -139,9 +187,8 @@ def _of_rows(name: str, parts: list[str], reading: dict[str, Any]) -> ComplexHad
 def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[ComplexHadamardMatrix]:
     """A file of the same name goes before the catalogue."""
     checked_tolerance(reading["tolerance"])
-    if source == "-" or (os.path.exists(source) and not (os.path.isdir(source) and is_matrix_name(source))):
-        return read_matrices(source, **reading)
-    if numbered_file(source):
+    is_path = os.path.exists(source) and not (os.path.isdir(source) and is_matrix_name(source))
+    if source == "-" or is_path or numbered_file(source):
         return read_matrices(source, **reading)
     if is_matrix_name(source):
         return [matrix_named(source, reading["max_order"])]
@@ -196,7 +243,7 @@ def for_each_matrix(
                     progress.advance()
                 except (BrokenPipeError, StoreError):
                     raise
-                except USER_ERRORS as error:
+                except _USER_ERRORS as error:
                     complain(error, matrix.name if matrix else None)
                     failed = True
                     if matrices is None:
@@ -233,7 +280,7 @@ def _warned() -> dict[str, None]:
 
 
 @contextmanager
-def noting_warnings() -> Iterator[None]:
+def _noting_warnings() -> Iterator[None]:
     """Print each ``ReadingWarning`` whatever Python's filters say, and keep it for ``say_json``."""
     usual, warned = warnings.showwarning, _warned()
 
@@ -254,6 +301,22 @@ def say_json(data: dict[str, Any]) -> None:
     say(json.dumps(data | {"warnings": list(_warned())} if _warned() else data))
 
 
+def say_json_about(matrix: ComplexHadamardMatrix, fields: dict[str, Any]) -> None:
+    """As ``say_json``, with the matrix's name, order, Butson order and status before the other fields."""
+    say_json({"name": matrix.name, "n": matrix.n, "q": matrix.butson_order(), "status": matrix.status} | fields)
+
+
+def answers(questions: dict[str, Callable[[], Any]], *errors: type[Exception]) -> tuple[dict[str, Any], dict[str, str]]:
+    """Ask each question. Return the answers, and the message of each question that raised one of these errors."""
+    found, doubts = {}, {}
+    for name, question in questions.items():
+        try:
+            found[name] = question()
+        except errors as error:
+            doubts[name] = str(error)
+    return found, doubts
+
+
 def heading(matrix: ComplexHadamardMatrix) -> str:
     q = f", Butson with q = {matrix.butson_order()}" if matrix.butson_order() else ""
     return f"{matrix.name}: n = {matrix.n}{q}" + (f" ({matrix.status})" if matrix.status else "")
@@ -261,10 +324,6 @@ def heading(matrix: ComplexHadamardMatrix) -> str:
 
 def labelled(label: str, text: str) -> str:
     return textwrap.fill(text, 118, initial_indent=f"{label:<14}", subsequent_indent=" " * 16, break_on_hyphens=False)
-
-
-def identity_fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
-    return {"name": matrix.name, "n": matrix.n, "q": matrix.butson_order(), "status": matrix.status}
 
 
 def strength_fields(result: Result) -> dict[str, Any]:

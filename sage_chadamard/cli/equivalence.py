@@ -17,20 +17,16 @@ from ..matrix import ComplexHadamardMatrix
 from ..support.display import strength
 from ..support.errors import AmbiguousToleranceError, MissingDependencyError
 from . import common
-from .common import json_option, reading_options, say, say_json, sources_argument, up_to_option
+from .common import json_option, main, matrix_options, reading_options, say, say_json, say_json_about, up_to_option
 
 
-@click.command()
-@sources_argument
+@main.command()
 @click.option("--no-structure", is_flag=True, help="Do not start GAP for the structure description.")
 @click.option("--no-flags", is_flag=True, help="Leave out the five flags, which cost three more searches.")
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(0, min_open=True),
-    help="Ask for GAP's nice description, for so many seconds. By default it is tried only where it is quick.",
+@common.time_limit_option(
+    help="Ask for GAP's nice description, for so many seconds. By default it is tried only where it is quick."
 )
-@reading_options()
-@json_option
+@matrix_options
 def aut(
     sources: list[str], no_structure: bool, no_flags: bool, time_limit: float | None, as_json: bool, **reading: Any
 ) -> None:
@@ -59,12 +55,7 @@ def aut(
             fields: dict[str, Any] = {"order": group.order(), "structure": text, "structure_method": method}
             fields["shape"] = None if no_structure else group.shape()
             fields |= {"flags": flags and str(flags), "flags_tolerance_range": flags and flags.tolerance_range()}
-            say_json(
-                common.identity_fields(matrix)
-                | fields
-                | common.strength_fields(group)
-                | {"generators": group.generators()}
-            )
+            say_json_about(matrix, fields | common.strength_fields(group) | {"generators": group.generators()})
             return
         say(f"{common.heading(matrix)}\n  order      {group.order()} ({common.strength_text(group)})")
         if text or missing:
@@ -75,7 +66,7 @@ def aut(
     common.for_each_matrix(sources, reading, report)
 
 
-@click.command()
+@main.command()
 @click.argument("first", metavar="A")
 @click.argument("second", metavar="B")
 @up_to_option
@@ -100,12 +91,10 @@ def equiv(first: str, second: str, up_to: str, as_json: bool, **reading: Any) ->
     raise click.exceptions.Exit(0 if result else 1)
 
 
-@click.command()
-@sources_argument
+@main.command()
 @up_to_option
 @click.option("--key", "key_only", is_flag=True, help="Print only the canonical key, one a line.")
-@reading_options()
-@json_option
+@matrix_options
 def canon(sources: list[str], up_to: str, key_only: bool, as_json: bool, **reading: Any) -> None:
     """Print the canonical form, and for a Butson class its key."""
 
@@ -117,15 +106,10 @@ def canon(sources: list[str], up_to: str, key_only: bool, as_json: bool, **readi
             form, certificate = matrix.canonical_form(certificate=True, up_to=up_to)
             proof = common.certificate_fields(certificate) if certificate else None
             fields = {"key": key, "canonical_form": document(form), "certificate": proof}
-            say_json(
-                common.identity_fields(matrix) | fields | {"proved": matrix.is_exact(), "tolerance": matrix.tolerance}
-            )
+            say_json_about(matrix, fields | {"proved": matrix.is_exact(), "tolerance": matrix.tolerance})
         else:
             basis = strength(matrix.tolerance, certain="exact")
             say(f"# {common.heading(matrix)}; {basis}".replace("\n", " ") + (f"\n# key {key}" if key else ""))
             say("".join(text_chunks([matrix.canonical_form(up_to=up_to)], "exponents" if key else "complex")))
 
     common.for_each_matrix(sources, reading, report)
-
-
-COMMANDS = (aut, equiv, canon)

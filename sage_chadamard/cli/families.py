@@ -11,16 +11,13 @@ from ..definitions.formulas import Formula
 from ..family import definition_of
 from ..formats.documents import document
 from ..matrix import ComplexHadamardMatrix, of_data
-from . import common
-from .common import json_option, reading_options, say, say_json, sources_argument
+from .common import for_each_matrix, heading, main, matrix_options, say, say_json_about
 
 
-@click.command()
-@sources_argument
+@main.command()
 @click.option("--time-limit", type=float, default=30, show_default=True, help="Seconds for each matrix.")
 @click.option("--latex", is_flag=True, help="Typeset the families.")
-@reading_options()
-@json_option
+@matrix_options
 def families(sources: list[str], time_limit: float, latex: bool, as_json: bool, **reading: Any) -> None:
     """Print the maximal affine families through each matrix, up to its automorphisms.
 
@@ -29,11 +26,11 @@ def families(sources: list[str], time_limit: float, latex: bool, as_json: bool, 
 
     def report(matrix: ComplexHadamardMatrix) -> None:
         found, listed = matrix.affine_families(time_limit), []
-        lines = [common.heading(matrix), f"  {found!r}"]
+        lines = [heading(matrix), f"  {found!r}"]
         for number, (family, is_maximal) in enumerate(zip(found, found.maximal), 1):
             definition, dimension = definition_of(family), len(family.parameters)
-            assert isinstance(definition, Affine)
-            formula = Formula(definition.parameters, definition.base, definition.steps)
+            formula = Formula.of_family(definition)
+            assert isinstance(definition, Affine) and formula is not None
             lines.append(f"Family {number}, of dimension {dimension}{'' if is_maximal else ', perhaps not maximal'}")
             lines += [f"\\[\n{formula.latex()}\n\\]"] if latex else filter(None, formula.text())
             listed.append(
@@ -42,11 +39,8 @@ def families(sources: list[str], time_limit: float, latex: bool, as_json: bool, 
             )
         if as_json:
             fields = {"complete": found.complete, "proved": found.proved, "tolerance": found.tolerance}
-            say_json(common.identity_fields(matrix) | fields | {"families": listed})
+            say_json_about(matrix, fields | {"families": listed})
         else:
             say("\n".join(lines))
 
-    common.for_each_matrix(sources, reading, report)
-
-
-COMMANDS = (families,)
+    for_each_matrix(sources, reading, report)

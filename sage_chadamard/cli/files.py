@@ -14,8 +14,7 @@ from ..formats.writing import WRITERS, gap_chunks, save_chunks, text_chunks
 from ..matrix import renamed
 from ..plotting import KINDS, family_figure
 from ..support.progress import Progress
-from . import common
-from .common import output_option, reading_options, sources_argument
+from .common import all_matrices, main, one_matrix, output_option, parameter, reading_options, sources_argument
 
 
 def deliver(chunks: Iterable[str], output: str | None) -> None:
@@ -25,34 +24,34 @@ def deliver(chunks: Iterable[str], output: str | None) -> None:
         save_chunks(chunks, str(output))
 
 
-@click.command()
+@main.command()
 @sources_argument
 @click.option("--to", "--format", "target", type=click.Choice(list(WRITERS)), default="json", show_default=True)
 @click.option("--dephase", is_flag=True, help="Write the dephased matrices.")
-@output_option
+@output_option()
 @reading_options(("--from",))
 def convert(sources: list[str], target: str, dephase: bool, output: str | None, **reading: Any) -> None:
     """Write the matrices in another format. An output file is written whole or not at all."""
     with Progress() as progress:
-        matrices = progress.over(common.all_matrices(sources, reading))
+        matrices = progress.over(all_matrices(sources, reading))
         chosen = (renamed(matrix.dephased(), matrix.name, matrix.status) if dephase else matrix for matrix in matrices)
         deliver(text_chunks(chosen, target), output)
 
 
-@click.command()
+@main.command()
 @sources_argument
 @click.option("--format", "--to", "target", type=click.Choice(["gap"]), default="gap", show_default=True)
-@output_option
+@output_option()
 @reading_options(("--from",))
 def export(sources: list[str], target: str, output: str | None, **reading: Any) -> None:
     """Write the matrices with their automorphism groups, as a file that plain GAP can Read."""
     with Progress() as progress:
-        deliver(gap_chunks(progress.over(common.all_matrices(sources, reading))), output)
+        deliver(gap_chunks(progress.over(all_matrices(sources, reading))), output)
 
 
-@click.command()
+@main.command()
 @click.argument("source")
-@click.option("-o", "--output", required=True, type=click.Path(dir_okay=False), help="A .png, .pdf or .svg file.")
+@output_option(required=True, help="A .png, .pdf or .svg file.")
 @click.option("--kind", type=click.Choice(KINDS), default="phases", show_default=True, help="For a matrix.")
 @click.option("--fix", multiple=True, metavar="NAME=VALUE", help="For a family: hold a parameter at a value.")
 @click.option("--resolution", type=click.IntRange(2), help="For a family: grid steps along each parameter.")
@@ -62,11 +61,8 @@ def plot(source: str, output: str, kind: str, fix: list[str], resolution: int | 
     if source in hadamard_families:
         if not all("=" in setting for setting in fix):
             raise click.UsageError("--fix takes NAME=VALUE")
-        fixed = {name: common.parameter(value) for name, _, value in (setting.partition("=") for setting in fix)}
+        fixed = {name: parameter(value) for name, _, value in (setting.partition("=") for setting in fix)}
         figure = family_figure(hadamard_families[source], known.family(source).radius, resolution, fixed)
     else:
-        figure = common.one_matrix(source, reading).plot(kind)
+        figure = one_matrix(source, reading).plot(kind)
     figure.savefig(output, dpi=130)
-
-
-COMMANDS = (convert, export, plot)

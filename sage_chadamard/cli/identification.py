@@ -9,8 +9,6 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-import click
-
 from ..classification.store import ClassStore
 from ..definitions import known
 from ..equivalence import invariants
@@ -24,7 +22,7 @@ from ..recognition.lookup import Identification
 from ..support.display import strength
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from . import common
-from .common import json_option, labelled, reading_options, say, say_json, sources_argument
+from .common import answers, labelled, main, matrix_options, say, say_json_about, store_option
 
 _GAP_SECONDS = 20
 _LARGEST_DEGREE = 16
@@ -41,17 +39,6 @@ def _within_reach(matrix: ComplexHadamardMatrix) -> ComplexHadamardMatrix:
     degrees = [degree for _, degree in exact.degrees()] if exact and exact.needs_sage else []
     is_large = len(degrees) > 1 and math.prod(degrees) > _LARGEST_DEGREE
     return ComplexHadamardMatrix(matrix.numpy(), max_order=matrix.n) if is_large else matrix
-
-
-def _findings(questions: dict[str, Callable[[], Any]]) -> tuple[dict[str, Any], dict[str, str]]:
-    """Return the answer to each question, and why any of them is missing."""
-    found, doubts = {}, {}
-    for name, question in questions.items():
-        try:
-            found[name] = question()
-        except _OPEN as error:
-            doubts[name] = str(error)
-    return found, doubts
 
 
 def _witnesses(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
@@ -98,7 +85,7 @@ def _constructions(found: dict[str, Any]) -> list[str]:
 
 
 def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[str, Any]:
-    matches, (found, doubts) = matrix.identify(), _findings(_witnesses(matrix) | _defect(matrix))
+    matches, (found, doubts) = matrix.identify(), answers(_witnesses(matrix) | _defect(matrix), *_OPEN)
     defect = found.get("defect")
     fields: dict[str, Any] = {
         "tolerance": matrix.tolerance,
@@ -149,21 +136,19 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
     if undecided:
         remarks = [known.family(name).remark(None) for name in undecided if name in known.names("family")]
         yield labelled("undecided", "; ".join([f"whether it lies in {', '.join(undecided)}", *filter(None, remarks)]))
-    found, doubts = _findings(_witnesses(matrix))
+    found, doubts = answers(_witnesses(matrix), *_OPEN)
     yield from (labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items())
     if found:
         yield labelled("constructions", "; ".join(_constructions(found)) + basis)
-    found, doubts = _findings(_defect(matrix))
+    found, doubts = answers(_defect(matrix), *_OPEN)
     yield from (labelled("undecided", f"{name}: {cause}") for name, cause in doubts.items())
     for defect in found.values():
         yield labelled("defect", f"{defect}{', so it is isolated' * (defect == 0)} ({strength_of(defect)})")
 
 
-@click.command()
-@sources_argument
-@click.option("--store", type=click.Path(dir_okay=False), help="Also look in this class store.")
-@reading_options()
-@json_option
+@main.command()
+@store_option(help="Also look in this class store.")
+@matrix_options
 def identify(sources: list[str], store: str | None, as_json: bool, **reading: Any) -> None:
     """Report the known matrices and families that each is equivalent to, its constructions and its defect.
 
@@ -174,13 +159,10 @@ def identify(sources: list[str], store: str | None, as_json: bool, **reading: An
     def report(matrix: ComplexHadamardMatrix) -> None:
         asked = _within_reach(matrix)
         if as_json:
-            say_json(common.identity_fields(matrix) | _fields(asked, classes))
+            say_json_about(matrix, _fields(asked, classes))
             return
         for line in chain([common.heading(matrix)], (f"  {line}" for line in _lines(asked, classes, store))):
             say(line)
             sys.stdout.flush()
 
     common.for_each_matrix(sources, reading, report)
-
-
-COMMANDS = (identify,)

@@ -15,8 +15,7 @@ from ..matrix import ComplexHadamardMatrix
 from ..model.evidence import strength_of
 from ..model.matrix_data import data_of
 from ..support.errors import AmbiguousToleranceError, LimitError
-from . import common
-from .common import json_option, reading_options, say, say_json, sources_argument
+from .common import answers, for_each_matrix, heading, main, matrix_options, say, say_json_about
 
 _LISTED_VALUES = 8
 
@@ -46,21 +45,17 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
         "fingerprint": lambda: {str(d): values for d, values in matrix.fingerprint(some_sizes, max_cost).items()},
         "rank_profile": lambda: {f"{j}x{k}": v for (j, k), v in matrix.rank_profile(some_shapes, max_cost).items()},
     }
-    found: dict[str, Any] = {}
     omitted = {
         name: "larger submatrices are above --max-cost"
         for name, some, every in (("fingerprint", some_sizes, sizes), ("rank_profile", some_shapes, shapes))
         if some != every
     }
-    for name, measure in measures.items():
-        try:
-            found[name] = measure()
-        except (LimitError, AmbiguousToleranceError) as error:
-            found[name], omitted[name] = None, str(error)
+    answered, doubts = answers(measures, LimitError, AmbiguousToleranceError)
+    found: dict[str, Any] = {name: answered.get(name) for name in measures}
     proved = found["defect"] is not None and found["defect"].proved
     tolerance = narrowed(data_of(matrix).phases.precision).tolerance
     found["defect_tolerance"] = None if found["defect"] is None else found["defect"].tolerance
-    return found | {"defect_proved": proved, "tolerance": tolerance, "omitted": omitted}
+    return found | {"defect_proved": proved, "tolerance": tolerance, "omitted": omitted | doubts}
 
 
 def _brief(pairs: Any) -> str:
@@ -68,8 +63,7 @@ def _brief(pairs: Any) -> str:
     return shown + (f", ... ({len(pairs)} values)" if len(pairs) > _LISTED_VALUES else "")
 
 
-@click.command()
-@sources_argument
+@main.command()
 @click.option(
     "--max-cost",
     type=click.IntRange(0),
@@ -77,15 +71,14 @@ def _brief(pairs: Any) -> str:
     show_default=True,
     help="About how many minors or row quadruples each invariant may visit.",
 )
-@reading_options()
-@json_option
+@matrix_options
 def invariants(sources: list[str], max_cost: int, as_json: bool, **reading: Any) -> None:
     """Print the defect, the Haagerup set and multiset (in turns), the 4-profile, fingerprint and rank profile."""
 
     def report(matrix: ComplexHadamardMatrix) -> None:
         found = _invariants(matrix, max_cost)
         if as_json:
-            say_json(common.identity_fields(matrix) | found)
+            say_json_about(matrix, found)
             return
         lines = {"defect": found["defect"], "Haagerup set size": found["haagerup_set_size"]}
         if (count := found["defect"]) is not None and (count.proved or count.tolerance != found["tolerance"]):
@@ -95,14 +88,11 @@ def invariants(sources: list[str], max_cost: int, as_json: bool, **reading: Any)
         for label, name in (("minors of size", "fingerprint"), ("ranks of", "rank_profile")):
             lines |= {f"{label} {part}": _brief(values) for part, values in (found[name] or {}).items()}
         lines["tolerance"] = f"{found['tolerance']:.1e}"
-        say(common.heading(matrix))
+        say(heading(matrix))
         for label, value in lines.items():
             if value is not None:
                 say(f"  {label:<18} {value}")
         for name, reason in found["omitted"].items():
             say(f"  omitted from {name}: {reason}")
 
-    common.for_each_matrix(sources, reading, report)
-
-
-COMMANDS = (invariants,)
+    for_each_matrix(sources, reading, report)

@@ -19,14 +19,15 @@ from ..solver.results import report_fields
 from ..solver.run import find_matrices
 from ..support.progress import Progress
 from .classification import class_fields, class_options, dask_client
-from .common import json_option, output_option, say
+from .common import json_option, main, output_option, say, together
 from .files import deliver
 
 
-def _format_option(formats: Iterable[str]) -> Any:
-    return click.option(
-        "--to", "--format", "target", type=click.Choice(list(formats)), help="Write just the matrices, in this format."
-    )
+def _search_options(formats: list[str]) -> Any:
+    """Add the options of ``class_options``, and then ``target``, ``output`` and ``as_json``."""
+    words = "Write just the matrices, in this format."
+    target = click.option("--to", "--format", "target", type=click.Choice(formats), help=words)
+    return together(class_options, target, output_option(), json_option)
 
 
 def _check_output(output: str | None, store: str | None) -> None:
@@ -55,7 +56,7 @@ def _census_fields(census: Census) -> dict[str, Any]:
     return census._asdict() | {"checks": checks}
 
 
-@click.command("enumerate")
+@main.command("enumerate")
 @click.argument("n", type=click.IntRange(1))
 @click.argument("q", type=click.IntRange(1))
 @click.option("--count", is_flag=True, help="Print only the totals.")
@@ -63,10 +64,7 @@ def _census_fields(census: Census) -> dict[str, Any]:
 @click.option(
     "--depth", type=click.IntRange(1), help="The number of rows of the seeds; chosen from N and Q by default."
 )
-@class_options
-@_format_option(WRITERS)
-@output_option
-@json_option
+@_search_options(list(WRITERS))
 def enumerate_butson(
     n: int,
     q: int,
@@ -117,7 +115,7 @@ def _symmetry(text: str) -> Any:
     return sides[0], sides[-1]
 
 
-@click.command()
+@main.command()
 @click.argument("n", type=click.IntRange(1))
 @click.option(
     "--symmetry",
@@ -128,10 +126,7 @@ def _symmetry(text: str) -> Any:
 @click.option("--starts", type=click.IntRange(1), help="How many runs to make: 1000, or no end with --time-limit.")
 @click.option("--time-limit", type=float, help="Seconds after which no more runs are made.")
 @click.option("--seed", type=click.IntRange(0), help="Fixes the result.")
-@class_options
-@_format_option(name for name in WRITERS if name not in ("butson", "exponents"))
-@output_option
-@json_option
+@_search_options([name for name in WRITERS if name not in ("butson", "exponents")])
 def find(
     n: int,
     symmetries: tuple[str, ...],
@@ -164,6 +159,3 @@ def find(
     say(json.dumps(report_fields(found)) if as_json else repr(found), sys.stderr if is_taken else sys.stdout)
     if found.interrupted:
         raise KeyboardInterrupt
-
-
-COMMANDS = (enumerate_butson, find)
