@@ -7,24 +7,15 @@ from collections.abc import Callable
 import numpy as np
 
 from ..exact.patterns import Pattern
-from ..model.builders import of_exponents
 from .classical import border, by_sign, circ, exponent_table, fourier_exponents, legendre, rook_signs, two_circulants
-from .families import Affine
-
-
-def _family(exponents: np.ndarray, q: int, directions: dict[str, np.ndarray]) -> Affine:
-    return Affine(of_exponents(exponents, q, len(exponents)), directions.values(), directions)
-
-
-def _of_pattern(pattern: Pattern) -> Affine:
-    return _family(pattern.roots, pattern.q, dict(zip(pattern.letters, pattern.powers)))
+from .families import Affine, of_exponents
 
 
 def _through_fourier(n: int, letters: str, tile: str) -> Affine:
     """Return F_n times a table of monomials that repeats in both directions."""
     rows = [row.split() for row in tile.split("|")]
     table = [[rows[j % len(rows)][k % len(rows[0])] for k in range(n)] for j in range(n)]
-    return _family(*fourier_exponents(n), dict(zip(letters, Pattern.parse(letters, table).powers)))
+    return Affine(of_exponents(*fourier_exponents(n)), Pattern.parse(letters, table).powers, letters)
 
 
 def _with_blocks(exponents: np.ndarray, q: int, **blocks: str) -> Affine:
@@ -35,7 +26,7 @@ def _with_blocks(exponents: np.ndarray, q: int, **blocks: str) -> Affine:
         for block in text.split():
             rows, columns = ([int(digit, 16) for digit in side] for side in block[1:].split(":"))
             direction[np.ix_(rows, columns)] += int(block[0] + "1")
-    return _family(exponents, q, directions)
+    return Affine(of_exponents(exponents, q), directions.values(), directions)
 
 
 _D8A = """
@@ -58,7 +49,7 @@ DEFINITIONS: dict[str, Callable[[], Affine]] = {
     "D6_1": lambda: _with_blocks(border(circ(by_sign(legendre(5), 2, 1, 3)), 0), 4, t="+25:34 -34:25"),
     "P7_1": lambda: _with_blocks(*exponent_table("P7"), t="+12:12 -34:34"),
     "S8_4": lambda: _with_blocks(*exponent_table("S8"), a="+2367:17", b="+2345:23", c="+1346:56", d="+1357:123567"),
-    "D8A_5": lambda: _of_pattern(Pattern.parse("abcdf", _D8A)),
+    "D8A_5": lambda: Affine.of_pattern(Pattern.parse("abcdf", _D8A)),
     "D10_3": lambda: _with_blocks(
         border(by_sign(rook_signs(), 2, 1, 3), 0),
         4,
@@ -66,7 +57,9 @@ DEFINITIONS: dict[str, Callable[[], Affine]] = {
         b="+56:2389 -2389:56",
         c="+47:5689 -5689:47",
     ),
-    "G10_1": lambda: _of_pattern(Pattern.parse("t", two_circulants("1 t t^2 it^3 -it^4", "1 it -it^2 -t^3 it^4"))),
+    "G10_1": lambda: Affine.of_pattern(
+        Pattern.parse("t", two_circulants("1 t t^2 it^3 -it^4", "1 it -it^2 -t^3 it^4"))
+    ),
     "N10B_3": lambda: _with_blocks(
         *exponent_table("N10B"), a="+23:1478 -4567:23", b="+2347:78 -56:1234", c="+2356:236789 +4789:2378"
     ),

@@ -51,7 +51,7 @@ class Branches(Lettered):
     def _solve(self, free: tuple[float, ...]) -> list[np.ndarray]:
         starts = np.random.default_rng(0).random((_STARTS * len(self._bound), len(self.pattern.letters)))
         starts[:, self._free] = free
-        points = self.equations().solved(starts, self._bound)
+        points = self.equations.solved(starts, self._bound)
         distinct: list[np.ndarray] = []
         while len(points) and len(distinct) < _STARTS:
             distinct.append(points[0])
@@ -64,10 +64,10 @@ class Branches(Lettered):
         """Say whether a solution is the limit of general members, by stepping aside and back."""
         step = np.zeros(len(point))
         step[self._free] = _NUDGE * (np.sqrt([2, 3, 5, 7, 11, 13][: len(self._free)]) % 1)
-        for moved in self.equations().solved(np.array([point + step, point - step]), self._bound):
+        for moved in self.equations.solved(np.array([point + step, point - step]), self._bound):
             if self._haagerup_count(moved) == self._haagerup:
                 moved[self._free] = point[self._free]
-                if (_apart(self.equations().solved(moved[None], self._bound), point) < 1e-5).any():
+                if (_apart(self.equations.solved(moved[None], self._bound), point) < 1e-5).any():
                     return True
         return False
 

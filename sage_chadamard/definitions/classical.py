@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import reduce
 from itertools import product
 from typing import Any
 
@@ -47,17 +47,10 @@ def two_circulants(first: str, second: str) -> np.ndarray:
     return np.block([[a, b], ["1/" + b.T, "-1/" + a.T]])
 
 
-@cache
-def _exponent_tables() -> dict[str, tuple[np.ndarray, int]]:
-    tables = {}
-    for block in (DATA / "exponents.txt").read_text(encoding="ascii").split("\n\n")[1:]:
-        name, q, *rows = block.split()
-        tables[name] = np.array([list(map(int, row)) for row in rows]), int(q)
-    return tables
-
-
 def exponent_table(name: str) -> tuple[np.ndarray, int]:
-    return _exponent_tables()[name]
+    blocks = map(str.split, (DATA / "exponents.txt").read_text(encoding="ascii").split("\n\n")[1:])
+    _, q, *rows = next(block for block in blocks if block[0] == name)
+    return np.array([list(map(int, row)) for row in rows]), int(q)
 
 
 def fourier_exponents(*sizes: int) -> tuple[np.ndarray, int]:

@@ -18,7 +18,7 @@ from ..core.precision import AT_ANY_PIVOT
 from ..core.validation import square_array
 from ..exact import proofs
 from ..exact.intake import as_fraction
-from ..exact.patterns import is_invariant
+from ..exact.patterns import Pattern, is_invariant
 from ..exact.units import Undecided
 from ..model import builders, inputs
 from ..model.matrix_data import MatrixData
@@ -119,6 +119,11 @@ def of_doubles(entries: np.ndarray) -> MatrixData:
     return inputs.of_entries(entries, None, len(entries))
 
 
+def of_exponents(exponents: Any, q: int) -> MatrixData:
+    """Validate a square table of exponents of exp(2 pi i / q), with no limit on its order."""
+    return builders.of_exponents(exponents, q, len(exponents))
+
+
 def solved(
     equations: Callable[[np.ndarray], np.ndarray], start: np.ndarray, accepted: float = 1e-11
 ) -> np.ndarray | None:
@@ -172,6 +177,11 @@ class Affine(FamilyDefinition):
             self.denominator = math.lcm(*(x.denominator for x in fractions.flat))
             self.steps = np.frompyfunc(int, 1, 1)(fractions * self.denominator)
         self._doubles = (self.steps / self.denominator).astype(float)
+
+    @classmethod
+    def of_pattern(cls, pattern: Pattern) -> Affine:
+        """Return the family of a pattern that is Hadamard for all values of its letters."""
+        return cls(of_exponents(pattern.roots, pattern.q), pattern.powers, pattern.letters)
 
     def _fraction(self, x: Any) -> Fraction:
         """A short decimal is meant as it prints, and 1 / 3 as it was typed. Other numbers are only known as doubles."""

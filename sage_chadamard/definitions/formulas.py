@@ -75,7 +75,7 @@ class Formula(NamedTuple):
             constant = (
                 latex_root(roots[0][i, j], roots[1]) if roots else latex_number(complex(self.base.phases.unit[i, j]))
             )
-            letters = [latex_letter(x) + ("" if p == 1 else f"^{{{p}}}") for x, p in self._factors(i, j)]
+            letters = [_latex_letter(x) + ("" if p == 1 else f"^{{{p}}}") for x, p in self._factors(i, j)]
             if letters and not roots and re.search(r"\d[+-]", constant):
                 constant = f"({constant})"
             return " ".join([{"1": "", "-1": "-"}.get(constant, constant) if letters else constant, *letters]).strip()
@@ -83,7 +83,7 @@ class Formula(NamedTuple):
         return latex_rows([cell(i, j) for j in range(n)] for i in range(n))
 
 
-def latex_letter(name: str) -> str:
+def _latex_letter(name: str) -> str:
     if match := re.fullmatch(r"([A-Za-z])(\d*)", name):
         return match[1] + (f"_{{{match[2]}}}" if match[2] else "")
     return f"\\{name}" if name in ("alpha", "zeta") else latex_text(name)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from itertools import combinations, product
 from typing import Any
 
@@ -16,7 +15,7 @@ from ..model.matrix_data import MatrixData
 from ..numerics import newton
 from . import nonaffine
 from .families import FamilyDefinition, OutsideDomain, gauss_newton, of_doubles
-from .lettered import Lettered, Orthogonality, phase, turn
+from .lettered import Lettered, phase, turn
 
 _LOOSE = 1e-6
 _STARTS = 12
@@ -60,7 +59,7 @@ def _dilation(*turns: Any) -> np.ndarray:
     raise OutsideDomain
 
 
-class Dilation(FamilyDefinition):
+class _Dilation(FamilyDefinition):
     parameters = tuple("abcd")
     domain = (
         "phases for which the corner [[1, 1, 1], [1, a, b], [1, c, d]] has a non-degenerate dilation, about a third"
@@ -129,58 +128,54 @@ L242 = """
 """
 
 
-def _solved_letters(
-    pattern: Pattern, equations: Orthogonality, sample: tuple[float, ...], *turns: Any
-) -> list[complex]:
-    """Fix the first three letters and solve for the rest, starting from a known member and then at random.
-
-    The equations also have degenerate solutions, with fewer distinct entries, which are passed over.
-    """
-    fixed = [turn(t) for t in turns]
-
-    def entries(rest: np.ndarray) -> np.ndarray:
-        return pattern.doubles([*fixed, *map(turn, rest)])
-
-    known = [complex(t).real % 1 for t in turns]
-
-    def linearised(rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        errors, slopes = equations.at(np.r_[known, rest][None])
-        return errors[0], slopes[0, len(known) :].T
-
-    def variety(matrix: np.ndarray) -> int:
-        return int((np.diff(np.sort((np.angle(matrix).ravel() + _LOOSE) % (2 * np.pi))) > _LOOSE).sum())
-
-    independent = np.sqrt([2, 3, 5, 7, 11][: len(sample)])
-    generic = variety(entries(independent))
-    source = random.Random(0)
-    solutions = []
-    for attempt in range(_STARTS):
-        start = [source.random() for _ in sample] if attempt else sample
-        if (rest := gauss_newton(linearised, np.array(start))) is not None:
-            solutions.append((variety(entries(rest)), [*fixed, *map(turn, rest)]))
-            if solutions[-1][0] == generic:
-                return solutions[-1][1]
-    # At round parameters the true members are special too.
-    if solutions and all(abs(z**720 - 1) < _LOOSE for z in fixed):
-        return max(solutions, key=lambda solution: solution[0])[1]
-    raise OutsideDomain
-
-
 class _StandIn(Lettered):
     """Its equations outnumber its unknowns, so that no solution in doubles shows a true one. ``point`` is exact."""
 
     def __init__(
         self, letters: str, table: str, sample: tuple[float, ...], *point: tuple[tuple[int, ...], float]
     ) -> None:
-        pattern = Pattern.parse(letters, table)
         domain = "phases for which Newton's method finds the other letters of the pattern; random_member() finds some"
-        super().__init__("a b c", pattern, partial(_solved_letters, pattern, Orthogonality(pattern), sample), domain)
-        self.rebuilds = _CORNERS
+        super().__init__("a b c", Pattern.parse(letters, table), self._solved_letters, domain)
+        self.rebuilds, self._sample = _CORNERS, sample
         self.point = [AlgebraicPhase(*constant) for constant in point]
+
+    def _solved_letters(self, *turns: Any) -> list[complex]:
+        """Fix the first three letters and solve for the rest, starting from a known member and then at random.
+
+        The equations also have degenerate solutions, with fewer distinct entries, which are passed over.
+        """
+        fixed = [turn(t) for t in turns]
+
+        def entries(rest: np.ndarray) -> np.ndarray:
+            return self.pattern.doubles([*fixed, *map(turn, rest)])
+
+        known = [complex(t).real % 1 for t in turns]
+
+        def linearised(rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            errors, slopes = self.equations.at(np.r_[known, rest][None])
+            return errors[0], slopes[0, len(known) :].T
+
+        def variety(matrix: np.ndarray) -> int:
+            return int((np.diff(np.sort((np.angle(matrix).ravel() + _LOOSE) % (2 * np.pi))) > _LOOSE).sum())
+
+        independent = np.sqrt([2, 3, 5, 7, 11][: len(self._sample)])
+        generic = variety(entries(independent))
+        source = random.Random(0)
+        solutions = []
+        for attempt in range(_STARTS):
+            start = [source.random() for _ in self._sample] if attempt else self._sample
+            if (rest := gauss_newton(linearised, np.array(start))) is not None:
+                solutions.append((variety(entries(rest)), [*fixed, *map(turn, rest)]))
+                if solutions[-1][0] == generic:
+                    return solutions[-1][1]
+        # At round parameters the true members are special too.
+        if solutions and all(abs(z**720 - 1) < _LOOSE for z in fixed):
+            return max(solutions, key=lambda solution: solution[0])[1]
+        raise OutsideDomain
 
     def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[Any]]:
         # Newton's method cannot come back to a solution that is not isolated.
-        slopes = self.equations().at(self.projected(letters)[None])[1][0, 3:]
+        slopes = self.equations.at(self.projected(letters)[None])[1][0, 3:]
         if np.linalg.svd(slopes, compute_uv=False)[-1] > _LOOSE:
             yield from super().parameters_of(unit, letters)
 
@@ -191,7 +186,7 @@ class _StandIn(Lettered):
 _A, _B, _C = ((5, -6), 0.1475836177), ((13, -10), 0.1871670418), ((17, 30), 0.4220208696)
 
 DEFINITIONS: dict[str, Callable[[], FamilyDefinition]] = {
-    "G6_4": Dilation,
+    "G6_4": _Dilation,
     "T8_L130": lambda: _StandIn(
         "abcdef", L130, (0.8198893, 0.0206289, 0.0081615), _A, _B, _C,
         ((5110625, -102242000, 1045502520, 2266834752, 1104863760), 0.6805117787),

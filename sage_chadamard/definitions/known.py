@@ -11,7 +11,7 @@ from ..model.matrix_data import MatrixData
 from ..support.arguments import MAX_ORDER, check_order
 from . import affine, classical, implicit, named, nonaffine, stored
 from .families import FamilyDefinition
-from .literature import BEYOND_THE_TABLES, REFERENCES, paper_rows, table_names
+from .literature import paper_rows, table_names
 
 _GENERAL = re.compile(r"(F|H)([1-9]\d{0,8})|Paley(II?)\(([1-9]\d{0,8})\)")
 _FAMILIES = affine.DEFINITIONS | nonaffine.DEFINITIONS | implicit.DEFINITIONS
@@ -59,8 +59,6 @@ def credit(name: str) -> tuple[str | None, str | None]:
     """Return the status and the reference of an entry."""
     if row := paper_rows().get(name):
         return f"stand-in for the paper's {row.printed_as}" if row.status == "stand-in" else row.status, row.reference
-    if name in BEYOND_THE_TABLES:
-        return None, REFERENCES[BEYOND_THE_TABLES[name]]
     entry = stored.index().get(name)
     return (entry.status, entry.reference) if entry else (None, None)
 

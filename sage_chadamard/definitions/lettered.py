@@ -9,6 +9,7 @@ import cmath
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -85,14 +86,13 @@ class Lettered(FamilyDefinition):
     ) -> None:
         self.parameters, self.pattern, self.domain, self.radius = tuple(parameters.split()), pattern, domain, radius
         self._letters, self._inverse = letters, inverse
-        self._equations: Orthogonality | None = None
 
     def order(self) -> int:
         return len(self.pattern.roots)
 
+    @cached_property
     def equations(self) -> Orthogonality:
-        self._equations = self._equations or Orthogonality(self.pattern)
-        return self._equations
+        return Orthogonality(self.pattern)
 
     def entries(self, *values: Any) -> np.ndarray:
         return self.pattern.doubles(self._letters(*values))
@@ -117,7 +117,7 @@ class Lettered(FamilyDefinition):
 
     def projected(self, letters: np.ndarray) -> np.ndarray:
         """Return the nearest letters that make the pattern Hadamard, so that a formula does not magnify their noise."""
-        return next(iter(self.equations().solved(letters[None], range(len(letters)))), letters)
+        return next(iter(self.equations.solved(letters[None], range(len(letters)))), letters)
 
     def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[Any]]:
         letters = self.projected(letters)

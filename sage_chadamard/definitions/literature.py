@@ -46,9 +46,6 @@ REFERENCES = {
     "Va25": "found independently; compare Valtonen, arXiv:2505.22947 (2025)",
 }
 
-BEYOND_THE_TABLES = {"Q11_second": "Sz11"}
-"""The source of each named matrix that is not a row of Table 1."""
-
 
 class PaperRow(NamedTuple):
     name: str
@@ -62,23 +59,21 @@ class PaperRow(NamedTuple):
     status: str | None
 
 
+def data_rows(file_name: str) -> list[list[str]]:
+    """Return the rows of a file in ``data/`` whose fields are separated by tabs, without its heading."""
+    with open(DATA / file_name, encoding="utf-8", newline="") as file:
+        return list(csv.reader(file, delimiter="\t"))[1:]
+
+
 @cache
 def paper_rows() -> dict[str, PaperRow]:
-    with open(DATA / "paper.tsv", encoding="utf-8", newline="") as file:
-        return {
-            row["name"]: PaperRow(
-                row["name"],
-                row["printed_as"],
-                int(row["table"]),
-                int(row["order"]),
-                row["structure"],
-                row["flags"] or None,
-                float(row["paper_ms"]),
-                "; ".join(REFERENCES[key] for key in row["references"].split()),
-                row["status"] or None,
-            )
-            for row in csv.DictReader(file, delimiter="\t")
-        }
+    rows = {}
+    for name, printed, table, order, structure, flags, time, keys, status in data_rows("paper.tsv"):
+        reference = "; ".join(REFERENCES[key] for key in keys.split())
+        rows[name] = PaperRow(
+            name, printed, int(table), int(order), structure, flags or None, float(time), reference, status or None
+        )
+    return rows
 
 
 def table_names(table: int) -> list[str]:

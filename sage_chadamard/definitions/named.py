@@ -13,15 +13,11 @@ from ..core.phases import Phases
 from ..core.precision import ROUNDED_EXACT
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..exact.recipes import Exact
-from ..model.builders import of_exponents
 from ..model.inputs import of_entries
 from ..model.matrix_data import MatrixData
 from . import affine, nonaffine
 from .classical import border, by_sign, circ, exponent_table, legendre, paley_one_signs, rook_signs
-
-
-def _of_exponents(exponents: np.ndarray, q: int) -> MatrixData:
-    return of_exponents(exponents, q, len(exponents))
+from .families import of_exponents
 
 
 def at_constants(pattern: Pattern, values: list[AlgebraicPhase]) -> MatrixData:
@@ -73,7 +69,7 @@ def _v8() -> MatrixData:
 
 
 def _b9() -> MatrixData:
-    return _of_exponents(np.tensordot([1, 9, 7, 3], nonaffine.K9.powers, 1), 10)
+    return of_exponents(np.tensordot([1, 9, 7, 3], nonaffine.K9.powers, 1), 10)
 
 
 def _n9() -> MatrixData:
@@ -106,18 +102,18 @@ def _c13(turns: float) -> MatrixData:
 
 def _gauss_blocks(p: int, multipliers: list[list[int]]) -> MatrixData:
     squares = circ([k * k for k in range(p)])
-    return _of_exponents(np.block([[m * squares for m in row] for row in multipliers]), p)
+    return of_exponents(np.block([[m * squares for m in row] for row in multipliers]), p)
 
 
 def _stored(name: str) -> MatrixData:
-    return _of_exponents(*exponent_table(name))
+    return of_exponents(*exponent_table(name))
 
 
 _STORED = "P7 S8 S9 N10B L14A BH21_3_3 BH21_3_7 BH21_3_19 BH28_2_109 BH28_2_278 B36"
 
 DEFINITIONS: dict[str, Callable[[], MatrixData]] = {
     **{name: partial(_stored, name) for name in _STORED.split()},
-    "S6": lambda: _of_exponents(border(circ([0, 1, 2, 2, 1]), 0), 3),
+    "S6": lambda: of_exponents(border(circ([0, 1, 2, 2, 1]), 0), 3),
     "D6": lambda: affine.DEFINITIONS["D6_1"]().member(0),
     "C6": lambda: _algebraic(circ("1 id -d -i -d' id'"), d=((1, -2, -2), 0.30964)),
     "C7A": _c7a,

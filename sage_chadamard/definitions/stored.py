@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import json
 from collections.abc import Callable
 from functools import cache
@@ -16,8 +15,8 @@ from ..exact.patterns import AlgebraicPhase, Pattern
 from ..model import builders
 from ..model.matrix_data import MatrixData
 from .branches import Branches
-from .families import Affine, FamilyDefinition, of_doubles
-from .literature import DATA
+from .families import Affine, FamilyDefinition, of_doubles, of_exponents
+from .literature import DATA, data_rows
 from .named import at_constants
 
 _OPERATIONS = {repr(operation): operation for operation in (IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT)}
@@ -35,17 +34,14 @@ class Listing(NamedTuple):
     kind: str
     repeats: str
     status: str | None
-    label: str
     reference: str
 
 
 @cache
 def index() -> dict[str, Listing]:
-    with open(DATA / "index.tsv", encoding="utf-8", newline="") as file:
-        _, *rows = csv.reader(file, delimiter="\t")
     return {
-        name: Listing(name, int(n), kind, repeats, STATUSES.get(status), label, reference)
-        for name, n, kind, repeats, status, label, reference in rows
+        name: Listing(name, int(n), kind, repeats, STATUSES.get(status), reference)
+        for name, n, kind, repeats, status, _, reference in data_rows("index.tsv")
     }
 
 
@@ -54,34 +50,30 @@ def _definitions(n: int) -> dict[str, dict[str, Any]]:
     return json.loads((DATA / f"order-{n:02}.json").read_text(encoding="utf-8"))
 
 
-def definition(name: str) -> dict[str, Any]:
+def _definition(name: str) -> dict[str, Any]:
     return _definitions(index()[name].n)[name]
 
 
-def _integers(rows: list[str]) -> np.ndarray:
-    return np.array([row.split() for row in rows], dtype=int)
-
-
-def pattern(data: dict[str, Any]) -> Pattern:
+def _pattern(data: dict[str, Any]) -> Pattern:
     return Pattern.of_products(data["letters"].split(), data["q"], data["pattern"])
 
 
 def matrix(name: str, known: Callable[[str], MatrixData]) -> MatrixData:
-    data = definition(name)
+    data = _definition(name)
     if "of" in data:
         image = applied(_OPERATIONS[data["operation"]], known(data["of"]))
         phases = image.phases
         return MatrixData(Phases(phases.entries, phases.precision, phases.butson)) if index()[name].status else image
     if "exponents" in data:
-        return builders.of_exponents(_integers(data["exponents"]), data["q"], len(data["exponents"]))
+        return of_exponents(np.array([row.split() for row in data["exponents"]], dtype=int), data["q"])
     if "constants" in data:
-        return at_constants(pattern(data), [AlgebraicPhase(tuple(p), turns) for p, turns in data["constants"]])
-    solved = pattern(definition(data.get("pattern of", name)))
+        return at_constants(_pattern(data), [AlgebraicPhase(tuple(p), turns) for p, turns in data["constants"]])
+    solved = _pattern(_definition(data.get("pattern of", name)))
     return of_doubles(solved.doubles(np.exp(2j * np.pi * np.array(data["turns"])).tolist()))
 
 
 def family(name: str, known: Callable[[str], MatrixData | FamilyDefinition]) -> FamilyDefinition:
-    data = definition(name)
+    data = _definition(name)
     if "transpose of" in data:
         other = known(data["transpose of"])
         assert isinstance(other, Affine)
@@ -89,9 +81,8 @@ def family(name: str, known: Callable[[str], MatrixData | FamilyDefinition]) -> 
     if "blocks" in data:
         return _two_blocks(*map(known, data["blocks"]))
     if "free" in data:
-        return Branches(pattern(data), data["free"].split(), data["haagerup"])
-    found = pattern(data)
-    return Affine(builders.of_exponents(found.roots, found.q, len(found.roots)), found.powers, found.letters)
+        return Branches(_pattern(data), data["free"].split(), data["haagerup"])
+    return Affine.of_pattern(_pattern(data))
 
 
 def _two_blocks(*parts: MatrixData | FamilyDefinition) -> Affine:
@@ -106,4 +97,4 @@ def _two_blocks(*parts: MatrixData | FamilyDefinition) -> Affine:
     twists = [np.outer(np.eye(m, dtype=int)[k], np.ones(m, dtype=int)) for k in range(1, m)]
     sides = [[1, 0], [1, 0]], [[0, 1], [0, 1]]
     directions = [np.kron(side, step) for side, steps in zip(sides, (own[0], [*own[1], *twists])) for step in steps]
-    return Affine(builders.lazy_block_product(builders.of_exponents([[0, 0], [0, 1]], 2, 2), bases), directions)
+    return Affine(builders.lazy_block_product(of_exponents([[0, 0], [0, 1]], 2), bases), directions)
