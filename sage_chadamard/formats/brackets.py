@@ -12,6 +12,7 @@ _BRACKET = re.compile(r"[()\[\]{}]")
 _SPACED_OPERATOR = re.compile(r"(?<=\S)\s+([-+]|\.?[*/^])\s+(?=\S)")
 _SPACED_UNIT = re.compile(r"(?<=\d) (?=im\b)")
 PLAIN_REAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+RULE = re.compile(r"\[[-+]{2,}\]")
 _SIGNS = {"1", "-", "+", "i", "-i"}
 
 

@@ -16,9 +16,8 @@ from ..matrix import ComplexHadamardMatrix, of_data, renamed
 from ..model.matrix_data import MatrixData, built_from, data_of
 from ..support.arguments import check_order, positive_real
 from ..support.errors import FormatError, LimitError, NotHadamardError
-from .brackets import MAX_DEPTH
 from .foreign import foreign_records
-from .records import Budget, LineError, Options, Record
+from .records import Budget, Options, Record, check_depth
 from .text import COMMENT_STARTS, Lines
 
 FORMAT = "sage_chadamard.matrix"
@@ -60,8 +59,7 @@ def json_records(lines: Lines, options: Options) -> Iterator[Record]:
                     outside += line[begin : match.start()]
                     parts, size, start, begin = [], 0, number, match.start()
                 depth += 1
-                if depth > MAX_DEPTH:
-                    raise LineError(number, f"objects are nested deeper than the limit of {MAX_DEPTH}")
+                check_depth(depth, number, "objects")
             elif match[0] == "}" and depth:
                 depth -= 1
                 if not depth:

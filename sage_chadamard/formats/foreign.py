@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .brackets import MAX_DEPTH, holds_matrix
-from .records import Grid, LineError, Options, Record, in_parts
+from .records import Grid, LineError, Options, Record, check_depth, in_parts
 from .scripts import dialects
 from .scripts.following import script_records
 from .text import plain
@@ -78,8 +78,7 @@ def _square(data: Any) -> list[list[str]] | None:
 
 def _walk(data: Any, typed: Any, name: str | None, q: Any, line: int, marker: str, depth: int) -> Iterator[Record]:
     """``data`` has its numbers as text, and ``typed`` is the same as usual."""
-    if depth > MAX_DEPTH:
-        raise LineError(line, f"lists are nested deeper than the limit of {MAX_DEPTH}")
+    check_depth(depth, line, "lists")
     if isinstance(data, dict):
         if data.get("format") == marker:
             yield Record("json", json.dumps(typed), line, name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -162,18 +163,16 @@ def _plausible_moduli(reals: np.ndarray, moduli: np.ndarray) -> list[int]:
 def _only_reading(readings: Readings, option: str) -> ComplexHadamardMatrix | None:
     found = {}
     for label, reading in readings.items():
-        try:
+        with suppress(NotHadamardError):
             found[label] = reading()
-        except NotHadamardError:
-            continue
     matrices = list(found.values())
     for other in matrices[1:]:
-        if not same_dephased(matrices[0], other):
+        if not _same_dephased(matrices[0], other):
             raise FormatError(f"different Hadamard matrices result from {' and '.join(found)}; choose with {option}")
     return matrices[0] if matrices else None
 
 
-def same_dephased(left: ComplexHadamardMatrix, right: ComplexHadamardMatrix) -> bool:
+def _same_dephased(left: ComplexHadamardMatrix, right: ComplexHadamardMatrix) -> bool:
     tolerance = max(left.tolerance or 1e-13, right.tolerance or 1e-13)
     return left.n == right.n and np.abs(left.dephased().numpy() - right.dephased().numpy()).max() <= tolerance
 

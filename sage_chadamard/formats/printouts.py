@@ -7,14 +7,13 @@ from collections.abc import Callable, Iterator
 from string import ascii_letters
 from typing import NamedTuple
 
-from .brackets import holds_matrix
+from .brackets import RULE, holds_matrix
 from .records import Grid, Record
 from .scripts.values import ELIDED
 from .text import COMMENT_STARTS, Lines
 
 COLUMNS = re.compile(r"Columns? (\d{1,9})(?: *(?:through|and|to|-) *(\d{1,9}))?:?|\[,(\d{1,9})\](?:.*\[,(\d{1,9})\])?")
 FACTOR = re.compile(r"Common scale factor is (\S+)|(?:\w+ *= *)?([\d(][\w.+\-/()^ ]*?) *\*")
-RULE = re.compile(r"\[[-+]{2,}\]")
 
 _ROW_LABEL = re.compile(r"\[(\d+),\]")
 _ELISION = re.compile(r"(?:^|[\s,\[])(?:\.\.\.?|[…⋮⋯⋱])(?:[\s,\]]|$)")

@@ -49,7 +49,8 @@ class MatrixReader(Iterator[ComplexHadamardMatrix]):
     def __init__(self, path: Any, options: Options) -> None:
         self._options = options
         self._identity = options.source if path == "-" or hasattr(path, "read") else os.path.realpath(path)
-        self._records = _selected(enumerate(_records(path, options), 1), options)
+        records = enumerate(_records(path, options), 1)
+        self._records = records if options.position is None else _selected(records, options)
 
     def __next__(self) -> ComplexHadamardMatrix:
         number, record = next(self._records)
@@ -147,15 +148,12 @@ def _constant(name: str, value: Any) -> Any:
 
 
 def _selected(records: Iterator[tuple[int, Record]], options: Options) -> Iterator[tuple[int, Record]]:
-    def only() -> Iterator[tuple[int, Record]]:
-        number = 0
-        for number, record in records:
-            if number == options.position:
-                yield number, record
-                return
-        raise FormatError(f"{options.source}: there is no matrix {options.position}; they are numbered 1 to {number}")
-
-    return records if options.position is None else only()
+    number = 0
+    for number, record in records:
+        if number == options.position:
+            yield number, record
+            return
+    raise FormatError(f"{options.source}: there is no matrix {options.position}; they are numbered 1 to {number}")
 
 
 def _records(path: Any, options: Options) -> Iterator[Record]:

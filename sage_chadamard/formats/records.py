@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..support.arguments import MAX_ORDER
 from ..support.errors import FormatError, LimitError
+from .brackets import MAX_DEPTH
 from .scripts.dialects import TEXT
 
 
@@ -105,6 +106,12 @@ class LineError(FormatError):
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(cause)
         self.line = line
+
+
+def check_depth(depth: int, line: int, what: str) -> None:
+    """Raise ``LineError`` if ``what``, such as lists or blocks, is nested deeper than ``MAX_DEPTH``."""
+    if depth > MAX_DEPTH:
+        raise LineError(line, f"{what} are nested deeper than the limit of {MAX_DEPTH}")
 
 
 def located(error: Exception, source: str, line: int, name: str | None = None) -> Exception:

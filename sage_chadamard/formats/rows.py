@@ -10,8 +10,8 @@ from itertools import islice
 from typing import Any
 
 from ..support.arguments import check_order
-from .brackets import PLAIN_REAL, split_cells, split_spaces, without_spaced_operators
-from .printouts import COLUMNS, FACTOR, RULE, Heading, printed_rows
+from .brackets import PLAIN_REAL, RULE, split_cells, split_spaces, without_spaced_operators
+from .printouts import COLUMNS, FACTOR, Heading, printed_rows
 from .records import ORDER_ONE, Grid, Options, Record
 from .scripts.expressions import Scope, resolved
 from .scripts.values import ELIDED

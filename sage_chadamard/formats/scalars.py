@@ -131,12 +131,12 @@ def sin(x: Scalar) -> Scalar:
 
 def _square_root(x: Fraction) -> Scalar:
     """Return the root of a positive rational by Gauss sums."""
-    rest, result = x.numerator * x.denominator, rational(Fraction(1, x.denominator))
+    rest = x.numerator * x.denominator
     if math.isqrt(rest) ** 2 == rest:
         return rational(Fraction(math.isqrt(rest), x.denominator))
     if rest > _LARGEST_RADICAND:
         return complex(math.sqrt(x))
-    total: Scalar = result
+    total: Scalar = rational(Fraction(1, x.denominator))
     for p in range(2, rest + 1):
         while rest % (p * p) == 0:
             rest, total = rest // (p * p), multiply(total, rational(p))

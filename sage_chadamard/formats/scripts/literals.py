@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..brackets import groups, masked, split_cells, split_spaces
+from ..brackets import RULE, groups, masked, split_cells, split_spaces
 from . import dialects, values
 from .values import ELIDED, Items, Unreadable
 
@@ -14,7 +14,6 @@ Cell = Callable[[str, int], Any]
 """Gives the value of a piece of text that starts on a line."""
 
 _ONLY_LISTS = re.compile(r"\s*(?:\[_*\]\s+)+\[_*\]\s*")
-_RULE = re.compile(r"\[[-+]{2,}\]")
 _ELISION = re.compile(r"\.\.\.|[…⋮⋯⋱]|<<\d+>>")
 _UNIVERSE = re.compile(r"\s*[A-Za-z][^,|]*\|")
 
@@ -75,7 +74,7 @@ def _item(text: str, line: int, cell: Cell) -> Any:
         line += text.count("\n", done, start)
         if rows and "\n" not in text[done:start][text[done:start].rfind("]") :] and re.search("[,;]", text[start:end]):
             raise Unreadable("lists side by side with no comma between them may be columns; part them by commas")
-        if not _RULE.fullmatch(text, start, end + 1):
+        if not RULE.fullmatch(text, start, end + 1):
             rows.append(cell(text[start : end + 1], line))
         done = start
     if len({values.is_vector(row) for row in rows}) > 1:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ..brackets import MAX_DEPTH, masked
-from ..records import LineError
+from ..brackets import masked
+from ..records import check_depth
 from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, PYTHONS, UNKNOWN, R
 from .statements import SAME_LINE, Statement, is_row
 
@@ -58,5 +58,4 @@ def in_blocks(statements: Iterator[Statement], dialect: str) -> Iterator[tuple[S
                 statement = statement._replace(within=tuple(heads))
                 yield statement, opens or bool(turns)
                 heads += [statement] * bool(opens or turns)
-            if len(heads) > MAX_DEPTH:
-                raise LineError(statement.line, f"blocks are nested deeper than the limit of {MAX_DEPTH}")
+            check_depth(len(heads), statement.line, "blocks")

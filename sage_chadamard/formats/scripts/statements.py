@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...support.arguments import check_order
-from ..brackets import CLOSERS, MAX_DEPTH, split_spaces
-from ..records import Budget, LineError
+from ..brackets import CLOSERS, split_spaces
+from ..records import Budget, LineError, check_depth
 from ..text import Lines
 from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, PYTHON, PYTHONS, SAGE, UNKNOWN, R
 from .vocabulary import FUNCTIONS
@@ -185,8 +185,7 @@ class Scanner:
 
     def bracket(self, number: int, mark: str, after: str) -> Iterator[Statement]:
         if mark in CLOSERS:
-            if len(self.stack) >= MAX_DEPTH:
-                raise LineError(number, f"lists are nested deeper than the limit of {MAX_DEPTH}")
+            check_depth(len(self.stack) + 1, number, "lists")
             self.stack.append((mark, number, len(self.parts)))
             self.commas = 0
         elif mark == ";" and len(self.parts) - self.stack[-1][2] == 2:
