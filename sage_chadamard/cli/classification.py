@@ -26,9 +26,15 @@ class_options = together(
 
 
 @contextmanager
-def dask_client(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
+def class_arguments(
+    up_to: str, jobs: int, store: str | None, scheduler: str | None
+) -> Iterator[tuple[str, int, Any, str | None]]:
+    """Give the values of ``class_options`` as the library takes them: the notion, the jobs, an executor and the store.
+
+    The executor is a Dask client, which is connected for as long as the context lasts, or ``None`` with no scheduler.
+    """
+    if scheduler is None:
+        yield up_to, jobs, None, store
         return
     try:
         from distributed import Client
@@ -39,10 +45,10 @@ def dask_client(address: str | None) -> Iterator[Any]:
         logging.disable(logging.ERROR)
         stack.callback(logging.disable, logging.NOTSET)
         try:
-            client = stack.enter_context(Client(address, timeout=10))
+            client = stack.enter_context(Client(scheduler, timeout=10))
         except OSError:
-            raise WorkerError(f"no Dask scheduler answers at {address}") from None
-        yield client
+            raise WorkerError(f"no Dask scheduler answers at {scheduler}") from None
+        yield up_to, jobs, client, store
 
 
 def class_fields(found: EquivalenceClass) -> dict[str, Any]:
@@ -66,17 +72,9 @@ def _print(found: EquivalenceClass, as_json: bool) -> None:
 @class_options
 @click.option("--members", is_flag=True, help="List the members of each class.")
 @matrix_options
-def classify(
-    sources: list[str],
-    up_to: str,
-    jobs: int,
-    store: str | None,
-    scheduler: str | None,
-    members: bool,
-    as_json: bool,
-    **reading: Any,
-) -> None:
+def classify(sources: list[str], members: bool, as_json: bool, **reading: Any) -> None:
     """Sort matrices into classes. A bad matrix is reported and passed over, and makes the exit status 2."""
+    sorting = {name: reading.pop(name) for name in ("up_to", "jobs", "store", "scheduler")}
     opened = [opened_source(source, reading) for source in sources]
     inputs = [item for source in opened for item in (source if isinstance(source, list) else [source])]
     errors = classes = matrices = 0
@@ -87,11 +85,9 @@ def classify(
         complain(error)
 
     with ExitStack() as stack:
-        client = stack.enter_context(dask_client(scheduler))
+        arguments = stack.enter_context(class_arguments(**sorting))
         with Progress() as progress:
-            result = stack.enter_context(
-                classified(inputs, up_to, jobs, client, store, members, report, progress.advance)
-            )
+            result = stack.enter_context(classified(inputs, *arguments, members, report, progress.advance))
         for found in result.classes(members):
             classes, matrices = classes + 1, matrices + found.size
             _print(found, as_json)

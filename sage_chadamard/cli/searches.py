@@ -18,7 +18,7 @@ from ..formats.writing import WRITERS, text_chunks
 from ..solver.results import report_fields
 from ..solver.run import find_matrices
 from ..support.progress import Progress
-from .classification import class_fields, class_options, dask_client
+from .classification import class_arguments, class_fields, class_options
 from .common import json_option, main, output_option, say, together
 from .files import deliver
 
@@ -51,6 +51,14 @@ def _listing(classes: Iterable[EquivalenceClass]) -> Iterator[str]:
         yield from (" ".join(f"{k:{width}}" for k in row).join(("  ", "\n")) for row in matrix["exponents"])
 
 
+def _write(classes: Iterable[EquivalenceClass], target: str | None, output: str | None, as_json: bool) -> None:
+    """With a format, or with -o alone, write just the matrices. Otherwise write each class, as JSON or as text."""
+    if target or (output and not as_json):
+        deliver(text_chunks((found.representative for found in classes), target or "json"), output)
+    else:
+        deliver((json.dumps(class_fields(found)) + "\n" for found in classes) if as_json else _listing(classes), output)
+
+
 def _census_fields(census: Census) -> dict[str, Any]:
     checks = [c._asdict() | {"counted": str(c.counted), "expected": str(c.expected)} for c in census.checks]
     return census._asdict() | {"checks": checks}
@@ -71,13 +79,10 @@ def enumerate_butson(
     count: bool,
     confirm: bool,
     depth: int | None,
-    up_to: str,
-    jobs: int,
-    store: str | None,
-    scheduler: str | None,
     target: str | None,
     output: str | None,
     as_json: bool,
+    **sorting: Any,
 ) -> None:
     """List one matrix from each class of BH(N, Q), with totals that are checked by double counting.
 
@@ -87,21 +92,17 @@ def enumerate_butson(
     to_file = output not in (None, "-")
     if count and not to_file and (target or output):
         raise click.UsageError("--count prints no matrices; write them to a file with -o")
-    _check_output(output, store)
-    target = target or ("json" if output and not as_json else None)
+    _check_output(output, sorting["store"])
     with (
-        dask_client(scheduler) as client,
-        enumerated(n, q, up_to, jobs, client, store, depth, confirm) as (census, classes),
+        class_arguments(**sorting) as arguments,
+        enumerated(n, q, *arguments, depth, confirm) as (census, classes),
         Progress("writing", census.classes) as progress,
     ):
         if to_file:
             classes = progress.over(classes)
-        if target:
-            deliver(text_chunks((found.representative for found in classes), target), output)
-        elif to_file or not count:
-            lines = (json.dumps(class_fields(found)) + "\n" for found in classes)
-            deliver(lines if as_json else _listing(classes), output)
-    is_taken = not (count or to_file) and (target or as_json)
+        if to_file or not count:
+            _write(classes, target, output, as_json)
+    is_taken = not (count or to_file) and (target or output or as_json)
     say(json.dumps(_census_fields(census)) if as_json else repr(census), sys.stderr if is_taken else sys.stdout)
 
 
@@ -133,28 +134,21 @@ def find(
     starts: int | None,
     time_limit: float | None,
     seed: int | None,
-    up_to: str,
-    jobs: int,
-    store: str | None,
-    scheduler: str | None,
     target: str | None,
     output: str | None,
     as_json: bool,
+    **sorting: Any,
 ) -> None:
     """Search for matrices of order N from random starts, and report their classes. Ctrl-C keeps what was found.
 
     Where JSON or another format fills standard output, the report goes to standard error.
     """
-    _check_output(output, store)
+    _check_output(output, sorting["store"])
     given, starts = list(map(_symmetry, symmetries)), starts or (1000 if time_limit is None else None)
-    with dask_client(scheduler) as client:
-        found = find_matrices(
-            n, given[0] if len(given) == 1 else given, starts, time_limit, seed, up_to, jobs, client, store
-        )
-    if target or (output and not as_json):
-        deliver(text_chunks((c.representative for c in found), target or "json"), output)
-    elif as_json:
-        deliver((json.dumps(class_fields(c)) + "\n" for c in found), output)
+    with class_arguments(**sorting) as arguments:
+        found = find_matrices(n, given[0] if len(given) == 1 else given, starts, time_limit, seed, *arguments)
+    if target or output or as_json:
+        _write(found, target, output, as_json)
     is_taken = output == "-" or (output is None and (target or as_json))
     say(json.dumps(report_fields(found)) if as_json else repr(found), sys.stderr if is_taken else sys.stdout)
     if found.interrupted:
