@@ -68,10 +68,6 @@ def _v8() -> MatrixData:
     )
 
 
-def _b9() -> MatrixData:
-    return of_exponents(np.tensordot([1, 9, 7, 3], nonaffine.K9.powers, 1), 10)
-
-
 def _n9() -> MatrixData:
     diagonal = np.array([["y", "y^2", "y^2"], ["y^2", "-1", "1"], ["y^2", "1", "-1"]])
     elsewhere = np.array([["1", "1", "1"], ["1", "-y", "y^2"], ["1", "y^2", "-y"]])
@@ -124,7 +120,7 @@ DEFINITIONS: dict[str, Callable[[], MatrixData]] = {
     "D8A": lambda: affine.DEFINITIONS["D8A_5"]().member(*(Fraction(k, 8) for k in (1, 3, 2, 0, 1))),
     "V8": _v8,
     "A8": lambda: _algebraic(circ("1 z -1 -1 1 -1 z z"), z=((3, -2), 0.80409)),
-    "B9": _b9,
+    "B9": lambda: of_exponents(np.tensordot([1, 9, 7, 3], nonaffine.K9.powers, 1), 10),
     "N9": _n9,
     "Y9": _y9,
     "D10": lambda: affine.DEFINITIONS["D10_3"]().member(0, 0, 0),

@@ -89,9 +89,7 @@ def _two_blocks(*parts: MatrixData | FamilyDefinition) -> Affine:
     """Return [[A, DB], [A, -DB]], with the parameters of A, then of B, then the phases of the diagonal D after the
     first.
     """
-    bases = [
-        part.base if isinstance(part, Affine) else part for part in parts if isinstance(part, (Affine, MatrixData))
-    ]
+    bases: list[Any] = [part.base if isinstance(part, Affine) else part for part in parts]
     m = bases[0].phases.n
     own: list[Any] = [part.directions if isinstance(part, Affine) else [] for part in parts]
     twists = [np.outer(np.eye(m, dtype=int)[k], np.ones(m, dtype=int)) for k in range(1, m)]
