@@ -1,4 +1,4 @@
-"""Commands on the catalogue and the paper's tables."""
+"""The commands ``table`` and ``list``: the paper's tables, and the names in the catalogue."""
 
 from __future__ import annotations
 

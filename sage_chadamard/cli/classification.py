@@ -1,4 +1,4 @@
-"""The command that classifies."""
+"""The command ``classify``, and the options and fields that it shares with ``enumerate`` and ``find``."""
 
 from __future__ import annotations
 
@@ -52,6 +52,7 @@ def class_arguments(
 
 
 def class_fields(found: EquivalenceClass) -> dict[str, Any]:
+    """Return the JSON object for a class, with its representative, and its members if they were kept."""
     fields: dict[str, Any] = {"class": found.number, "n": found.n, "size": found.size, "order": found.order}
     fields |= {"key": found.key, "proved": found.proved, "tolerance": found.tolerance}
     fields["representative"] = json.loads(document_of(found))

@@ -1,4 +1,4 @@
-"""What the commands share: reading sources, reporting errors, and printing."""
+"""The program ``main``, and what its commands share: options, reading sources, reporting errors, and printing."""
 
 from __future__ import annotations
 
@@ -157,6 +157,7 @@ matrix_options = together(sources_argument, reading_options(), json_option)
 
 
 def parameter(text: str) -> Any:
+    """Read the value of a family's parameter, such as ``0.1``, ``1/3`` or ``E(5)``. A rational one stays exact."""
     value = parse_number(text.strip())
     return complex(value) if isinstance(value, Sum) else Fraction(value) if isinstance(value, int) else value
 
@@ -185,7 +186,7 @@ def _of_rows(name: str, parts: list[str], reading: dict[str, Any]) -> ComplexHad
 
 
 def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[ComplexHadamardMatrix]:
-    """A file of the same name goes before the catalogue."""
+    """Return the matrices that a SOURCE stands for. A file goes before a catalogue entry of the same name."""
     checked_tolerance(reading["tolerance"])
     is_path = os.path.exists(source) and not (os.path.isdir(source) and is_matrix_name(source))
     if source == "-" or is_path or numbered_file(source):
@@ -212,11 +213,13 @@ def opened_source(source: str, reading: dict[str, Any]) -> MatrixReader | list[C
 
 
 def all_matrices(sources: Iterable[str], reading: dict[str, Any]) -> Iterator[ComplexHadamardMatrix]:
+    """Yield the matrices of each source in turn, and stop at the first error."""
     for source in sources:
         yield from opened_source(source, reading)
 
 
 def one_matrix(source: str, reading: dict[str, Any]) -> ComplexHadamardMatrix:
+    """Return the matrix of a source, or raise ``ValueError`` if it holds several."""
     matrices = iter(opened_source(source, reading))
     first = next(matrices)
     if next(matrices, None) is not None:
@@ -257,6 +260,7 @@ def _printable(text: str) -> str:
 
 
 def say(text: str, stream: Any = None) -> None:
+    """Print a line, by default on standard output, and escape whatever the terminal cannot show."""
     stream = stream or sys.stdout
     text = text if text.isprintable() and text.isascii() else _printable(text)
     encoding = getattr(stream, "encoding", None) or "utf-8"
@@ -264,10 +268,12 @@ def say(text: str, stream: Any = None) -> None:
 
 
 def note(text: str) -> None:
+    """Print a line on standard error, after the program's name."""
     say(f"chadamard: {text}", sys.stderr)
 
 
 def complain(error: BaseException, name: str | None = None) -> None:
+    """Print an error on standard error, with the name of the matrix that it is about, if one is given."""
     text = str(error) or type(error).__name__
     if isinstance(error, OSError) and error.strerror:
         text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
@@ -298,6 +304,7 @@ def _noting_warnings() -> Iterator[None]:
 
 
 def say_json(data: dict[str, Any]) -> None:
+    """Print one line of JSON, with any warnings from reading the matrices that it is about."""
     say(json.dumps(data | {"warnings": list(_warned())} if _warned() else data))
 
 
@@ -318,19 +325,23 @@ def answers(questions: dict[str, Callable[[], Any]], *errors: type[Exception]) -
 
 
 def heading(matrix: ComplexHadamardMatrix) -> str:
+    """Return the first line of a report on a matrix: its name, its order, and any Butson order and status."""
     q = f", Butson with q = {matrix.butson_order()}" if matrix.butson_order() else ""
     return f"{matrix.name}: n = {matrix.n}{q}" + (f" ({matrix.status})" if matrix.status else "")
 
 
 def labelled(label: str, text: str) -> str:
+    """Return a paragraph of a report, with its label in a column on the left."""
     return textwrap.fill(text, 118, initial_indent=f"{label:<14}", subsequent_indent=" " * 16, break_on_hyphens=False)
 
 
 def strength_fields(result: Result) -> dict[str, Any]:
+    """Return the JSON fields that say whether a result is proved, and else at which tolerances it holds."""
     return {"proved": result.proved, "tolerance": result.tolerance, "tolerance_range": result.tolerance_range()}
 
 
 def strength_text(result: Result) -> str:
+    """Say in words whether a result is proved, and else at which tolerances it holds."""
     span = result.tolerance_range()
     return strength_of(result) + (f", the same from {span[0]:.1e} to {span[1]:.1e}" if span else "")
 

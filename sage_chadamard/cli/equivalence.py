@@ -1,4 +1,4 @@
-"""Commands that answer a question about each matrix, or about two."""
+"""The commands ``aut``, ``equiv`` and ``canon``: a matrix's group, the comparison of two, and the canonical form."""
 
 from __future__ import annotations
 

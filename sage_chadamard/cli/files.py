@@ -1,4 +1,4 @@
-"""Commands that write files."""
+"""The commands that write files: ``convert``, ``export`` and ``plot``."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from .common import all_matrices, main, one_matrix, output_option, parameter, re
 
 
 def deliver(chunks: Iterable[str], output: str | None) -> None:
+    """Write pieces of text to a file, whole or not at all, or to standard output for ``None`` and ``"-"``."""
     if output in (None, "-"):
         sys.stdout.writelines(chunks)
     else:

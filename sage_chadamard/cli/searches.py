@@ -1,4 +1,4 @@
-"""The commands that find matrices: the enumeration of BH(n, q), and the numerical solver."""
+"""The commands that search for matrices: ``enumerate`` for all of BH(n, q), and ``find`` from random starts."""
 
 from __future__ import annotations
 

@@ -24,7 +24,9 @@ def _apart(left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 class Branches(Lettered):
-    """The equations have other components too. The family's are those with this many Haagerup values in general.
+    """The matrices that fit a pattern, with the phases of its ``free`` letters as the parameters.
+
+    The equations have other components too. The family's are those with ``haagerup`` Haagerup values in general.
 
     The free letters leave several solutions, in the order of their phases. Each whole turn that is added to the first
     parameter moves on to the next.

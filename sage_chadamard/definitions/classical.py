@@ -1,4 +1,4 @@
-"""The exponents and signs of the general constructions."""
+"""Tables that matrices are built from: circulants, borders, Fourier's and Paley's, and those of ``exponents.txt``."""
 
 from __future__ import annotations
 
@@ -22,16 +22,19 @@ def circ(first_row: Any) -> np.ndarray:
 
 
 def border(core: np.ndarray, fill: Any) -> np.ndarray:
+    """Return a square array with a first row and a first column of ``fill`` added."""
     result = np.full((len(core) + 1,) * 2, fill, dtype=object)
     result[1:, 1:] = core
     return result
 
 
 def legendre(p: int) -> list[int]:
+    """Return the Legendre symbols of 0, 1, ..., p - 1 modulo an odd prime p."""
     return [0] + [1 if pow(k, (p - 1) // 2, p) == 1 else -1 for k in range(1, p)]
 
 
 def by_sign(signs: Any, zero: Any, plus: Any, minus: Any) -> np.ndarray:
+    """Replace each 0, 1 and -1 in an array by ``zero``, ``plus`` and ``minus``."""
     return np.array([zero, plus, minus], dtype=object)[np.array(signs, dtype=int)]
 
 
@@ -48,17 +51,20 @@ def two_circulants(first: str, second: str) -> np.ndarray:
 
 
 def exponent_table(name: str) -> tuple[np.ndarray, int]:
+    """Return the exponents that ``data/exponents.txt`` has under this name, and their modulus q."""
     blocks = map(str.split, (DATA / "exponents.txt").read_text(encoding="ascii").split("\n\n")[1:])
     _, q, *rows = next(block for block in blocks if block[0] == name)
     return np.array([list(map(int, row)) for row in rows]), int(q)
 
 
 def fourier_exponents(*sizes: int) -> tuple[np.ndarray, int]:
+    """Return the exponents of the Kronecker product of the Fourier matrices of these orders, and their modulus q."""
     q = math.lcm(*sizes)
     return reduce(kronecker_sum, (np.outer(range(n), range(n)) % n * (q // n) for n in sizes)) % q, q
 
 
 def walsh_sizes(n: int) -> Sequence[int]:
+    """Return the orders of the Fourier matrices whose Kronecker product is the Walsh matrix of order n."""
     if n & (n - 1):
         raise ValueError(f"the order of a Walsh matrix is a power of 2, not {n}")
     return [2] * (n.bit_length() - 1) or [1]
@@ -97,10 +103,12 @@ def _jacobsthal(q: int, residue: int) -> np.ndarray:
 
 
 def paley_one_signs(q: int) -> np.ndarray:
+    """Return Paley's real Hadamard matrix of order q + 1, for a prime power q that is 3 modulo 4."""
     return border(_jacobsthal(q, 3) - np.eye(q, dtype=int), 1).astype(int)
 
 
 def paley_two_signs(q: int) -> np.ndarray:
+    """Return Paley's real Hadamard matrix of order 2(q + 1), for a prime power q that is 1 modulo 4."""
     conference = border(_jacobsthal(q, 1), 1).astype(int)
     conference[0, 0] = 0
     return np.kron(conference, [[1, 1], [1, -1]]) + np.kron(np.eye(q + 1, dtype=int), [[1, -1], [-1, -1]])

@@ -112,7 +112,10 @@ def _check_correlations(core: np.ndarray, k: int, border: bool, least: float) ->
 def developed(
     array: str, rows: Sequence[Any], quotients: Any, q: Any, border: bool, tolerance: Any, max_order: int
 ) -> MatrixData:
-    """``quotients`` has the place in a first row of each entry of its block, or is ``None`` for circulants."""
+    """Return the matrix that has the layout ``ARRAYS[array]``, with one first row for each of its letters.
+
+    ``quotients`` has the place in a first row of each entry of its block, or is ``None`` for circulants.
+    """
     q = None if q is None else whole_number(q, "q")
     listed, k = [_row(row, q) for row in rows], len(ARRAYS[array])
     m = len(listed[0]) if quotients is None else len(quotients)

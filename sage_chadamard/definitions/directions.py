@@ -16,7 +16,10 @@ WINDINGS = 20_000
 
 
 class Directions:
-    """Each direction is scaled to a largest dephased entry of 1, so that no answer depends on its unit."""
+    """The real arrays along which the phases of an affine family move.
+
+    Each is scaled to a largest dephased entry of 1, so that no answer depends on its unit.
+    """
 
     def __init__(self, arrays: np.ndarray) -> None:
         dephased = dephase_angles(arrays)

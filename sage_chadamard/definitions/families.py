@@ -1,4 +1,7 @@
-"""What every kind of family can do, and the two kinds that need no equations: affine ones, and a user's function."""
+"""What every kind of family can do, and the two kinds that need no equations: affine ones, and a user's function.
+
+The other kinds share the random draws and the Gauss-Newton method that are here.
+"""
 
 from __future__ import annotations
 
@@ -53,7 +56,10 @@ class Hull(NamedTuple):
 
 
 class FamilyDefinition:
-    """A ``radius`` says that the one parameter is complex, and bounds its real and imaginary parts."""
+    """A family of matrices: its parameters, how to build a member, and what helps to prove things about all members.
+
+    A ``radius`` says that the one parameter is complex, and bounds its real and imaginary parts.
+    """
 
     parameters: tuple[str, ...]
     domain = "any real values"
@@ -98,6 +104,7 @@ class FamilyDefinition:
 
 
 def numbered(count: int) -> tuple[str, ...]:
+    """Return the default names of so many parameters: t alone, or t1, t2 and so on."""
     return ("t",) if count == 1 else tuple(f"t{k + 1}" for k in range(count))
 
 
@@ -116,6 +123,7 @@ def drawn(attempt: Callable[[], T], title: str) -> T:
 
 
 def of_doubles(entries: np.ndarray) -> MatrixData:
+    """Validate a square array of complex numbers, with the tolerance inferred and no limit on its order."""
     return inputs.of_entries(entries, None, len(entries))
 
 
@@ -262,7 +270,7 @@ class Affine(FamilyDefinition):
 
 
 class Function(FamilyDefinition):
-    """``build`` turns whatever the user's ``function`` returns into a matrix."""
+    """A family given by a user's ``function`` of the parameters. ``build`` turns what that returns into a matrix."""
 
     domain = "wherever its function is defined"
     has_one_order = False

@@ -19,13 +19,18 @@ _CANDIDATES = 8
 
 
 class Generic(NamedTuple):
+    """The group that all members of a family share, a member that has just this group, and what that rests on."""
+
     member: MatrixData
     found: GroupData
     evidence: Evidence
 
 
 def generic_group(family: FamilyDefinition, source: random.Random, title: str) -> Generic:
-    """The group of a true member contains the generic one, and so does that of a witness at a wide enough tolerance."""
+    """Return the automorphisms that all members share: proved if the family can prove them, and otherwise sampled.
+
+    The group of a true member contains the generic one, and so does that of a witness at a wide enough tolerance.
+    """
     for _ in range(_CANDIDATES):
         if (member := drawn(lambda: family.witness(source), title)) is not None:
             with suppress(Unsettled):

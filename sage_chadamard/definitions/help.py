@@ -61,6 +61,7 @@ def _example(catalogue: str, *lines: str) -> list[str]:
 
 
 def matrix_help(name: str) -> str:
+    """Return the docstring of a catalogue matrix: its entries, its source and an example."""
     data, row = known.matrix(name), paper_rows().get(name)
     n, roots = data.phases.n, data.phases.butson
     kind = f"Butson matrix {name}, a BH({n}, {roots.q})" if roots else f"complex Hadamard matrix {name}, of order {n}"
@@ -74,6 +75,7 @@ def matrix_help(name: str) -> str:
 
 
 def family_help(name: str) -> str:
+    """Return the docstring of a catalogue family: its parameters, domain, formula and source, and an example."""
     family, row = known.family(name), paper_rows().get(name)
     formula, is_affine = Formula.of_family(family), isinstance(family, Affine)
     parts = ["Its members are computed numerically, and it has no pattern of monomials."]

@@ -73,6 +73,8 @@ def _angles(a: complex, b: complex, c: complex, d: complex, *rest: complex) -> l
 
 
 class Karlsson(Lettered):
+    """The family K6_3: nine 2 x 2 Hadamard blocks, whose phases are tied by Möbius maps, with three parameters."""
+
     def __init__(self) -> None:
         domain = (
             "any real values but those, such as t1 = 0, where each Möbius map degenerates; "

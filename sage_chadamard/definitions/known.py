@@ -25,11 +25,13 @@ def names(kind: str) -> tuple[str, ...]:
 
 
 def unknown(name: object, among: tuple[str, ...], what: str) -> KeyError:
+    """Return the error for a name that is not ``among`` these, with any near ones as suggestions."""
     close = get_close_matches(str(name).upper(), among, 3)
     return KeyError(f"no {what} is named {name!r}" + (f"; did you mean {' or '.join(close)}?" if close else ""))
 
 
 def factors(name: str) -> list[str]:
+    """Split the name of a Kronecker product, such as ``F2xS6``, into those of its factors."""
     return re.split(r"(?<!x)x(?=[A-Z])|(?<=xx)x", name)
 
 
@@ -38,6 +40,7 @@ def _is_listed(name: str) -> bool:
 
 
 def is_matrix_name(name: str) -> bool:
+    """Say whether this names a listed matrix, a general one such as ``F7``, or a Kronecker product of such."""
     return all(_GENERAL.fullmatch(factor) or _is_listed(factor) for factor in factors(name))
 
 
@@ -64,6 +67,7 @@ def credit(name: str) -> tuple[str | None, str | None]:
 
 
 def matrix(name: str, max_order: int = MAX_ORDER) -> MatrixData:
+    """Return the matrix of this name, or raise ``KeyError``. A listed one is built only once."""
     if not (isinstance(name, str) and is_matrix_name(name)):
         raise unknown(name, names("matrix"), "catalogue matrix")
     if not _is_listed(name):
@@ -98,6 +102,7 @@ def _built(name: str, max_order: int) -> MatrixData:
 
 @cache
 def family(name: str) -> FamilyDefinition:
+    """Return the family of this name, or raise ``KeyError``."""
     if name in _FAMILIES:
         return _FAMILIES[name]()
     if name not in names("family"):

@@ -26,10 +26,12 @@ _CONDITION = 1e3
 
 
 def turn(t: Any) -> complex:
+    """Return exp(2 pi i t), for the real part of t."""
     return cmath.rect(1, math.tau * (complex(t).real % 1))
 
 
 def phase(z: complex) -> float:
+    """Return the argument of z in turns, from 0 to 1."""
     return cmath.phase(z) / math.tau % 1
 
 
@@ -70,9 +72,10 @@ class Orthogonality:
 
 
 class Lettered(FamilyDefinition):
-    """``letters`` gives the letters from the parameters by closed formulas, and ``inverse`` goes back.
+    """A family whose members are one ``pattern`` of monomials, at different values of its letters.
 
-    By default the parameters are the phases of the letters of the same names.
+    ``letters`` gives the letters from the parameters by closed formulas, and ``inverse`` goes back. By default the
+    parameters are the phases of the letters of the same names.
     """
 
     def __init__(

@@ -1,4 +1,7 @@
-"""The sources of the catalogue, and the rows of the paper's tables, which are stored only to be compared."""
+"""What is published: references, the rows of the paper's tables, and the numbers of classes of Butson matrices.
+
+The rows and the numbers are stored to be compared with what is computed, and never to replace it.
+"""
 
 from __future__ import annotations
 
@@ -48,6 +51,8 @@ REFERENCES = {
 
 
 class PaperRow(NamedTuple):
+    """A row of a table of Östergård and Valtonen, as printed. ``order`` and ``structure`` are those of the group."""
+
     name: str
     printed_as: str
     table: int
@@ -67,6 +72,7 @@ def data_rows(file_name: str) -> list[list[str]]:
 
 @cache
 def paper_rows() -> dict[str, PaperRow]:
+    """Return the rows of both of the paper's tables, by their names in the catalogue."""
     rows = {}
     for name, printed, table, order, structure, flags, time, keys, status in data_rows("paper.tsv"):
         reference = "; ".join(REFERENCES[key] for key in keys.split())
@@ -77,6 +83,7 @@ def paper_rows() -> dict[str, PaperRow]:
 
 
 def table_names(table: int) -> list[str]:
+    """Return the names in the paper's Table 1, of matrices, or Table 2, of families, in the printed order."""
     return [row.name for row in paper_rows().values() if row.table == table]
 
 
@@ -121,6 +128,7 @@ class PublishedCount(NamedTuple):
 
 
 def published_count(n: int, q: int) -> PublishedCount | None:
+    """Return the published number of classes of BH(n, q), which may be 0, or ``None`` if none is recorded here."""
     if q in _BUTSON_HOME.get(n, ()):
         return PublishedCount(n, q, _BUTSON_HOME[n][q], f"Butson Home, by {REFERENCES['La17']}")
     return PublishedCount(n, q, 0, REFERENCES["La17"]) if (n, q) in _EMPTY else None

@@ -21,7 +21,7 @@ from .families import of_exponents
 
 
 def at_constants(pattern: Pattern, values: list[AlgebraicPhase]) -> MatrixData:
-    """The entries are proved Hadamard when their number field is first built."""
+    """Return a pattern at algebraic values of its letters. It is proved Hadamard when its number field is built."""
     phases = Phases(pattern.doubles([value.double() for value in values]), ROUNDED_EXACT, None)
     return MatrixData(phases, Exact("pattern", (tuple(pattern), [*map(tuple, values)]), needs_sage=True))
 

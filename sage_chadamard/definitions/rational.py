@@ -29,6 +29,8 @@ def _ask(source: Sealed, method: str, *arguments: Any) -> Any:
 
 
 class Rational(FamilyDefinition):
+    """A family whose entries are rational functions of unimodular variables. The parameters are their phases in turns."""
+
     def __init__(self, source: Sealed) -> None:
         """``source`` holds the matrix and the list of relations."""
         self.source = source

@@ -39,6 +39,7 @@ class Listing(NamedTuple):
 
 @cache
 def index() -> dict[str, Listing]:
+    """Return the lines of ``data/index.tsv``, which lists every matrix and family of the catalogue, by name."""
     return {
         name: Listing(name, int(n), kind, repeats, STATUSES.get(status), reference)
         for name, n, kind, repeats, status, _, reference in data_rows("index.tsv")
@@ -59,6 +60,7 @@ def _pattern(data: dict[str, Any]) -> Pattern:
 
 
 def matrix(name: str, known: Callable[[str], MatrixData]) -> MatrixData:
+    """Build a matrix from its stored definition. ``known`` gives any other matrix that the definition names."""
     data = _definition(name)
     if "of" in data:
         image = applied(_OPERATIONS[data["operation"]], known(data["of"]))
@@ -73,6 +75,7 @@ def matrix(name: str, known: Callable[[str], MatrixData]) -> MatrixData:
 
 
 def family(name: str, known: Callable[[str], MatrixData | FamilyDefinition]) -> FamilyDefinition:
+    """Build a family from its stored definition. ``known`` gives any other entry that the definition names."""
     data = _definition(name)
     if "transpose of" in data:
         other = known(data["transpose of"])

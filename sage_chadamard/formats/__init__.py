@@ -1,1 +1,17 @@
-"""Private. Readers and writers. Input is parsed, and never executed or unpickled."""
+"""Reading and writing files of matrices. Start at ``reading``. Input is parsed, and never executed or unpickled.
+
+A file is read in two steps. First it is cut into ``records``, each the unparsed text or array of one matrix. ``text``
+turns bytes into lines, ``detection`` tells the layouts apart, and one of these modules cuts:
+
+- ``rows``, with ``printouts``: one row a line
+- ``packed``: one matrix a line
+- ``documents`` and ``foreign``: this package's JSON, and that of other programs
+- ``workspaces``, with ``converters``: the files of named arrays of Octave, numpy and MATLAB, and spreadsheets
+- ``scripts``: programs and LaTeX
+
+Then ``parsing`` makes a matrix of each record, perhaps in a worker. ``numbers`` reads an entry with the arithmetic of
+``scalars``, and ``interpretation`` decides whether the numbers are entries, exponents or phases. Both steps cut text
+with ``brackets``.
+
+``writing`` has every format that is written.
+"""

@@ -1,4 +1,4 @@
-"""Cutting text at the separators that stand outside all brackets."""
+"""Text with brackets: matching them, cutting at the separators outside them, and spotting a matrix written in them."""
 
 from __future__ import annotations
 
@@ -46,6 +46,7 @@ def masked(text: str) -> str:
 
 
 def split_cells(text: str, separator: str) -> list[str]:
+    """Split text at each separator, a single character, that stands outside all brackets."""
     pieces = text.split(separator)
     if "(" not in text and "[" not in text and "{" not in text:
         return pieces
@@ -57,6 +58,7 @@ def split_cells(text: str, separator: str) -> list[str]:
 
 
 def without_spaced_operators(text: str) -> str:
+    """Close up each operator that has white space on both sides, so that "a - b" becomes one word."""
     return _SPACED_OPERATOR.sub(r"\1", text)
 
 

@@ -31,6 +31,7 @@ _MARK = re.compile(r'"(?:[^"\\]|\\.)*"?|[{}]')
 
 
 def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
+    """Return the JSON object for a matrix, with its proof if it has one, or else its exact exponents or its entries."""
     result: dict[str, Any] = {"format": FORMAT, "version": VERSION, "name": matrix.name, "n": matrix.n}
     if matrix.status:
         result["status"] = matrix.status
@@ -83,6 +84,7 @@ def json_records(lines: Lines, options: Options) -> Iterator[Record]:
 
 
 def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
+    """Return the matrix in one of this package's JSON objects. Any proof in it is checked again."""
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:

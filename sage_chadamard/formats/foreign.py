@@ -1,4 +1,4 @@
-"""JSON that other programs wrote: every square array in it, wherever it sits."""
+"""JSON that other programs wrote: every square array in it, wherever it sits, or the code of a Jupyter notebook."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ _PARTS = (("re", "im"), ("real", "imag"), ("real", "imaginary"), ("r", "i"))
 
 
 def foreign_records(text: str, line: int, options: Options, marker: str) -> Iterator[Record]:
-    """``marker`` is the format of this package's own objects, which may be wrapped in others."""
+    """Yield the matrices in a JSON object that starts on this line.
+
+    ``marker`` is the format of this package's own objects, which may be wrapped in others.
+    """
     try:
         data = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
     except RecursionError:

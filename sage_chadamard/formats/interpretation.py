@@ -32,6 +32,7 @@ Readings = dict[str, Callable[[], ComplexHadamardMatrix]]
 
 
 def of_grid(grid: Grid, options: Options) -> ComplexHadamardMatrix:
+    """Read each entry of a grid and return the matrix, which keeps sums of roots of unity exact where it can."""
     n = len(grid.rows)
     check_order(n, options.max_order)
     widths = [len(row) for row in grid.rows]
@@ -91,6 +92,11 @@ def _check_no_angles(options: Options) -> None:
 
 
 def of_array(array: np.ndarray, options: Options, suggested_q: int | None = None) -> ComplexHadamardMatrix:
+    """Return the matrix of which these numbers are the entries, the exponents or the phases.
+
+    Unless the options say which, the readings are tried in turn. Two values of q, or two units, that give different
+    Hadamard matrices are an error. ``suggested_q``, from a header of the file, is tried before any other q.
+    """
     n = len(square_array(array, options.max_order))
     as_entries = partial(ComplexHadamardMatrix, array, options.tolerance, max_order=n)
     if array.dtype.kind == "c":

@@ -23,6 +23,7 @@ _HEXADECIMAL = re.compile(r"[0-9A-Fa-f]+")
 
 
 def is_mckay(line: str) -> bool:
+    """Say whether a line has the shape of McKay's format: n words, each of n/4 hexadecimal digits."""
     words = line.split()
     return len(words) % 4 == 0 < len(words) and all(
         4 * len(word) == len(words) and _HEXADECIMAL.fullmatch(word) for word in words
@@ -78,4 +79,5 @@ EXPONENTS = {"butson": _butson_exponents, "mckay": _mckay_exponents}
 
 
 def of_line(kind: str, line: str, options: Options) -> ComplexHadamardMatrix:
+    """Return the matrix on a line of the kind ``"butson"`` or ``"mckay"``, having checked that it is Hadamard."""
     return of_data(builders.of_reduced_exponents(*EXPONENTS[kind](line, options.max_order)))

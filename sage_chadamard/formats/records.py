@@ -1,4 +1,7 @@
-"""The unparsed text of one matrix. Cutting a file into records is cheap, so parsing can be left to workers."""
+"""What all readers share: records, options, limits on size and work, and errors that name their line.
+
+A record is the unparsed text of one matrix. Cutting a file into records is cheap, so parsing can be left to workers.
+"""
 
 from __future__ import annotations
 
@@ -41,6 +44,8 @@ ORDER_ONE = "A matrix of order 1."
 
 
 class Options(NamedTuple):
+    """The checked arguments of ``read_matrices``. ``source`` names the file, and ``position`` is the 3 of ``FILE#3``."""
+
     source: str = ""
     format: str | None = None
     q: int | None = None
@@ -53,7 +58,10 @@ class Options(NamedTuple):
 
 
 class Record(NamedTuple):
-    """``kind`` selects the parser of ``payload``; that of an ``"error"`` is its cause. Binary files have line 0."""
+    """One matrix of a file, not yet parsed, with the line that it starts on and the name of its variable.
+
+    ``kind`` selects the parser of ``payload``; that of an ``"error"`` is its cause. Binary files have line 0.
+    """
 
     kind: str
     payload: Any
@@ -115,6 +123,7 @@ def check_depth(depth: int, line: int, what: str) -> None:
 
 
 def located(error: Exception, source: str, line: int, name: str | None = None) -> Exception:
+    """Return a copy of an error whose message starts with the file and the line, or with ``name`` if there is none."""
     line = getattr(error, "line", line)
     place = ", ".join(filter(None, [source, getattr(line, "part", ""), f"line {line}" if line else name]))
     moved = (FormatError if isinstance(error, LineError) else type(error))(f"{place}: {error}")

@@ -64,6 +64,7 @@ def _has_decimal_commas(bare: str) -> bool:
 
 
 def number_row(line: str) -> Row:
+    """Return the entries on a line of numbers, none for a blank line or a comment, or ``None`` for a heading."""
     if line.startswith(COMMENT_STARTS):
         return []
     cells = _cells(line)
@@ -78,6 +79,7 @@ def number_row(line: str) -> Row:
 
 
 def width(line: str) -> int:
+    """Return the number of entries on a line, and at least 1."""
     return max(len(_cells(line)), 1)
 
 
@@ -92,6 +94,7 @@ def is_printed(line: str, after_rows: bool, names: Container[str]) -> bool:
 
 
 def sign_row(line: str) -> Row:
+    """As ``number_row``, for a line with one character an entry, such as ``+--+`` or ``1--1``. A comment is a heading."""
     line = line.strip('",; \t')
     is_row = not line.strip("-1") or 2 * (line.count("+") + line.count("-")) >= len(line)
     if line and not line.startswith(COMMENT_STARTS) and is_row:
@@ -100,6 +103,7 @@ def sign_row(line: str) -> Row:
 
 
 def digit_row(line: str) -> Row:
+    """As ``number_row``, but a line of digits alone has one entry for each digit."""
     return list(line) if line.isdigit() else number_row(line)
 
 

@@ -68,14 +68,17 @@ def _simplified(x: Sum) -> Sum:
 
 
 def rational(x: Fraction | int) -> Sum:
+    """Return a rational number as a ``Sum``."""
     return _collected([(Fraction(0), Fraction(x))])
 
 
 def root(turns: Fraction) -> Sum:
+    """Return the root of unity exp(2 pi i turns)."""
     return _collected([(turns, Fraction(1))])
 
 
 def as_rational(x: object) -> Fraction | None:
+    """Return the value of a ``Sum`` that is one rational term, and ``None`` for anything else."""
     return x.rational() if isinstance(x, Sum) else None
 
 
@@ -84,27 +87,32 @@ ZERO, EULER = rational(0), complex(math.e)
 
 
 def add(x: Scalar, y: Scalar) -> Scalar:
+    """Return x + y. It is exact if both are, unless they have different powers of pi."""
     if isinstance(x, Sum) and isinstance(y, Sum) and (x.pis == y.pis or not (x.terms and y.terms)):
         return _collected(x.terms + y.terms, x.pis if x.terms else y.pis)
     return complex(x) + complex(y)
 
 
 def multiply(x: Scalar, y: Scalar) -> Scalar:
+    """Return xy. It is exact if both are, unless they have too many terms."""
     if isinstance(x, Sum) and isinstance(y, Sum) and len(x.terms) * len(y.terms) <= _LARGEST_PRODUCT:
         return _collected(((s + t, c * d) for s, c in x.terms for t, d in y.terms), x.pis + y.pis)
     return complex(x) * complex(y)
 
 
 def negate(x: Scalar) -> Scalar:
+    """Return -x, which is exact if x is."""
     # Subtracting leaves no negative zero, which would put a real number below the cut of a root.
     return Sum(tuple((t, -c) for t, c in x.terms), x.pis) if isinstance(x, Sum) else 0 - x
 
 
 def conjugate(x: Scalar) -> Scalar:
+    """Return the complex conjugate of x, which is exact if x is."""
     return _collected(((-t, c) for t, c in x.terms), x.pis) if isinstance(x, Sum) else x.conjugate() + 0j
 
 
 def divide(x: Scalar, y: Scalar) -> Scalar:
+    """Return x / y. It can be exact only if y, or y times its conjugate, is a single term."""
     if isinstance(y, Sum) and len(y.terms) == 1:
         return multiply(x, _collected([(-y.terms[0][0], 1 / y.terms[0][1])], -y.pis))
     if isinstance(y, Sum) and isinstance(norm := multiply(y, conjugate(y)), Sum) and len(norm.terms) == 1:
@@ -113,6 +121,7 @@ def divide(x: Scalar, y: Scalar) -> Scalar:
 
 
 def exp(x: Scalar) -> Scalar:
+    """Return e^x. It is exact if x is a rational multiple of pi i."""
     if isinstance(x, Sum) and not x.terms:
         return ONE
     if isinstance(x, Sum) and x.pis == 1 and len(x.terms) == 1 and x.terms[0][0] == _QUARTER:
@@ -121,11 +130,13 @@ def exp(x: Scalar) -> Scalar:
 
 
 def cos(x: Scalar) -> Scalar:
+    """Return cos x. It is exact if x is a rational multiple of pi."""
     z = exp(multiply(IMAGINARY, x))
     return multiply(add(z, conjugate(z)), rational(_HALF)) if isinstance(z, Sum) else cmath.cos(complex(x))
 
 
 def sin(x: Scalar) -> Scalar:
+    """Return sin x. It is exact if x is a rational multiple of pi other than 0."""
     return cos(add(x, multiply(PI, rational(-_HALF)))) if isinstance(x, Sum) and x.pis == 1 else cmath.sin(complex(x))
 
 
@@ -151,6 +162,11 @@ def _square_root(x: Fraction) -> Scalar:
 
 
 def power(x: Scalar, y: Scalar) -> Scalar:
+    """Return the principal value of x^y.
+
+    It is exact for rational powers of a root of unity, for small whole powers of a ``Sum``, and for square roots of small
+    rationals.
+    """
     if x is EULER:
         return exp(y)
     k = as_rational(y)
@@ -169,10 +185,12 @@ def power(x: Scalar, y: Scalar) -> Scalar:
 
 
 def sqrt(x: Scalar) -> Scalar:
+    """Return the principal square root, which is exact where ``power`` is."""
     return power(x, rational(_HALF)) if isinstance(x, Sum) else cmath.sqrt(x + 0j)
 
 
 def primitive_root(order: Scalar) -> Scalar:
+    """Return exp(2 pi i / order), or raise ``ValueError`` if the order is not a positive integer."""
     q = as_rational(order)
     if q is None or q.denominator != 1 or q < 1:
         raise ValueError

@@ -81,6 +81,7 @@ def _encoding(head: bytes) -> str:
 
 
 def plain(line: str) -> str:
+    """Return a line with its typographic characters, such as dashes and tall brackets, spelt in ASCII."""
     # sympy parts its rows by lines that hold only the sides of its brackets.
     return re.sub(r"^\s*\u23a2\s*\u23a5", "", line).translate(_PLAIN).rstrip(_TRAILING)
 

@@ -1,4 +1,4 @@
-"""Files of named arrays: Octave's text workspaces, .npy, .npz and MATLAB's .mat."""
+"""Files of named arrays: Octave's text workspaces, .npy, .npz and MATLAB's .mat. ``converted`` opens spreadsheets too."""
 
 from __future__ import annotations
 
@@ -72,6 +72,10 @@ def _is_candidate(shape: tuple[int, ...]) -> bool:
 
 
 def octave_records(lines: Lines, options: Options) -> Iterator[Record]:
+    """Yield the matrices of one variable in Octave's text workspace: that asked for, or else the one that is Hadamard.
+
+    The name ``*`` asks for all variables.
+    """
     found: dict[str, list[Record]] = {}
     fields: dict[str, str] = {}
     rows: list[tuple[int, list[str]]] = []
@@ -137,6 +141,7 @@ def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
 
 
 def npy_records(stream: IO[bytes], options: Options, name: str | None = None) -> Iterator[Record]:
+    """Yield the square matrix in a .npy file, or each matrix of a stack. Only arrays of numbers are loaded."""
     shape, fortran, dtype = _npy_header(stream)
     if dtype.kind not in "biufc":
         raise FormatError(f"the array holds {dtype} and not numbers; pickled objects are never loaded")
@@ -166,6 +171,8 @@ def npy_records(stream: IO[bytes], options: Options, name: str | None = None) ->
 
 
 def npz_records(archive: zipfile.ZipFile, members: list[str], options: Options) -> Iterator[Record]:
+    """As ``octave_records``, for the .npy files with these names in a zip archive."""
+
     def member_records(members: list[str]) -> Iterator[Record]:
         for member in members:
             with archive.open(member) as opened:
@@ -188,6 +195,7 @@ def _variable(path: str, wanted: str | None) -> str:
 
 @contextmanager
 def rewindable(stream: IO[bytes], options: Options, copy: bool = False) -> Iterator[IO[bytes]]:
+    """Give the stream itself if it can seek and no ``copy`` is asked for, and otherwise a temporary copy of it."""
     if stream.seekable() and not copy:
         yield stream
         return
@@ -225,5 +233,6 @@ def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> 
 
 
 def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
+    """As ``octave_records``, for MATLAB's .mat, which scipy reads in a process of its own."""
     with converted(stream, "scipy", "mat", options) as archive:
         yield from npz_records(archive, archive.namelist(), options)

@@ -1,4 +1,4 @@
-"""Writing matrices as text. Every format reads back, LaTeX with four decimals."""
+"""Writing matrices as text, and with their groups for GAP. Every format reads back, LaTeX with four decimals."""
 
 from __future__ import annotations
 
@@ -118,6 +118,7 @@ _COMMENTS = {"complex": "# {}", "gap": "# {}", "mathematica": "(* {} *)", "latex
 
 
 def text_chunks(matrices: Iterable[Any], format: str) -> Iterator[str]:
+    """Return an iterator over the text of each matrix in one of the ``WRITERS``. The format is checked at once."""
     if format not in WRITERS:
         raise ValueError(f"format must be one of {', '.join(WRITERS)}, not {format!r}")
     return (_written(ComplexHadamardMatrix(matrix), number, format) for number, matrix in enumerate(matrices, 1))
@@ -172,6 +173,7 @@ def write_matrices(matrices: Any, path: str | os.PathLike[str], format: str = "j
 
 
 def gap_chunks(matrices: Iterable[Any]) -> Iterator[str]:
+    """Return an iterator over the pieces of a GAP file that holds each matrix with its automorphism group."""
     numbered = enumerate(map(ComplexHadamardMatrix, matrices), 1)
     return export_chunks(gap_record(matrix.automorphisms(), matrix.name or f"H{k}") for k, matrix in numbered)
 

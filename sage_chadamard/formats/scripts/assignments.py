@@ -56,7 +56,10 @@ def _literal(text: str) -> tuple[str, bool]:
 
 
 def evaluate(statement: Statement, variables: Variables, earlier: list[Held], spare: list[Record]) -> None:
-    """``earlier`` has the matrices of earlier calls of this function, and ``spare`` takes rows and lone numbers."""
+    """Evaluate a statement, bind the names that it assigns to, and hold the matrices that it makes.
+
+    ``earlier`` has the matrices of earlier calls of this function, and ``spare`` takes rows and lone numbers.
+    """
     scope, pending, dialect = variables.scope, variables.pending, variables.dialect
     text = statement.text.removesuffix(":")
     if match := effects.APPENDS.fullmatch(text):

@@ -51,6 +51,7 @@ _RUNS_TEXT = re.compile(
 
 
 def code_of(text: str, dialect: str) -> str:
+    """Return a statement without what could be mistaken for a variable: its strings, and the heads of C's loops."""
     code = re.sub(r'"\w*"', '""', text)
     # The counter of a loop in C is its own.
     code = re.sub(r"^(?:for *\((?:int|size_t) [^()\[\]]*\)\s*)+(?=\w)", "", code)
@@ -58,6 +59,7 @@ def code_of(text: str, dialect: str) -> str:
 
 
 def names(code: str) -> list[str]:
+    """Return the names in code, in order and with repeats, but not the fields and methods that follow a dot."""
     return _NAME.findall(code) if re.search("[A-Za-z_]", code) else []
 
 

@@ -42,8 +42,9 @@ _INDEX_BASES = {PYTHON: 0, SAGE: 0, ALGEBRA: 1, MATHEMATICA: 1, JULIA: 1}
 
 @dataclass
 class Scope:
-    """``used`` gathers the lists that were looked up, and ``skipped`` the entries and fields that were not understood.
+    """The language and the known names that an expression is evaluated in, and notes on what the evaluation did.
 
+    ``used`` gathers the lists that were looked up, and ``skipped`` the entries and fields that were not understood.
     ``absorbed`` says that a list became exponents, a term or a factor, and ``multiplied`` that it was a factor.
     Values carry no type, so ``seen`` notes those in the script whose arithmetic is not that of complex numbers.
     """
@@ -84,10 +85,15 @@ class Scope:
 
 
 def scope_of(dialect: str, options: Options) -> Scope:
+    """Return the scope that a file starts with, which has only the user's constants."""
     return Scope(dialect, dict(options.constants), Budget(options.max_order))
 
 
 def evaluated(text: str, scope: Scope, line: int = 0, depth: int = 0, nested: bool = False) -> Value:
+    """Return the value of an expression that starts on this line, or raise ``Unreadable``.
+
+    ``depth`` counts the expressions round it, and ``nested`` says that it stands inside a list.
+    """
     if "\\[" in text:
         text = re.sub(r"\\\[(\w+)\]", lambda match: f" {_NAMED_CHARACTER.get(match[1], match[1])} ", text)
     try:
@@ -99,6 +105,7 @@ def evaluated(text: str, scope: Scope, line: int = 0, depth: int = 0, nested: bo
 
 
 def entry(text: str, scope: Scope) -> Scalar:
+    """Return the number that one entry stands for, or raise ``Unreadable``. It may be a bare sign, or a pair (x, y)."""
     if len(text) > MAX_ENTRY:
         raise Unreadable(f"an entry is longer than the limit of {MAX_ENTRY} characters")
     if text in ("-", "+"):

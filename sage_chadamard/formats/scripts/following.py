@@ -54,7 +54,7 @@ class _Function:
 
 
 def script_records(lines: Lines, dialects: list[str], options: Options) -> Iterator[Record]:
-    """Read under each language that fits, and refuse where they differ."""
+    """Yield the matrices of a script. It is read under each language that fits, and refused where they differ."""
     readings = (_Script(x, options).records(copy) for x, copy in zip(dialects, tee(lines, len(dialects))))
     for found in zip_longest(*readings):
         meanings = [r and (r.kind != "grid" or (r.payload.rows, r.payload.warning is None)) for r in found]

@@ -212,6 +212,7 @@ def _equations(formula: str) -> list[list[str]]:
 
 
 def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
+    """Yield the matrices of a document, each with the factors round it and the symbols that the document defines."""
     source, announced = _source(lines, Budget(options.max_order))
     source, environments = _lifted(source)
     formulas = [_equations(formula) for formula in _FORMULA_END.split(re.sub(r"\\\\\[[^\]]*\]", r"\\\\", source))]

@@ -16,7 +16,10 @@ _ADVICE = "; running the script and saving the matrix always works"
 
 @dataclass(eq=False)
 class Held:
-    """``owners`` counts the names that have it, and ``is_open`` says that its numbers may be exponents or a factor."""
+    """A matrix that is held back, with the ``labels`` by which a user can ask for it.
+
+    ``owners`` counts the names that have it, and ``is_open`` says that its numbers may be exponents or a factor.
+    """
 
     record: Record | None
     labels: set[str]
@@ -33,7 +36,10 @@ ARGUMENT = Held(None, set())
 
 
 class PendingMatrices:
-    """``spared`` has the matrices that are out of reach, while a function that nothing calls is read."""
+    """The queue of held matrices, which can be warned of or withdrawn until they are released.
+
+    ``spared`` has the matrices that are out of reach, while a function that nothing calls is read.
+    """
 
     def __init__(self, wanted: str | None) -> None:
         self.wanted = None if wanted == "*" else wanted

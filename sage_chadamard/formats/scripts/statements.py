@@ -52,10 +52,11 @@ _LIST_OF_MATRICES = re.compile(r"\s*(?:(CHadamardExport) := rec\(version := (\d+
 
 
 class Statement(NamedTuple):
-    """``text`` has no comments, and only letters in its strings. ``source`` is its first line as written.
+    """One statement of a script.
 
-    ``remark`` is the last comment before it, ``follows`` marks what is left of a list that was streamed, and ``within``
-    has the heads of the blocks round it.
+    ``text`` has no comments, and only letters in its strings. ``source`` is its first line as written. ``remark`` is
+    the last comment before it, ``follows`` marks what is left of a list that was streamed, and ``within`` has the heads
+    of the blocks round it.
     """
 
     line: int
@@ -72,6 +73,8 @@ class Statement(NamedTuple):
 
 
 class Scanner:
+    """Cuts lines into statements, by the brackets, comments, strings and continued lines of one language."""
+
     def __init__(self, dialect: str, budget: Budget) -> None:
         self.dialect, self.budget = dialect, budget
         self.hidden = re.compile("(?P<string>{1})|(?P<block>{2})|(?P<comment>{0})".format(*_SYNTAX[dialect]))
@@ -214,6 +217,7 @@ class Scanner:
 
 
 def is_row(line: str) -> bool:
+    """Say whether a line looks like a printed row: it starts with a number, or with one of R's labels such as [1,]."""
     return not re.match(r"\(\s*\([^()]*,", line) and bool(
         re.match(r"\[?\s*[-+(]*(?:\d|\.\d)[^=\[{]*$|\[,?\d+,?\]", line)
     )

@@ -62,6 +62,7 @@ Value = Scalar | Items | Ring | Fields
 
 
 def is_scalar(value: object) -> bool:
+    """Say whether a value is a single number, exact or not."""
     return isinstance(value, (Sum, complex))
 
 
@@ -72,15 +73,18 @@ def _is_pair(value: Any, n: int) -> bool:
 
 
 def has_pairs(value: Items) -> bool:
+    """Say whether a list is a square matrix whose entries are pairs of a real and an imaginary part."""
     n = len(value)
     return n > 1 and all(isinstance(row, Items) and len(row) == n and all(_is_pair(x, n) for x in row) for row in value)
 
 
 def is_vector(value: object) -> bool:
+    """Say whether a value is a list with no list or dictionary in it."""
     return isinstance(value, Items) and {Items, dict}.isdisjoint(map(type, value))
 
 
 def is_table(value: object) -> bool:
+    """Say whether a value is a list of rows, not all empty. Their lengths may differ."""
     return isinstance(value, Items) and bool(value) and all(map(is_vector, value)) and any(value)
 
 
@@ -104,6 +108,7 @@ def _is_broken(value: Items) -> bool:
 
 
 def table_record(table: Items, dialect: str, name: str | None = None, q: int | None = None) -> Record:
+    """Return the record of a list of rows, or of an error if something else stands among them."""
     for x in (x for x in table if not isinstance(x, Items)):
         cause = x.cause if isinstance(x, Unknown) else f"{x!r:.40} stands between the rows of a matrix"
         return Record("error", cause, table.line, name)
@@ -167,12 +172,14 @@ def mapped(function: Callable[[Any], Any], value: Any) -> Any:
 
 
 def rectangle(value: Any, operation: str) -> Items:
+    """Return a table whose rows have one length, and for anything else raise ``Unreadable``, naming the operation."""
     if not is_table(value) or len(set(map(len, value))) > 1:
         raise Unreadable(f"{operation!r} is applied to something that is not a matrix")
     return value
 
 
 def transposed(value: Any, operation: str) -> Items:
+    """Return the transpose of a table, or a vector as a column."""
     rows = rectangle(value.like([value], "array") if is_vector(value) else value, operation)
     return rows.like(rows[0].like(column) for column in zip(*rows))
 

@@ -44,8 +44,9 @@ class Variable:
 
 
 class Variables:
-    """``table`` has the bindings, ``scope`` their values, and ``calls`` the heads of the functions being followed.
+    """The names of a script at the statement that has been reached.
 
+    ``table`` has the bindings, ``scope`` their values, and ``calls`` the heads of the functions being followed.
     ``tested`` has, for each outermost block, the matrices whose entries a condition inside it has looked at.
     """
 

@@ -301,6 +301,10 @@ def _space(call: Call) -> Value:
 
 
 def coerced(ring: Ring, value: Any, seen: set[str]) -> Value:
+    """Return a value as an element of a ring. In a space of matrices, a flat list is cut into rows.
+
+    That a number was coerced is noted in ``seen``, as its roots may then not be the principal ones.
+    """
     if is_scalar(value):
         seen.add("coercion")
     if ring.n is None or is_table(value):
