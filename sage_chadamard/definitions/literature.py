@@ -1,7 +1,4 @@
-"""What is published: references, the rows of the paper's tables, and the numbers of classes of Butson matrices.
-
-The rows and the numbers are stored to be compared with what is computed, and never to replace it.
-"""
+"""What is published: references, and the paper's tables and the numbers of Butson classes to compare results with."""
 
 from __future__ import annotations
 

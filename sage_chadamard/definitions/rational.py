@@ -29,7 +29,7 @@ def _ask(source: Sealed, method: str, *arguments: Any) -> Any:
 
 
 class Rational(FamilyDefinition):
-    """A family whose entries are rational functions of unimodular variables. The parameters are their phases in turns."""
+    """A family of rational functions in variables of modulus 1, whose phases in turns are the parameters."""
 
     def __init__(self, source: Sealed) -> None:
         """``source`` holds the matrix and the list of relations."""

@@ -44,7 +44,7 @@ ORDER_ONE = "A matrix of order 1."
 
 
 class Options(NamedTuple):
-    """The checked arguments of ``read_matrices``. ``source`` names the file, and ``position`` is the 3 of ``FILE#3``."""
+    """The checked arguments of ``read_matrices``. ``source`` names the file, and ``position`` is k in ``FILE#k``."""
 
     source: str = ""
     format: str | None = None

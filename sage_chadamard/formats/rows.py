@@ -94,7 +94,7 @@ def is_printed(line: str, after_rows: bool, names: Container[str]) -> bool:
 
 
 def sign_row(line: str) -> Row:
-    """As ``number_row``, for a line with one character an entry, such as ``+--+`` or ``1--1``. A comment is a heading."""
+    """As ``number_row``, for one character an entry, as in ``+--+`` or ``1--1``. A comment counts as a heading."""
     line = line.strip('",; \t')
     is_row = not line.strip("-1") or 2 * (line.count("+") + line.count("-")) >= len(line)
     if line and not line.startswith(COMMENT_STARTS) and is_row:

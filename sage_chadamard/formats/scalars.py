@@ -164,8 +164,8 @@ def _square_root(x: Fraction) -> Scalar:
 def power(x: Scalar, y: Scalar) -> Scalar:
     """Return the principal value of x^y.
 
-    It is exact for rational powers of a root of unity, for small whole powers of a ``Sum``, and for square roots of small
-    rationals.
+    It is exact for rational powers of a root of unity, for small whole powers of a ``Sum``, and for square roots of
+    small rationals.
     """
     if x is EULER:
         return exp(y)

@@ -1,4 +1,4 @@
-"""Files of named arrays: Octave's text workspaces, .npy, .npz and MATLAB's .mat. ``converted`` opens spreadsheets too."""
+"""Files of named arrays: Octave's text workspaces, .npy, .npz and MATLAB's .mat; and the opening of spreadsheets."""
 
 from __future__ import annotations
 
