@@ -11,7 +11,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from solvers import SOLVERS, STARTS, STOPS, outputs, verdict
+from helpers.solvers import SOLVERS, STARTS, STOPS, outputs, verdict
 
 
 @click.command()

@@ -12,7 +12,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from rules import KINDS, catalogue, entries_of, faults, spoilt
+from helpers.rules import KINDS, catalogue, entries_of, faults, spoilt
 
 
 @click.command()

@@ -21,10 +21,12 @@ from functools import cache, reduce
 import click
 import numpy as np
 import pytest
-from support import ROOT, main, needs_gap, needs_sage, run
+from helpers.command import run
+from helpers.environment import STORED, needs_gap, needs_sage
 
 import sage_chadamard
 from sage_chadamard import ClassStore, ComplexHadamardMatrix, classify, hadamard_families, hadamard_matrices
+from sage_chadamard.cli import main
 
 RELEASES = ["1.0.0", "1.1.0"]
 JSON_TYPES = {bool: "boolean", int: "number", float: "number", str: "string", list: "array", dict: "object"}
@@ -33,7 +35,7 @@ JSON_TYPES = {bool: "boolean", int: "number", float: "number", str: "string", li
 def broken(release, kind, holds):
     """Return the lines of one kind that no longer hold."""
     failures = []
-    for line in (ROOT / f"tests/stored/interface-{release}.txt").read_text().splitlines():
+    for line in (STORED / f"interface-{release}.txt").read_text().splitlines():
         if kind == ("json" if "> " in line else "command" if line.startswith("chadamard ") else "name"):
             try:
                 holds(line)

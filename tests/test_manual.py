@@ -4,7 +4,7 @@ import doctest
 import re
 
 import pytest
-from support import ROOT
+from helpers.environment import ROOT
 
 sage = pytest.importorskip("sage.all")
 

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from support import PAPER, TABLE_1, assert_certifies, instance, needs_sage, scramble
-from test_recognition import table
+from helpers.environment import needs_sage, table
+from helpers.matrices import PAPER, TABLE_1, assert_certifies, instance, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
 from sage_chadamard.definitions.families import Affine

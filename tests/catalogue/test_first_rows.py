@@ -4,7 +4,8 @@ from itertools import product
 
 import numpy as np
 import pytest
-from support import needs_sage, run, run_json
+from helpers.command import run, run_json
+from helpers.environment import needs_sage
 
 from sage_chadamard import LimitError, NotHadamardError
 from sage_chadamard import hadamard_matrices as h

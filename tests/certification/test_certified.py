@@ -11,8 +11,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import solvers
-from support import ROOT, assert_certifies, dephase, needs_sage, run, run_json, scramble
+from helpers import solvers
+from helpers.command import run, run_json
+from helpers.environment import STORED, needs_sage
+from helpers.matrices import assert_certifies, dephase, scramble
 
 from sage_chadamard import (
     CertificationError,
@@ -368,5 +370,5 @@ def test_without_sage():
             except MissingDependencyError as error:
                 print(error)
     """
-    done = subprocess.run([sys.executable, "-c", code, ROOT / "tests/stored/matrices-2.json"], capture_output=True)
+    done = subprocess.run([sys.executable, "-c", code, STORED / "matrices-2.json"], capture_output=True)
     assert done.stdout.count(b"pip install '.[passagemath]'") == 2, done.stderr

@@ -12,7 +12,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import ROOT, needs_sage, run, run_json, scramble
+from helpers.command import run, run_json
+from helpers.environment import STORED, needs_sage
+from helpers.matrices import scramble
 
 from sage_chadamard import (
     ClassStore,
@@ -148,8 +150,8 @@ def test_a_letter_that_is_a_root_of_unity_is_refused(tmp_path):
 def test_stored_proofs_and_forms_open():
     """Both files hold the same matrices: one for each method of proof, and then two exact forms."""
     sage = pytest.importorskip("sage.all")
-    saved = pickle.loads(zlib.decompress((ROOT / "tests/stored/proofs-1.sobj").read_bytes()))
-    for matrices in (list(read_matrices(ROOT / "tests/stored/matrices-2.json")), list(map(sage.loads, saved[:6]))):
+    saved = pickle.loads(zlib.decompress((STORED / "proofs-1.sobj").read_bytes()))
+    for matrices in (list(read_matrices(STORED / "matrices-2.json")), list(map(sage.loads, saved[:6]))):
         assert [M.automorphisms(prove=True).order() for M in matrices] == [168, 12, 16, 18, 14, 12]
         assert [M.existence and M.existence.isolated for M in matrices] == [True, False, False, True, None, None]
         assert [M.is_exact() for M in matrices] == [False] * 3 + [True] * 3

@@ -9,7 +9,9 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from support import COMMAND, ROOT, instance, run, run_json, scramble
+from helpers.command import COMMAND, run, run_json
+from helpers.environment import STORED
+from helpers.matrices import instance, scramble
 
 from sage_chadamard import (
     ClassStore,
@@ -134,7 +136,7 @@ def test_keys_are_recomputed_when_the_scheme_changes(tmp_path):
 
 def test_a_store_of_version_1_still_opens(tmp_path):
     with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
-        connection.executescript((ROOT / "tests/stored/store-1.sql").read_text())
+        connection.executescript((STORED / "store-1.sql").read_text())
     old = ClassStore(tmp_path / "old.db")
     assert [old.lookup(instance(name)).size for name in ("S6", "C6")] == [2, 1]
     # These were counted when the store was made, so the hashes must still be the same.
@@ -257,7 +259,7 @@ def test_a_store_is_read_during_a_run_and_has_one_writer(tmp_path, rng):
 def test_reading_never_changes_a_store(state, tmp_path):
     db = tmp_path / "a store?.db"
     with closing(sqlite3.connect(db)) as connection:
-        connection.executescript((ROOT / f"tests/stored/store-{1 if state == 'version 1' else 2}.sql").read_text())
+        connection.executescript((STORED / f"store-{1 if state == 'version 1' else 2}.sql").read_text())
         if state == "old keys":
             connection.executescript("UPDATE classes SET key = 'old' WHERE id = 1")
             connection.executescript("UPDATE settings SET value = 'old' WHERE name = 'key_scheme'")

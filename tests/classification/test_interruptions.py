@@ -9,7 +9,8 @@ import threading
 from concurrent.futures import Future
 
 import pytest
-from support import COMMAND, instance, run, run_json
+from helpers.command import COMMAND, run, run_json
+from helpers.matrices import instance
 
 from sage_chadamard import ClassStore, StoreError, WorkerError, classify, hadamard_matrices
 from sage_chadamard.classification import database, workers

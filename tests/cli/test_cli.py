@@ -2,7 +2,9 @@ import subprocess
 
 import numpy as np
 import pytest
-from support import COMMAND, PAPER, dephase, instance, needs_gap, run, run_json, scramble
+from helpers.command import COMMAND, run, run_json
+from helpers.environment import needs_gap
+from helpers.matrices import PAPER, dephase, instance, scramble
 
 from sage_chadamard import hadamard_families, hadamard_matrices, write_matrices
 from sage_chadamard.catalogue import tables

@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 import pytest
-from support import assert_certifies, scramble
+from helpers.matrices import assert_certifies, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, classify, hadamard_matrices, write_matrices
 from sage_chadamard.core import graph, pivot_search, signatures

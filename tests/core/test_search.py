@@ -2,11 +2,12 @@ import hashlib
 import math
 from fractions import Fraction
 
-import naive
 import numpy as np
 import pynauty
 import pytest
-from support import PAPER, TABLE_1, TABLE_2, assert_certifies, closure, dephase, instance, needs_gap, scramble
+from helpers import naive
+from helpers.environment import needs_gap
+from helpers.matrices import PAPER, TABLE_1, TABLE_2, assert_certifies, closure, dephase, instance, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
 from sage_chadamard.core import cosets

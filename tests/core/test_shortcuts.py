@@ -3,7 +3,7 @@
 import tracemalloc
 
 import pytest
-from support import assert_certifies, scramble
+from helpers.matrices import assert_certifies, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
 from sage_chadamard.core import graph, pivot_search, probes, quadruples

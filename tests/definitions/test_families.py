@@ -3,7 +3,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import PAPER, TABLE_2, needs_sage
+from helpers.environment import needs_sage
+from helpers.matrices import PAPER, TABLE_2
 
 from sage_chadamard import HadamardFamily, NotHadamardError, hadamard_families, hadamard_matrices
 

@@ -7,7 +7,8 @@ import re
 
 import numpy as np
 import pytest
-from support import needs_gap, scramble
+from helpers.environment import needs_gap
+from helpers.matrices import scramble
 
 from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, hadamard_families, hadamard_matrices, paper_table
 

@@ -6,8 +6,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-import solvers
-from support import closure, needs_sage, run, run_json, scramble
+from helpers import solvers
+from helpers.command import run, run_json
+from helpers.environment import needs_sage
+from helpers.matrices import closure, scramble
 
 from sage_chadamard import (
     AmbiguousToleranceError,

@@ -7,7 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import needs_sage, run, run_json, scramble
+from helpers.command import run, run_json
+from helpers.environment import needs_sage
+from helpers.matrices import scramble
 
 from sage_chadamard import (
     ComplexHadamardMatrix,

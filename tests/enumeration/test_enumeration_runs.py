@@ -10,7 +10,9 @@ from functools import cache
 from multiprocessing import get_context
 
 import pytest
-from support import ROOT, instance, run_json
+from helpers.command import run_json
+from helpers.environment import STORED
+from helpers.matrices import instance
 
 from sage_chadamard import ClassStore, StoreError, WorkerError, classify, enumerate_butson, hadamard_matrices
 from sage_chadamard.classification import workers
@@ -105,7 +107,7 @@ def test_a_stopped_run_loses_and_repeats_nothing(tmp_path, monkeypatch):
 KILLED = """
 import os, signal, sys
 from sage_chadamard import enumerate_butson
-from sage_chadamard.classify.store import Store
+from sage_chadamard.classification.store import Store
 
 countdown, grow = iter(range(70)), Store.grow
 Store.grow = lambda *given: grow(*given) if next(countdown, None) is not None else os.kill(os.getpid(), signal.SIGKILL)
@@ -147,7 +149,7 @@ def test_a_store_with_other_classes_and_cells(tmp_path):
 
 
 def test_a_store_of_version_2_gains_the_tables(tmp_path):
-    execute(db := tmp_path / "old.db", (ROOT / "tests/stored/store-2.sql").read_text())
+    execute(db := tmp_path / "old.db", (STORED / "store-2.sql").read_text())
     assert digest(enumerate_butson(6, 6, store=db)) == alone(6, 6)
     assert [ClassStore(db).lookup(instance(name)).size for name in ("S6", "C6", "F6")] == [3, 1, 1]
 
@@ -164,7 +166,7 @@ def test_a_damaged_store_gives_no_count(damage, tmp_path):
 
 def test_a_store_of_version_3_still_opens(tmp_path, monkeypatch):
     """It has BH(6,6) finished, and BH(8,4) under way."""
-    execute(db := tmp_path / "old.db", (ROOT / "tests/stored/store-3.sql").read_text())
+    execute(db := tmp_path / "old.db", (STORED / "store-3.sql").read_text())
     assert ClassStore(db).lookup(hadamard_matrices.S6()).order == 360
     assert len(enumerate_butson(8, 4, store=db, depth=4)) == 15
     monkeypatch.setattr(run, "completions", lambda *given: pytest.fail("a finished run was made again"))

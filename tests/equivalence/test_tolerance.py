@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import PAPER, TABLE_1, TABLE_2, assert_certifies, dephase, instance, scramble
+from helpers.matrices import PAPER, TABLE_1, TABLE_2, assert_certifies, dephase, instance, scramble
 
 from sage_chadamard import AmbiguousToleranceError, ComplexHadamardMatrix, NotHadamardError, hadamard_families
 

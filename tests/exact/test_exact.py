@@ -2,7 +2,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import PAPER, TABLE_1, needs_sage
+from helpers.environment import needs_sage
+from helpers.matrices import PAPER, TABLE_1
 
 from sage_chadamard import ComplexHadamardMatrix, NotHadamardError, hadamard_families, hadamard_matrices
 from sage_chadamard.exact.roots import Roots

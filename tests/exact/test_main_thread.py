@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from support import needs_gap, needs_sage
+from helpers.environment import needs_gap, needs_sage
 
 PRELUDE = """
 from concurrent.futures import ThreadPoolExecutor

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import needs_sage
+from helpers.environment import needs_sage
 
 from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, classify, hadamard_families, hadamard_matrices
 

@@ -13,9 +13,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from support import outcome
-from test_formats import read
-from test_reading import ROWS, SIGNS, K, M, numbered, spelled
+from helpers.texts import ROWS, SIGNS, K, M, numbered, outcome, read, spelled
 
 from sage_chadamard import FormatError, LimitError, read_matrices
 

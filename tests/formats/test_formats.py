@@ -6,7 +6,9 @@ import pickle
 
 import numpy as np
 import pytest
-from support import ROOT, instance, scramble
+from helpers.environment import STORED
+from helpers.matrices import instance, scramble
+from helpers.texts import VARIANTS, Endless, read
 
 from sage_chadamard import (
     ComplexHadamardMatrix,
@@ -86,25 +88,6 @@ SAMPLES = {
     "octave phases": (octave("A", "matrix", f3(" 0", "0.33333333333333331", "0.66666666666666663")), F3),
 }
 
-VARIANTS = {
-    "plain": lambda s: s.encode(),
-    "final newline": lambda s: (s + "\n").encode(),
-    "bom": lambda s: s.encode("utf-8-sig"),
-    "utf-16": lambda s: s.encode("utf-16"),
-    "utf-16 without bom": lambda s: s.encode("utf-16-be"),
-    "crlf": lambda s: s.replace("\n", "\r\n").encode(),
-    "cr": lambda s: s.replace("\n", "\r").encode(),
-    "minus": lambda s: s.replace("-", "\u2212").encode(),
-    "no-break space": lambda s: s.replace(" ", "\u00a0").encode(),
-    "blank lines": lambda s: ("\n\n" + s.replace("\n", "\n\n") + "\n\n").encode(),
-    "title": lambda s: ("Résultats du 3 mai\n\n" + s).encode("latin-1"),
-    "gzip": lambda s: gzip.compress(s.encode()),
-}
-
-
-def read(data, **options):
-    return list(read_matrices(io.BytesIO(data.encode() if isinstance(data, str) else data), **options))
-
 
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("sample", SAMPLES)
@@ -145,7 +128,7 @@ def test_json_keeps_names_exactness_and_tolerance():
 
 @pytest.mark.parametrize("name", ["matrices-1.json", "export-1.g"])
 def test_stored_files_of_version_1_still_open(name):
-    first, second = read_matrices(ROOT / "tests/stored" / name)
+    first, second = read_matrices(STORED / name)
     assert first == hadamard_matrices.S6() and np.allclose(second.numpy(), instance("C6"))
 
 
@@ -247,21 +230,6 @@ def test_options_settle_a_reading():
     with pytest.raises(FormatError, match="--format"):
         read(both)
     assert read(both, format="exponents")[0].is_equivalent(F4)
-
-
-class Endless(io.RawIOBase):
-    def __init__(self, start, unit):
-        self.pending, self.unit, self.served = start, unit, 0
-
-    def readable(self):
-        return True
-
-    def readinto(self, buffer):
-        self.pending += self.unit * (len(self.pending) < len(buffer)) * (len(buffer) // len(self.unit) + 1)
-        buffer[:], self.pending = self.pending[: len(buffer)], self.pending[len(buffer) :]
-        self.served += len(buffer)
-        assert self.served < 10**6, "read too far"
-        return len(buffer)
 
 
 @pytest.mark.parametrize(

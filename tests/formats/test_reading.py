@@ -7,25 +7,35 @@ import json
 
 import numpy as np
 import pytest
-from support import needs_plain_gap, needs_sage, plain_gap, run, run_json
-from test_formats import VARIANTS, Endless, read
+from helpers.command import run, run_json
+from helpers.environment import needs_plain_gap, needs_sage, plain_gap
+from helpers.texts import (
+    EXP,
+    EXP_MAT,
+    FLAT,
+    GAP,
+    LIST,
+    MAT,
+    PY,
+    RC,
+    ROWS,
+    SIGNS,
+    TEX,
+    VARIANTS,
+    WL,
+    Endless,
+    K,
+    M,
+    numbered,
+    read,
+    spelled,
+    tex,
+    units,
+)
 
 from sage_chadamard import FormatError, LimitError, NotHadamardError, hadamard_matrices, read_matrices
 
-# No two of its images under transposition and conjugation are equal, so a dropped operation shows.
-K = np.array([[0, 0, 0, 0], [1, 2, 3, 0], [0, 2, 0, 2], [2, 1, 0, 3]])
-M = 1j**K
-SIGNS = np.array([[1, 1, 1, 1], [-1, 1, -1, 1], [1, 1, -1, -1], [1, -1, -1, 1]])
 W = np.exp(2j * np.pi * np.array([[0, 0, 0], [1, 2, 0], [0, 2, 1]]) / 3)
-
-
-def spelled(table, words, cell=", ", row=", ", inner="[]", outer="[]"):
-    rows = (inner[:1] + cell.join(words(x) for x in line) + inner[1:] for line in table.tolist())
-    return outer[:1] + row.join(rows) + outer[1:]
-
-
-def units(i):
-    return lambda k: ("1", i, "-1", f"-{i}")[k]
 
 
 def thirds(w, square):
@@ -33,17 +43,7 @@ def thirds(w, square):
 
 
 K3 = np.array([[0, 0, 0], [1, 2, 0], [0, 2, 1]])
-PY, GAP = spelled(K, units("1j")), spelled(K, units("E(4)"), row=",\n ")
-MAT, WL = spelled(K, units("1i"), " ", "; ", ""), spelled(K, units("I"), inner="{}", outer="{}")
-EXP, EXP_MAT, LIST = spelled(K, str), spelled(K, str, " ", ";\n", ""), spelled(SIGNS, str)
-FLAT, RC = spelled(SIGNS, str, inner=""), spelled(K, units("1i"), inner="", outer="")
-TEX = spelled(K, units("i"), " & ", " \\\\\n", "", "")
 RULED = TEX.replace("\n", " \\hline ", 1)
-ROWS = spelled(SIGNS, str, " ", "\n", "", "")
-
-
-def tex(body=TEX, kind="pmatrix"):
-    return f"\\begin{{{kind}}}{body}\\end{{{kind}}}"
 
 
 def part(columns, label=False):
@@ -223,12 +223,6 @@ REFUSALS = {
 def assert_gives(found, expected):
     expected = expected if isinstance(expected, list) else [expected]
     assert len(found) == len(expected) and all(np.allclose(H.numpy(), K) for H, K in zip(found, expected))
-
-
-def numbered(cases):
-    return pytest.mark.parametrize(
-        "text", cases, ids=[f"{k} {' '.join(text.split())[:24]}" for k, text in enumerate(cases)]
-    )
 
 
 @numbered(FORMS)

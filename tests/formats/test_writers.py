@@ -6,7 +6,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from support import needs_plain_gap, plain_gap
+from helpers.environment import needs_plain_gap, plain_gap
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices, write_matrices
 from sage_chadamard.formats.writing import WRITERS

@@ -3,7 +3,9 @@
 import subprocess
 
 import pytest
-from support import GAP, PAPER, ROOT, TABLE_1, needs_plain_gap, plain_gap, run
+from helpers.command import run
+from helpers.environment import GAP, STORED, needs_plain_gap, plain_gap
+from helpers.matrices import PAPER, TABLE_1, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, export_to_gap, hadamard_families, hadamard_matrices, read_matrices
 from sage_chadamard.groups.session import package_directory
@@ -66,8 +68,6 @@ def test_a_name_stays_a_string(tmp_path):
 
 
 def test_noisy_and_converted_matrices_load(tmp_path, rng):
-    from support import scramble
-
     matrices = [ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng).round(4)) for name in ("S6", "V8", "F1")]
     export_to_gap(matrices, tmp_path / "noisy.g")
     assert run("convert", "F5", "C6", "--to", "gap", "-o", tmp_path / "plain.g").exit_code == 0
@@ -78,7 +78,7 @@ def test_noisy_and_converted_matrices_load(tmp_path, rng):
 
 
 def test_an_export_of_version_1_still_passes():
-    code = f'Read("{ROOT}/tests/stored/export-1.g"); Print(CHadamardCheck(CHadamardExport));'
+    code = f'Read("{STORED}/export-1.g"); Print(CHadamardCheck(CHadamardExport));'
     assert plain_gap(code, package=True).strip() == "true"
 
 
@@ -89,7 +89,7 @@ def test_an_export_of_another_group_says_what_it_is(tmp_path):
     for path, word in (
         (tmp_path / "regular.g", "subgroup"),
         (tmp_path / "generic.g", "generic"),
-        (ROOT / "tests/stored/export-2.g", "subgroup"),
+        (STORED / "export-2.g", "subgroup"),
     ):
         code = f'Read("{path}"); e := CHadamardExport;; Print(e.version, CHadamardCheck(e), e.matrices[1].groupIs);'
         printed = plain_gap(code, package=True)

@@ -6,7 +6,9 @@ import signal
 
 import numpy as np
 import pytest
-from support import PAPER, TABLE_1, TABLE_2, needs_gap, needs_sage, run_json, scramble
+from helpers.command import run_json
+from helpers.environment import needs_gap, needs_sage
+from helpers.matrices import PAPER, TABLE_1, TABLE_2, scramble
 
 from sage_chadamard import (
     ComplexHadamardMatrix,

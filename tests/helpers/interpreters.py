@@ -12,8 +12,8 @@ import sys
 from typing import NamedTuple
 
 import numpy as np
-from support import GAP
 
+from helpers.environment import GAP
 from sage_chadamard import hadamard_matrices
 
 NAMES = ["H", "K", "U"]

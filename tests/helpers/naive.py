@@ -4,7 +4,8 @@ from itertools import permutations
 
 import numpy as np
 import pynauty
-from support import closure, dephase
+
+from helpers.matrices import closure, dephase
 
 
 def brute_force_group(H):

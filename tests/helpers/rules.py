@@ -1,9 +1,9 @@
 """Ways to spoil a matrix, and the rule that a spoilt matrix may lose an answer but never gets a lower one."""
 
 import numpy as np
-from solvers import SOLVERS, least_squares
-from support import dephase, scramble
 
+from helpers.matrices import dephase, scramble
+from helpers.solvers import SOLVERS, least_squares
 from sage_chadamard import (
     AmbiguousToleranceError,
     ComplexHadamardMatrix,

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from support import instance, scramble
+from helpers.matrices import instance, scramble
 
 from sage_chadamard import (
     AmbiguousToleranceError,

@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import scramble
+from helpers.matrices import scramble
 
 from sage_chadamard import ComplexHadamardMatrix, NotHadamardError, hadamard_matrices
 from sage_chadamard.classification import workers

@@ -5,9 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from rules import KINDS, QUESTIONS, answer, catalogue, entries_of, faults, rebuilt, spoilt, within
-from solvers import SOLVERS, least_squares
-from support import assert_certifies, dephase, needs_sage, run, run_json, scramble
+from helpers.command import run, run_json
+from helpers.environment import needs_sage
+from helpers.matrices import assert_certifies, dephase, scramble
+from helpers.rules import KINDS, QUESTIONS, answer, catalogue, entries_of, faults, rebuilt, spoilt, within
+from helpers.solvers import SOLVERS, least_squares
 
 from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, hadamard_families, hadamard_matrices
 from sage_chadamard.cli import identification

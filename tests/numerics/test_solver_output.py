@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-import solvers
-from support import assert_certifies, dephase, scramble
+from helpers import solvers
+from helpers.matrices import assert_certifies, dephase, scramble
 
 from sage_chadamard import (
     AmbiguousToleranceError,

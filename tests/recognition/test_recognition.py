@@ -2,11 +2,12 @@
 
 import itertools
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
-from support import assert_certifies, needs_gap, needs_sage, run, run_json, scramble
+from helpers.command import run, run_json
+from helpers.environment import needs_gap, needs_sage, table
+from helpers.matrices import assert_certifies, scramble
 
 from sage_chadamard import (
     AmbiguousToleranceError,
@@ -16,11 +17,6 @@ from sage_chadamard import (
     hadamard_matrices,
 )
 from sage_chadamard.recognition import fits, regular
-
-
-def table(name):
-    lines = Path(__file__).with_name(name).read_text(encoding="utf-8").splitlines()
-    return [line.split("\t") for line in lines if not line.startswith("#")]
 
 
 def is_circulant(entries):

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import needs_sage, run
+from helpers.command import run
+from helpers.environment import needs_sage
 
 from sage_chadamard import ClassStore, LimitError, find_matrices, hadamard_families, hadamard_matrices, read_matrices
 from sage_chadamard.solver import ansatz

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
-from support import instance, needs_gap, run
+from helpers.command import run
+from helpers.environment import needs_gap
+from helpers.matrices import instance
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices, paper_table
 from sage_chadamard.matrix import renamed

@@ -13,7 +13,7 @@ from functools import reduce
 import numpy as np
 import pytest
 import user_classes
-from support import ROOT, needs_sage
+from helpers.environment import STORED, needs_sage
 
 import sage_chadamard
 from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, classify, hadamard_families, hadamard_matrices
@@ -89,7 +89,7 @@ def test_stored_objects_load(file):
     sage = pytest.importorskip("sage.all")
     if file == "objects-1.0.0.sobj" and np.__version__ < "2":
         pytest.skip("the release saved numpy's own pickles, which numpy 1 cannot read")
-    for name, (data, shown) in pickle.loads(zlib.decompress((ROOT / "tests/stored" / file).read_bytes())).items():
+    for name, (data, shown) in pickle.loads(zlib.decompress((STORED / file).read_bytes())).items():
         thing = sage.loads(data)
         if callable(thing) and name in ("entry", "construction"):
             assert (thing() if name == "entry" else thing(6)).n == 6
@@ -109,7 +109,7 @@ def objects_of_1_1_0(load, sage):
 
     A comment after the name says if it needs Sage or numpy 2. The text of a bound method is that of its result.
     """
-    stored = pickle.loads(zlib.decompress((ROOT / "tests/stored/objects-1.1.0.sobj").read_bytes()))
+    stored = pickle.loads(zlib.decompress((STORED / "objects-1.1.0.sobj").read_bytes()))
     lacking = ["Sage"] * (not sage) + ["numpy 2"] * (np.__version__ < "2")
     for key, (data, shown) in stored.items():
         name, _, comment = key.partition("  # ")

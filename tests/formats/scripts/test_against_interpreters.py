@@ -6,8 +6,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from interpreters import LANGUAGES, composed, histories
-from support import outcome
+from helpers.interpreters import LANGUAGES, composed, histories
+from helpers.texts import outcome
 
 COUNT = int(os.environ.get("CHADAMARD_SCRIPTS", 60))
 

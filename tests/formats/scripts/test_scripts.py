@@ -7,8 +7,8 @@ import warnings
 
 import numpy as np
 import pytest
-from support import outcome, run, run_json
-from test_reading import EXP, EXP_MAT, GAP, LIST, MAT, PY, RC, SIGNS, WL, K, M, numbered, spelled, tex, units
+from helpers.command import run, run_json
+from helpers.texts import EXP, EXP_MAT, GAP, LIST, MAT, PY, RC, SIGNS, WL, K, M, numbered, outcome, spelled, tex, units
 
 from sage_chadamard import ReadingWarning, classify, read_matrices
 
