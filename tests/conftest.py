@@ -22,3 +22,9 @@ def instructions(request):
         yield
     finally:
         _kernels.limit_instructions(len(_kernels.INSTRUCTIONS) - 1)
+
+
+@pytest.fixture
+def sage():
+    """All of Sage. A test that asks for it is skipped where there is none."""
+    return pytest.importorskip("sage.all")

@@ -1,3 +1,5 @@
+"""Classification, on any workers and in a store."""
+
 import math
 import multiprocessing
 import shutil
@@ -315,3 +317,13 @@ def test_an_old_sqlite_is_named(monkeypatch):
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 22, 0))
     with pytest.raises(StoreError, match="SQLite 3.24 or later"):
         classify([hadamard_matrices.F6()])
+
+
+@pytest.mark.parametrize("n, q", [(8, 6), (21, 3), (24, 2)])
+@pytest.mark.parametrize("up_to", ["monomial", "act"])
+def test_packed_files_classify_as_matrices_do(n, q, up_to, rng, tmp_path):
+    classes = hadamard_matrices.butson_classes(n, q)[:20]
+    matrices = [ComplexHadamardMatrix(scramble(classes[k], rng, q)) for k in rng.integers(20, size=60)]
+    write_matrices(matrices, tmp_path / "list", "butson")
+    packed, plain = ([(c.key, c.size, c.order) for c in classify(x, up_to)] for x in (tmp_path / "list", matrices))
+    assert packed == plain

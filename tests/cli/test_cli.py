@@ -1,3 +1,5 @@
+"""The command. A command that has a package of its own is tested with that package."""
+
 import subprocess
 
 import numpy as np
@@ -8,7 +10,9 @@ from helpers.matrices import PAPER, dephase, instance, scramble
 
 from sage_chadamard import hadamard_families, hadamard_matrices, write_matrices
 from sage_chadamard.catalogue import tables
+from sage_chadamard.cli import identification
 from sage_chadamard.groups import session
+from sage_chadamard.invariants import defect
 
 
 def test_aut(tmp_path, rng):
@@ -109,3 +113,18 @@ def test_a_crash_is_not_taken_for_a_no(monkeypatch):
     monkeypatch.setattr("sage_chadamard.matrix.compare", lambda *arguments: 1 // 0)
     result = run("equiv", "F4", "H4", crashes=True)
     assert result.exit_code == 2 and "ZeroDivisionError" in result.stderr and not result.stdout
+
+
+def test_a_report_gives_way_to_numbers_and_says_so(monkeypatch):
+    monkeypatch.setattr(defect, "QUICK_WORK", 10)
+    assert "defect        4 (numerical, tolerance" in run("identify", "F6").stdout
+    assert run_json("identify", "F6")[0]["defect_proved"] is False
+    assert "Equivalent to F2xQ7 (numerical" in run("identify", "Q7xF2").stdout
+
+
+def test_each_line_of_a_report_is_printed_when_it_is_known(monkeypatch):
+    def stop(matrix):
+        raise ValueError("stopped")
+
+    monkeypatch.setattr(identification, "_witnesses", stop)
+    assert "Equivalent to F5 (proved)" in run("identify", "F5").stdout

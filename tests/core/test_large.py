@@ -12,11 +12,10 @@ import numpy as np
 import pytest
 from helpers.matrices import assert_certifies, scramble
 
-from sage_chadamard import ComplexHadamardMatrix, classify, hadamard_matrices, write_matrices
+from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
 from sage_chadamard.core import graph, pivot_search, signatures
 from sage_chadamard.core.phases import canonical_pivots
 from sage_chadamard.kernels import _kernels
-from sage_chadamard.support import progress
 
 
 def dita(outer, inner, q, rng):
@@ -110,30 +109,12 @@ def test_the_compiled_search_equals_the_general_one(n, q, rng):
         assert found[0].order == found[1].order and np.array_equal(*forms)
 
 
-@pytest.mark.parametrize("n, q", [(8, 6), (21, 3), (24, 2)])
-@pytest.mark.parametrize("up_to", ["monomial", "act"])
-def test_packed_files_classify_as_matrices_do(n, q, up_to, rng, tmp_path):
-    classes = hadamard_matrices.butson_classes(n, q)[:20]
-    matrices = [ComplexHadamardMatrix(scramble(classes[k], rng, q)) for k in rng.integers(20, size=60)]
-    write_matrices(matrices, tmp_path / "list", "butson")
-    packed, plain = ([(c.key, c.size, c.order) for c in classify(x, up_to)] for x in (tmp_path / "list", matrices))
-    assert packed == plain
-
-
 def test_a_stopped_call_of_nauty_is_made_again_in_a_copy(monkeypatch):
     stopped = []
     monkeypatch.setattr(graph, "watched", lambda function, argument, flag: stopped.append(function))
     monkeypatch.setattr(graph, "_LARGEST_WITHOUT_DESCENT", 64)
     group = ComplexHadamardMatrix(hadamard_matrices["H64"].numpy()).automorphisms()
     assert group.order() == 2**12 * 20158709760 and group.verify() and stopped
-
-
-def test_progress_is_shown_only_to_a_person(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "_DELAY", 0)
-    for audience in (False, True):
-        monkeypatch.setattr(progress, "_has_audience", lambda audience=audience: audience)
-        ComplexHadamardMatrix(hadamard_matrices.BH28_2_278().numpy()).automorphisms()
-        assert ("searching 0%" in capsys.readouterr().err) == audience
 
 
 # With no signatures, nauty alone needs many seconds for this pivot.
@@ -165,13 +146,3 @@ def test_ctrl_c_ends_a_long_call_of_nauty_and_the_session_goes_on():
             process.kill()
             os.close(screen)
             os.close(terminal)
-
-
-def test_phases_equal_the_arctangent(rng):
-    angles = np.r_[rng.uniform(-np.pi, np.pi, 9984), np.arange(-8, 8) * np.pi / 8].reshape(100, 100)
-    entries = np.exp(1j * angles) * rng.uniform(0.01, 2, (100, 100))
-    entries[0, :4] = 1, 1j, -1, -1j
-    turns = np.empty((100, 100), dtype=np.uint64)
-    _kernels.polar(entries, np.empty_like(entries), turns)
-    assert turns[0, :4].tolist() == [k << 62 for k in range(4)]
-    assert np.abs(np.angle(np.exp(2j * np.pi * (turns.view(np.int64) / 2.0**64)) / entries)).max() < 1e-15

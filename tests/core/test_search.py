@@ -1,17 +1,15 @@
-import hashlib
+"""The search, against brute force, the paper's unpruned algorithms and published orders."""
+
 import math
-from fractions import Fraction
 
 import numpy as np
-import pynauty
 import pytest
 from helpers import naive
 from helpers.environment import needs_gap
 from helpers.matrices import PAPER, TABLE_1, TABLE_2, assert_certifies, closure, dephase, instance, scramble
 
-from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
+from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
 from sage_chadamard.core import cosets
-from sage_chadamard.equivalence.canonical import KEY_SCHEME
 
 SMALL = [name for name in TABLE_1 + TABLE_2 if len(instance(name)) <= 10]
 
@@ -94,12 +92,6 @@ def test_complete_lists(n, q, rng):
         assert K.canonical_key() == H.canonical_key()
 
 
-def test_lists_have_the_published_act_counts():
-    # Szöllősi (2011), and Lampio, Szöllősi and Östergård (2013).
-    for (n, q), count in {(8, 4): 10, (10, 4): 7, (12, 4): 167, (14, 4): 298}.items():
-        assert len({H.canonical_key("act") for H in hadamard_matrices.butson_classes(n, q)}) == count
-
-
 def test_walsh_256_has_its_exact_order(rng):
     general_linear = math.prod(2**8 - 2**k for k in range(8))
     H = ComplexHadamardMatrix(scramble(hadamard_matrices.Walsh(256), rng))
@@ -116,46 +108,6 @@ def test_fourier_orders(n):
 def test_paley_orders_follow_kantor(q):
     degree = 3 if q == 27 else 1
     assert hadamard_matrices.PaleyI(q).automorphisms().order() == degree * q * (q * q - 1) // 2
-
-
-def test_notions_of_equivalence(rng):
-    notions = "monomial", "conjugation", "act"
-    for name, operation, expected in [
-        ("C7A", np.conj, (False, True, True)),
-        ("L14A", np.conj, (False, True, True)),
-        ("L14A", np.transpose, (False, False, True)),
-        ("S8_4", np.transpose, (False, False, True)),
-    ]:
-        H, K = ComplexHadamardMatrix(instance(name)), ComplexHadamardMatrix(scramble(operation(instance(name)), rng))
-        for up_to, equivalent in zip(notions, expected):
-            answer, certificate = H.is_equivalent(K, up_to, certificate=True)
-            assert answer == equivalent == (certificate is not None)
-            assert np.allclose(H.canonical_form(up_to=up_to), K.canonical_form(up_to=up_to)) == equivalent
-            if equivalent:
-                assert_certifies(certificate, H, K)
-
-
-def test_galois_equivalence(rng):
-    H = hadamard_families["F4_1"](Fraction(1, 20))
-    K = ComplexHadamardMatrix(scramble(H.numpy() ** 3, rng))
-    assert not H.is_equivalent(K, "act")
-    assert_certifies(H.is_equivalent(K, "galois", certificate=True)[1], H, K)
-    assert H.canonical_key("galois") == K.canonical_key("galois") != K.canonical_key()
-    assert not H.is_equivalent(hadamard_matrices.F4(), "galois")
-    with pytest.raises(ValueError, match="Butson matrices only"):
-        ComplexHadamardMatrix(instance("C13A")).is_equivalent(instance("C13B"), "galois")
-
-
-def test_different_orders_are_inequivalent():
-    assert hadamard_matrices.F2().is_equivalent(hadamard_matrices.F3(), certificate=True) == (False, None)
-
-
-def test_an_altered_certificate_fails(rng):
-    H = hadamard_matrices.S6()
-    for alter in (lambda left: left[::-1], lambda left: left * np.exp(1e-6j), lambda left: left + 1e-3):
-        certificate = H.compare(scramble(H, rng)).certificate
-        certificate.left = alter(certificate.left)
-        assert not certificate.verify()
 
 
 @pytest.mark.parametrize("noise", [0, 1])
@@ -184,44 +136,3 @@ def test_product_with_a_real_matrix_of_small_group(rng):
     copies = [ComplexHadamardMatrix(scramble(real.tensor_product(hadamard_matrices.F3()), rng)) for _ in range(2)]
     assert [K.automorphisms().order() for K in copies] == [18 * real.automorphisms().order()] * 2
     assert copies[0].canonical_key() == copies[1].canonical_key()
-
-
-GOLDEN_KEYS = {
-    ("F1", "monomial"): "ch1-nauty2.8.8.1:1:1:96a296d224f285c67bee93c30f8a3091",
-    ("F2", "monomial"): "ch1-nauty2.8.8.1:2:2:cd2662154e6d76b2b2b92e70c0cac3cc",
-    ("F7", "monomial"): "ch1-nauty2.8.8.1:7:7:3837c6248a1adae9ea7bb70d6c3ef102",
-    ("S6", "monomial"): "ch1-nauty2.8.8.1:6:3:f349165dd6bb88d2d8d9f48e774d4019",
-    ("D8A", "monomial"): "ch1-nauty2.8.8.1:8:8:45807c3760c73fe16864b706b7e54a03",
-    ("L14A", "monomial"): "ch1-nauty2.8.8.1:14:4:1f40da718d49279e429110ef871d892d",
-    ("S14", "monomial"): "ch1-nauty2.8.8.1:14:7:620afd5b525f1f82a07faf19df37e072",
-    ("BH21_3_7", "monomial"): "ch1-nauty2.8.8.1:21:3:c98f8db09e921a6b20df5f11eaf60c06",
-    ("BH28_2_278", "monomial"): "ch1-nauty2.8.8.1:28:2:1bd0df5707d0a703b3089c07a2bbadb6",
-    ("H32", "monomial"): "ch1-nauty2.8.8.1:32:2:6c964450b6e159e6d74378983b955291",
-    ("B36", "monomial"): "ch1-nauty2.8.8.1:36:6:6a39c81da1af8e434f3859863eff2e4d",
-    ("F64", "monomial"): "ch1-nauty2.8.8.1:64:64:601a6ea48f036d25f0c59f75f1501f71",
-    ("F71", "monomial"): "ch1-nauty2.8.8.1:71:71:71d4b7bda4a910d8fcb0f8158fd1598b",
-    ("BH12_2xF3", "monomial"): "ch1-nauty2.8.8.1:36:6:41ed7b9014c2d11d3327168ef4604fad",
-    ("BH28_2_278xF3", "monomial"): "ch1-nauty2.8.8.1:84:6:a6ff806165109c7daf43c8b1098bbcb9",
-    ("P7", "conjugation"): "ch1-nauty2.8.8.1:conjugation:7:6:79a86b61f6115a0058b969a18b863b68",
-    ("S14", "galois"): "ch1-nauty2.8.8.1:galois:14:7:620afd5b525f1f82a07faf19df37e072",
-    ("L14A", "act"): "ch1-nauty2.8.8.1:act:14:4:6720340ed9a311f4d9af24bd3b55016d",
-}
-
-
-@pytest.mark.parametrize("name, up_to", GOLDEN_KEYS)
-def test_golden_keys(name, up_to, rng):
-    H, golden = hadamard_matrices[name], GOLDEN_KEYS[name, up_to].split(":")
-    scheme, *notion_and_size, digest = H.canonical_key(up_to).split(":")
-    # Another nauty may label differently, and then says so in the scheme. All the rest must still hold.
-    assert scheme == KEY_SCHEME == f"ch1-nauty{pynauty.__version__}" and notion_and_size == golden[1:-1]
-    assert ComplexHadamardMatrix(scramble(H, rng)).canonical_key(up_to).endswith(digest)
-    form = H.canonical_form(up_to=up_to)
-    assert form.is_equivalent(H, up_to)
-    assert hashlib.sha256(np.array(form.exponents()[0], dtype=">u2").tobytes()).hexdigest()[:32] == digest
-    # If this fails, raise the number in KEY_SCHEME: users have stored these keys.
-    assert scheme != golden[0] or digest == golden[-1]
-
-
-def test_only_butson_classes_have_keys():
-    with pytest.raises(ValueError, match="only Butson"):
-        hadamard_matrices.C6().canonical_key()

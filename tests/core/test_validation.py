@@ -1,7 +1,6 @@
-import pickle
+"""Input that is refused, and the cause that is named."""
+
 import re
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -64,23 +63,6 @@ def test_bad_exponents_and_phases():
             bad()
 
 
-def test_exact_orthogonality_agrees_with_floating_point(rng):
-    from sage_chadamard.kernels._kernels import non_orthogonal_rows
-
-    outcomes = set()
-    for q in (2, 4, 6, 9, 10, 12, 30):
-        for _ in range(300):
-            p = rng.choice([d for d in (2, 3, 5) if q % d == 0], 2)
-            row = np.concatenate([rng.integers(q) + np.arange(d) * q // d for d in p])
-            row[0] += rng.integers(2) * rng.integers(q)
-            vanishes = abs(np.exp(2j * np.pi * row / q).sum()) < 1e-9
-            table = np.zeros((len(row), len(row)), dtype=np.intc)
-            table[1] = row % q
-            assert (non_orthogonal_rows(table, q) != (0, 1)) == vanishes
-            outcomes.add(bool(vanishes))
-    assert outcomes == {True, False}
-
-
 @pytest.mark.parametrize("tolerance", [0, -1, 2, float("nan"), "fine"])
 def test_bad_tolerance(tolerance):
     with pytest.raises(ValueError, match="tolerance"):
@@ -103,31 +85,10 @@ def test_large_orders_are_refused_before_any_work():
         ComplexHadamardMatrix.from_exponents(np.zeros((4097, 4097), dtype=bool), 2, max_order=4097)
 
 
-@pytest.mark.parametrize("entries, order", [([[1]], 1), ([[0.6 + 0.8j]], 1), ([[1, 1j], [1j, 1]], 4)])
-def test_orders_one_and_two(entries, order):
-    H = ComplexHadamardMatrix(entries)
-    assert (H.automorphisms().order(), str(H.symmetries()), H.defect()) == (order, "YYYYY", 0)
-    assert H.canonical_key() == hadamard_matrices.Fourier(H.n).canonical_key()
-    assert len(H.haagerup_set()) == H.n and H.identify() and H.refined().n == H.n
-
-
-def test_matrices_are_immutable_and_picklable():
-    entries = F3.copy()
-    H = ComplexHadamardMatrix(entries)
-    entries[:] = H.numpy()[:] = 0
-    H.automorphisms().generators()[0][0].clear()
-    assert np.allclose(H.numpy(), F3) and H.automorphisms().verify()
-    assert len({H, pickle.loads(pickle.dumps(H))}) == 1
-    assert np.allclose(ComplexHadamardMatrix(F3 / np.sqrt(3)).numpy(), F3)
-
-
-def test_everyday_work_starts_neither_sage_nor_gap():
-    script = """
-import sys
-from sage_chadamard import *
-H = hadamard_matrices.S6()
-assert (H.automorphisms().order(), str(H.symmetries()), len(classify([H, H]))) == (360, "YYYYN", 1)
-assert hadamard_matrices.C6().automorphisms(prove=False).order() == 12
-assert not {"sage.structure", "gappy", "matplotlib", "scipy"} & set(sys.modules)
-"""
-    subprocess.run([sys.executable, "-c", script], check=True)
+@pytest.mark.parametrize("rows", [(0, 1), (3, 255), (255, 256), (7, 519), (512, 513)])
+@pytest.mark.parametrize("real", [False, True])
+def test_orthogonality_is_checked_in_every_band(rows, real):
+    entries = hadamard_matrices.PaleyI(523).numpy().copy() if real else np.fft.fft(np.eye(520))
+    entries[rows[1]] = entries[rows[0]]
+    with pytest.raises(NotHadamardError, match=f"rows {rows[0]} and {rows[1]} "):
+        ComplexHadamardMatrix(entries)

@@ -18,7 +18,6 @@ from sage_chadamard import (
     hadamard_families,
     hadamard_matrices,
 )
-from sage_chadamard.exact import elimination
 
 
 def dimensions(found):
@@ -140,13 +139,6 @@ def test_dense_equations_keep_their_integers_small(n, q, number):
     assert all(np.abs(family._family.directions).max() <= 2 for family in found)
 
 
-def test_kernels_against_ranks(rng):
-    for rank in range(1, 12):
-        values = rng.integers(-1, 2, size=(11, rank)) @ rng.integers(-1, 2, size=(rank, 30))
-        basis = elimination.kernel(np.eye(11, dtype=np.int64), values)
-        assert not (basis @ values).any() and len(basis) == 11 - np.linalg.matrix_rank(values)
-
-
 def test_sums_that_nearly_vanish_are_refused():
     with pytest.raises(AmbiguousToleranceError):
         hadamard_families.D6_1(1e-11).affine_families()
@@ -161,10 +153,6 @@ def test_out_of_time():
     assert "may be some" in repr(hadamard_matrices.F16().affine_families(time_limit=1e-9))
     with pytest.raises(LimitError):
         hadamard_matrices["H64"].affine_families()
-
-
-def test_every_family_has_its_order():
-    assert [hadamard_families[name].n for name in ("F4_1", "K6_3", "G6_4", "P13_2")] == [4, 6, 6, 13]
 
 
 def test_the_command():

@@ -1,3 +1,5 @@
+"""Answers for rounded and noisy input, and the tolerances at which they hold."""
+
 import numpy as np
 import pytest
 from helpers.matrices import PAPER, TABLE_1, TABLE_2, assert_certifies, dephase, instance, scramble

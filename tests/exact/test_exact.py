@@ -1,3 +1,5 @@
+"""Exact entries, in each of Sage's rings and as roots of unity."""
+
 from fractions import Fraction
 
 import numpy as np
@@ -10,11 +12,6 @@ from sage_chadamard.exact.roots import Roots
 
 F4 = hadamard_families["F4_1"]
 TINY = Fraction(1, 10**30)
-
-
-@pytest.fixture(scope="module")
-def sage():
-    return pytest.importorskip("sage.all")
 
 
 def member(sage, ring, a, i):

@@ -10,11 +10,6 @@ from helpers.environment import needs_sage
 from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, classify, hadamard_families, hadamard_matrices
 
 
-@pytest.fixture(scope="module")
-def sage():
-    return pytest.importorskip("sage.all")
-
-
 def f4(x):
     return [[1, 1, 1, 1], [1, x, -1, -x], [1, -1, 1, -1], [1, -x, -1, x]]
 

@@ -1,3 +1,5 @@
+"""Tables of entries, in each format and encoding."""
+
 import contextlib
 import gzip
 import io

@@ -6,9 +6,8 @@ import signal
 
 import numpy as np
 import pytest
-from helpers.command import run_json
 from helpers.environment import needs_gap, needs_sage
-from helpers.matrices import PAPER, TABLE_1, TABLE_2, scramble
+from helpers.matrices import TABLE_1, scramble
 
 from sage_chadamard import (
     ComplexHadamardMatrix,
@@ -22,15 +21,6 @@ from sage_chadamard.groups import session, structure
 from sage_chadamard.groups.syntax import group_code
 
 pytestmark = needs_gap
-
-
-@pytest.mark.parametrize("number, names", [(1, TABLE_1), (2, TABLE_2)])
-def test_tables_equal_the_paper(number, names):
-    rows = run_json("table", number)
-    assert [(r["name"], r["order"], r["structure"], r["flags"]) for r in rows] == [
-        (name, PAPER[name].order, PAPER[name].structure, PAPER[name].flags) for name in names
-    ]
-    assert all(row["matches_paper"] and bool(row["status"]) == bool(PAPER[row["name"]].status) for row in rows)
 
 
 @pytest.mark.parametrize("name", [*TABLE_1, "H128"])

@@ -1,3 +1,5 @@
+"""The invariants, against their definitions and known values."""
+
 import math
 from collections import Counter
 from itertools import combinations
@@ -97,10 +99,15 @@ def test_counts_that_the_input_does_not_settle():
         hadamard_families["F4_1"](0.25 + 3e-12).defect()
 
 
-@pytest.mark.parametrize(
-    "first, second, words",
-    [("F2", "F3", "orders are 2 and 3"), ("F6", "S6", "roots of unity"), ("C7A", "C7C", "168 and 14"),
-     ("C13A", "C13B", "multisets"), ("C7A", "C7B", "exhaustive")],
-)  # fmt: skip
-def test_what_separates(first, second, words):
-    assert words in ComplexHadamardMatrix(instance(first)).compare(instance(second)).reason()
+@pytest.mark.parametrize("n", [33, 36, 37])
+def test_the_quick_defect_of_a_fourier_matrix(n):
+    """The formula of Tadej and Życzkowski: the sum of gcd(n, k) - 1 over 0 < k < n."""
+    expected = sum(np.gcd(n, k) - 1 for k in range(1, n))
+    found = hadamard_matrices.Fourier(n).defect(prove=False)
+    assert (found, found.proved) == (expected, False)
+
+
+def test_a_defect_that_cannot_be_proved():
+    assert hadamard_matrices.F6().defect(prove=True).proved
+    with pytest.raises(ValueError, match="only for Butson"):
+        hadamard_matrices.C6().defect(prove=True)

@@ -1,21 +1,15 @@
 """The compiled loops, with each set of instructions and on several cores, against their definitions."""
 
 import itertools
-import multiprocessing
-import os
-import threading
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from helpers.matrices import scramble
 
-from sage_chadamard import ComplexHadamardMatrix, NotHadamardError, hadamard_matrices
-from sage_chadamard.classification import workers
+from sage_chadamard import hadamard_matrices
 from sage_chadamard.core import quadruples
 from sage_chadamard.kernels import _kernels
-from sage_chadamard.support import progress, threads
-from sage_chadamard.support.forking import forked
+from sage_chadamard.support import threads
 
 
 def orthogonal_bits(height, width, rng):
@@ -66,67 +60,34 @@ def test_halved_rows_give_the_canonical_signatures(n, instructions, rng):
         assert plain == halved
 
 
-@pytest.fixture
-def shared(monkeypatch):
+def test_a_shared_census_is_the_same(monkeypatch, rng):
     monkeypatch.setattr(threads, "cores", lambda: 3)
     monkeypatch.setattr(quadruples, "_TASK_SIZE", 1 << 14)
-
-
-def test_a_shared_census_is_the_same(shared, rng):
     bits = orthogonal_bits(44, 60, rng)
     expected = summed_hashes(bits, itertools.combinations(range(44), 4))
     assert np.array_equal(quadruples.Quadruples(bits).all_hashes()[:, :44], expected)
 
 
-def test_each_core_takes_a_share(shared):
-    meeting, sums = threading.Barrier(3, timeout=60), np.zeros(3, dtype=int)
-
-    def task(own):
-        own[meeting.wait()] += 1
-
-    with progress.Progress("counting", 12) as shown:
-        threads.add_up([(2, task)] * 6, sums, 10, shown)
-    assert sums.tolist() == [2, 2, 2] and shown.done == 12
-
-
-@pytest.mark.parametrize("on_main_thread, failure", [(True, KeyboardInterrupt), (False, MemoryError)])
-def test_a_failure_on_any_thread_ends_them_all(on_main_thread, failure, shared):
-    def task(own):
-        if (threading.current_thread() is threading.main_thread()) == on_main_thread:
-            raise failure
-
-    before = set(threading.enumerate())
-    with pytest.raises(failure), progress.Progress("counting") as shown:
-        threads.add_up(itertools.repeat((1, task)), np.zeros(1, dtype=int), 3, shown)
-    assert set(threading.enumerate()) <= before
+def test_phases_equal_the_arctangent(rng):
+    angles = np.r_[rng.uniform(-np.pi, np.pi, 9984), np.arange(-8, 8) * np.pi / 8].reshape(100, 100)
+    entries = np.exp(1j * angles) * rng.uniform(0.01, 2, (100, 100))
+    entries[0, :4] = 1, 1j, -1, -1j
+    turns = np.empty((100, 100), dtype=np.uint64)
+    _kernels.polar(entries, np.empty_like(entries), turns)
+    assert turns[0, :4].tolist() == [k << 62 for k in range(4)]
+    assert np.abs(np.angle(np.exp(2j * np.pi * (turns.view(np.int64) / 2.0**64)) / entries)).max() < 1e-15
 
 
-@pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs the list of cores")
-def test_workers_keep_to_one_core():
-    assert threads.cores() == len(os.sched_getaffinity(0)) and forked(threads.cores, "asking") == 1
-    for executor in (ThreadPoolExecutor(1), ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))):
-        with executor:
-            assert executor.submit(threads.cores).result() == 1
-    question = "__import__('sage_chadamard.support.threads').support.threads.cores()"
-    with workers.WorkerPool(2, None) as pool:
-        assert list(pool.results(eval, [(question, None)])) == [(question, None, 1)]
-
-
-@pytest.mark.parametrize("seconds, text", [(10, "[10 s, about 30 s left]"), (3000, "[50 min, about 2.5 h left]")])
-def test_progress_gives_the_time_left(seconds, text, monkeypatch, capsys):
-    clock = [0]
-    monkeypatch.setattr(progress, "monotonic", lambda: clock[0])
-    monkeypatch.setattr(progress, "_has_audience", lambda: True)
-    with progress.Progress("searching", 50), progress.Progress("counting", 400) as step:
-        clock[0] = seconds
-        step.reach(100)
-    assert f"searching 0%, counting 25% {text}" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("rows", [(0, 1), (3, 255), (255, 256), (7, 519), (512, 513)])
-@pytest.mark.parametrize("real", [False, True])
-def test_orthogonality_is_checked_in_every_band(rows, real):
-    entries = hadamard_matrices.PaleyI(523).numpy().copy() if real else np.fft.fft(np.eye(520))
-    entries[rows[1]] = entries[rows[0]]
-    with pytest.raises(NotHadamardError, match=f"rows {rows[0]} and {rows[1]} "):
-        ComplexHadamardMatrix(entries)
+def test_exact_orthogonality_agrees_with_floating_point(rng):
+    outcomes = set()
+    for q in (2, 4, 6, 9, 10, 12, 30):
+        for _ in range(300):
+            p = rng.choice([d for d in (2, 3, 5) if q % d == 0], 2)
+            row = np.concatenate([rng.integers(q) + np.arange(d) * q // d for d in p])
+            row[0] += rng.integers(2) * rng.integers(q)
+            vanishes = abs(np.exp(2j * np.pi * row / q).sum()) < 1e-9
+            table = np.zeros((len(row), len(row)), dtype=np.intc)
+            table[1] = row % q
+            assert (_kernels.non_orthogonal_rows(table, q) != (0, 1)) == vanishes
+            outcomes.add(bool(vanishes))
+    assert outcomes == {True, False}

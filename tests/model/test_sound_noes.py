@@ -1,20 +1,16 @@
 """The three rules of tolerance, and each way in which a No, an order or a defect could break one."""
 
-import itertools
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers.command import run, run_json
+from helpers.command import run
 from helpers.environment import needs_sage
 from helpers.matrices import assert_certifies, dephase, scramble
 from helpers.rules import KINDS, QUESTIONS, answer, catalogue, entries_of, faults, rebuilt, spoilt, within
 from helpers.solvers import SOLVERS, least_squares
 
 from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, hadamard_families, hadamard_matrices
-from sage_chadamard.cli import identification
-from sage_chadamard.invariants import defect
-from sage_chadamard.numerics import distance
 
 NAMES = [name for name in catalogue(10) if "further" not in name]
 
@@ -54,13 +50,6 @@ def test_lapack_says_nothing_near_a_very_symmetric_matrix(capfd, rng):
     output = SOLVERS["projections"](start * np.exp(0.01j * rng.standard_normal(start.shape)), 1e-3)
     assert ComplexHadamardMatrix(output.round(6)).automorphisms().order() > 1
     assert capfd.readouterr() == ("", "")
-
-
-def test_the_deviation_at_each_pivot(rng):
-    angles = 1e-3 * rng.standard_normal((5, 5))
-    for a, b in itertools.product(range(5), repeat=2):
-        direct = np.abs(np.angle(dephase(np.exp(1j * angles), a, b))).max()
-        assert distance.deviations(angles)[a, b] == pytest.approx(direct)
 
 
 @pytest.mark.parametrize("name", ["F6_2", "P7_1", "S8_4", "F9_4", "G10_1"])
@@ -218,32 +207,3 @@ def test_karlssons_theorem(name, decimals, rng):
 
 def test_a_matrix_with_no_small_block_is_not_karlssons():
     assert not hadamard_families.K6_3.membership(hadamard_matrices.S6())
-
-
-@pytest.mark.parametrize("n", [33, 36, 37])
-def test_the_quick_defect_of_a_fourier_matrix(n):
-    """The formula of Tadej and Życzkowski: the sum of gcd(n, k) - 1 over 0 < k < n."""
-    expected = sum(np.gcd(n, k) - 1 for k in range(1, n))
-    found = hadamard_matrices.Fourier(n).defect(prove=False)
-    assert (found, found.proved) == (expected, False)
-
-
-def test_a_defect_that_cannot_be_proved():
-    assert hadamard_matrices.F6().defect(prove=True).proved
-    with pytest.raises(ValueError, match="only for Butson"):
-        hadamard_matrices.C6().defect(prove=True)
-
-
-def test_a_report_gives_way_to_numbers_and_says_so(monkeypatch):
-    monkeypatch.setattr(defect, "QUICK_WORK", 10)
-    assert "defect        4 (numerical, tolerance" in run("identify", "F6").stdout
-    assert run_json("identify", "F6")[0]["defect_proved"] is False
-    assert "Equivalent to F2xQ7 (numerical" in run("identify", "Q7xF2").stdout
-
-
-def test_each_line_of_a_report_is_printed_when_it_is_known(monkeypatch):
-    def stop(matrix):
-        raise ValueError("stopped")
-
-    monkeypatch.setattr(identification, "_witnesses", stop)
-    assert "Equivalent to F5 (proved)" in run("identify", "F5").stdout

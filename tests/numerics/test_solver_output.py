@@ -1,5 +1,7 @@
 """Input whose phases are far worse than its residual."""
 
+import itertools
+
 import numpy as np
 import pytest
 from helpers import solvers
@@ -14,6 +16,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
+from sage_chadamard.numerics import distance
 from sage_chadamard.numerics.singular_newton import correction
 
 
@@ -95,3 +98,10 @@ def test_the_correction_sees_below_the_residual_of_doubles(rng):
     assert solvers.residual(entries) < 1e-14
     assert 1e-11 < np.abs(correction(entries)).max() < 1e-9
     assert np.abs(correction(dephase(hadamard_families["F4_1"](1e-10).numpy()))).max() < 1e-15
+
+
+def test_the_deviation_at_each_pivot(rng):
+    angles = 1e-3 * rng.standard_normal((5, 5))
+    for a, b in itertools.product(range(5), repeat=2):
+        direct = np.abs(np.angle(dephase(np.exp(1j * angles), a, b))).max()
+        assert distance.deviations(angles)[a, b] == pytest.approx(direct)
