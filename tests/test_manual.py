@@ -8,7 +8,7 @@ from helpers.environment import ROOT
 
 sage = pytest.importorskip("sage.all")
 
-PAGES_WITHOUT_SESSIONS = {"docs/architecture.md", "docs/command.md", "docs/formats.md", "docs/performance.md"}
+PAGES_WITHOUT_SESSIONS = {"docs/command.md", "docs/formats.md", "docs/performance.md"}
 
 
 def namespace():

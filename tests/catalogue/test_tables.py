@@ -19,11 +19,8 @@ def test_tables_equal_the_paper(number, names):
     assert all(row["matches_paper"] and bool(row["status"]) == bool(PAPER[row["name"]].status) for row in rows)
 
 
-def test_the_table_of_families_is_typeset_as_generic():
+def test_the_table_of_families_is_typeset_as_generic_with_its_structures():
     table = paper_table(2)
-    assert r"Generic $|\mathrm{Aut}|$" in table._latex_() and "Generic |Aut|" in table._repr_html_()
-
-
-def test_structures_are_typeset_in_html():
-    html = paper_table(2)._repr_html_()
+    html = table._repr_html_()
+    assert r"Generic $|\mathrm{Aut}|$" in table._latex_() and "Generic |Aut|" in html
     assert "<td>2 × D<sub>8</sub></td>" in html and "<td>2<sup>3</sup></td>" in html and "<td>F4_1</td>" in html

@@ -64,9 +64,10 @@ def test_sage_agrees_that_it_is_hadamard(name, rng):
 
 
 def test_the_typeset_polynomials_hold(rng):
-    latex = form("C7C", rng)._latex_()
+    E = form("C7C", rng)
+    latex = E._latex_()
     assert latex.count("= 0") == 3 and r"\begin{array}{ccccccc}" in latex
-    for z, (polynomial, turns) in zip("abc", form("C7C", rng)._data.proof.constants):
+    for z, (polynomial, turns) in zip("abc", E._data.proof.constants):
         assert len(polynomial) == 7 and abs(np.polyval(polynomial, 2 * np.cos(2 * np.pi * turns))) < 1e-5, z
     assert "p_{1}(x) = 2 x +3" in form("C7A", rng)._latex_()
 

@@ -26,7 +26,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.classification import database, store, workers
+from sage_chadamard.classification import database, lock, store, workers
 
 COPIES = 12
 
@@ -145,7 +145,9 @@ def test_a_store_of_version_1_still_opens(tmp_path):
     assert [c.size for c in classify([hadamard_matrices.S6()] * 3, store=tmp_path / "old.db")] == [3, 1]
 
 
-def test_wrong_stores_are_left_intact(tmp_path):
+def test_wrong_stores_are_left_intact(tmp_path, monkeypatch):
+    monkeypatch.setattr(database, "_FIRST_WAIT", 0.1)
+
     def sqlite(name, statement):
         with closing(sqlite3.connect(tmp_path / name)) as connection, connection:
             connection.execute(statement)
@@ -243,7 +245,8 @@ def test_the_users_database_error_is_their_own(tmp_path):
             classify(matrices(), store=path)
 
 
-def test_a_store_is_read_during_a_run_and_has_one_writer(tmp_path, rng):
+def test_a_store_is_read_during_a_run_and_has_one_writer(tmp_path, rng, monkeypatch):
+    monkeypatch.setattr(lock, "_WAIT_SECONDS", 0.1)
     db, seen = tmp_path / "classes.db", []
 
     def matrices():
@@ -282,8 +285,9 @@ def test_reading_never_changes_a_store(state, tmp_path):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_batches_in_flight_follow_a_growing_cluster():
+def test_batches_in_flight_follow_a_growing_cluster(monkeypatch):
     pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "_RECOUNT_SECONDS", 0.01)
 
     class Cluster:
         threads, futures = 1, []

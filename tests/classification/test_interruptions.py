@@ -13,14 +13,14 @@ from helpers.command import COMMAND, run, run_json
 from helpers.matrices import instance
 
 from sage_chadamard import ClassStore, StoreError, WorkerError, classify, hadamard_matrices
-from sage_chadamard.classification import database, workers
+from sage_chadamard.classification import lock, workers
 
 
 @pytest.fixture(params=["flock", "lockf"], ids=["local", "nfs"])
 def locks(request, monkeypatch):
     """NFS makes ``flock`` a record lock. Return the lines that do the same in another process."""
     monkeypatch.setattr(fcntl, "flock", getattr(fcntl, request.param))
-    monkeypatch.setattr(database, "_WAIT_SECONDS", 0.1)
+    monkeypatch.setattr(lock, "_WAIT_SECONDS", 0.1)
     return f"import fcntl; fcntl.flock = fcntl.{request.param}\n"
 
 

@@ -104,9 +104,15 @@ def test_a_row_that_differs_shows_in_the_exit_status(monkeypatch):
         (["identify", "F2", "--store", "absent.db"], "does not exist"),
     ],
 )
-def test_errors_have_no_traceback(arguments, message, tmp_path):
-    done = subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, cwd=tmp_path)
-    assert done.returncode == 2 and message in done.stderr and "Traceback" not in done.stderr
+def test_errors_have_no_traceback(arguments, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = run(*arguments)
+    assert result.exit_code == 2 and message in result.stderr and "Traceback" not in result.stderr
+
+
+def test_an_error_is_the_exit_status_of_the_process():
+    done = subprocess.run([*COMMAND, "aut", "F5000"], capture_output=True, text=True)
+    assert done.returncode == 2 and "--max-order" in done.stderr and "Traceback" not in done.stderr
 
 
 def test_a_crash_is_not_taken_for_a_no(monkeypatch):

@@ -8,7 +8,7 @@ import json
 import numpy as np
 import pytest
 from helpers.command import run, run_json
-from helpers.environment import needs_plain_gap, needs_sage, plain_gap
+from helpers.environment import needs_sage
 from helpers.texts import (
     EXP,
     EXP_MAT,
@@ -34,6 +34,7 @@ from helpers.texts import (
 )
 
 from sage_chadamard import FormatError, LimitError, NotHadamardError, hadamard_matrices, read_matrices
+from sage_chadamard.formats.scripts.statements import STREAMED
 
 W = np.exp(2j * np.pi * np.array([[0, 0, 0], [1, 2, 0], [0, 2, 1]]) / 3)
 
@@ -352,9 +353,8 @@ def test_sages_own_hadamard_matrices():
             assert np.array_equal(read(str(text))[0].numpy(), np.array(matrix, dtype=int))
 
 
-@needs_plain_gap
 @needs_sage
-def test_what_gap_prints_reads_back_exactly(tmp_path):
+def test_what_gap_prints_reads_back_exactly(tmp_path, plain_gap):
     names = [name for name in NAMES if name not in ("C6", "C7A")]
     assert run("convert", *names, "--to", "gap", "-o", tmp_path / "all.g").exit_code == 0
     code = "C := List([0..6], j -> List([0..6], k -> ((-3 + Sqrt(-7))/4)^Number([1,2,4], s -> s = (k-j) mod 7)));;"
@@ -415,7 +415,8 @@ def test_the_new_forms_are_streamed(start, unit):
 
 @pytest.mark.filterwarnings("ignore::sage_chadamard.ReadingWarning")
 def test_a_streamed_list_is_whole_and_what_follows_it_is_refused():
-    text = "L := [\n" + ",\n".join([LIST] * 5000) + "]"
-    assert len(read(text + ";")) == 5000
+    count = STREAMED * 5 // 4 // len(LIST)
+    text = "L := [\n" + ",\n".join([LIST] * count) + "]"
+    assert len(read(text + ";")) == count
     with pytest.raises(FormatError, match="too long to hold"):
         read(text + "[2];")

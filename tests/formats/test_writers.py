@@ -6,7 +6,6 @@ import subprocess
 
 import numpy as np
 import pytest
-from helpers.environment import needs_plain_gap, plain_gap
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices, write_matrices
 from sage_chadamard.formats.writing import WRITERS
@@ -59,8 +58,7 @@ def test_json_is_plain_json(tmp_path):
     assert np.array_equal(np.array(doubles["real"]) + 1j * np.array(doubles["imaginary"]), DOUBLES.numpy())
 
 
-@needs_plain_gap
-def test_gap_reads_its_format(tmp_path):
+def test_gap_reads_its_format(tmp_path, plain_gap):
     written([hadamard_matrices.S9(), ROOTS, DOUBLES], "gap", tmp_path)
     checks = [
         "H1 * TransposedMat(ComplexConjugate(H1)) = 9 * IdentityMat(9)",

@@ -4,13 +4,11 @@ import subprocess
 
 import pytest
 from helpers.command import run
-from helpers.environment import GAP, STORED, needs_plain_gap, plain_gap
+from helpers.environment import GAP, STORED
 from helpers.matrices import PAPER, TABLE_1, scramble
 
 from sage_chadamard import ComplexHadamardMatrix, export_to_gap, hadamard_families, hadamard_matrices, read_matrices
 from sage_chadamard.groups.session import package_directory
-
-pytestmark = needs_plain_gap
 
 
 @pytest.fixture(scope="module")
@@ -20,18 +18,19 @@ def export(tmp_path_factory):
     return path
 
 
+@pytest.mark.skipif(GAP is None, reason="needs the gap program")
 def test_the_package_passes_its_own_tests():
     code = f'SetPackagePath("CHadamard", "{package_directory()}");; Read("{package_directory()}/tst/testall.g");'
     done = subprocess.run([*GAP, "-q", "-A"], input=code, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0 and "No errors detected" in done.stdout and "#E" not in done.stdout, done.stdout
 
 
-def test_plain_gap_computes_the_orders(export):
+def test_plain_gap_computes_the_orders(export, plain_gap):
     code = 'for m in CHadamardExport.matrices do Print(m.name, " ", Size(m.group), "\\n"); od;'
     assert plain_gap(f'Read("{export}");\n{code}').splitlines() == [f"{n} {PAPER[n].order}" for n in TABLE_1]
 
 
-def test_the_check_accepts_the_export_and_rejects_any_change(export):
+def test_the_check_accepts_the_export_and_rejects_any_change(export, plain_gap):
     code = f"""
         Read("{export}");
         Print(CHadamardCheck(CHadamardExport), "\\n");
@@ -50,7 +49,7 @@ def test_the_check_accepts_the_export_and_rejects_any_change(export):
     assert first == "true" and set(rest) == {"false"} and len(rest) > 30
 
 
-def test_monomial_generators_give_q_times_the_order(tmp_path):
+def test_monomial_generators_give_q_times_the_order(tmp_path, plain_gap):
     hadamard_matrices.S6().automorphisms().to_gap(tmp_path / "S6.g")
     code = """m := CHadamardExport.matrices[1];;
         Print(Size(Group(List(m.monomials, pair -> pair[1]))), " ",
@@ -58,7 +57,7 @@ def test_monomial_generators_give_q_times_the_order(tmp_path):
     assert plain_gap(f'Read("{tmp_path}/S6.g");\n{code}').split() == ["1080", "true"]
 
 
-def test_a_name_stays_a_string(tmp_path):
+def test_a_name_stays_a_string(tmp_path, plain_gap):
     name = 'a"); Print("broken"); #\\\n\\" Diţă \x01'
     hadamard_matrices.F2().automorphisms().to_gap(tmp_path / "name.g", name)
     output = plain_gap(f'Read("{tmp_path}/name.g"); Print(List(CHadamardExport.matrices[1].name, IntChar));')
@@ -67,7 +66,7 @@ def test_a_name_stays_a_string(tmp_path):
     )
 
 
-def test_noisy_and_converted_matrices_load(tmp_path, rng):
+def test_noisy_and_converted_matrices_load(tmp_path, rng, plain_gap):
     matrices = [ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng).round(4)) for name in ("S6", "V8", "F1")]
     export_to_gap(matrices, tmp_path / "noisy.g")
     assert run("convert", "F5", "C6", "--to", "gap", "-o", tmp_path / "plain.g").exit_code == 0
@@ -77,12 +76,12 @@ def test_noisy_and_converted_matrices_load(tmp_path, rng):
     assert all(H.is_equivalent(K) for H, K in zip(matrices, read_matrices(tmp_path / "noisy.g")))
 
 
-def test_an_export_of_version_1_still_passes():
+def test_an_export_of_version_1_still_passes(plain_gap):
     code = f'Read("{STORED}/export-1.g"); Print(CHadamardCheck(CHadamardExport));'
     assert plain_gap(code, package=True).strip() == "true"
 
 
-def test_an_export_of_another_group_says_what_it_is(tmp_path):
+def test_an_export_of_another_group_says_what_it_is(tmp_path, plain_gap):
     H = hadamard_matrices.PaleyI(11)
     H.is_cocyclic(certificate=True)[1].to_gap(tmp_path / "regular.g")
     hadamard_families.D6_1.generic_automorphisms().to_gap(tmp_path / "generic.g")

@@ -1,7 +1,6 @@
 """Where the tests' files are, and which of Sage and GAP are installed."""
 
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -28,21 +27,6 @@ GAP = _gap_command()
 
 needs_sage = pytest.mark.skipif(not runtime.has_sage(runtime.GROUPS), reason="needs Sage")
 needs_gap = pytest.mark.skipif(session.backend() is None, reason="needs libgap or gappy")
-needs_plain_gap = pytest.mark.skipif(GAP is None, reason="needs the gap program")
-
-
-def plain_gap(code, package=False):
-    if package:
-        code = f'SetPackagePath("CHadamard", "{session.package_directory()}");; LoadPackage("CHadamard");;\n{code}'
-    done = subprocess.run(
-        [*GAP, "-q", "-A", "--quitonbreak"],
-        input=f"SizeScreen([4096, 24]);;\n{code}\nQUIT;\n",
-        capture_output=True,
-        text=True,
-        timeout=600,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def table(name):

@@ -1,6 +1,7 @@
 """The compiled loops, with each set of instructions and on several cores, against their definitions."""
 
 import itertools
+from functools import cache
 
 import numpy as np
 import pytest
@@ -29,11 +30,17 @@ def summed_hashes(bits, chosen, signed=False):
     return expected % 2**16
 
 
+@cache
+def census(height, width):
+    """Return some rows and their hashes by the definition, once for all sets of instructions."""
+    bits = orthogonal_bits(height, width, np.random.default_rng([height, width]))
+    return bits, summed_hashes(bits, itertools.combinations(range(height), 4))
+
+
 # The heights end inside and at the edges of a tile, and the widths fill a word, a sum of bytes and the unrolled loops.
 @pytest.mark.parametrize("height, width", [(5, 8), (32, 128), (33, 132), (37, 504), (35, 524), (9, 1040), (68, 68)])
-def test_the_census_equals_its_definition(height, width, instructions, rng):
-    bits = orthogonal_bits(height, width, rng)
-    expected = summed_hashes(bits, itertools.combinations(range(height), 4))
+def test_the_census_equals_its_definition(height, width, instructions):
+    bits, expected = census(height, width)
     assert np.array_equal(quadruples.Quadruples(bits).all_hashes()[:, :height], expected)
 
 
