@@ -11,13 +11,22 @@ PIP := -m pip --disable-pip-version-check --quiet
 TEST_INSTALLED = -m pytest -c $(abspath pyproject.toml) -n auto --maxprocesses 4 --dist worksteal $(TEST_OPTIONS) \
     $(abspath tests) sage_chadamard
 
-.PHONY: table test lint notebook benchmark test-gappy test-sage test-oldest test-plain clean
+.PHONY: table test test-quick test-all lint notebook benchmark test-gappy test-sage test-oldest test-plain clean
 
 table: $(VENV)/has-passagemath
 	$(BIN)/chadamard table 1
 
+# tests/conftest.py says what each tier holds.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+test-quick: $(VENV)/has-notebook,dask,test
+	$(PYTEST) --tier=quick $(TEST_OPTIONS)
+
 test: $(VENV)/has-notebook,dask,test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(TEST_OPTIONS)
+	$(PYTEST) $(TEST_OPTIONS)
+
+test-all: $(VENV)/has-notebook,dask,test
+	$(PYTEST) --tier=all $(TEST_OPTIONS)
 
 lint: $(VENV)/has-notebook,dask,test
 	$(BIN)/ruff check .
@@ -50,7 +59,7 @@ $(VENV)/has-%: $(BUILD_INPUTS) | $(VENV)/pyvenv.cfg
 test-gappy: .venv-gappy/ready
 	.venv-gappy/bin/python -c 'from sage_chadamard.groups import session as s; \
 	    assert s.backend() == "gappy"; print("GAP", s.gap_object("GAPInfo.Version"), "through gappy")'
-	.venv-gappy/bin/python -m pytest tests/test_groups.py tests/test_gap_package.py tests/test_search.py tests/test_cli.py
+	.venv-gappy/bin/python -m pytest tests/groups tests/catalogue/test_tables.py tests/core/test_search.py tests/equivalence tests/cli
 
 # The package goes into a folder of its own, built by Sage's Python against Sage's numpy.
 # Debian's Sage needs the environment that "sage -python" sets, and conda-forge's has no such option.

@@ -1,5 +1,20 @@
+"""The three tiers, and the fixtures that every test may use.
+
+A test with no mark runs whole in every tier. A test that takes longer than about half a second needs one of these:
+
+                              make test-quick    make test     make test-all
+    @pytest.mark.slow         left out           whole         whole
+    @pytest.mark.sweep(8)     1 of its cases     8 of them     all of them
+    range(trials(5, 40))      5 times            5 times       40 times
+
+The cases of a sweep are those of ``parametrize``, and the sample is the same in every run. ``sweep(0)`` leaves a test,
+or one ``pytest.param`` of it, to ``make test-all``. Never sample the test of a past fault or of a stored file.
+"""
+
+import random
 import subprocess
 import zlib
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -7,6 +22,33 @@ from helpers.environment import GAP
 
 from sage_chadamard.groups.session import package_directory
 from sage_chadamard.kernels import _kernels
+
+
+def pytest_addoption(parser):
+    parser.addoption("--tier", choices=["quick", "usual", "all"], default="usual", help="see tests/conftest.py")
+
+
+@pytest.hookimpl(trylast=True)  # so that the sample is drawn from what -k has left
+def pytest_collection_modifyitems(config, items):
+    tier = config.getoption("tier")
+    if tier == "all":
+        return
+    left_out = {item for item in items if tier == "quick" and item.get_closest_marker("slow")}
+    sweeps = defaultdict(list)
+    for item in items:
+        if item not in left_out and (mark := item.get_closest_marker("sweep")):
+            sweeps[item.function, mark.args[0]].append(item)
+    for (_, size), cases in sweeps.items():
+        cases.sort(key=lambda case: random.Random(case.name).random())
+        left_out.update(cases[min(size, 1) if tier == "quick" else size :])
+    config.hook.pytest_deselected(items=[item for item in items if item in left_out])
+    items[:] = [item for item in items if item not in left_out]
+
+
+@pytest.fixture
+def trials(request):
+    """A function that chooses between two lengths of a loop: the sample's, and that of ``make test-all``."""
+    return lambda sample, whole: whole if request.config.getoption("tier") == "all" else sample
 
 
 @pytest.fixture

@@ -78,7 +78,14 @@ def test_sessions_in_the_manual(page, tmp_path, monkeypatch):
     assert (results.attempted > 0) == (page not in PAGES_WITHOUT_SESSIONS)
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+# The notebook of the tables takes as long as the others together, and catalogue/test_tables.py has the same rows.
+NOTEBOOKS = [
+    pytest.param(path, id=path.stem, marks=[pytest.mark.sweep(0)] if "tables" in path.stem else [])
+    for path in sorted(ROOT.glob("notebooks/*.ipynb"))
+]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS)
 def test_notebooks_run_on_the_sage_kernel(path, tmp_path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(path, 4)

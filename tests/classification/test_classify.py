@@ -182,9 +182,9 @@ def test_a_full_disk(tmp_path, long_file, monkeypatch):
     assert [c.size for c in classify(long_file, store=db)] == [40] * 319
 
 
-def test_a_killed_run_resumes(tmp_path, long_file, rng):
+def test_a_killed_run_resumes(tmp_path, long_file, rng, trials):
     db = tmp_path / "classes.db"
-    for jobs in (1, 2, 1, 2, 1):
+    for jobs in (1, 2, 1, 2, 1)[: trials(2, 5)]:
         size = db.stat().st_size if db.exists() else 0
         command = [*COMMAND, "classify", long_file, "--store", db, "--members", "--jobs", str(jobs)]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
@@ -323,6 +323,7 @@ def test_an_old_sqlite_is_named(monkeypatch):
         classify([hadamard_matrices.F6()])
 
 
+@pytest.mark.sweep(3)
 @pytest.mark.parametrize("n, q", [(8, 6), (21, 3), (24, 2)])
 @pytest.mark.parametrize("up_to", ["monomial", "act"])
 def test_packed_files_classify_as_matrices_do(n, q, up_to, rng, tmp_path):

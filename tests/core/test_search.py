@@ -20,6 +20,7 @@ COUNTS = {
 }  # fmt: skip
 
 
+@pytest.mark.sweep(5)
 @pytest.mark.parametrize("name", ["F1", "F2", "F3", "F4", "H4", "F5", "F4_1", "S6", "C6", "B6_1"])
 def test_group_equals_brute_force(name, rng):
     entries = scramble([[1]] if name == "F1" else instance(name), rng)
@@ -44,6 +45,7 @@ def test_scrambling_changes_nothing(name, rng):
     assert PAPER[name].flags in (None, str(K.symmetries()))
 
 
+@pytest.mark.sweep(10)
 @pytest.mark.parametrize("name", SMALL)
 def test_agrees_with_all_pivots(name, rng):
     entries = scramble(instance(name), rng)
@@ -54,6 +56,7 @@ def test_agrees_with_all_pivots(name, rng):
     assert list(H.symmetries()[:3]) == [naive.all_pivots(image)[0] == form for image in images]
 
 
+@pytest.mark.sweep(10)
 @pytest.mark.parametrize("name", SMALL)
 def test_forms_agree_with_the_depth_first_search_and_the_scan(name, rng, monkeypatch):
     entries = scramble(instance(name), rng)
@@ -72,6 +75,7 @@ def test_forms_agree_with_the_depth_first_search_and_the_scan(name, rng, monkeyp
                 assert form.is_equivalent(H)
 
 
+@pytest.mark.sweep(4)
 @needs_gap
 @pytest.mark.parametrize("name", ["F4", "S6", "D6", "F3xF3", "F2xF4", "H32", "F3xF3xF3", "F2xF2xF2xF4"])
 def test_sylow_search_agrees(name, rng, monkeypatch):
@@ -82,6 +86,7 @@ def test_sylow_search_agrees(name, rng, monkeypatch):
     assert str(ComplexHadamardMatrix(scramble(hadamard_matrices[name], rng)).symmetries()) == expected
 
 
+@pytest.mark.sweep(6)
 @pytest.mark.parametrize("n, q", hadamard_matrices.butson_lists())
 def test_complete_lists(n, q, rng):
     classes = hadamard_matrices.butson_classes(n, q)
@@ -120,10 +125,10 @@ def test_ties_lead_to_the_same_labelling_from_any_start(noise, rng):
 
 
 @pytest.mark.parametrize("outer, inner, q", [("A8", "F3", 4), ("C6", "F5", 3), ("F5", "A8", 8), ("F4", "S6", 997)])
-def test_canonical_forms_of_dita_matrices(outer, inner, q, rng):
+def test_canonical_forms_of_dita_matrices(outer, inner, q, rng, trials):
     # Their pivots often share a key while the phases of one are a proper subset of the other's.
     A, B = instance(outer), ComplexHadamardMatrix(instance(inner))
-    for _ in range(40):
+    for _ in range(trials(8, 40)):
         twists = rng.choice(rng.integers(q, size=2), (len(A), B.n)) / q * (rng.random((len(A), B.n)) < rng.random())
         entries = hadamard_matrices.Dita(A, B, twists).numpy()
         for M in (entries, entries.T):

@@ -11,6 +11,7 @@ from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_ma
 from sage_chadamard.definitions.families import Affine
 
 
+@pytest.mark.sweep(40)
 @pytest.mark.parametrize("name", hadamard_matrices)
 def test_entries_are_hadamard_to_double_precision(name):
     H = getattr(hadamard_matrices, name)()
@@ -25,6 +26,7 @@ def test_entries_are_hadamard_to_double_precision(name):
     assert name not in PAPER or (H.status == PAPER[name].status and (H.status or "") in repr(H))
 
 
+@pytest.mark.sweep(40)
 @pytest.mark.parametrize("name, section, parameters, defect, order, haagerup", table("catalogue.tsv"))
 def test_every_record_has_its_published_invariants(name, section, parameters, defect, order, haagerup):
     if name in hadamard_families:
@@ -37,6 +39,7 @@ def test_every_record_has_its_published_invariants(name, section, parameters, de
     assert (K.defect(), K.automorphisms().order(), len(K.haagerup_set())) == (int(defect), int(order), int(haagerup))
 
 
+@pytest.mark.sweep(25)
 @needs_sage
 @pytest.mark.parametrize("name", [name for name in hadamard_matrices if name not in TABLE_1 and "further" not in name])
 def test_exact_entries_are_proved_hadamard(name):
@@ -44,6 +47,7 @@ def test_exact_entries_are_proved_hadamard(name):
     assert H.automorphisms().proved == (H.is_exact() or H.existence is not None)
 
 
+@pytest.mark.sweep(25)
 @needs_sage
 @pytest.mark.parametrize(
     "name", [name for name in hadamard_families if isinstance(hadamard_families[name]._family, Affine)]
@@ -58,9 +62,12 @@ def test_affine_families_are_proved_hadamard(name):
         assert all(entries.units.sum_vanishes([x for x, m in zip(terms, moves) if m == move]) for move in set(moves))
 
 
-def test_further_solutions_are_new_classes_with_the_same_invariants():
-    further = [name for name in hadamard_matrices if "_further" in name]
-    for name in further:
-        H, first = hadamard_matrices[name], hadamard_matrices[name.partition("_further")[0]]
-        assert "sage_chadamard" in H.status and H.defect() == first.defect() and not H.is_equivalent(first, "act")
-    assert len(further) == 172
+FURTHER = [name for name in hadamard_matrices if "_further" in name]
+
+
+@pytest.mark.sweep(10)
+@pytest.mark.parametrize("name", FURTHER)
+def test_further_solutions_are_new_classes_with_the_same_invariants(name):
+    H, first = hadamard_matrices[name], hadamard_matrices[name.partition("_further")[0]]
+    assert "sage_chadamard" in H.status and H.defect() == first.defect() and not H.is_equivalent(first, "act")
+    assert len(FURTHER) == 172

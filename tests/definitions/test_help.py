@@ -8,15 +8,18 @@ import pytest
 from sage_chadamard import hadamard_families, hadamard_matrices
 
 
-def test_every_entry_has_its_own_help():
-    for catalogue in (hadamard_matrices, hadamard_families):
-        for name in catalogue:
-            text, entry = getattr(catalogue, name).__doc__, catalogue[name]
-            assert name in text.partition("\n\n")[0] and "::\n\n    " in text and "EXAMPLES::" in text
-            assert all(
-                " ".join(words.split()) in " ".join(text.split())
-                for words in (entry.reference or "", entry.status or "")
-            )
+@pytest.mark.sweep(30)
+@pytest.mark.parametrize("name", [*hadamard_matrices, *hadamard_families])
+def test_every_entry_has_its_own_help(name):
+    catalogue = hadamard_matrices if name in hadamard_matrices else hadamard_families
+    text, entry = getattr(catalogue, name).__doc__, catalogue[name]
+    assert name in text.partition("\n\n")[0] and "::\n\n    " in text and "EXAMPLES::" in text
+    assert all(
+        " ".join(words.split()) in " ".join(text.split()) for words in (entry.reference or "", entry.status or "")
+    )
+
+
+def test_the_help_shows_the_matrix():
     assert "0  0  1  2  2  1" in pydoc.render_doc(hadamard_matrices.S6)
     assert "u = d + 1/d is a root of u^2 -2*u -2" in hadamard_matrices.C6.__doc__
 

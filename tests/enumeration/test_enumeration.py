@@ -56,6 +56,7 @@ SMALL = [(n, q) for n in (1, 2, 3, 4, 5) for q in range(1, 13)] + [(6, q) for q 
 SMALL += [(7, 2), (7, 3), (7, 4), (8, 2), (2, 64), (3, 33), (3, 63), (4, 18), (4, 34), (4, 60)]
 
 
+@pytest.mark.sweep(25)
 @pytest.mark.parametrize("n, q", SMALL)
 def test_small_cells_agree_with_brute_force(n, q):
     everything, found = dephased_matrices(n, q), enumerate_butson(n, q)
@@ -91,6 +92,7 @@ def test_known_counts(n, q, count):
     assert found.census.checks and all(check.counted == check.expected for check in found.census.checks)
 
 
+@pytest.mark.sweep(8)
 @pytest.mark.parametrize("n, q", [(9, 3), (10, 4), (8, 6), (6, 18), (6, 36), (12, 2)])
 def test_every_depth_gives_the_same_classes(n, q, instructions):
     first, *others = (keys(enumerate_butson(n, q, depth=depth)) for depth in {2 + (n > 8), 3, 4, 5, n})
@@ -116,6 +118,7 @@ def test_planted_matrices_are_found(family, q, rng):
     assert planted and all(found[H.canonical_key()] == H.automorphisms().order() for H in planted)
 
 
+@pytest.mark.sweep(8)
 @pytest.mark.parametrize("up_to", ["monomial", "conjugation", "galois", "act"])
 @pytest.mark.parametrize("n, q", [(1, 3), (4, 10), (6, 12), (8, 4), (9, 9)])
 def test_each_notion_gives_what_classify_makes_of_the_monomial_classes(n, q, up_to):

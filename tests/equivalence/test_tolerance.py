@@ -9,6 +9,7 @@ from sage_chadamard import AmbiguousToleranceError, ComplexHadamardMatrix, NotHa
 F4 = hadamard_families["F4_1"]
 
 
+@pytest.mark.sweep(20)
 @pytest.mark.parametrize("name", TABLE_1 + TABLE_2)
 def test_rounded_input_needs_no_tolerance(name, rng):
     precise = instance(name)

@@ -152,6 +152,7 @@ def test_rings_that_are_not_complex(sage):
             ComplexHadamardMatrix(M)
 
 
+@pytest.mark.sweep(3)
 @needs_sage
 @pytest.mark.parametrize("name", ["S6", "C6", "C7A", "A8", "N9", "C13A"])
 def test_certificates_hold_in_sage(name, rng):

@@ -284,7 +284,7 @@ def test_a_bad_block_costs_only_itself(separator, damage):
 
 @pytest.mark.filterwarnings("ignore::sage_chadamard.ReadingWarning")
 @pytest.mark.parametrize("sample", [*SAMPLES, "json", "npy", "npz"])
-def test_damaged_files_give_a_matrix_or_a_clear_error(sample, rng):
+def test_damaged_files_give_a_matrix_or_a_clear_error(sample, rng, trials):
     other = {
         "json": "".join(text_chunks([F3, H4], "json")).encode(),
         "npy": saved(np.save, F3),
@@ -292,7 +292,7 @@ def test_damaged_files_give_a_matrix_or_a_clear_error(sample, rng):
     }
     original = other.get(sample) or SAMPLES[sample][0].encode()
     alphabet = b'0123456789-+.,;:()[]{}"#ijeE^*/ \n\t\xff'
-    for _ in range(150):
+    for _ in range(trials(25, 150)):
         data = bytearray(original)
         for _ in range(rng.integers(1, 4)):
             k = rng.integers(len(data))

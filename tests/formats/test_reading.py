@@ -248,9 +248,9 @@ def test_what_is_not_understood_is_quoted(text):
 
 @pytest.mark.filterwarnings("ignore::sage_chadamard.ReadingWarning")
 @numbered([*FORMS, *REFUSALS])
-def test_damage_gives_a_matrix_or_a_clear_error(text, rng):
+def test_damage_gives_a_matrix_or_a_clear_error(text, rng, trials):
     alphabet = [*"0123456789-+.,;:()[]{}\"'#%ijeE^*/=\\&$|!<>@_ \n\t", "...", "//", ":=", "exp(", "H"]
-    for _ in range(40):
+    for _ in range(trials(4, 40)):
         data = list(text)
         for _ in range(rng.integers(1, 4)):
             k = rng.integers(len(data))
@@ -307,10 +307,10 @@ LANGUAGES = {
 
 @pytest.mark.parametrize("language", LANGUAGES)
 @pytest.mark.parametrize("name", ["S8", "S9"])
-def test_wrapped_and_surrounded_at_random(language, name, rng):
+def test_wrapped_and_surrounded_at_random(language, name, rng, trials):
     literal, assignment, wrappers, fillers = LANGUAGES[language]
     exponents, q = hadamard_matrices[name].exponents()
-    for _ in range(25):
+    for _ in range(trials(6, 25)):
         text, expected, lines, known = literal(np.array(exponents), q), hadamard_matrices[name].numpy(), [], True
         for wrapper in rng.choice(list(wrappers), rng.integers(4)):
             if rng.random() < 0.3:
@@ -328,6 +328,7 @@ def test_wrapped_and_surrounded_at_random(language, name, rng):
 NAMES = ["F2", "S6", "C6", "C7A", "F9", "D8A", "F11", "G10", "B36", "F2xF5"]
 
 
+@pytest.mark.sweep(4)
 @pytest.mark.parametrize("name", NAMES)
 def test_what_sage_prints_reads_back(name):
     sage = pytest.importorskip("sage.all")
@@ -396,6 +397,7 @@ def test_cells_structs_and_sparse_matrices(tmp_path):
         next(read_matrices(tmp_path / "c.mat"))
 
 
+@pytest.mark.sweep(2)
 @pytest.mark.parametrize(
     "start, unit",
     [

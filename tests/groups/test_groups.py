@@ -48,8 +48,8 @@ def test_shapes(name, shape, rng):
 
 
 @pytest.mark.parametrize("n, q", [(8, 4), (9, 6), (16, 2), (20, 2)])
-def test_equivalent_matrices_have_one_shape(n, q, rng):
-    for H in hadamard_matrices.butson_classes(n, q):
+def test_equivalent_matrices_have_one_shape(n, q, rng, trials):
+    for H in hadamard_matrices.butson_classes(n, q)[: trials(2, None)]:
         assert H.automorphisms().shape() == ComplexHadamardMatrix(scramble(H, rng)).automorphisms().shape()
 
 

@@ -31,6 +31,7 @@ def rounded(pairs):
     return Counter({complex(np.round(value, 7)) + 0: count for value, count in pairs})
 
 
+@pytest.mark.sweep(10)
 @pytest.mark.parametrize("name", KNOWN)
 def test_defect_and_haagerup_set(name, rng):
     for H in (hadamard_matrices[name], ComplexHadamardMatrix(scramble(instance(name), rng).round(9))):

@@ -25,14 +25,14 @@ def fourier_directions(n):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_spoilt_matrix_gets_no_lower_answer_and_is_seldom_refused(kind, rng):
+def test_a_spoilt_matrix_gets_no_lower_answer_and_is_seldom_refused(kind, rng, trials):
     refusals = []
-    for name in rng.choice(NAMES, 40, replace=False):
+    for name in rng.choice(NAMES, 40, replace=False)[: trials(3, 40)]:
         true, arguments, how = spoilt(entries_of(name, rng), kind, rng)
         refused, wrong = faults(true, arguments)
         assert not wrong, (name, how)
         refusals.append(bool(refused))
-    assert np.mean(refusals) <= 0.2
+    assert sum(refusals) <= trials(1, 8)
 
 
 @pytest.mark.parametrize("name", ["F3xF3", "V8", "N9", "S10", "H4"])
@@ -63,9 +63,9 @@ def test_an_affine_member_within_a_given_tolerance_is_found(name, rng):
 
 
 @pytest.mark.parametrize("name", ["F6_2", "F6T_2", "F4_1", "D6_1", "D8_4"])
-def test_beside_a_special_member_an_answer_is_refused_or_no_lower(name, rng):
+def test_beside_a_special_member_an_answer_is_refused_or_no_lower(name, rng, trials):
     family, count, answered = hadamard_families[name], int(name[-1]), 0
-    for _ in range(40):
+    for _ in range(trials(8, 40)):
         K = family(*(rng.integers(0, 12, count) / 12 + rng.uniform(-2e-4, 2e-4, count)).tolist())
         H = ComplexHadamardMatrix(within(K.numpy(), 1e-4, rng), 1e-4)
         assert answer(K.is_equivalent, H) is not False and answer(H.is_equivalent, K) is not False
@@ -73,7 +73,7 @@ def test_beside_a_special_member_an_answer_is_refused_or_no_lower(name, rng):
             if (mine := answer(question, H)) is not None:
                 assert mine >= question(K)
                 answered += 1
-    assert answered > 30
+    assert answered > trials(6, 30)
 
 
 @pytest.mark.parametrize("seed", [634, 2449])

@@ -29,6 +29,7 @@ def stopped_short(name, size, rng):
     return scramble(H * np.exp(1j * size * step.reshape(H.shape) / np.abs(step).max()), rng)
 
 
+@pytest.mark.sweep(6)
 @pytest.mark.parametrize("start", solvers.STARTS)
 @pytest.mark.parametrize("stop", solvers.STOPS)
 def test_no_impossible_answer(start, stop, rng):

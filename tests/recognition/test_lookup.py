@@ -9,6 +9,7 @@ from helpers.matrices import TABLE_1, assert_certifies, instance, scramble
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
 
 
+@pytest.mark.sweep(12)
 @pytest.mark.parametrize("name", [name for name in TABLE_1 if name != "F71"])
 def test_identify(name, rng):
     H = ComplexHadamardMatrix(scramble(instance(name).conj().T, rng).round(8))

@@ -52,6 +52,7 @@ def constructed(H, name):
 CONSTRUCTIONS = ("dita", "dita_transposed", "kronecker", "circulant", "cocyclic")
 
 
+@pytest.mark.sweep(20)
 @pytest.mark.parametrize("n, q, name, numbers", table("recognition.tsv"), ids=lambda value: value[:15])
 def test_the_complete_lists(n, q, name, numbers):
     found = []
@@ -98,6 +99,7 @@ def test_a_construction_that_is_missed_narrowly():
     assert constructed(hadamard_families.F6_2(tiny, 0), "dita")
 
 
+@pytest.mark.sweep(4)
 @needs_gap
 @pytest.mark.parametrize("name", ["H8", "F2xF4", "F3xF3", "S6", "F6", "D10", "BH12_2", "F2xF2xF3", "H16", "H32", "F9"])
 def test_gap_agrees_on_regular_subgroups(name, monkeypatch):
@@ -108,6 +110,7 @@ def test_gap_agrees_on_regular_subgroups(name, monkeypatch):
     assert name != "H32" or expected == [False, True]
 
 
+@pytest.mark.sweep(14)
 @pytest.mark.parametrize("name", hadamard_families)
 def test_a_scrambled_member_is_found(name, rng):
     family = hadamard_families[name]

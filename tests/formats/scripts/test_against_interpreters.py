@@ -9,8 +9,6 @@ import pytest
 from helpers.interpreters import LANGUAGES, composed, histories
 from helpers.texts import outcome
 
-COUNT = int(os.environ.get("CHADAMARD_SCRIPTS", 60))
-
 
 def is_hadamard(A):
     size = np.abs(A).max()
@@ -45,12 +43,13 @@ def verdict(path, history, written):
 
 
 @pytest.mark.parametrize("name", LANGUAGES)
-def test_no_script_is_misread_in_silence(name, rng, tmp_path):
+def test_no_script_is_misread_in_silence(name, rng, tmp_path, trials):
     if name == "sage":
         pytest.importorskip("sage.all")
     if not LANGUAGES[name].command:
         pytest.skip(f"needs {name}")
-    scripts = [composed(name, rng) for _ in range(COUNT)]
+    count = int(os.environ.get("CHADAMARD_SCRIPTS", trials(10, 60)))
+    scripts = [composed(name, rng) for _ in range(count)]
     verdicts, wrong = Counter(), []
     for k, history in enumerate(histories(name, [script[0] for script in scripts], tmp_path)):
         statements, tables, q = scripts[k]
@@ -68,4 +67,4 @@ def test_no_script_is_misread_in_silence(name, rng, tmp_path):
         wrong += [f"{path}: {said}"] * said.startswith("wrong")
     print(name, dict(verdicts))
     assert not wrong, "\n".join(wrong)
-    assert verdicts["read"] > COUNT / 10 and verdicts["failed in the interpreter"] < COUNT / 4
+    assert verdicts["read"] > count / 10 and verdicts["failed in the interpreter"] < count / 4
