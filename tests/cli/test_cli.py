@@ -134,3 +134,10 @@ def test_each_line_of_a_report_is_printed_when_it_is_known(monkeypatch):
 
     monkeypatch.setattr(identification, "_witnesses", stop)
     assert "Equivalent to F5 (proved)" in run("identify", "F5").stdout
+
+
+@pytest.mark.parametrize("arguments", [("-v", "equiv", "F6", "S6"), ("equiv", "F6", "S6", "-v")])
+def test_verbose_names_the_route_for_that_run_alone(arguments):
+    told, quiet = run(*arguments), run("equiv", "F6", "S6")
+    assert "equivalence: searching on roots of unity" in told.stderr
+    assert (told.stdout, told.exit_code, quiet.stderr) == (quiet.stdout, 1, "")
