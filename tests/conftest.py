@@ -1,13 +1,14 @@
 """The three tiers, and the fixtures that every test may use.
 
-A test with no mark runs whole in every tier. A test that takes longer than about half a second needs one of these:
+A test that takes longer than about half a second needs one of these marks:
 
                               make test-quick    make test     make test-all
-    @pytest.mark.slow         left out           whole         whole
+    no mark                   1 of its cases     all of them   all of them
+    @pytest.mark.slow         left out           all of them   all of them
     @pytest.mark.sweep(8)     1 of its cases     8 of them     all of them
     range(trials(5, 40))      5 times            5 times       40 times
 
-The cases of a sweep are those of ``parametrize``, and the sample is the same in every run. ``sweep(0)`` leaves a test,
+The cases of a test are those of ``parametrize``, and the sample is the same in every run. ``sweep(0)`` leaves a test,
 or one ``pytest.param`` of it, to ``make test-all``. Never sample the test of a past fault or of a stored file.
 """
 
@@ -20,6 +21,7 @@ import numpy as np
 import pytest
 from helpers.environment import GAP
 
+from sage_chadamard.formats.scripts import pending, statements
 from sage_chadamard.groups.session import package_directory
 from sage_chadamard.kernels import _kernels
 
@@ -36,11 +38,12 @@ def pytest_collection_modifyitems(config, items):
     left_out = {item for item in items if tier == "quick" and item.get_closest_marker("slow")}
     sweeps = defaultdict(list)
     for item in items:
-        if item not in left_out and (mark := item.get_closest_marker("sweep")):
-            sweeps[item.function, mark.args[0]].append(item)
+        size = mark.args[0] if (mark := item.get_closest_marker("sweep")) else len(items)
+        if item not in left_out:
+            sweeps[item.nodeid.partition("[")[0], min(size, 1) if tier == "quick" else size].append(item)
     for (_, size), cases in sweeps.items():
         cases.sort(key=lambda case: random.Random(case.name).random())
-        left_out.update(cases[min(size, 1) if tier == "quick" else size :])
+        left_out.update(cases[size:])
     config.hook.pytest_deselected(items=[item for item in items if item in left_out])
     items[:] = [item for item in items if item not in left_out]
 
@@ -67,6 +70,15 @@ def instructions(request):
         yield
     finally:
         _kernels.limit_instructions(len(_kernels.INSTRUCTIONS) - 1)
+
+
+@pytest.fixture
+def held_back(request, monkeypatch):
+    """How many characters the reader of scripts holds back. Below ``make test-all`` that is made an eighth."""
+    size = statements.STREAMED // (1 if request.config.getoption("tier") == "all" else 8)
+    for module in (statements, pending):
+        monkeypatch.setattr(module, "STREAMED", size)
+    return size
 
 
 @pytest.fixture

@@ -7,8 +7,6 @@ from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
-import pytest
-
 import sage_chadamard
 
 PACKAGE = Path(sage_chadamard.__file__).parent
@@ -113,8 +111,12 @@ def test_public_names_are_documented():
             assert attribute.startswith("_") or value is None or value.__doc__ or value.__func__.__doc__, attribute
 
 
-@pytest.mark.parametrize("module", MODULES)
-def test_no_module_reaches_into_another(module):
+def test_no_module_reaches_into_another():
+    for module in MODULES:
+        assert_keeps_to_itself(module)
+
+
+def assert_keeps_to_itself(module):
     nodes = list(ast.walk(tree(module)))
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
@@ -122,8 +124,8 @@ def test_no_module_reaches_into_another(module):
     own |= {node.attr for node in attributes if getattr(node.value, "id", None) in ("self", "cls")}
     # Those of named tuples, of os and of Sage.
     own |= {"_replace", "_make", "_asdict", "_exit", "_n"}
-    assert {node.attr for node in attributes if node.attr[0] == "_" != node.attr[-1]} <= own
+    assert {node.attr for node in attributes if node.attr[0] == "_" != node.attr[-1]} <= own, module
     private = {
         name for other, name in own_imports(module) if name and name[0] == "_" and package_of(other) != "kernels"
     }
-    assert private <= {"_restored"}
+    assert private <= {"_restored"}, module

@@ -175,6 +175,7 @@ def printed(command):
     return found
 
 
+@pytest.mark.slow
 @needs_sage
 def test_fields_of_json(folder, monkeypatch):
     """The list of release 1.0.0 has none."""

@@ -45,6 +45,7 @@ assert F.plot(resolution=4, a=1/2).axes
     exec(sage.preparse(script), namespace())
 
 
+@pytest.mark.slow
 def test_save_load_and_display(tmp_path):
     from sage_chadamard import classify, hadamard_families, hadamard_matrices, paper_table, verify_fourier_theorem
     from sage_chadamard.matrix import ComplexHadamardMatrix
@@ -80,11 +81,12 @@ def test_sessions_in_the_manual(page, tmp_path, monkeypatch):
 
 # The notebook of the tables takes as long as the others together, and catalogue/test_tables.py has the same rows.
 NOTEBOOKS = [
-    pytest.param(path, id=path.stem, marks=[pytest.mark.sweep(0)] if "tables" in path.stem else [])
+    pytest.param(path, id=path.stem, marks=[pytest.mark.sweep(0)] if "tables" in path.stem else [pytest.mark.sweep(2)])
     for path in sorted(ROOT.glob("notebooks/*.ipynb"))
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS)
 def test_notebooks_run_on_the_sage_kernel(path, tmp_path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")

@@ -68,6 +68,7 @@ def test_numerical_rows():
         h.circulant(core * np.exp(0.05j * np.arange(6) ** 2), border=True)
 
 
+@pytest.mark.slow
 @needs_sage
 def test_groups_and_numbers_of_sage():
     sage = pytest.importorskip("sage.all")

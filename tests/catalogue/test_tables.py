@@ -10,6 +10,7 @@ from sage_chadamard import paper_table
 pytestmark = needs_gap
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number, names", [(1, TABLE_1), (2, TABLE_2)])
 def test_tables_equal_the_paper(number, names):
     rows = run_json("table", number)
@@ -19,6 +20,7 @@ def test_tables_equal_the_paper(number, names):
     assert all(row["matches_paper"] and bool(row["status"]) == bool(PAPER[row["name"]].status) for row in rows)
 
 
+@pytest.mark.slow
 def test_the_table_of_families_is_typeset_as_generic_with_its_structures():
     table = paper_table(2)
     html = table._repr_html_()

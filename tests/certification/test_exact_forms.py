@@ -79,6 +79,7 @@ def test_products_and_images_stay_exact(rng):
     assert E.exact_form() == E and E.circulant_form().certificate.proved
 
 
+@pytest.mark.slow
 def test_none_where_nothing_is_found():
     assert hadamard_families.F6_2(0.1234567, 0.3141592).exact_form() is None
     assert hadamard_families.G6_4.random_member(seed=1).exact_form() is None
@@ -89,6 +90,7 @@ def test_none_where_nothing_is_found():
         hadamard_matrices.VN_13().exact_form(time_limit=-1)
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_the_search():
     H, timer = hadamard_matrices.VN_13(), threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT))
     hadamard_matrices.C7A().exact_form()
@@ -97,6 +99,7 @@ def test_ctrl_c_ends_the_search():
         H.exact_form(time_limit=300)
 
 
+@pytest.mark.slow
 def test_from_another_thread(rng):
     with ThreadPoolExecutor(1) as pool:
         assert "2 x +3" in pool.submit(lambda: form("C7A", rng)._latex_()).result()
@@ -171,6 +174,7 @@ def test_the_command(rng, tmp_path):
     assert run_json("certify", tmp_path / "H.npy", "--exact")[0]["exact_form"]["version"] == 2
 
 
+@pytest.mark.slow
 def test_the_users_variables_in_pari_change_nothing():
     session = """if True:
         import sys

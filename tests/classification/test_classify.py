@@ -65,6 +65,7 @@ def test_mixed_input_under_each_notion(mixed, up_to, count):
         assert c.order == c.representative.automorphisms().order() and not c.proved
 
 
+@pytest.mark.slow
 def test_the_same_on_any_executor(mixed):
     expected = digest(classify(mixed[0], members=True))
     assert digest(classify(mixed[0], jobs=2, members=True)) == expected
@@ -73,6 +74,7 @@ def test_the_same_on_any_executor(mixed):
             assert digest(classify(mixed[0], executor=executor, members=True)) == expected
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_on_loopback(mixed, long_file):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -168,6 +170,7 @@ def test_wrong_stores_are_left_intact(tmp_path, monkeypatch):
         assert (tmp_path / name).read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_full_disk(tmp_path, long_file, monkeypatch):
     def small(path, settings, connect=database.connect):
         connection = connect(path, settings)
@@ -182,6 +185,7 @@ def test_a_full_disk(tmp_path, long_file, monkeypatch):
     assert [c.size for c in classify(long_file, store=db)] == [40] * 319
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes(tmp_path, long_file, rng, trials):
     db = tmp_path / "classes.db"
     for jobs in (1, 2, 1, 2, 1)[: trials(2, 5)]:

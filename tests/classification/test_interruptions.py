@@ -146,6 +146,7 @@ sys.stdin.read()
 """
 
 
+@pytest.mark.slow
 def test_the_command_reports_a_killed_scheduler_and_the_run_resumes(tmp_path):
     pytest.importorskip("distributed")
     db, half = tmp_path / "classes.db", "BH1333000012021\n" * 30_000

@@ -59,6 +59,7 @@ def test_canon_output_reads_back():
     assert run("canon", "F6", "F2xF3", "--key").stdout.split() == [hadamard_matrices.F6().canonical_key()] * 2
 
 
+@pytest.mark.slow
 def test_list_identify_and_invariants():
     names = {row["name"]: row for row in run_json("list")}
     assert set(names) > {*hadamard_matrices, *hadamard_families} and names["BH(14,4)"]["classes"] == 752
@@ -121,6 +122,7 @@ def test_a_crash_is_not_taken_for_a_no(monkeypatch):
     assert result.exit_code == 2 and "ZeroDivisionError" in result.stderr and not result.stdout
 
 
+@pytest.mark.slow
 def test_a_report_gives_way_to_numbers_and_says_so(monkeypatch):
     monkeypatch.setattr(defect, "QUICK_WORK", 10)
     assert "defect        4 (numerical, tolerance" in run("identify", "F6").stdout

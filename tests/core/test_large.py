@@ -133,6 +133,7 @@ except KeyboardInterrupt:
 """
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_long_call_of_nauty_and_the_session_goes_on():
     screen, terminal = pty.openpty()
     shown, deadline = b"", time.monotonic() + 120

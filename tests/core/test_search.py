@@ -75,6 +75,7 @@ def test_forms_agree_with_the_depth_first_search_and_the_scan(name, rng, monkeyp
                 assert form.is_equivalent(H)
 
 
+@pytest.mark.slow
 @pytest.mark.sweep(4)
 @needs_gap
 @pytest.mark.parametrize("name", ["F4", "S6", "D6", "F3xF3", "F2xF4", "H32", "F3xF3xF3", "F2xF2xF2xF4"])
@@ -124,6 +125,7 @@ def test_ties_lead_to_the_same_labelling_from_any_start(noise, rng):
     assert all(np.allclose(K.canonical_form(), copies[0].canonical_form()) and K.is_equivalent(factor) for K in copies)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("outer, inner, q", [("A8", "F3", 4), ("C6", "F5", 3), ("F5", "A8", 8), ("F4", "S6", 997)])
 def test_canonical_forms_of_dita_matrices(outer, inner, q, rng, trials):
     # Their pivots often share a key while the phases of one are a proper subset of the other's.
@@ -136,6 +138,7 @@ def test_canonical_forms_of_dita_matrices(outer, inner, q, rng, trials):
             assert np.allclose(forms[1:], forms[0])
 
 
+@pytest.mark.slow
 def test_product_with_a_real_matrix_of_small_group(rng):
     real = min(hadamard_matrices.butson_classes(24, 2), key=lambda H: H.automorphisms().order())
     copies = [ComplexHadamardMatrix(scramble(real.tensor_product(hadamard_matrices.F3()), rng)) for _ in range(2)]

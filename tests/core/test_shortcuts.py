@@ -102,6 +102,7 @@ def test_probes_tell_large_matrices_apart(rng):
             assert H.is_equivalent(K) == (H.canonical_key() == K.canonical_key())
 
 
+@pytest.mark.slow
 @pytest.mark.sweep(1)
 @pytest.mark.parametrize("name", ["H1024", "PaleyI(1031)", "F520"])
 def test_memory_stays_within_a_few_copies(name, rng):

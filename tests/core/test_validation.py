@@ -69,6 +69,7 @@ def test_bad_tolerance(tolerance):
         ComplexHadamardMatrix(F3, tolerance)
 
 
+@pytest.mark.slow
 def test_large_orders_are_refused_before_any_work():
     for build in (
         lambda: ComplexHadamardMatrix(np.broadcast_to(1.0, (10**6, 10**6))),

@@ -31,6 +31,7 @@ def test_the_examples_in_the_help_run(name):
     assert doctest.DocTestRunner().run(test) == (0, text.count("sage: "))
 
 
+@pytest.mark.slow
 def test_sage_finds_the_help(sage):
     from sage.misc.sageinspect import sage_getdoc
 

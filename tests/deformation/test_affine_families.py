@@ -75,6 +75,7 @@ def small_matrices(rng):
         yield from (f.F6_2(a, b), f.F6_2(a, rng.random()), f.D6_1(a / 2), f.F4_1(rng.random()))
 
 
+@pytest.mark.slow
 def test_against_brute_force(rng):
     for H in small_matrices(rng):
         found = ComplexHadamardMatrix(scramble(H, rng)).affine_families()
@@ -102,6 +103,7 @@ def test_published_dimensions(name, expected, rng):
     assert member.is_exact() and member.n == family.n and family.generic_automorphisms().proved
 
 
+@pytest.mark.slow
 def test_a_symmetric_matrix_with_many_families(rng):
     found = ComplexHadamardMatrix(scramble(hadamard_matrices.H8(), rng)).affine_families(None)
     assert dimensions(found) == [5, 5, 5, 4, 4, 2, 2, 2] and found.complete and not found.proved
@@ -133,6 +135,7 @@ def test_algebraic_entries():
     assert dimensions(found)[0] == 6 and found.complete and found.proved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n, q, number", [(12, 3, 0), (12, 4, 213), (14, 4, 100), (21, 3, 0)])
 def test_dense_equations_keep_their_integers_small(n, q, number):
     found = hadamard_matrices.butson_classes(n, q)[number].affine_families(time_limit=2)
@@ -144,6 +147,7 @@ def test_sums_that_nearly_vanish_are_refused():
         hadamard_families.D6_1(1e-11).affine_families()
 
 
+@pytest.mark.slow
 def test_out_of_time():
     found = hadamard_matrices.PaleyI(11).affine_families(time_limit=1.5)
     assert not found.complete and len(found.maximal) == len(found)

@@ -39,6 +39,7 @@ def execute(path, script):
         connection.executescript(script)
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_the_workers():
     assert digest(enumerate_butson(8, 8, jobs=2)) == alone(8, 8)
     with ThreadPoolExecutor(3) as threads, ProcessPoolExecutor(1, get_context("spawn")) as processes:
@@ -55,6 +56,7 @@ def test_batches_that_are_cut_short_lose_nothing(monkeypatch):
         assert digest(enumerate_butson(8, 8)) == digest(enumerate_butson(8, 8, executor=threads)) == expected
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_on_loopback():
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}

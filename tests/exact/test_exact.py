@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from helpers.environment import needs_sage
-from helpers.matrices import PAPER, TABLE_1
+from helpers.matrices import PAPER, TABLE_1, but_slowest
 
 from sage_chadamard import ComplexHadamardMatrix, NotHadamardError, hadamard_families, hadamard_matrices
 from sage_chadamard.exact.roots import Roots
@@ -50,8 +50,9 @@ def test_vanishing_sums_agree_with_floating_point(rng):
     assert seen == {True, False}
 
 
+@pytest.mark.slow
 @needs_sage
-@pytest.mark.parametrize("name", TABLE_1)
+@pytest.mark.parametrize("name", but_slowest(TABLE_1))
 def test_every_row_is_proved(name):
     H = hadamard_matrices[name]
     group, flags = H.automorphisms(prove=True), H.symmetries(prove=True)
@@ -74,6 +75,7 @@ def rings(sage):
     yield sage.ComplexField(200), sage.ComplexField(200).zeta(3), False
 
 
+@pytest.mark.slow
 def test_sage_rings(sage):
     exponents, _ = hadamard_matrices.S6().exponents()
     for ring, root, exact in rings(sage):

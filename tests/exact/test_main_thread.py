@@ -23,6 +23,7 @@ def printed(code, folder):
     return done.stdout.splitlines()
 
 
+@pytest.mark.slow
 @needs_sage
 @needs_gap
 def test_exact_answers_before_sage_has_started(tmp_path):
@@ -46,6 +47,7 @@ except RuntimeError as error:
     assert theorem == "True" and "main" in refusal
 
 
+@pytest.mark.slow
 def test_sage_matrices_given_to_a_thread(tmp_path):
     pytest.importorskip("sage.all")
     code = """

@@ -35,6 +35,7 @@ def spellings(sage, cosine, sine):
     yield exp(i * (sage.arccos(cosine) + sage.bessel_J(0, 1) * (sage.sin(1) ** 2 + sage.cos(1) ** 2 - 1)))
 
 
+@pytest.mark.slow
 @pytest.mark.sweep(2)
 @pytest.mark.parametrize("case", ["rational", "quadratic", "eighth root", "twelfth root"])
 def test_every_spelling_gives_the_same_answers(sage, case, rng):

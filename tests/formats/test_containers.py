@@ -85,6 +85,7 @@ def test_ods(tmp_path):
     assert np.allclose(list(read_matrices(tmp_path / "book.ods")), [SIGNS])
 
 
+@pytest.mark.slow
 def test_mat_files_of_version_4_and_no_module_of_the_current_folder(tmp_path):
     pytest.importorskip("scipy.io").savemat(tmp_path / "H.mat", {"H": M}, format="4")
     assert np.allclose(list(read_matrices(tmp_path / "H.mat")), [M])
@@ -157,12 +158,14 @@ PAST_THE_BUDGET = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", PAST_THE_BUDGET)
 def test_input_past_the_budget_is_refused(case):
     with pytest.raises(LimitError, match="limit.*--max-order"):
         read(PAST_THE_BUDGET[case](), max_order=1024)
 
 
+@pytest.mark.slow
 def test_each_matrix_of_a_compressed_file_renews_the_budget():
     assert len(read(gzip.compress(b"1 1\n1 -1\n" + b"\n" * 8000) * 100)) == 100
 

@@ -158,6 +158,7 @@ def test_numpy_files():
         read(two, variable="L")
 
 
+@pytest.mark.slow
 def test_matlab_files(tmp_path):
     savemat = pytest.importorskip("scipy.io").savemat
     savemat(tmp_path / "a.mat", {"H": np.stack([F4, H4], axis=2), "note": "text", "x": 3})
@@ -256,10 +257,11 @@ def test_large_orders_are_refused_early(start, unit):
         next(read_matrices(Endless(start, unit)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "start, unit", [(b"", b"BH1333000012021\n"), (b"", b"0 0\n0 1\n"), (b"[", b"[[0,0],[0,1]],\n")]
 )
-def test_reading_is_lazy(start, unit):
+def test_reading_is_lazy(start, unit, held_back):
     reader = read_matrices(Endless(start, unit))
     assert all(next(reader).n in (2, 3) for _ in range(100))
 

@@ -34,7 +34,6 @@ from helpers.texts import (
 )
 
 from sage_chadamard import FormatError, LimitError, NotHadamardError, hadamard_matrices, read_matrices
-from sage_chadamard.formats.scripts.statements import STREAMED
 
 W = np.exp(2j * np.pi * np.array([[0, 0, 0], [1, 2, 0], [0, 2, 1]]) / 3)
 
@@ -346,6 +345,7 @@ def test_what_sage_prints_reads_back(name):
     assert H.n > 32 or np.allclose(read(str(sage.latex(H)))[0].numpy(), H.numpy(), atol=1e-3)
 
 
+@pytest.mark.slow
 def test_sages_own_hadamard_matrices():
     sage = pytest.importorskip("sage.all")
     for n in range(4, 61, 4):
@@ -354,6 +354,7 @@ def test_sages_own_hadamard_matrices():
             assert np.array_equal(read(str(text))[0].numpy(), np.array(matrix, dtype=int))
 
 
+@pytest.mark.slow
 @needs_sage
 def test_what_gap_prints_reads_back_exactly(tmp_path, plain_gap):
     names = [name for name in NAMES if name not in ("C6", "C7A")]
@@ -383,6 +384,7 @@ def test_a_source_may_name_one_matrix_of_a_file(tmp_path):
     assert run("equiv", f"{path}#2", "F2").exit_code == 0
 
 
+@pytest.mark.slow
 def test_cells_structs_and_sparse_matrices(tmp_path):
     io_, sparse = pytest.importorskip("scipy.io"), pytest.importorskip("scipy.sparse")
     cells = np.empty(3, dtype=object)
@@ -397,6 +399,7 @@ def test_cells_structs_and_sparse_matrices(tmp_path):
         next(read_matrices(tmp_path / "c.mat"))
 
 
+@pytest.mark.slow
 @pytest.mark.sweep(2)
 @pytest.mark.parametrize(
     "start, unit",
@@ -410,14 +413,15 @@ def test_cells_structs_and_sparse_matrices(tmp_path):
         (b"", b"[1, 1]\n[1, -1]\n\n"),
     ],
 )
-def test_the_new_forms_are_streamed(start, unit):
+def test_the_new_forms_are_streamed(start, unit, held_back):
     reader = read_matrices(Endless(start, unit))
     assert all(next(reader) == hadamard_matrices.F2() for _ in range(100))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sage_chadamard.ReadingWarning")
-def test_a_streamed_list_is_whole_and_what_follows_it_is_refused():
-    count = STREAMED * 5 // 4 // len(LIST)
+def test_a_streamed_list_is_whole_and_what_follows_it_is_refused(held_back):
+    count = held_back * 5 // 4 // len(LIST)
     text = "L := [\n" + ",\n".join([LIST] * count) + "]"
     assert len(read(text + ";")) == count
     with pytest.raises(FormatError, match="too long to hold"):

@@ -18,6 +18,7 @@ def export(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(GAP is None, reason="needs the gap program")
 def test_the_package_passes_its_own_tests():
     code = f'SetPackagePath("CHadamard", "{package_directory()}");; Read("{package_directory()}/tst/testall.g");'
@@ -30,6 +31,7 @@ def test_plain_gap_computes_the_orders(export, plain_gap):
     assert plain_gap(f'Read("{export}");\n{code}').splitlines() == [f"{n} {PAPER[n].order}" for n in TABLE_1]
 
 
+@pytest.mark.slow
 def test_the_check_accepts_the_export_and_rejects_any_change(export, plain_gap):
     code = f"""
         Read("{export}");

@@ -47,12 +47,14 @@ def test_shapes(name, shape, rng):
     assert group.shape() == shape
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n, q", [(8, 4), (9, 6), (16, 2), (20, 2)])
 def test_equivalent_matrices_have_one_shape(n, q, rng, trials):
     for H in hadamard_matrices.butson_classes(n, q)[: trials(2, None)]:
         assert H.automorphisms().shape() == ComplexHadamardMatrix(scramble(H, rng)).automorphisms().shape()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::sage_chadamard.StructureTimeoutWarning")
 def test_structure_gives_the_shape_where_nice_is_out_of_reach():
     for name in ("F16", "F24", "F32", "F4xF4", "H64"):

@@ -1,12 +1,18 @@
 """The paper's matrices, scrambling, and checks that share nothing with the package."""
 
 import numpy as np
+import pytest
 
 from sage_chadamard import hadamard_families, hadamard_matrices
 from sage_chadamard.definitions.literature import paper_rows, table_names
 
 PAPER = paper_rows()
 TABLE_1, TABLE_2 = table_names(1), table_names(2)
+
+
+def but_slowest(names):
+    """Leave Q7 to ``make test-all``, since building its exact entries takes as long as hundreds of other tests."""
+    return [pytest.param(name, marks=[pytest.mark.sweep(0)] * (name == "Q7")) for name in names]
 
 
 def scramble(matrix, rng, q=None):

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from helpers.matrices import instance, scramble
+from helpers.matrices import but_slowest, instance, scramble
 
 from sage_chadamard import (
     AmbiguousToleranceError,
@@ -31,8 +31,8 @@ def rounded(pairs):
     return Counter({complex(np.round(value, 7)) + 0: count for value, count in pairs})
 
 
-@pytest.mark.sweep(10)
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", but_slowest(KNOWN))
 def test_defect_and_haagerup_set(name, rng):
     for H in (hadamard_matrices[name], ComplexHadamardMatrix(scramble(instance(name), rng).round(9))):
         assert (H.defect(), len(H.haagerup_set())) == KNOWN[name]

@@ -24,6 +24,7 @@ def fourier_directions(n):
     return np.array([(rows % 2) * (columns % (n // 2) == k) for k in range(1, n // 2)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_spoilt_matrix_gets_no_lower_answer_and_is_seldom_refused(kind, rng, trials):
     refusals = []
@@ -45,6 +46,7 @@ def test_rounding_does_not_hide_the_error_of_a_solver(name, solver, rng):
     assert K.defect() > 0 or (H.is_equivalent(K) and name in names_of(H))
 
 
+@pytest.mark.slow
 def test_lapack_says_nothing_near_a_very_symmetric_matrix(capfd, rng):
     start = hadamard_matrices["H16"].numpy()
     output = SOLVERS["projections"](start * np.exp(0.01j * rng.standard_normal(start.shape)), 1e-3)

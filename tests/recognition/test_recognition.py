@@ -99,6 +99,7 @@ def test_a_construction_that_is_missed_narrowly():
     assert constructed(hadamard_families.F6_2(tiny, 0), "dita")
 
 
+@pytest.mark.slow
 @pytest.mark.sweep(4)
 @needs_gap
 @pytest.mark.parametrize("name", ["H8", "F2xF4", "F3xF3", "S6", "F6", "D10", "BH12_2", "F2xF2xF3", "H16", "H32", "F9"])
@@ -110,6 +111,7 @@ def test_gap_agrees_on_regular_subgroups(name, monkeypatch):
     assert name != "H32" or expected == [False, True]
 
 
+@pytest.mark.slow
 @pytest.mark.sweep(14)
 @pytest.mark.parametrize("name", hadamard_families)
 def test_a_scrambled_member_is_found(name, rng):
@@ -196,12 +198,14 @@ def test_undecided_is_not_a_no():
     assert found.undecided == ["G6_4"] and "undecided: G6_4" in repr(found)
 
 
+@pytest.mark.slow
 def test_families_of_functions(rng):
     family = HadamardFamily.from_function(lambda t: hadamard_families.F6_2(t, 2 * t + 0.1), 1)
     assert family.membership(scramble(family(0.37), rng)).certificate.verify()
     assert family.membership(hadamard_matrices.S6()).status == "undecided"
 
 
+@pytest.mark.slow
 def test_families_of_sage_matrices(rng):
     sage = pytest.importorskip("sage.all")
     a, b = sage.PolynomialRing(sage.CyclotomicField(6), "a, b").fraction_field().gens()

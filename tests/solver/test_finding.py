@@ -110,6 +110,7 @@ def test_impossible_and_bad_symmetries():
             find_matrices(n)
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_result():
     expected = digest(found := find_matrices(7, "any", starts=60))
     with ThreadPoolExecutor(3) as pool:

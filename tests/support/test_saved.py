@@ -82,6 +82,7 @@ def test_subclasses_and_attributes_of_users_survive():
         assert (type(loaded), loaded.note, loaded) == (type(H), "mine", H)
 
 
+@pytest.mark.slow
 @needs_sage
 @pytest.mark.parametrize("file", ["objects-1.0.0.sobj", "objects-1.sobj"])
 def test_stored_objects_load(file):
@@ -150,6 +151,7 @@ def assert_answers(thing):
     assert not hasattr(thing, "equivalent") or (thing.reason() is None) == thing.equivalent
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sage", [False, pytest.param(True, marks=needs_sage)], ids=["pickle", "Sage"])
 def test_objects_of_1_1_0_load_and_work(sage, tmp_path, monkeypatch):
     load = pytest.importorskip("sage.all").loads if sage else lambda data: pickle.loads(zlib.decompress(data))

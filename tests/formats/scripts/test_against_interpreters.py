@@ -42,13 +42,14 @@ def verdict(path, history, written):
     return "read" if all(among(A, [B for _, B in history] + written) for A in found) else "wrong by invention"
 
 
+@pytest.mark.sweep(3)
 @pytest.mark.parametrize("name", LANGUAGES)
 def test_no_script_is_misread_in_silence(name, rng, tmp_path, trials):
     if name == "sage":
         pytest.importorskip("sage.all")
     if not LANGUAGES[name].command:
         pytest.skip(f"needs {name}")
-    count = int(os.environ.get("CHADAMARD_SCRIPTS", trials(10, 60)))
+    count = int(os.environ.get("CHADAMARD_SCRIPTS", trials(20, 60)))
     scripts = [composed(name, rng) for _ in range(count)]
     verdicts, wrong = Counter(), []
     for k, history in enumerate(histories(name, [script[0] for script in scripts], tmp_path)):

@@ -199,11 +199,13 @@ def test_the_extension_settles_the_language(suffix, expected, tmp_path):
     assert np.allclose(list(read_matrices(path)), [expected])
 
 
-def test_a_line_that_touches_a_matrix_long_gone_is_an_error():
-    text = "".join(f"H{k} := {LIST};\n" for k in range(2000))
+@pytest.mark.slow
+def test_a_line_that_touches_a_matrix_long_gone_is_an_error(held_back):
+    count = held_back // 64
+    text = "".join(f"H{k} := {LIST};\n" for k in range(count))
     for last in ("H0[1] := -H0[1];", "K := Reversed(H0);", "H0 := -H0;"):
         found, errors, _ = outcome(io.StringIO(text + last))
-        assert len(found) >= 2000 and last in errors[0]
+        assert len(found) >= count and last in errors[0]
 
 
 def notebook(*cells):
