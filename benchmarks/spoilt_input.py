@@ -35,7 +35,7 @@ def main(count: int, largest: int, seed: int, kinds: tuple[str, ...]) -> None:
                 drawn = spoilt(entries_of(name, rng), kind, rng, tries=2)
             true, arguments, how = drawn
             start = time.process_time()
-            refused, wrong = faults(true, arguments)
+            refused, wrong = faults(name, true, arguments)
             refusals.update([*refused, "any"] if refused else [])
             lowered += bool(wrong)
             if (seconds := time.process_time() - start) > 10 or wrong:

@@ -18,20 +18,20 @@ from .equivalence.certificates import Certificate
 from .equivalence.comparison import Comparison, compare
 from .equivalence.flags import Symmetries
 from .equivalence.notions import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
+from .equivalence.refinement import beside_special
 from .exact.runtime import double_matrix
 from .exact.units import Undecided
 from .groups.permutations import sage_group
 from .groups.session import gap_object, in_interface
 from .invariants.counting import MAX_COST
 from .model import builders, inputs
-from .model.accuracy import examined, judged
-from .model.evidence import Count, Values, resting_on
+from .model.accuracy import estimate, provisional
+from .model.evidence import Count, Values, resting_on, surrounded
 from .model.gap_matrix import gap_matrix
 from .model.matrix_data import MatrixBase, MatrixData, data_of, wrapped
 from .plotting import matrix_figure, styled
 from .recognition import blocks, lookup, regular
 from .recognition.lookup import Factors, Identification, Identifications
-from .recognition.membership import spelled
 from .recognition.regular import RegularSubgroup
 from .support import display
 from .support.arguments import MAX_ORDER, check_order, seconds, whole_number
@@ -147,8 +147,23 @@ class ComplexHadamardMatrix(MatrixBase):
     @property
     def tolerance(self) -> float | None:
         """The tolerance in radians, given or inferred, or ``None`` if the entries are exact."""
-        data = examined(self._data)
-        return data.phases.precision.tolerance if data.exact is None else data.exact.tolerance
+        precision = estimate(self._data).phases.precision
+        return precision.nominal or precision.tolerance if self._data.exact is None else self._data.exact.tolerance
+
+    def accuracy(self) -> refinement.Accuracy:
+        """Return the estimate of the error, which every numerical answer rests on and every derived matrix inherits.
+
+        It has a ``radius`` in radians, its ``source``, and any ``special`` matrix that lies just beside this one.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_families
+            >>> ComplexHadamardMatrix(hadamard_families.P7_1(0.03).numpy().round(6)).accuracy()
+            Radius 2.8e-06 (rounded)
+            >>> hadamard_families.F4_1(0.25 + 1e-8).accuracy().special
+            within 6.3e-08 of a special matrix with a group of order 96 and defect 3
+        """
+        return refinement.Accuracy(self)
 
     @property
     def distance_moved(self) -> float | None:
@@ -181,7 +196,7 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> hadamard_matrices.S6().butson_order(), hadamard_matrices.C6().butson_order()
             (3, None)
         """
-        roots = judged(self._data).phases.butson
+        roots = provisional(self._data).phases.butson
         return None if roots is None else roots.q
 
     def exponents(self) -> tuple[list[list[int]], int] | None:
@@ -193,7 +208,7 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> hadamard_matrices.F2().exponents()
             ([[0, 0], [0, 1]], 2)
         """
-        found = judged(self._data).exponents()
+        found = provisional(self._data).exponents()
         return None if found is None else (found[0].tolist(), found[1])
 
     def numpy(self) -> np.ndarray:
@@ -309,12 +324,13 @@ class ComplexHadamardMatrix(MatrixBase):
         """
         other = ComplexHadamardMatrix(other)
         check_order(self.n * other.n, max_order)
-        return of_data(self._data.tensor_product(data_of(other)))
+        return of_data(builders.tensor_product(self._data, data_of(other)))
 
     def refined(self) -> ComplexHadamardMatrix:
         """Return a nearby matrix that is Hadamard to double precision and keeps the automorphisms.
 
-        Its ``distance_moved`` says how near.
+        Its ``distance_moved`` says how near. Polishing cannot undo an error along a family, so the result inherits
+        this matrix's ``accuracy()``, and is compared at that. Make a new matrix of its entries to take it as it is.
 
         EXAMPLES::
 
@@ -323,9 +339,8 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> K.distance_moved < 2e-4, K.tolerance < 1e-12, K.automorphisms().order()
             (True, True, 6)
         """
-        data, moved = refinement.refined(self._data)
-        matrix = of_data(data)
-        matrix._moved = moved
+        matrix = of_data(refinement.refined(self._data))
+        matrix._moved = float(np.abs(matrix.numpy() - self.numpy()).max())
         return matrix
 
     def certified(self) -> ComplexHadamardMatrix:
@@ -396,7 +411,7 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> hadamard_matrices.C6().automorphisms(prove=True)
             Automorphism group of order 12 (proved)
         """
-        return Automorphisms(judged(self._data), *routes.group(self._data, prove))
+        return beside_special(Automorphisms(provisional(self._data), *routes.group(self._data, prove)), self._data)
 
     def automorphism_group(self, up_to: str = "monomial") -> Any:
         """Return the automorphism group as a Sage permutation group on rows 1..n and columns n+1..2n.
@@ -423,7 +438,7 @@ class ComplexHadamardMatrix(MatrixBase):
         - ``prove`` -- as in ``automorphisms``
 
         OUTPUT: a result that is true exactly when they are equivalent, with ``certificate``, ``proved``, ``tolerance``
-        and ``reason()``
+        and ``reason()``; and after a numerical No, its ``margin`` and any near miss as ``nearest``
 
         EXAMPLES::
 
@@ -515,7 +530,7 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> print(hadamard_matrices.S9().symmetries())
             NNYNN
         """
-        return flags.symmetries(self._data, prove)
+        return beside_special(flags.symmetries(self._data, prove), self._data)
 
     def is_symmetric(self) -> bool:
         """Return whether this very matrix equals its transpose.
@@ -621,7 +636,7 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> defect, defect.proved
             (4, True)
         """
-        return invariants.defect(self._data, max_cost, prove)
+        return beside_special(invariants.defect(self._data, max_cost, prove), self._data)
 
     def fingerprint(self, sizes: Iterable[int] | None = None, max_cost: int = MAX_COST) -> dict[int, Values]:
         """Return the moduli of the minors.
@@ -678,7 +693,8 @@ class ComplexHadamardMatrix(MatrixBase):
         """Return the known matrices, and then the members of known families, that are equivalent to this matrix.
 
         Each may also be conjugated or transposed. The list's ``undecided`` names whatever could not be settled,
-        and its ``classified`` a published BH(n, q) that holds the matrix.
+        and its ``classified`` a published BH(n, q) that holds the matrix. For numerical input, ``near`` has the near
+        misses, and with no match nothing fits within ``margin``.
 
         EXAMPLES::
 
@@ -689,10 +705,10 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> [match.name for match in hadamard_families.P7_1(0.123).identify()]
             ['P7_1']
         """
-        singles, doubts = lookup.single_matches(self._data)
-        members, undecided = lookup.family_matches(self._data) if families else ([], [])
-        cell = lookup.classified_cell(self._data)
-        return Identifications(map(identification, singles + members), doubts + undecided, cell)
+        search = lookup.Lookup(self._data)
+        matches = map(identification, search.singles() + (search.families() if families else []))
+        found = Identifications(matches, search.undecided, lookup.classified_cell(self._data))
+        return surrounded(found, search.surroundings)
 
     def dita_form(self) -> DitaForm | None:
         """Return an equivalent matrix whose block (i, j) is ``outer[i, j] * blocks[j]``, or ``None`` if there is none.
@@ -810,12 +826,15 @@ class ComplexHadamardMatrix(MatrixBase):
     def __repr__(self) -> str:
         name = f" {self._name}" if self._name else ""
         q = f", Butson with q = {self.butson_order()}" if self.butson_order() else ""
-        notes = [display.strength(self.tolerance, examined(self._data).phases.precision.distance, "exact")]
+        precision = estimate(self._data).phases.precision
+        notes = [display.strength(self.tolerance, precision.distance, "exact")]
         if existence := self.existence:
             notes = ["exact"] * self.is_exact() + ["certified isolated" if existence.isolated else "certified"]
             notes += [existence.remark[0].lower() + existence.remark[1:]] if existence.remark else []
+            notes += [] if self.is_exact() else [*map(repr, filter(None, [refinement.special(self._data)]))]
         notes += [self._data.proof.summary()] if isinstance(self._data.proof, exact_forms.Form) else []
         notes += [f"refined by moving {self._moved:.1e}"] if self._moved else []
+        notes += [f"inherited radius {precision.radius:.1e}"] if precision.nominal else []
         notes += [self._status] if self._status else []
         return f"Complex Hadamard matrix{name} of order {self.n}{q} ({'; '.join(notes)})"
 
@@ -867,7 +886,7 @@ def renamed(matrix: MatrixBase, name: str | None, status: str | None = None) -> 
 
 def identification(match: lookup.Match) -> Identification:
     """Return a match from the look-up as users get it, with a public matrix."""
-    name = match.name if match.parameters is None else f"{match.name}({spelled(match.parameters)})"
+    name = match.name if match.parameters is None else f"{match.name}({display.spelled(match.parameters)})"
     matrix = of_data(match.data, name, match.status, match.reference)
     found = Identification(match.name, matrix, match.certificate, match.number)
     found.parameters = match.parameters

@@ -24,9 +24,11 @@ from ..exact.proofs import DOUBLE_ERROR
 from ..exact.recipes import Exact
 from ..exact.runtime import require_sage
 from ..model import builders
-from ..model.accuracy import examined
+from ..model.accuracy import provisional
 from ..model.existence_bounds import Guarantee, Torus
 from ..model.matrix_data import MatrixData, Theorem, built_from
+from ..numerics import symmetry
+from ..numerics.equations import jacobian, ranks, terms
 from ..support.errors import AmbiguousToleranceError, CertificationError, FormatError, NotHadamardError
 from ..support.forking import forked
 from ..support.progress import Progress, time_limit
@@ -148,19 +150,16 @@ def _plainest_lines(unit: np.ndarray) -> tuple[list[int], list[int]]:
 
 def _newton_step(torus: Torus) -> Callable[[np.ndarray], np.ndarray] | None:
     """Return the step of Gauss-Newton, or ``None`` unless rephasing is the only freedom that it leaves."""
-    n, directions = len(torus.turns), symmetric_torus.directions(torus.labels)
-    slopes = (
-        symmetric_torus.jacobian(symmetric_torus.rough_entries(dephase_angles(torus.turns), torus.denominator))
-        @ directions
-    )
+    n, directions = len(torus.turns), symmetry.directions(torus.labels)
+    slopes = jacobian(terms(symmetric_torus.rough_entries(dephase_angles(torus.turns), torus.denominator))) @ directions
     freedom = dephase_angles(directions.T.reshape(-1, n, n)).reshape(-1, n * n)
     if not directions.size:
         return lambda errors: np.zeros(0)
     inverse = np.linalg.pinv(slopes, 1e-7 / max(np.abs(slopes).max(), 1e-7))
-    if round(np.trace(inverse @ slopes)) != np.linalg.matrix_rank(freedom):
+    if round(np.trace(inverse @ slopes)) != ranks(freedom)(1e-7):
         return None
     # The step is taken in a forked copy, where a product by BLAS can hang.
-    return lambda errors: (inverse * symmetric_torus.equations(errors)).sum(axis=1)
+    return lambda errors: (inverse * symmetric_torus.of_gram(errors)).sum(axis=1)
 
 
 class _Digits:
@@ -206,7 +205,7 @@ def _document(data: MatrixData, seconds: float) -> dict[str, Any] | None:
 
 
 def _candidate(data: MatrixData, seconds: float) -> MatrixData | None:
-    if (roots := examined(data).phases.butson) is not None:
+    if (roots := provisional(data).phases.butson) is not None:
         return builders.of_checked_exponents(roots.exponents, roots.q)
     if data.phases.n > lemmas.LARGEST_ORDER or (document := _document(data, seconds)) is None:
         return None

@@ -33,6 +33,7 @@ _REMARKS = {
     "more": "It has more symmetry than the given matrix, which showed a group of order {} and the flags {}",
     "other": "It has other symmetry than the given matrix, which showed a group of order {} and the flags {}",
     "imposed": "It has more symmetry than the given phases have before they are polished",
+    "moved": "It was moved to a special matrix beside the given one, and is not shown to be equivalent to that",
     "unsettled": "It may have more symmetry than the given matrix, whose group is not settled",
 }
 

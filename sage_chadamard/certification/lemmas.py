@@ -12,6 +12,8 @@ import numpy as np
 
 from ..core.dephasing import dephase_angles
 from ..model.existence_bounds import LEAST_ISOLATION, Move, Torus
+from ..numerics import symmetry
+from ..numerics.equations import equations, jacobian, terms
 from . import symmetric_torus
 
 PHASE_RADIUS = 2.0**-60
@@ -30,12 +32,12 @@ def _norm(array: np.ndarray) -> float:
     return float(np.abs(array).sum(axis=1).max(initial=0)) * _UP
 
 
-def _right_inverse(jacobian: np.ndarray, n: int) -> np.ndarray | None:
+def _right_inverse(slopes: np.ndarray, n: int) -> np.ndarray | None:
     try:
-        if jacobian.shape[0] == jacobian.shape[1]:
-            inverse = np.linalg.inv(jacobian)
+        if slopes.shape[0] == slopes.shape[1]:
+            inverse = np.linalg.inv(slopes)
         else:
-            basis, triangle = np.linalg.qr(jacobian.T)
+            basis, triangle = np.linalg.qr(slopes.T)
             inverse = np.linalg.solve(triangle, basis.T).T
     except np.linalg.LinAlgError:
         return None
@@ -56,10 +58,8 @@ def _contracts(left: np.ndarray, right: np.ndarray, size: float, error: float, r
 def _weighted_jacobian(unit: np.ndarray) -> np.ndarray:
     """Differentiate H diag(d) H* above the diagonal, by the phases and the weights outside the first lines."""
     n = len(unit)
-    upper, lower = np.triu_indices(n, 1)
-    terms = (unit[upper] * unit[lower].conj())[:, 1:]
-    by_phases = symmetric_torus.jacobian(unit).reshape(n * n - n, n, n)[:, 1:, 1:].reshape(n * n - n, (n - 1) ** 2)
-    return np.hstack([by_phases, np.vstack([terms.real, terms.imag])])
+    by_phases = jacobian(terms(unit)).reshape(n * n - n, n, n)[:, 1:, 1:].reshape(n * n - n, (n - 1) ** 2)
+    return np.hstack([by_phases, equations(terms(unit)[:, 1:])])
 
 
 def isolated(turns: np.ndarray, denominator: int) -> tuple[Torus, float] | None:
@@ -74,7 +74,7 @@ def isolated(turns: np.ndarray, denominator: int) -> tuple[Torus, float] | None:
     of_phases = inverse[: (n - 1) ** 2]
     if not (
         found := symmetric_torus.sharpened(
-            Torus(denominator, turns, labels), lambda e: of_phases @ symmetric_torus.equations(e), _BITS
+            Torus(denominator, turns, labels), lambda e: of_phases @ symmetric_torus.of_gram(e), _BITS
         )
     ):
         return None
@@ -108,10 +108,8 @@ def symmetric(torus: Torus, moves: Sequence[Move]) -> Torus | None:
     n = len(torus.turns)
     if n > LARGEST_ORDER:
         return None
-    directions = symmetric_torus.directions(torus.labels)
-    real_parts = symmetric_torus.directions(
-        symmetric_torus.orbits(n, [move._replace(conjugates=False) for move in moves])[0]
-    )
+    directions = symmetry.directions(torus.labels)
+    real_parts = symmetry.directions(symmetric_torus.orbits(n, [move._replace(conjugates=False) for move in moves])[0])
     means = np.vstack([real_parts.T, -1j * directions.T])
     means /= np.abs(means).sum(axis=1, keepdims=True)
     unit = symmetric_torus.rough_entries(dephase_angles(torus.turns), torus.denominator)
@@ -124,15 +122,15 @@ def symmetric(torus: Torus, moves: Sequence[Move]) -> Torus | None:
         )
     ):
         return None
-    jacobian = _slack_jacobian(found[1], means, directions)
-    is_proved = _contracts(jacobian, inverse, _norm(inverse), 2.0**-46 * n**4, n * _RESIDUAL, 16 * n * n + 12 * n)
+    slopes = _slack_jacobian(found[1], means, directions)
+    is_proved = _contracts(slopes, inverse, _norm(inverse), 2.0**-46 * n**4, n * _RESIDUAL, 16 * n * n + 12 * n)
     return found[0] if is_proved else None
 
 
 def is_rigid(unit: np.ndarray, labels: np.ndarray) -> bool:
     """Apply Lemma 3 to the doubles of a true matrix: its torus holds no other class within ``LEAST_ISOLATION``."""
     n = len(unit)
-    tall = np.vstack([symmetric_torus.jacobian(unit), _lines(n).T]) @ symmetric_torus.directions(labels)
+    tall = np.vstack([jacobian(terms(unit)), _lines(n).T]) @ symmetry.directions(labels)
     if (inverse := _right_inverse(tall.T, n)) is None:
         return False
     return _contracts(inverse.T, tall, _norm(inverse.T), n * n * 2.0**-46 + 2 * n * LEAST_ISOLATION, 0, 0)

@@ -6,25 +6,25 @@ import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import cache
 
 import numpy as np
 
 from ..core.butson import LARGEST_Q
+from ..core.constants import AT_ANY_PIVOT, FARTHEST
 from ..core.dephasing import dephase_angles
 from ..core.phases import Phases
 from ..core.pivot_search import Unsettled, search
-from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
+from ..core.precision import ROUNDED_EXACT
 from ..definitions import known, stored
-from ..equivalence import certified_route, routes
+from ..equivalence import certified_route, refinement, routes
 from ..equivalence.flags import symmetries
-from ..equivalence.refinement import refined
 from ..exact.proofs import DOUBLE_ERROR
 from ..exact.units import Undecided
-from ..model.accuracy import examined, judged
+from ..model.accuracy import estimate, provisional
 from ..model.existence_bounds import Torus
 from ..model.matrix_data import MatrixData, built_from
+from ..support.display import two_digits
 from ..support.errors import AmbiguousToleranceError, CertificationError, MissingDependencyError, NotHadamardError
 from ..support.progress import Progress
 from . import fixed_point, lemmas, symmetric_torus, vanishing_sums
@@ -33,8 +33,6 @@ from .symmetric_torus import Symmetry
 
 _log = logging.getLogger(__name__)
 
-# A Hadamard matrix further away than this is not the one that the input stands for.
-_FARTHEST = 0.05
 # Polishing leaves such errors at a singular point, so symmetries that hold only this well are tried last.
 _SINGULAR_TOLERANCES = (1e-8, 1e-6)
 _ENTRY_BITS = 72
@@ -42,21 +40,29 @@ _ENTRY_BITS = 72
 
 def certified(data: MatrixData) -> MatrixData:
     """Return a matrix that stands for a true one near this, or raise ``CertificationError``."""
-    partial = None
+    fallbacks = []
     with Progress("proving that the matrix exists"):
         for proof in _proofs(data):
             _log.info("order %d: found an existence proof by %s", data.phases.n, proof.method)
-            if (existence := _existence(proof, data)).distance > _FARTHEST:
+            if (existence := _existence(proof, data)).distance > FARTHEST / 2:
                 continue
             result = built_from(existence)
-            if remark := _remark(data, result):
+            if remark := Remark("moved") if (is_moved := _is_moved(data, result)) else _remark(data, result):
                 result = remarked(existence, remark)
-            if _has_proved_group(result):
+            if (is_whole := _has_proved_group(result)) and not is_moved:
                 return result
-            partial = partial or result
-    if partial is None:
+            fallbacks.append(((is_moved, not is_whole), result))
+    if not fallbacks:
         raise CertificationError(_cause(data))
-    return partial
+    return min(fallbacks, key=lambda fallback: fallback[0])[1]
+
+
+def _is_moved(given: MatrixData, result: MatrixData) -> bool:
+    """Say whether a proof has left the radius of numerical input, as it may for a special matrix just beside it."""
+    lines = range(given.phases.n)
+    with suppress(AmbiguousToleranceError):
+        return not (given.exact or given.guarantee or routes.expected(provisional(given), result, lines, lines)[0])
+    return True
 
 
 @cache
@@ -79,7 +85,7 @@ def catalogue_matrix(name: str, max_order: int) -> MatrixData:
 def polished(data: MatrixData) -> Phases:
     """Return the phases after Newton's method, or raise ``CertificationError`` if it does not converge."""
     try:
-        return refined(data)[0].phases
+        return refinement.polished(data)
     except (NotHadamardError, AmbiguousToleranceError) as error:
         raise CertificationError(f"the matrix could not be polished, as after a stalled run: {error}") from None
 
@@ -89,7 +95,7 @@ def symmetric_tori(data: MatrixData, phases: Phases) -> Iterator[tuple[Symmetry,
 
     The input's own tolerance is first, since polishing keeps its automorphisms but not its flags.
     """
-    own, finest = examined(data).phases.precision.tolerance, ROUNDED_EXACT.ceiling
+    own, finest = estimate(data).phases.precision.tolerance, ROUNDED_EXACT.ceiling
     for tolerance in dict.fromkeys([max(AT_ANY_PIVOT * own, finest), max(own, finest), finest, *_SINGULAR_TOLERANCES]):
         with suppress(Unsettled):
             symmetry = symmetric_torus.symmetry(phases, tolerance)
@@ -120,13 +126,13 @@ def _proofs(data: MatrixData) -> Iterator[Proof]:
 
 def _by_isolation(phases: Phases) -> Iterator[Proof]:
     if found := lemmas.isolated(*symmetric_torus.whole_turns(np.angle(phases.unit))):
-        yield Proof("isolation", found[0].turns, found[0].denominator, [], _two_digits(found[1], ROUND_FLOOR))
+        yield Proof("isolation", found[0].turns, found[0].denominator, [], two_digits(found[1] * (1 - 1e-9), up=False))
 
 
 def _with_isolation(method: str, turns: np.ndarray, denominator: int) -> Proof:
     """The centre is Hadamard itself, so Lemma 1 does not move it."""
     found = lemmas.isolated(turns, denominator)
-    return Proof(method, turns, denominator, [], found and _two_digits(found[1], ROUND_FLOOR))
+    return Proof(method, turns, denominator, [], found and two_digits(found[1] * (1 - 1e-9), up=False))
 
 
 def _of_butson(phases: Phases) -> Proof:
@@ -141,11 +147,6 @@ def _of_butson(phases: Phases) -> Proof:
     return _with_isolation("sums", turns - dephase_angles(turns) + dephased, denominator)
 
 
-def _two_digits(bound: float, rounding: str) -> float:
-    """Round a bound outwards, so that it is still one when it is printed."""
-    return float(Context(2, rounding).plus(Decimal(bound * (1 + (1e-9 if rounding == ROUND_CEILING else -1e-9)))))
-
-
 def _existence(proof: Proof, data: MatrixData) -> Existence:
     entries = fixed_point.doubles(
         *fixed_point.cosines_and_sines(proof.turns, proof.denominator, _ENTRY_BITS), _ENTRY_BITS
@@ -155,7 +156,7 @@ def _existence(proof: Proof, data: MatrixData) -> Existence:
         return _existence(_of_butson(near), data)
     given = data.phases.entries
     distance = float(np.abs(entries - given).max()) + (RADIUS if data.exact is None else DOUBLE_ERROR)
-    return Existence(proof, entries, given, _two_digits(distance, ROUND_CEILING))
+    return Existence(proof, entries, given, two_digits(distance * (1 + 1e-9), up=True))
 
 
 def _has_proved_group(result: MatrixData) -> bool:
@@ -175,7 +176,10 @@ def _remark(given: MatrixData, result: MatrixData) -> Remark | None:
         if shown != true:
             sizes = [order * (1 + flags[:3].count("Y")) for order, flags in (shown, true)]
             return Remark("more" if sizes[1] > sizes[0] else "other", *shown)
-        if judged(given).neighbour and search(given.phases.numerical_pivots(given.phases.precision[0])).order < true[0]:
+        if (
+            estimate(given).neighbour
+            and search(given.phases.numerical_pivots(given.phases.precision[0])).order < true[0]
+        ):
             return Remark("imposed")
     except (AmbiguousToleranceError, MissingDependencyError, Unsettled):
         return Remark("unsettled")
@@ -188,7 +192,7 @@ def _cause(data: MatrixData) -> str:
             f"above order {lemmas.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of roots "
             "of unity can be certified, and no such splitting was found"
         )
-    if (moved := float(np.abs(polished(data).entries - data.phases.entries).max())) > _FARTHEST:
+    if (moved := float(np.abs(polished(data).entries - data.phases.entries).max())) > FARTHEST / 2:
         return f"the nearest Hadamard matrix that was found is {moved:.2g} away, as after a stalled run"
     return (
         "no proof was found: the defect is positive or the equations are nearly singular, they stay dependent with "

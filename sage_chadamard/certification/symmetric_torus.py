@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.constants import OF_DOUBLES
 from ..core.dephasing import dephase_angles
 from ..core.phases import Phases
 from ..core.pivot_search import search, transporter
 from ..groups.permutations import as_pair
 from ..model.existence_bounds import Move, Torus
 from ..numerics import newton
-from ..numerics.singular_newton import correction
+from ..numerics import symmetry as symmetries
+from ..numerics.equations import equations, residual
 from ..support.progress import tick
 from . import fixed_point
 
@@ -54,30 +56,8 @@ def whole_turns(angles: np.ndarray, multiple: int = 1) -> tuple[np.ndarray, int]
 
 
 def orbits(n: int, moves: Sequence[Move], misfits: Sequence[np.ndarray] = ()) -> tuple[np.ndarray, np.ndarray]:
-    """Return labels for the arrays that the moves fix, and a solution c of c - move(c) = misfit for all of them.
-
-    An orbit that a move takes to its own negative has no freedom, and gets the label 0.
-    """
-    cells = np.arange(1, n * n + 1).reshape(n, n)
-    steps = [misfit.ravel().tolist() for misfit in misfits] or [[0] * (n * n)] * len(moves)
-    edges = [(move.of(cells).ravel().tolist(), step) for move, step in zip(moves, steps)]
-    offsets, sides, labels, count = [0] * (n * n), [0] * (n * n), np.zeros(n * n, dtype=int), 0
-    for start in (cell for cell in range(n * n) if not sides[cell]):
-        sides[start], orbit, forced = 1, [start], None
-        for cell in orbit:
-            for images, step in edges:
-                image, sign = abs(images[cell]) - 1, 1 if images[cell] > 0 else -1
-                side, offset = sign * sides[cell], sign * (offsets[cell] - step[cell])
-                if not sides[image]:
-                    sides[image], offsets[image] = side, offset
-                    orbit.append(image)
-                elif sides[image] != side:
-                    forced = (offset - offsets[image]) // (2 * sides[image])
-        count += forced is None
-        for cell in orbit:
-            labels[cell] = sides[cell] * count * (forced is None)
-            offsets[cell] += sides[cell] * (forced or 0)
-    return labels.reshape(n, n), np.array(offsets, dtype=object).reshape(n, n)
+    """Return labels for the arrays that the moves fix, and a solution c of c - move(c) = misfit for all of them."""
+    return symmetries.orbits(n, [move.of(symmetries.cells(n)) for move in moves], misfits)
 
 
 def symmetric_torus(unit: np.ndarray, moves: Sequence[Move]) -> Torus | None:
@@ -99,12 +79,6 @@ def symmetric_torus(unit: np.ndarray, moves: Sequence[Move]) -> Torus | None:
     return torus if all(map(torus.is_rephasing_of, images)) else None
 
 
-def directions(labels: np.ndarray) -> np.ndarray:
-    """Return a column of n^2 signs for each free angle."""
-    flat = labels.reshape(-1, 1)
-    return np.sign(flat) * (np.abs(flat) == np.arange(1, np.abs(flat).max() + 1)).astype(float)
-
-
 def turned(torus: Torus, amounts: Sequence[int], finer: int = 1) -> Torus:
     """Move the centre by these amounts of the free angles, over a denominator that is so many times larger."""
     steps = np.array([0, *amounts], dtype=object)[np.abs(torus.labels)] * np.sign(torus.labels)
@@ -119,28 +93,18 @@ def rough_entries(turns: np.ndarray, denominator: int) -> np.ndarray:
 def polished(torus: Torus) -> Torus | None:
     """Move the centre to a Hadamard matrix, as far as doubles tell."""
     unit = rough_entries(torus.turns, torus.denominator)
-    if newton.residual(unit) <= 1e-14 * len(unit):
+    if residual(unit) <= OF_DOUBLES * len(unit):
         return torus
-    if not torus.labels.any() or (angles := correction(unit, directions(torus.labels))) is None:
+    if (moved := newton.polished(unit, torus.labels)) is None:
         return None
+    angles = np.angle(moved / unit)
     first = (np.argmax(torus.labels.ravel() == label) for label in range(1, torus.labels.max() + 1))
     return turned(torus, [int(angles.flat[cell] / math.tau * torus.denominator) for cell in first])
 
 
-def jacobian(unit: np.ndarray) -> np.ndarray:
-    """Return the derivatives of the inner products by all n^2 phases, in the order of ``equations``."""
-    n = len(unit)
-    upper, lower = np.triu_indices(n, 1)
-    terms, pairs = 1j * unit[upper] * unit[lower].conj(), np.arange(len(upper))
-    slopes = np.zeros((len(pairs), n, n), dtype=complex)
-    slopes[pairs, upper], slopes[pairs, lower] = terms, -terms
-    return np.vstack([slopes.real, slopes.imag]).reshape(-1, n * n)
-
-
-def equations(errors: np.ndarray) -> np.ndarray:
-    """Return the real and then the imaginary parts of the inner products above the diagonal, as one vector."""
-    upper = errors[np.triu_indices(len(errors), 1)]
-    return np.r_[upper.real, upper.imag]
+def of_gram(errors: np.ndarray) -> np.ndarray:
+    """Return the inner products above the diagonal as real equations, in the order of the Jacobian's rows."""
+    return equations(errors[np.triu_indices(len(errors), 1)])
 
 
 def sharpened(torus: Torus, solve: Callable[[np.ndarray], np.ndarray], bits: int) -> tuple[Torus, np.ndarray] | None:

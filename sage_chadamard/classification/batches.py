@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..equivalence.automorphisms import Automorphisms
 from ..equivalence.canonical import KEY_SCHEME, Keys
 from ..formats.packed import EXPONENTS
 from ..formats.parsing import BAD_INPUT, parsed
 from ..formats.records import Options, Record, located
 from ..matrix import ComplexHadamardMatrix, of_data
-from ..model.accuracy import examined
 from ..model.matrix_data import MatrixData, data_of
 from ..support.errors import AmbiguousToleranceError, MissingDependencyError
 
@@ -110,11 +110,11 @@ def _keyed(item: Item, options: Options, keys: Keys) -> tuple[str, int] | None:
         return None
 
 
-def _tolerance(matrix: ComplexHadamardMatrix) -> float | None:
+def _tolerance(matrix: ComplexHadamardMatrix, group: Automorphisms) -> float | None:
     """Return what the place of a matrix rests on before it is compared with any other."""
     if (guarantee := data_of(matrix).guarantee) and (guarantee.isolated or matrix.butson_order()):
         return None
-    return matrix.tolerance if matrix.butson_order() else examined(data_of(matrix)).phases.precision.tolerance
+    return group.tolerance if matrix.butson_order() else group.tolerance or data_of(matrix).phases.precision.tolerance
 
 
 def summarise(batch: Batch, keys: Keys) -> Summary:
@@ -130,7 +130,7 @@ def summarise(batch: Batch, keys: Keys) -> Summary:
         try:
             matrix = matrix_of(item, batch.options)
             key = matrix.canonical_key(keys.up_to) if matrix.butson_order() else None
-            if key in groups and matrix.tolerance is None:
+            if key in groups and matrix.is_exact():
                 groups[key].places.append(place)
                 continue
             automorphisms = matrix.automorphisms()
@@ -139,7 +139,7 @@ def summarise(batch: Batch, keys: Keys) -> Summary:
         except (AmbiguousToleranceError, MissingDependencyError) as error:
             errors.append(located(error, batch.options.source, item.line, f"matrix {item.position}"))
         else:
-            tolerance = _tolerance(matrix)
+            tolerance = _tolerance(matrix, automorphisms)
             known = groups.get(key) or Group(key, automorphisms.order(), None, [], None if key else matrix)
             known.places.append(place)
             groups[key or place] = known._replace(tolerance=max(tolerance or 0, known.tolerance or 0) or None)

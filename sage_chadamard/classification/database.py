@@ -12,7 +12,7 @@ from pathlib import Path
 from ..support.errors import StoreError
 
 APPLICATION_ID = 0x43486164
-SCHEMA_VERSION = 3
+SCHEMA_VERSION = 4
 
 # The first with ON CONFLICT DO UPDATE.
 _OLDEST_SQLITE = 3, 24
@@ -49,6 +49,8 @@ _MIGRATIONS = {
         )""",
         "PRAGMA user_version = 3",
     ),
+    # From here on a representative may be in version 3 of the JSON format.
+    3: ("PRAGMA user_version = 4",),
 }
 
 

@@ -22,7 +22,7 @@ from ..formats.parsing import BAD_INPUT
 from ..formats.records import Options
 from ..invariants.haagerup import MOMENTS
 from ..matrix import ComplexHadamardMatrix
-from ..model.accuracy import examined
+from ..model.accuracy import estimate
 from ..model.matrix_data import data_of
 from ..support.errors import AmbiguousToleranceError, StoreError
 from ..support.saving import saved
@@ -163,7 +163,7 @@ def _surely_seen(n: int, reach: float) -> int:
 
 def _reach(matrix: ComplexHadamardMatrix) -> float:
     # Agreement at one pivot gives agreement of all Haagerup products to within four times as much.
-    return 4 * examined(data_of(matrix)).phases.precision.tolerance + 1e-13
+    return 4 * estimate(data_of(matrix)).phases.precision.tolerance + 1e-13
 
 
 @saved("store", "path")

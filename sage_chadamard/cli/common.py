@@ -10,7 +10,7 @@ import sys
 import textwrap
 import traceback
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial, reduce
@@ -22,7 +22,9 @@ from ..catalogue.catalogues import butson_classes, hadamard_families, hadamard_m
 from ..core.precision import checked_tolerance
 from ..definitions.known import is_matrix_name
 from ..equivalence.certificates import Certificate
+from ..equivalence.near_misses import NearMiss
 from ..equivalence.notions import NOTIONS
+from ..formats.documents import document
 from ..formats.interpretation import UNITS
 from ..formats.numbers import parse_number
 from ..formats.reading import FORMATS, MatrixReader, numbered_file, read_matrices
@@ -340,10 +342,30 @@ def strength_fields(result: Result) -> dict[str, Any]:
     return {"proved": result.proved, "tolerance": result.tolerance, "tolerance_range": result.tolerance_range()}
 
 
+def special_fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
+    """Return the JSON field that gives the special matrix beside numerical entries, if there is one."""
+    found = None if matrix.is_exact() else matrix.accuracy().special
+    return {"special": found and found._asdict() | {"matrix": document(found.matrix)}}
+
+
+def parameter_fields(parameters: Sequence[Any]) -> dict[str, Any]:
+    """Give a complex parameter as [real, imaginary], and rational ones as text too."""
+    numbers = [[z.real, z.imag] if isinstance(z, complex) else float(z) for z in parameters]
+    is_exact = all(isinstance(value, Fraction) for value in parameters)
+    return {"parameters": numbers, "exact_parameters": list(map(str, parameters)) if is_exact else None}
+
+
+def near_miss_fields(miss: NearMiss) -> dict[str, Any]:
+    """Return a near miss as a JSON object."""
+    fields = miss._asdict() | {"certificate": certificate_fields(miss.certificate)}
+    return fields if miss.parameters is None else fields | parameter_fields(miss.parameters)
+
+
 def strength_text(result: Result) -> str:
     """Say in words whether a result is proved, and else at which tolerances it holds."""
     span = result.tolerance_range()
-    return strength_of(result) + (f", the same from {span[0]:.1e} to {span[1]:.1e}" if span else "")
+    strength, *notes = strength_of(result).split("; ")
+    return "; ".join([strength + (f", the same from {span[0]:.1e} to {span[1]:.1e}" if span else ""), *notes])
 
 
 def certificate_fields(certificate: Certificate) -> dict[str, Any]:

@@ -55,7 +55,13 @@ def aut(
             fields: dict[str, Any] = {"order": group.order(), "structure": text, "structure_method": method}
             fields["shape"] = None if no_structure else group.shape()
             fields |= {"flags": flags and str(flags), "flags_tolerance_range": flags and flags.tolerance_range()}
-            say_json_about(matrix, fields | common.strength_fields(group) | {"generators": group.generators()})
+            say_json_about(
+                matrix,
+                fields
+                | common.special_fields(matrix)
+                | common.strength_fields(group)
+                | {"generators": group.generators()},
+            )
             return
         say(f"{common.heading(matrix)}\n  order      {group.order()} ({common.strength_text(group)})")
         if text or missing:
@@ -79,7 +85,8 @@ def equiv(first: str, second: str, up_to: str, as_json: bool, **reading: Any) ->
     if as_json:
         fields = {"equivalent": result.equivalent, "up_to": up_to, "reason": result.reason()}
         proof = {"certificate": certificate and common.certificate_fields(certificate)}
-        say_json(fields | common.strength_fields(result) | proof)
+        near = {"margin": result.margin, "nearest": result.nearest and common.near_miss_fields(result.nearest)}
+        say_json(fields | common.strength_fields(result) | proof | near)
     elif certificate is None:
         say(f"inequivalent up to {up_to} ({common.strength_text(result)}): {result.reason()}")
     else:

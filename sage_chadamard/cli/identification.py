@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from itertools import chain
 from typing import Any
 
 from ..classification.store import ClassStore
 from ..definitions import known
 from ..equivalence import invariants
+from ..equivalence.refinement import beside_special
 from ..invariants.counting import MAX_COST
-from ..matrix import ComplexHadamardMatrix, identification, of_data
-from ..model.accuracy import examined
+from ..matrix import ComplexHadamardMatrix, identification
 from ..model.evidence import strength_of
 from ..model.matrix_data import data_of
 from ..recognition import lookup
@@ -44,7 +43,7 @@ def _within_reach(matrix: ComplexHadamardMatrix) -> ComplexHadamardMatrix:
 def _witnesses(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
     return {
         "dita": matrix.dita_form,
-        "dita_transposed": lambda: of_data(examined(data_of(matrix))).transpose().dita_form(),
+        "dita_transposed": lambda: matrix.transpose().dita_form(),
         "kronecker": matrix.kronecker_factors,
         "circulant": lambda: matrix.circulant_form(_GAP_SECONDS),
         "cocyclic": lambda: matrix.is_cocyclic(True, time_limit=_GAP_SECONDS)[1],
@@ -52,17 +51,12 @@ def _witnesses(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
 
 
 def _defect(matrix: ComplexHadamardMatrix) -> dict[str, Callable[[], Any]]:
-    return {"defect": lambda: invariants.defect(data_of(matrix), MAX_COST, quick=True)}
+    return {"defect": lambda: beside_special(invariants.defect(data_of(matrix), MAX_COST, quick=True), data_of(matrix))}
 
 
 def _match_fields(match: Identification) -> dict[str, Any]:
     fields = {"name": match.name, "status": match.matrix.status, "reference": match.matrix.reference}
-    if match.parameters is None:
-        fields["index"] = match.number
-    else:
-        fields["parameters"] = [[z.real, z.imag] if isinstance(z, complex) else float(z) for z in match.parameters]
-        is_exact = all(isinstance(value, Fraction) for value in match.parameters)
-        fields["exact_parameters"] = list(map(str, match.parameters)) if is_exact else None
+    fields |= {"index": match.number} if match.parameters is None else common.parameter_fields(match.parameters)
     certificate = match.certificate
     return fields | {
         "proved": certificate.proved,
@@ -92,6 +86,8 @@ def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[s
         "matches": [_match_fields(match) for match in matches if match.parameters is None],
         "families": [_match_fields(match) for match in matches if match.parameters is not None],
         "undecided": matches.undecided,
+        "margin": matches.margin,
+        "near": list(map(common.near_miss_fields, matches.near)),
         "structure": {
             name: found[name] is not None if name in found else None
             for name in ("dita", "kronecker", "circulant", "cocyclic")
@@ -104,6 +100,7 @@ def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[s
         "note": None if matches else _NOT_NOVELTY,
         "classified": matches.classified and matches.classified._asdict(),
     }
+    fields |= common.special_fields(matrix)
     if classes is not None:
         stored = classes.lookup(matrix)
         proof = stored and matrix.compare(stored.representative, classes.up_to).certificate
@@ -115,16 +112,18 @@ def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[s
 def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str | None) -> Iterator[str]:
     """Yield each line of the report as soon as it is known."""
     basis, is_known = f" ({strength(matrix.tolerance, certain='exact input')})", False
-    undecided: list[str] = []
-    for search in (lookup.single_matches, lookup.family_matches):
-        matches, unsettled = search(data_of(matrix))
+    search = lookup.Lookup(data_of(matrix))
+    for matches in (step() for step in (search.singles, search.families)):
         yield from (repr(identification(match)) for match in matches)
-        is_known, undecided = is_known or bool(matches), undecided + unsettled
+        is_known, undecided = is_known or bool(matches), search.undecided
+    margin, near = search.surroundings() or (None, [])
+    yield from (f"Near miss: {miss!r}" for miss in near)
     if cell := lookup.classified_cell(data_of(matrix)):
         yield f"Lies in {cell!r}"
     if not is_known:
         rest = " that could be decided" if undecided else ""
         yield f"Not among the catalogue's matrices, lists or families{rest}{basis}"
+        yield from [labelled("margin", f"nothing{rest} fits within {margin:.1e}")] if margin else []
         parts = [
             f"the {kind} {', '.join(names)}" for kind, names in lookup.searched(matrix.n)._asdict().items() if names
         ]

@@ -9,13 +9,15 @@ from typing import Any
 import click
 
 from ..equivalence.invariants import defect, rank_cost
+from ..equivalence.refinement import beside_special
 from ..invariants.counting import MAX_COST, narrowed
 from ..invariants.minors import submatrix_count
 from ..matrix import ComplexHadamardMatrix
-from ..model.evidence import strength_of
+from ..model.accuracy import estimate
+from ..model.evidence import nearby, strength_of
 from ..model.matrix_data import data_of
 from ..support.errors import AmbiguousToleranceError, LimitError
-from .common import answers, for_each_matrix, heading, main, matrix_options, say, say_json_about
+from .common import answers, for_each_matrix, heading, main, matrix_options, say, say_json_about, special_fields
 
 _LISTED_VALUES = 8
 
@@ -29,13 +31,13 @@ def _affordable(choices: list[Any], cost: Callable[[Any], int], budget: int) -> 
 
 
 def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
-    n = matrix.n
+    n, data = matrix.n, data_of(matrix)
     sizes, sides = list(range(2, n // 2 + 1)), range(2, min(n - 1, 16))
     shapes = [(j, k) for j in sides for k in sides]
     some_sizes = _affordable(sizes[:16], lambda d: submatrix_count(n, d, d), max_cost)
     some_shapes = _affordable(shapes, lambda shape: rank_cost(n, *shape), max_cost)
     measures: dict[str, Callable[[], Any]] = {
-        "defect": lambda: defect(data_of(matrix), max(max_cost, MAX_COST), quick=max_cost <= MAX_COST),
+        "defect": lambda: beside_special(defect(data, max(max_cost, MAX_COST), quick=max_cost <= MAX_COST), data),
         "haagerup_set_size": lambda: len(matrix.haagerup_set(max(max_cost, MAX_COST))),
         "haagerup_multiset": lambda: [
             (round(math.atan2(z.imag, z.real) / math.tau % 1, 12), count)
@@ -53,7 +55,7 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
     answered, doubts = answers(measures, LimitError, AmbiguousToleranceError)
     found: dict[str, Any] = {name: answered.get(name) for name in measures}
     proved = found["defect"] is not None and found["defect"].proved
-    tolerance = narrowed(data_of(matrix).phases.precision).tolerance
+    tolerance = narrowed(estimate(data).phases.precision).tolerance
     found["defect_tolerance"] = None if found["defect"] is None else found["defect"].tolerance
     return found | {"defect_proved": proved, "tolerance": tolerance, "omitted": omitted | doubts}
 
@@ -78,10 +80,12 @@ def invariants(sources: list[str], max_cost: int, as_json: bool, **reading: Any)
     def report(matrix: ComplexHadamardMatrix) -> None:
         found = _invariants(matrix, max_cost)
         if as_json:
-            say_json_about(matrix, found)
+            say_json_about(matrix, found | special_fields(matrix))
             return
         lines = {"defect": found["defect"], "Haagerup set size": found["haagerup_set_size"]}
-        if (count := found["defect"]) is not None and (count.proved or count.tolerance != found["tolerance"]):
+        if (count := found["defect"]) is not None and (
+            count.proved or nearby(count) or count.tolerance != found["tolerance"]
+        ):
             lines["defect"] = f"{count} ({strength_of(count)})"
         for label, name in (("Haagerup multiset", "haagerup_multiset"), ("4-profile", "four_profile")):
             lines[label] = _brief(found[name]) if found[name] else None

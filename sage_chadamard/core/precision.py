@@ -11,25 +11,8 @@ import numpy as np
 
 from ..support.arguments import positive_real
 from ..support.saving import saved
-
-AT_ANY_PIVOT = 4
-"""Matrices that are within t differ by at most so many times t, wherever they are dephased."""
-
-LARGEST_ORDER = 32
-"""Up to this order the distance to a singular point is measured. Each step is an SVD with n^2 columns."""
-
-# A comparison of two dephased entries involves eight entries of the matrix.
-_ENTRIES_COMPARED = 8
-_DOUBLE_NOISE = 2e-15
-# A solver's phases are worse than its residual by a condition number, which is often in the tens.
-_FINEST_INFERRED = 2e-13
-# Errors beyond these are taken for a mistake, not for noise, unless the user gives a tolerance.
-_LARGEST_ROUNDING = 1e-2
-_LARGEST_NOISE = 2e-3
-_LARGEST_RESIDUAL = 0.5
-# Doubles that are Hadamard to the last digits get no wider tolerance than this, for each row.
-_OF_DOUBLES = 1e-14
-
+from . import constants
+from .constants import AT_ANY_PIVOT, DENSE_ORDER, DOUBLE_NOISE, FINEST, LARGEST_NOISE, LARGEST_RESIDUAL, OF_A_SYMMETRY
 
 SETTLED, EXPLAINED, UNEXPLAINED = range(3)
 """Whether the tolerance is final, or rests on a residual that rounding explains, or on one that it does not."""
@@ -41,6 +24,8 @@ class Precision(NamedTuple):
 
     Below ``floor`` the matrix would not pass as Hadamard. ``ceiling == tolerance`` when the user chose it. A
     ``distance`` says that answers are those of a Hadamard matrix whose phases are at most so far from the input's.
+    ``radius`` and ``source`` are set where the tolerance does not imply them, and are read as ``error`` and ``why``.
+    A matrix that has inherited its radius shows users the ``nominal`` tolerance of its own digits.
     """
 
     tolerance: float
@@ -48,25 +33,49 @@ class Precision(NamedTuple):
     floor: float = 0.0
     basis: int = SETTLED
     distance: float = 0.0
+    radius: float = 0.0
+    source: str = ""
+    nominal: float = 0.0
 
     def coarser(self, other: Precision) -> Precision:
         return self if self == other else Precision._make(map(max, self, other))
 
     def plus(self, other: Precision) -> Precision:
-        return Precision._make(map(add, self, other))._replace(basis=max(self.basis, other.basis))
+        """Return the precision of a product of two matrices."""
+        nominal = (self.nominal or other.nominal) and (self.nominal or self.tolerance) + (
+            other.nominal or other.tolerance
+        )
+        radius = (self.radius or other.radius) and self.error + other.error
+        sums = Precision(*map(add, self[:5], other[:5]))._replace(basis=max(self.basis, other.basis))
+        return sums._replace(radius=radius, source=max(self, other).why, nominal=nominal)
+
+    @property
+    def error(self) -> float:
+        """The radius. Two radii add up to no more than the wider of their inferred tolerances."""
+        return self.radius or (self.tolerance if self.is_given else self.tolerance / 2)
+
+    @property
+    def why(self) -> str:
+        """The source of the radius."""
+        if self.distance and not self.nominal or self.basis == UNEXPLAINED:
+            return "solver"
+        return self.source or (
+            "given" if self.is_given else "rounded" if self.tolerance > 1e-10 else "double precision"
+        )
 
     @property
     def is_given(self) -> bool:
         """Whether the tolerance is the user's own, which has no margin."""
         return self.ceiling < 1.5 * self.tolerance and not self.distance
 
-    def covers_every_pivot(self, width: float) -> bool:
-        """Say whether a search of this width misses nothing. An inferred tolerance allows for the pivot already."""
-        return not self.is_given or width >= 0.999 * AT_ANY_PIVOT * self.tolerance
+    @property
+    def least_margin(self) -> float:
+        """The margin that a No must have. An inferred tolerance allows for the choice of the pivot already."""
+        return self.tolerance if self.is_given else self.tolerance / AT_ANY_PIVOT
 
     def is_of_doubles(self, n: int) -> bool:
         """Say whether the input is Hadamard to the last digit of a double, and so was not rounded."""
-        return self.basis == EXPLAINED and self.tolerance <= max(_OF_DOUBLES * n, 3 * _FINEST_INFERRED)
+        return self.basis == EXPLAINED and self.tolerance <= max(constants.OF_DOUBLES * n, 3 * FINEST)
 
     def reach(self, n: int) -> float:
         """Return a tolerance that covers the error if the input has stopped short of a singular point.
@@ -74,12 +83,12 @@ class Precision(NamedTuple):
         There the error is a root of the residual, whether or not rounding then hid that residual. The caps keep the
         n^2 phases from running into one another.
         """
-        least, root = max(self.ceiling, _ENTRIES_COMPARED * self.tolerance), math.sqrt(self.tolerance)
-        if self.basis == SETTLED or (self.is_of_doubles(n) and n > LARGEST_ORDER):
+        least, root = max(self.ceiling, OF_A_SYMMETRY * self.tolerance), math.sqrt(self.tolerance)
+        if self.basis == SETTLED or (self.is_of_doubles(n) and n > DENSE_ORDER):
             return least
         if self.is_of_doubles(n):
-            return max(least, min(8 * root, 0.1 / n**2))
-        if n > LARGEST_ORDER:
+            return max(least, min(3 * constants.NEAR, 0.1 / n**2))
+        if n > DENSE_ORDER:
             return max(least, min(8 * root, 0.5 / n**2))
         return max(least, min(2 * math.sqrt(root), max(0.5 / n**2, 50 * root), 0.05))
 
@@ -98,23 +107,21 @@ def chosen(tolerance: float, n: int, modulus_error: float, residual: float) -> P
     floor = max(modulus_error, residual / n)
     # Both rows of an inner product may be off by the tolerance, in all but one column.
     least = max(modulus_error, residual / max(2 * n - 2, n))
-    if least > tolerance + _DOUBLE_NOISE or residual > max(_LARGEST_RESIDUAL, 4 * tolerance):
+    if least > tolerance + DOUBLE_NOISE or residual > max(LARGEST_RESIDUAL, 4 * tolerance):
         return None
     return Precision(tolerance, tolerance, min(floor, tolerance))
 
 
 def is_double_precision(n: int, modulus_error: float, residual: float) -> bool:
     """Say whether the errors of a matrix are no more than the rounding of doubles."""
-    return modulus_error <= 2 * _DOUBLE_NOISE >= residual / n
+    return modulus_error <= 2 * DOUBLE_NOISE >= residual / n
 
 
 def of_doubles(n: int, modulus_error: float, residual: float) -> Precision:
     """As ``inferred``, for input that ``is_double_precision``."""
-    tolerance = _ENTRIES_COMPARED * max(modulus_error, residual / 2, _DOUBLE_NOISE)
+    tolerance = OF_A_SYMMETRY * max(modulus_error, residual / 2, DOUBLE_NOISE)
     floor = residual / n if residual > n * modulus_error else modulus_error
-    return Precision(
-        tolerance if tolerance > _FINEST_INFERRED else _FINEST_INFERRED, 1000 * tolerance, floor, EXPLAINED
-    )
+    return Precision(tolerance if tolerance > FINEST else FINEST, 1000 * tolerance, floor, EXPLAINED)
 
 
 def inferred(n: int, modulus_error: float, residual: float, roundings: Sequence[float]) -> Precision | None:
@@ -122,27 +129,28 @@ def inferred(n: int, modulus_error: float, residual: float, roundings: Sequence[
 
     ``roundings`` are the errors in one entry that its digits or type could explain. The least that is enough counts.
     """
-    if residual > _LARGEST_RESIDUAL:
+    if residual > LARGEST_RESIDUAL:
         return None
     rounding = 0.0
     for candidate in sorted(roundings):
-        if candidate > _LARGEST_ROUNDING:
+        if candidate > constants.LARGEST_ROUNDING:
             continue
         rounding = candidate
         if modulus_error <= rounding and residual <= rounding * min(2 * n, 8 * math.sqrt(n)):
-            noise, margin, basis = max(rounding, _DOUBLE_NOISE), 2, EXPLAINED
+            noise, margin, basis = max(rounding, DOUBLE_NOISE), 2, EXPLAINED
             break
     else:
-        allowed = max(_LARGEST_NOISE, 16 * rounding)
-        if modulus_error > max(_LARGEST_NOISE, rounding) or residual > allowed * math.sqrt(n):
+        allowed = max(LARGEST_NOISE, 16 * rounding)
+        if modulus_error > max(LARGEST_NOISE, rounding) or residual > allowed * math.sqrt(n):
             return None
         # One wrong entry is enough to cause the whole residual.
-        noise, margin = max(modulus_error, residual / 2, rounding, _DOUBLE_NOISE), 10
+        noise, margin = max(modulus_error, residual / 2, rounding, DOUBLE_NOISE), 10
         basis = EXPLAINED if is_double_precision(n, modulus_error, residual) else UNEXPLAINED
-    tolerance = _ENTRIES_COMPARED * noise
+    tolerance = OF_A_SYMMETRY * noise
     # Errors along a family of Hadamard matrices leave no residual, so precise input gets a wide margin.
     ceiling = min(1000 * tolerance, max(margin * tolerance, 1e-4), max(2 * tolerance, 0.1))
-    return Precision(max(tolerance, _FINEST_INFERRED), ceiling, max(modulus_error, residual / n), basis)
+    source = "rounded" if margin == 2 else ""
+    return Precision(max(tolerance, FINEST), ceiling, max(modulus_error, residual / n), basis, source=source)
 
 
 def rounding_steps(values: np.ndarray) -> list[float]:

@@ -15,17 +15,18 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..core.constants import AT_ANY_PIVOT
 from ..core.dephasing import dephase
 from ..core.graph import Permutation
-from ..core.precision import AT_ANY_PIVOT
 from ..core.validation import square_array
 from ..exact import proofs
 from ..exact.intake import as_fraction
 from ..exact.patterns import Pattern, is_invariant
 from ..exact.units import Undecided
 from ..model import builders, inputs
+from ..model.accuracy import estimate
 from ..model.matrix_data import MatrixData
-from ..numerics import distance
+from ..numerics import distance, newton
 from ..support.errors import NotHadamardError
 from .directions import Directions
 
@@ -144,22 +145,20 @@ def solved(
         steps = 1e-6 * np.eye(len(point))
         return real(point), np.array([real(point + step) - real(point - step) for step in steps]).T / 2e-6
 
-    return gauss_newton(linearised, start, accepted)
+    return solved_with_jacobian(linearised, start, accepted)
 
 
-def gauss_newton(
+def solved_with_jacobian(
     linearised: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], point: np.ndarray, accepted: float = 1e-11
 ) -> np.ndarray | None:
     """As ``solved``, given the real errors with their Jacobian."""
-    for _ in range(_NEWTON_STEPS):
-        error, jacobian = linearised(point)
-        if not (np.isfinite(jacobian).all() and np.isfinite(error).all()):
-            return None
-        change = np.linalg.lstsq(jacobian, error, rcond=1e-7)[0]
-        point = (point - change * min(1, 0.1 / max(np.abs(change).max(), 1e-300))) % 1
-        if np.abs(error).max() < 1e-11 or np.abs(change).max() < 1e-12:
-            break
-    return point if np.abs(error).max() < accepted else None
+
+    def step(errors: np.ndarray, jacobian: np.ndarray, point: np.ndarray) -> np.ndarray:
+        change = np.linalg.lstsq(jacobian, errors, rcond=1e-7)[0]
+        return change * min(1, 0.1 / max(np.abs(change).max(), 1e-300))
+
+    point, error = newton.gauss_newton(linearised, step, point, _NEWTON_STEPS, 1e-11)
+    return point % 1 if error < accepted else None
 
 
 def misfit(entries: np.ndarray, unit: np.ndarray) -> np.ndarray:
@@ -245,7 +244,7 @@ class Affine(FamilyDefinition):
         return not self.is_rational or np.abs(self.steps).max() > _FEW_WINDINGS
 
     def hull(self) -> Hull | None:
-        error = 0.0 if self.base.is_exact else self.base.phases.precision.ceiling / 4
+        error = 0.0 if self.base.is_exact else estimate(self.base).phases.precision.ceiling / 4
         if self.is_rational:
             return Hull(self.base.phases.unit, self.steps, error)
         return Hull(self.base.phases.unit, self._real.closure(), max(error, 1e-13))

@@ -39,7 +39,7 @@ def generic_group(family: FamilyDefinition, source: random.Random, title: str) -
                     return Generic(member, found, PROVED)
 
     def sample() -> MatrixData:
-        return accuracy.examined(drawn(lambda: family.member(*family.draw(source)), title))
+        return accuracy.estimate(drawn(lambda: family.member(*family.draw(source)), title))
 
     candidates = []
     for _ in range(_CANDIDATES):

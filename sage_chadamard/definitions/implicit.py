@@ -13,8 +13,9 @@ from ..core.dephasing import dephase
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..model.matrix_data import MatrixData
 from ..numerics import newton
+from ..numerics.equations import ranks
 from . import nonaffine
-from .families import FamilyDefinition, OutsideDomain, gauss_newton, of_doubles
+from .families import FamilyDefinition, OutsideDomain, of_doubles, solved_with_jacobian
 from .lettered import Lettered, phase, turn
 
 _LOOSE = 1e-6
@@ -54,8 +55,10 @@ def _dilation(*turns: Any) -> np.ndarray:
         if abs(np.linalg.det(right)) > _LOOSE:
             last = -lower.T @ corner.conj().T @ np.linalg.inv(right).conj().T
             if np.abs(np.abs(last) - 1).max() < _LOOSE:
-                matrix = np.block([[corner, right], [lower.T, last]])
-                return dephase(newton.newton(matrix / np.abs(matrix), np.arange(36).reshape(6, 6)))
+                unit = np.exp(1j * np.angle(np.block([[corner, right], [lower.T, last]])))
+                return dephase(
+                    unit if (angles := newton.large_correction(unit)) is None else unit * np.exp(1j * angles)
+                )
     raise OutsideDomain
 
 
@@ -164,7 +167,7 @@ class _StandIn(Lettered):
         solutions = []
         for attempt in range(_STARTS):
             start = [source.random() for _ in self._sample] if attempt else self._sample
-            if (rest := gauss_newton(linearised, np.array(start))) is not None:
+            if (rest := solved_with_jacobian(linearised, np.array(start))) is not None:
                 solutions.append((variety(entries(rest)), [*fixed, *map(turn, rest)]))
                 if solutions[-1][0] == generic:
                     return solutions[-1][1]
@@ -176,7 +179,7 @@ class _StandIn(Lettered):
     def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[Any]]:
         # Newton's method cannot come back to a solution that is not isolated.
         slopes = self.equations.at(self.projected(letters)[None])[1][0, 3:]
-        if np.linalg.svd(slopes, compute_uv=False)[-1] > _LOOSE:
+        if ranks(slopes)(_LOOSE) == min(slopes.shape):
             yield from super().parameters_of(unit, letters)
 
     def witness(self, source: random.Random) -> MatrixData | None:

@@ -85,7 +85,7 @@ def _built(name: str, max_order: int) -> MatrixData:
     if len(parts := factors(name)) > 1:
         matrices = [matrix(part, max_order) for part in parts]
         check_order(reduce(lambda n, factor: n * factor.phases.n, matrices, 1), max_order)
-        return reduce(MatrixData.tensor_product, matrices)
+        return reduce(builders.tensor_product, matrices)
     if name in named.DEFINITIONS:
         return named.DEFINITIONS[name]()
     match = _GENERAL.fullmatch(name)

@@ -16,12 +16,12 @@ from ..core.dephasing import dephase_angles
 from ..core.graph import Permutation
 from ..equivalence import routes
 from ..equivalence.flags import image_maps
-from ..equivalence.refinement import refined
+from ..equivalence.refinement import polished
 from ..exact import proofs, roots
 from ..exact.elimination import shortened
 from ..exact.units import Undecided
 from ..model import builders
-from ..model.accuracy import examined
+from ..model.accuracy import estimate
 from ..model.evidence import PROVED, Evidence, Result, weakest
 from ..model.matrix_data import MatrixData
 from ..numerics.tolerance_range import ambiguity
@@ -75,13 +75,12 @@ class AffineFamilies(list[Any], Result):
 
 def _base(data: MatrixData) -> MatrixData:
     """Return the matrix, or one that it stands for in which sums vanish to the last digit."""
-    if data.is_exact or data.guarantee or data.phases.precision.is_of_doubles(data.phases.n):
-        data = examined(data)
-        if data.neighbour is None:
-            return data
+    is_precise = data.is_exact or data.guarantee or data.phases.precision.is_of_doubles(data.phases.n)
+    if is_precise and estimate(data).neighbour is None:
+        return estimate(data)
     with suppress(CertificationError):
         return certified(data)
-    return refined(data)[0]
+    return MatrixData(polished(data))
 
 
 def _terms(base: MatrixData) -> tuple[np.ndarray, Arithmetic, Evidence]:
@@ -149,7 +148,7 @@ def affine_families(data: MatrixData, seconds: float) -> FamiliesFound:
     with Progress("looking for affine families"):
         base = _base(data)
         is_true = data.is_exact or (data.guarantee and data.phases.butson)
-        given = [] if is_true else [Evidence(examined(data).phases.precision)]
+        given = [] if is_true else [Evidence(estimate(data).phases.precision)]
         if base.phases.butson and not base.is_exact:
             base = builders.of_checked_exponents(*base.phases.butson[:2])
         (terms, arithmetic, evidence), (group, of_group) = _terms(base), routes.group(base)

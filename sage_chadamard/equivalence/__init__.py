@@ -4,5 +4,5 @@
 ``exact/proofs.py`` or ``numerical_route``. ``notions`` adds conjugation, transposition and Galois maps.
 
 What users get is in ``automorphisms``, ``comparison``, ``certificates``, ``canonical``, ``flags`` and ``invariants``.
-``refinement`` polishes a matrix and keeps its group.
+``near_misses`` looks further after a numerical No. ``refinement`` polishes a matrix, and finds a special one near it.
 """

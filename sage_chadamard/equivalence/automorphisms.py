@@ -27,7 +27,7 @@ from ..support.saving import saved
 from . import certificates, invariants, routes
 
 
-@saved("group", "found", "evidence", subject="_data")
+@saved("group", "found", "evidence", subject="_data", nearby="_nearby")
 class Automorphisms(HoldsData, Result):
     """The group of pairs (row permutation, column permutation) that rephasing can undo.
 

@@ -12,7 +12,7 @@ from ..core.graph import NAUTY_VERSION
 from ..core.phases import canonical_pivots
 from ..core.pivot_search import SMALL_ORDER, least_pivot
 from ..kernels import _kernels
-from ..model.accuracy import judged
+from ..model.accuracy import estimate, provisional
 from ..model.builders import of_checked_exponents
 from ..model.matrix_data import MatrixData
 from . import routes
@@ -35,7 +35,7 @@ def _digits(exponents: np.ndarray) -> bytes:
 
 def canonical_key(data: MatrixData, up_to: str) -> str:
     """Return the hash of a Butson matrix's canonical form, after the name of the scheme, the notion, n and q."""
-    if (data := judged(data)).phases.butson is None:
+    if (data := provisional(data)).phases.butson is None:
         raise ValueError(
             "only Butson classes have a canonical key, since rounding other phases has boundaries; "
             "use is_equivalent or classify"
@@ -89,7 +89,7 @@ class Keys:
 
 def canonical_form(data: MatrixData, up_to: str) -> MatrixData:
     """Return the least of the canonically labelled, dephased images of a matrix under a notion's operations."""
-    if (data := judged(data)).phases.butson is not None:
+    if (data := estimate(data)).phases.butson is not None:
         return of_checked_exponents(_least_exponents(data, up_to), data.phases.butson.q)
     least, *others = (_relabelled(applied(operation, data)) for operation in operations(up_to, data))
     for form in others:

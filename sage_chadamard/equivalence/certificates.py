@@ -8,18 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from ..core.constants import DOUBLE_NOISE, OF_A_SYMMETRY
 from ..core.pivot_search import Transporter
+from ..core.precision import Precision
 from ..exact import proofs
 from ..exact.entries import Entries, joined
 from ..exact.runtime import double_matrix, sage_matrix
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
+from ..model.accuracy import provisional
 from ..model.evidence import Evidence, Result, of_roots
 from ..model.matrix_data import MatrixData
-from ..numerics.distance import OF_A_SYMMETRY
 from ..support.display import LARGEST_DISPLAYED, latex_array, latex_root, latex_rows, latex_text
 from ..support.saving import saved
-from . import certified_route
+from . import certified_route, numerical_route
 from .notions import Operation, applied, are_equivalent
 
 # Two matrices rounded to the same roots of unity were each fitted to half the tolerance at a pivot of its own,
@@ -212,3 +214,13 @@ class Certificate(Result):
 def target_of(certificate: Certificate) -> MatrixData:
     """Return the matrix K of a certificate that H is equivalent to K."""
     return certificate._target
+
+
+def at_its_distance(certificate: Certificate) -> tuple[float, Certificate]:
+    """Return the distance to which a numerical certificate really holds, and the same certificate at that tolerance."""
+    source, target, operation = certificate._source, certificate._target, certificate.operation
+    found = numerical_route.at_best_pivot(source, applied(operation, target), certificate._found)
+    precision = Precision(distance := found.deviation + DOUBLE_NOISE, distance)
+    pair = [MatrixData(provisional(data).phases.with_precision(precision)) for data in (source, target)]
+    evidence = Evidence(precision, found.deviation, certificate._evidence.question, pair, True)
+    return distance, Certificate(pair[0], pair[1], operation, found, evidence)

@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ..model.accuracy import examined
-from ..model.evidence import Evidence, Result
+from ..model.accuracy import estimate
+from ..model.evidence import Evidence
 from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError, LimitError
 from ..support.saving import saved
 from . import invariants, routes
 from .certificates import Certificate
+from .near_misses import Decision, with_near_misses
 from .notions import are_equivalent, equivalence_up_to
 
 _REASON_COST = 2_000_000
 
 
-@saved("comparison", "source", "target", "evidence")
-class Comparison(Result):
+@saved("comparison", "source", "target", "evidence", nearby="_nearby")
+class Comparison(Decision):
     """Whether two matrices are equivalent, with the strength of that answer. It is true exactly when they are.
+
+    After a numerical No, nothing fits within its ``margin``, and ``nearest`` is any near miss.
 
     EXAMPLES::
 
@@ -60,13 +63,14 @@ def compare(source: MatrixData, target: MatrixData, up_to: str, prove: bool | No
     """Decide equivalence under a notion, and return the answer as users get it."""
     operation, found, evidence = equivalence_up_to(source, target, up_to, prove)
     certificate = None if found is None else Certificate(source, target, operation, found, evidence)
-    return Comparison(source, target, up_to, certificate, evidence)
+    result = Comparison(source, target, up_to, certificate, evidence)
+    return with_near_misses(result, lambda t: compare(source.at(t), target.at(t), up_to), source, target)
 
 
 def _separation(source: MatrixData, target: MatrixData, up_to: str) -> str:
     if source.phases.n != target.phases.n:
         return f"their orders are {source.phases.n} and {target.phases.n}"
-    source, target = examined(source), examined(target)
+    source, target = estimate(source), estimate(target)
     mine, theirs = source.phases.butson, target.phases.butson
     if mine and theirs and mine.q != theirs.q:
         return f"their dephased entries are roots of unity of orders {mine.q} and {theirs.q}"

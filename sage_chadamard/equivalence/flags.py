@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import cosets
+from ..core.constants import OF_A_SYMMETRY
 from ..core.graph import Permutation
 from ..core.precision import Precision
 from ..groups import session
-from ..model.accuracy import judged
+from ..model.accuracy import estimate, provisional
 from ..model.evidence import Evidence, Result, resting_on, weakest
 from ..model.matrix_data import MatrixData
-from ..numerics.distance import OF_A_SYMMETRY
 from ..numerics.tolerance_range import ambiguity
 from ..support.progress import Progress
 from ..support.saving import saved
@@ -33,7 +33,7 @@ class _Flags(NamedTuple):
     hermitian: bool
 
 
-@saved("flags", "evidence")
+@saved("flags", "evidence", nearby="_nearby")
 class Symmetries(_Flags, Result):
     """Whether a matrix is equivalent to its conjugate, transpose and adjoint, and to a symmetric or Hermitian one.
 
@@ -75,7 +75,7 @@ def image_maps(data: MatrixData, prove: bool | None = None) -> list[tuple[Permut
 
 def symmetries(data: MatrixData, prove: bool | None = None) -> Symmetries:
     """Return the five flags of a matrix, resting on the weakest of their evidence."""
-    data = judged(data)
+    data = provisional(data)
     with Progress("finding the flags"):
         maps, evidence = zip(*image_maps(data, prove))
         forms = [self_paired_form(data, operation, prove) for operation in (TRANSPOSE, ADJOINT)]
@@ -96,12 +96,14 @@ def is_fixed(data: MatrixData, operation: Operation, prove: bool | None = None, 
 
 def self_paired_form(data: MatrixData, operation: Operation, prove: bool | None = None) -> MatrixData | None:
     """Return an equivalent matrix that equals its transpose or its adjoint, as ``operation`` says."""
-    data = judged(data)
+    data = provisional(data)
     swap, evidence = _equivalence(data, operation, prove)
     if swap is None:
         return None
     n = data.phases.n
-    group = routes.group(data, prove)[0]
+    group, of_group = routes.group(data, prove)
+    if any(part.precision and part.precision.distance for part in (evidence, of_group)):
+        data = estimate(data)
     found = cosets.random_involution(group, np.array(swap))
     if found is None and cosets.can_scan(group, n):
         found = cosets.scanned_involution(group, np.array(swap))
@@ -111,9 +113,7 @@ def self_paired_form(data: MatrixData, operation: Operation, prove: bool | None 
         return None
     # With each row's partner on the diagonal, the matrix and its image differ by scaling alone.
     form = data.derived("permuted", list(range(n)), (found[:n].astype(int) - n).tolist()).derived("dephased")
-    if evidence.precision and evidence.precision.distance and not data.neighbour:
-        form = MatrixData(form.phases.with_precision(evidence.precision))
-    elif evidence.precision and data.exact is None and not is_fixed(form, operation, False):
+    if evidence.precision and data.exact is None and not is_fixed(form, operation, False):
         # A matrix that is only within the tolerance of such a form shows more than that at its first entry.
         broken = float(np.abs(form.phases.unit - applied(operation, form).phases.unit).max())
         if broken <= OF_A_SYMMETRY * evidence.precision.tolerance:
@@ -128,7 +128,7 @@ def extended_generators(data: MatrixData, allowed: list[Operation]) -> tuple[lis
 
     After rows and columns come points 1, ..., m - 1 modulo m, which an element multiplies by its power.
     """
-    data, size = judged(data), 2 * data.phases.n
+    data, size = provisional(data), 2 * data.phases.n
     powers = {operation.power for operation in allowed}
     modulus = data.phases.butson.q if len(powers) > 2 and data.phases.butson else len(powers) + 1
     elements = [(generator, 1) for generator in routes.group(data)[0].generators]

@@ -7,11 +7,13 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..core import butson
+from ..core.constants import DENSE_ORDER, FINEST_BY_INERTIA, FURTHER, SENSITIVITY
 from ..core.dephasing import dephase_angles
 from ..core.precision import ROUNDED_EXACT, Precision
 from ..exact import proofs
@@ -21,10 +23,10 @@ from ..invariants import haagerup, minors
 from ..invariants.counting import check_cost, narrowed
 from ..kernels._kernels import Orbits
 from ..model import evidence
-from ..model.accuracy import examined, is_open, measured, prepared
+from ..model.accuracy import centre, estimate, provisional
+from ..model.decision import Exhausted, Outcomes, decide
 from ..model.evidence import Count, Evidence, Values, evidence_of, labelled
 from ..model.matrix_data import MatrixData
-from ..numerics.tolerance_range import ambiguity
 from ..support.arguments import whole_number
 from . import routes
 
@@ -42,7 +44,7 @@ def _of_roots(data: MatrixData) -> Evidence:
 def _denoised(data: MatrixData) -> tuple[np.ndarray, Precision]:
     roots = data.phases.butson
     if roots is None:
-        phases = (data.neighbour.symmetric if data.neighbour else data).phases
+        phases = centre(data).phases
         return phases.unit, narrowed(phases.precision)
     return butson.roots_of_unity(roots.q)[roots.exponents], narrowed(ROUNDED_EXACT)
 
@@ -55,7 +57,7 @@ def entry_orbits(data: MatrixData, generators: list[list[int]]) -> np.ndarray:
 
 def haagerup_multiset(data: MatrixData, max_cost: int) -> Values:
     """Return the Haagerup products with their multiplicities, from one entry of each orbit of the group."""
-    data = examined(data)
+    data = estimate(data)
     roots, n = data.phases.butson, data.phases.n
     if roots is not None:
         return labelled(Values, haagerup.butson_multiset(roots.exponents, roots.q), _of_roots(data))
@@ -70,7 +72,7 @@ def haagerup_multiset(data: MatrixData, max_cost: int) -> Values:
 def entry_invariant(data: MatrixData, row: Any, column: Any) -> Values:
     """Return the Haagerup products that involve one entry, with their multiplicities."""
     a, b = checked_entry(data.phases.n, row, column)
-    data = examined(data)
+    data = estimate(data)
     if (roots := data.phases.butson) is None:
         return _multiset(data, [(a, b, 1)])
     products = haagerup.off_pivot(dephase_angles(roots.exponents, a, b) % roots.q, a, b)
@@ -105,7 +107,7 @@ def defect(data: MatrixData, max_cost: int, prove: bool | None = None, quick: bo
     data.provable(prove)
     if data.guarantee and data.guarantee.isolated and prove is not False:
         return labelled(Count, 0, evidence.PROVED)
-    data = prepared(data)
+    data = provisional(data)
     roots, n = data.phases.butson, data.phases.n
     if roots is not None and roots.q <= 2:
         # The equations of a real matrix say that R H^T is symmetric, for R the entrywise product with the unknowns.
@@ -121,27 +123,32 @@ def defect(data: MatrixData, max_cost: int, prove: bool | None = None, quick: bo
             f"a defect is proved only for Butson matrices with q up to {defects.LARGEST_EXACT_Q}, "
             "and for matrices that are certified as isolated"
         )
-    unit, precision = _denoised(data)
-    finest, counter = 0.0, defects.by_singular_values
-    if n > defects.LARGEST_QUICK_SVD and (quick or prove is False or precision.tolerance >= defects.FINEST_BY_INERTIA):
-        if (settled := examined(data)) is not data:
-            return defect(settled, max_cost, prove, quick)
-        finest, counter = defects.FINEST_BY_INERTIA, defects.by_inertia
-        precision = precision.coarser(Precision(finest, 2 * finest)) if precision.tolerance < finest else precision
-    _log.info("order %d, defect: counting %s", n, counter.__name__.replace("_", " "))
-    nullity = counter(unit)
-    if is_open(data) and nullity(n * precision.tolerance / 4) < nullity(n * precision.reach(n)):
-        return defect(measured(data), max_cost, prove, quick)
-    strength = Evidence(narrowed(data.phases.precision).coarser(precision))
-    if data.neighbour is None:
-        return labelled(Count, defects.numerical_defect(nullity, n, precision), strength)
-    # Whatever the input cannot tell from zero counts, since a defect that is too low would be quoted as isolation.
-    cut = max(defects.SENSITIVITY * math.sqrt(n) * data.neighbour.error, n * finest)
-    nearest = counter(data.neighbour.nearest)
-    low, high = (max(nullity(bound), nearest(bound)) for bound in (cut, defects.MARGIN * cut))
-    if low != high:
-        raise ambiguity("the defect", [(low, cut / n / 2), (high, defects.MARGIN * cut / n / 2)], precision.tolerance)
-    return labelled(Count, low, strength)
+    is_coarse = quick or prove is False or _denoised(data)[1].tolerance >= FINEST_BY_INERTIA
+    finest = FINEST_BY_INERTIA if n > DENSE_ORDER and is_coarse else 0.0
+    _log.info("order %d, defect: counting by %s", n, "inertia" if finest else "singular values")
+    count, strength = decide("the defect", partial(_defects, defects.Nullities(finest)), data, spelled=int)
+    precision = narrowed(strength.matrices[0].phases.precision).coarser(Precision(finest, 2 * finest))
+    return labelled(Count, count, Evidence(precision))
+
+
+def _defects(nullities: defects.Nullities, precision: Precision, data: MatrixData) -> Outcomes:
+    """Count the singular values that the error could have moved away from zero, if no others lie just beyond them.
+
+    An error of t in each phase moves them by 2nt at most. An inferred tolerance is eight times the error, and its band
+    is for errors that move them far less than that.
+    """
+    n, (unit, own), finest = data.phases.n, _denoised(data), nullities.finest
+    units, (low, high) = [unit], own[:2] if own.tolerance >= finest else (finest, max(own.ceiling, 2 * finest))
+    bounds = [2 * n * low] * 2 if own.is_given and low > finest else [n * low / 4, max(n * low, math.sqrt(n) * high)]
+    if data.neighbour:
+        # A defect that is too low would be quoted as isolation, so both matrices count.
+        cut = max(SENSITIVITY * math.sqrt(n) * data.neighbour.error, n * finest)
+        units, bounds = [unit, data.neighbour.nearest], [cut, FURTHER * cut]
+    elif data.is_open:
+        bounds[1] = max(bounds[1], n * precision.ceiling)
+    least, most = (max(nullities.of(unit, bound) for unit in units) for bound in bounds)
+    if least == most:
+        yield Exhausted(precision.ceiling, least)
 
 
 def _sizes(sizes: Iterable[Any], n: int) -> list[int]:
@@ -156,7 +163,7 @@ def fingerprint(data: MatrixData, sizes: Iterable[Any] | None, max_cost: int) ->
     n = data.phases.n
     chosen = _sizes(range(2, n // 2 + 1) if sizes is None else sizes, n)
     check_cost("the fingerprint", sum(minors.submatrix_count(n, d, d) for d in chosen), max_cost)
-    unit, precision = _denoised(data := examined(data))
+    unit, precision = _denoised(data := estimate(data))
     return {d: labelled(Values, minors.minor_moduli(unit, d, precision), _numerical(data)) for d in chosen}
 
 
@@ -167,7 +174,7 @@ def rank_profile(data: MatrixData, shapes: Iterable[Any] | None, max_cost: int) 
         shapes = [(j, k) for j in range(2, n - 1) for k in range(2, n - 1)]
     chosen = [(j, k) for j, k in (_sizes(shape, n) for shape in shapes)]
     check_cost("the rank profile", sum(rank_cost(n, *shape) for shape in chosen), max_cost)
-    unit, precision = _denoised(data := examined(data))
+    unit, precision = _denoised(data := estimate(data))
     return {shape: labelled(Values, minors.rank_counts(unit, *shape, precision), _numerical(data)) for shape in chosen}
 
 
@@ -179,7 +186,7 @@ def rank_cost(n: int, height: int, width: int) -> int:
 
 def four_profile(data: MatrixData, max_cost: int) -> Values:
     """Return the moduli of the sums over quadruples of rows, with their multiplicities."""
-    data = examined(data)
+    data = estimate(data)
     real = data.phases.butson is not None and data.phases.butson.q <= 2
     check_cost("the 4-profile", math.comb(data.phases.n, 4) * (1 if real else 3), max_cost)
     unit, precision = _denoised(data)

@@ -17,7 +17,7 @@ from ..core.dephasing import dephase
 from ..core.phases import Phases
 from ..core.pivot_search import Transporter
 from ..groups.permutations import as_pair
-from ..model.accuracy import judged
+from ..model.accuracy import provisional
 from ..model.evidence import Evidence, weakest
 from ..model.matrix_data import MatrixData, data_of, image_of
 from ..support.errors import AmbiguousToleranceError
@@ -46,7 +46,7 @@ class Operation(NamedTuple):
         return image_of(matrix, self._on(data_of(matrix)))
 
     def _on(self, data: MatrixData) -> MatrixData:
-        if abs(self.power) != 1 and (data := judged(data)).phases.butson is None:
+        if abs(self.power) != 1 and (data := provisional(data)).phases.butson is None:
             raise ValueError("a Galois map needs a Butson matrix")
         return data if self == IDENTITY else data.image(*self)
 
@@ -90,7 +90,7 @@ def operations(up_to: str, data: MatrixData) -> list[Operation]:
         return [IDENTITY]
     if up_to == "act":
         return [IDENTITY, CONJUGATE, TRANSPOSE, ADJOINT]
-    roots = judged(data).phases.butson if up_to == "galois" else None
+    roots = provisional(data).phases.butson if up_to == "galois" else None
     q = roots.q if roots else 1
     return [IDENTITY, CONJUGATE, *(Operation(k) for k in range(2, q - 1) if math.gcd(k, q) == 1)]
 
@@ -126,7 +126,7 @@ def are_equivalent(*pair: MatrixData, up_to: str) -> bool:
 
 def _powers_from_source(source: MatrixData, target: MatrixData) -> Iterator[Operation]:
     """Yield the Galois maps that only the source's exponents reveal, so that the order of the two does not matter."""
-    source, target = judged(source), judged(target)
+    source, target = provisional(source), provisional(target)
     mine, theirs = source.phases.butson, target.phases.butson
     if mine is None or (theirs and theirs.q == mine.q) or (source.exact and target.exact):
         return

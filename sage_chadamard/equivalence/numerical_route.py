@@ -1,6 +1,6 @@
-"""The numerical route: search further than the tolerance, and judge what is found by ``numerics/distance.py``.
+"""The numerical searches for a group and for an equivalence, whose outcomes ``model/decision.py`` judges.
 
-Each search raises ``Unsettled`` unless its answer is the same from the tolerance up to the ceiling.
+A search dephases where it likes, so it looks further than the tolerance, and measures what it finds at the best pivot.
 """
 
 from __future__ import annotations
@@ -8,40 +8,35 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
 from ..core import cosets
+from ..core.constants import AT_ANY_PIVOT, COPY_TOLERANCES, OF_A_SYMMETRY, WIDEST_SEARCH
 from ..core.graph import Permutation
 from ..core.phases import Phases
-from ..core.pivot_search import GroupData, Transporter, Unsettled, search
-from ..core.precision import AT_ANY_PIVOT, Precision
+from ..core.pivot_search import GroupData, Transporter, Unsettled, search, transporter
+from ..core.precision import Precision
+from ..exact.proofs import DOUBLE_ERROR
 from ..groups.permutations import as_pair
+from ..model.decision import Exhausted, Fit, Outcomes
 from ..model.matrix_data import MatrixData
-from ..numerics import newton
-from ..numerics.distance import (
-    OF_A_SYMMETRY,
-    WIDEST_SEARCH,
-    best_pivot,
-    brought_within,
-    difference,
-    narrowing,
-    orbit_means,
-    random_error,
-)
+from ..numerics.distance import best_pivot, brought_within, difference, narrowing, random_error
+from ..numerics.symmetry import averaged, symmetrised
 
 _MOST_ELEMENTS = 4096
 
 
-def group(phases: Phases, canonical: bool = False) -> GroupData:
-    """Find the group of the most symmetric matrix within the tolerance.
+def groups(precision: Precision, phases: Phases, canonical: bool) -> Outcomes:
+    """Search for the group of the most symmetric matrix within the tolerance.
 
     Only a given tolerance is taken as licence to round to that matrix. An inferred one already covers the rounding, so
-    a symmetry that needs more is in doubt: its group's order is ``doubted``, and no smaller one may then be returned
-    unless it is itself such a rounding.
+    a symmetry that needs more is a fit outside it.
     """
-    low, high = phases.precision[:2]
-    noise = random_error(phases.unit) if phases.precision.is_given else 0.0
+    low, high = precision[:2]
+    noise = random_error(phases.unit) if precision.is_given else 0.0
     doubted, broken = None, math.inf
     for width in narrowing(max(OF_A_SYMMETRY * low, high, noise), low):
         if width >= broken:
@@ -50,17 +45,20 @@ def group(phases: Phases, canonical: bool = False) -> GroupData:
             found = search(phases.numerical_pivots(width), canonical)
         except Unsettled:
             continue
-        if (broken := found.deviation) <= low:
-            if found.order != doubted and (doubted is not None or width < noise / 2):
-                break
-        elif (distance := _distance_from_symmetric(phases, found.generators)) > low or not phases.precision.is_given:
-            if distance < math.inf or broken <= max(high, noise):
-                doubted = doubted or found.order
-            continue
+        if (broken := found.deviation) > low:
+            distance = _distance_from_symmetric(phases, found.generators)
+            if distance > low or not precision.is_given:
+                is_doubted = distance < math.inf or broken <= max(high, noise)
+                doubted = doubted or (found.order if is_doubted else None)
+                yield Fit(found, broken, 0.0 if is_doubted else broken)
+                continue
         if (width < 0.99 * OF_A_SYMMETRY * low or broken > low) and _may_lack_a_symmetry(phases, found):
-            break
-        return found
-    raise Unsettled
+            return
+        if broken > low or found.order == doubted:
+            yield Fit(found, low)
+        elif width >= noise / 2:
+            yield Exhausted(max(width / AT_ANY_PIVOT, precision.least_margin), found)
+        return
 
 
 def _may_lack_a_symmetry(phases: Phases, found: GroupData) -> bool:
@@ -88,39 +86,52 @@ def _may_lack_a_symmetry(phases: Phases, found: GroupData) -> bool:
 
 def _distance_from_symmetric(phases: Phases, generators: list[Permutation]) -> float:
     """Bound the distance to a matrix with these automorphisms. It is infinite if shown to exceed the tolerance."""
-    symmetric, orbit = newton.symmetrised(phases.unit, generators)
-    angles = difference(phases.unit, symmetric)
-    left = brought_within(angles, orbit_means(orbit), phases.precision.tolerance)
+    symmetric, labels = symmetrised(phases.unit, generators)
+    left = brought_within(difference(phases.unit, symmetric), partial(averaged, labels), phases.precision.tolerance)
     return math.inf if left is None else best_pivot(left)[1]
 
 
-def equivalence(
-    source: MatrixData, target: MatrixData, precision: Precision, attempt: Callable[[float], Transporter | None]
-) -> Transporter | None:
-    """Find a map that brings the matrices within the tolerance. ``attempt`` is the search at any width."""
+def maps(
+    precision: Precision, source: MatrixData, target: MatrixData, group: Callable[[], GroupData | None]
+) -> Outcomes:
+    """Search for a map between two matrices. The target's ``group``, if it can be had, prunes the search."""
     low, high = precision[:2]
-    is_missed = False
+    copy, is_loose = cache(partial(_copy, source, target)), False
+
+    def automorphisms() -> list[Permutation]:
+        nonlocal is_loose
+        is_loose = (found := group()) is not None and found.deviation > DOUBLE_ERROR
+        return found.generators if found else []
+
     for width in narrowing(max(OF_A_SYMMETRY * low, high), low):
         try:
-            found = attempt(width)
+            found = _map(source, target, width, automorphisms)
         except Unsettled:
+            if found := copy(low):
+                yield Fit(found, found.deviation)
+            elif (apart := np.abs(source.moments() - target.moments()).max() - 1e-11) > AT_ANY_PIVOT * high:
+                yield Exhausted(apart / AT_ANY_PIVOT)
             continue
-        if found is None:
-            if not is_missed and precision.covers_every_pivot(width):
-                return None
-            break
-        if found.deviation <= low or (found := at_best_pivot(source, target, found)).deviation <= low:
-            return found
+        # An automorphism that holds only roughly may have pruned the one pivot at which a copy fits.
+        if (found := found or (copy(low) if is_loose else None)) is None:
+            yield Exhausted(width / AT_ANY_PIVOT)
+            return
+        yield Fit(found := at_best_pivot(source, target, found) if found.deviation > low else found, found.deviation)
         # A map within the tolerance would differ from this one by a loose automorphism, of either matrix.
-        wide = AT_ANY_PIVOT * (found.deviation + low)
-        if found.deviation > high and any(
-            found.deviation - AT_ANY_PIVOT * _looseness(data, wide) > low for data in (target, source)
-        ):
-            return None
-        is_missed = True
-    if np.abs(source.moments() - target.moments()).max() > AT_ANY_PIVOT * high + 1e-11:
-        return None
-    raise Unsettled
+        for data in (target, source) if found.deviation > high else ():
+            yield Exhausted(found.deviation - AT_ANY_PIVOT * _looseness(data, AT_ANY_PIVOT * (found.deviation + low)))
+
+
+def _map(source: MatrixData, target: MatrixData, width: float, known: Callable[[], Any]) -> Transporter | None:
+    return transporter(source.phases.numerical_pivots(width), target.phases.numerical_pivots(width), known)
+
+
+def _copy(source: MatrixData, target: MatrixData, tolerance: float) -> Transporter | None:
+    """Find a match to the last digits, which settles equivalence whatever wider searches do."""
+    for width in COPY_TOLERANCES:
+        with suppress(Unsettled):
+            return _map(source, target, min(width, tolerance), list)
+    return None
 
 
 def at_best_pivot(source: MatrixData, target: MatrixData, found: Transporter) -> Transporter:
@@ -138,18 +149,3 @@ def _looseness(data: MatrixData, width: float) -> float:
     with suppress(Unsettled):
         return search(data.phases.numerical_pivots(min(width, WIDEST_SEARCH))).deviation
     return math.inf
-
-
-def between_images(phases: Phases) -> Precision:
-    """Return the precision at which to compare a matrix with its own transpose or conjugate.
-
-    If it is within t of a matrix that equals its image, then so is its image, but perhaps at another pivot.
-    """
-    precision = phases.precision
-    if precision.distance:
-        return precision
-    low = precision.tolerance
-    widest = (1 + AT_ANY_PIVOT) * low
-    if precision.is_given:
-        low = max(2 * low, min(random_error(phases.unit), widest))
-    return precision._replace(tolerance=low, ceiling=max(precision.ceiling, widest))

@@ -7,15 +7,17 @@ The routes are tried from the strongest:
 3. *Exact.* The search runs in doubles, which can only merge values. So it misses no true map, its No is a proof, and
    what it finds is true as soon as that holds on the exact entries. If it does not, the pivots are coloured by exact
    values and the search is repeated; see ``exact/proofs.py``.
-4. *Numerical.* The answer rests on a tolerance; see ``numerical_route.py``.
+4. *Numerical.* The answer rests on a tolerance; see ``numerical_route.py`` and ``model/decision.py``.
 """
 
 from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -28,18 +30,14 @@ from ..core.precision import Precision
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..model import evidence
-from ..model.accuracy import group_evidence, is_open, judged, measured, prepared
+from ..model.accuracy import estimate, provisional
+from ..model.decision import Exhausted, Fit, Outcomes, coarsest, decide
 from ..model.evidence import PROVED, Evidence
 from ..model.matrix_data import MatrixData
-from ..numerics.tolerance_range import refusal
 from ..support.errors import AmbiguousToleranceError
 from . import certified_route, numerical_route
 
 _log = logging.getLogger(__name__)
-
-# Rephasing a copy in doubles costs less than the first, and the others step past any phases that crowd there.
-_COPY_TOLERANCES = (3e-14, 1e-14, 1e-13, 4e-15, 1e-12)
-
 
 Answer = tuple[Transporter | None, Evidence]
 """A map between two matrices, or ``None`` if they are not equivalent, with what that rests on."""
@@ -49,7 +47,7 @@ def group(data: MatrixData, prove: bool | None = None, canonical: bool = False) 
     """Return the automorphism group, with a canonical labelling if asked. Each matrix is searched only once."""
     proving = False
     if prove or not data.phases.butson:
-        data = judged(data)
+        data = estimate(data) if canonical else provisional(data)
         is_certified = data.guarantee is not None and prove is not False and not canonical
         proving = (data.provable(prove) is not None or is_certified) and not data.phases.butson
     found = data.known_group(proving, canonical) or data.keep_group(
@@ -74,7 +72,7 @@ def _group(data: MatrixData, proving: bool, canonical: bool) -> tuple[GroupData,
             found = search(data.phases.butson_pivots(), True, lambda: group(data)[0].generators)
         else:
             found = search(data.phases.butson_pivots(), True)
-        return found, evidence.of_roots(data) or group_evidence(data, found)
+        return found, evidence.of_roots(data) or Evidence(data.phases.precision, 0.0, "order", (data,), found.order)
     if proving and data.guarantee and not canonical:
         _log.info("order %d, group: proving it by the existence proof", n)
         with suppress(Undecided):
@@ -84,23 +82,23 @@ def _group(data: MatrixData, proving: bool, canonical: bool) -> tuple[GroupData,
         with suppress(Undecided):
             return proofs.group(data.exact, data.phases, canonical), evidence.of_entries(data.exact.tolerance)
     _log.info("order %d, group: searching at tolerance %.1e", n, data.phases.precision.tolerance)
-    if data.neighbour is not None:
-        found = group(data.neighbour.symmetric, None, canonical)[0]
-        found = found._replace(deviation=data.phases.precision.distance)
-    elif canonical:
+    question = "the canonical form" if canonical else "the order of the automorphism group"
+    found, strength = decide(question, partial(_groups, canonical), data, spelled=attrgetter("order"))
+    if canonical:
         # A moving reference compares keys only up to their slack, so the group is taken from the fixed one.
-        found = group(data, False)[0]._replace(labelling=_settled(data, True, "the canonical form").labelling)
+        found = group(data, False)[0]._replace(labelling=found.labelling)
+    return found, Evidence(strength.precision, found.deviation, "order", strength.matrices, found.order)
+
+
+def _groups(canonical: bool, precision: Precision, data: MatrixData) -> Outcomes:
+    """The estimate may have shown roots of unity, or a centre that is not the input."""
+    if data.phases.butson:
+        yield Exhausted(precision.ceiling, group(data, None, canonical)[0])
+    elif data.neighbour:
+        found = group(data.neighbour.symmetric, None, canonical)[0]
+        yield Exhausted(precision.ceiling, found._replace(deviation=max(found.deviation, precision.distance)))
     else:
-        found = _settled(data, False, "the order of the automorphism group")
-    return found, group_evidence(data, found)
-
-
-def _settled(data: MatrixData, canonical: bool, question: str) -> GroupData:
-    phases = data.phases
-    try:
-        return numerical_route.group(phases, canonical)
-    except Unsettled:
-        raise refusal(question, phases.precision, lambda at: numerical_route.group(phases.at(at)).order) from None
+        yield from numerical_route.groups(precision, data.phases, canonical)
 
 
 def canonical_exponents(data: MatrixData) -> np.ndarray:
@@ -119,7 +117,7 @@ def equivalence(
 
     A refusal ``explains`` itself by asking again at other tolerances.
     """
-    source, target = prepared(source), prepared(target)
+    source, target = provisional(source), provisional(target)
     for data in (source, target):
         data.provable(prove)
     if source.phases.n != target.phases.n:
@@ -134,17 +132,9 @@ def equivalence(
 
 def _by_roots(source: MatrixData, target: MatrixData) -> Answer | None:
     """This and the next two return ``None`` where their route does not apply, or does not decide."""
-    mine, theirs = source.phases.butson, target.phases.butson
-    if not (mine and theirs):
+    if not (source.phases.butson and target.phases.butson and (exact := evidence.of_roots(source, target))):
         return None
-    precision, exact = source.phases.precision.coarser(target.phases.precision), evidence.of_roots(source, target)
-    if not exact and precision.ceiling > butson.widest_tolerance(math.lcm(mine.q, theirs.q)):
-        return None
-    _log.info("order %d, equivalence: searching on roots of unity", source.phases.n)
-    found = _butson_transporter(source, target) if mine.q == theirs.q else None
-    if found and not exact and max(mine.misfit, theirs.misfit) > precision.tolerance / 2:
-        found = numerical_route.at_best_pivot(source, target, found)
-    return found, exact or _numerical(source, target, precision, found)
+    return _butson_transporter(source, target), exact
 
 
 def _by_existence_proof(source: MatrixData, target: MatrixData) -> Answer | None:
@@ -168,23 +158,32 @@ def _by_exact_entries(source: MatrixData, target: MatrixData, prove: bool | None
 
 
 def _by_tolerance(source: MatrixData, target: MatrixData, is_image: bool, explains: bool) -> Answer:
-    n, precision = source.phases.n, source.phases.precision.coarser(target.phases.precision)
-    _log.info("order %d, equivalence: searching at tolerance %.1e", n, precision.tolerance)
-    # Input that may be far from a true matrix is measured only if a search wide enough for that finds a loose map.
-    if any(is_open(data) and data.phases.precision.reach(n) > precision.tolerance for data in (source, target)):
-        with suppress(Unsettled):
-            found = _Attempts(source, target)(max(source.phases.precision.reach(n), target.phases.precision.reach(n)))
-            if found is None or found.deviation <= precision.tolerance:
-                return found, _numerical(source, target, precision, found)
-        return equivalence(measured(source), measured(target), None, is_image, explains)
-    allowed = numerical_route.between_images(source.phases) if is_image else precision
-    try:
-        found = numerical_route.equivalence(source, target, allowed, _Attempts(source, target))
-    except Unsettled:
-        if (found := _copy(source, target, precision)) is None:
-            ask = partial(_verdict, source, target, is_image) if explains else None
-            raise refusal("whether the matrices are equivalent", precision, ask) from None
-    return found, _numerical(source, target, precision, found)
+    spelled = (lambda found: "equivalent" if found else "inequivalent") if explains else None
+    question = "whether the matrices are equivalent"
+    found, strength = decide(question, _maps, source, target, spelled=spelled, of_images=is_image)
+    return found, _numerical(strength.matrices, found)
+
+
+def _maps(precision: Precision, source: MatrixData, target: MatrixData) -> Outcomes:
+    """Matrices that round to roots of unity are compared by those, if the roots are well apart."""
+    mine, theirs = source.phases.butson, target.phases.butson
+    if mine and theirs and coarsest([source, target]).ceiling <= butson.widest_tolerance(math.lcm(mine.q, theirs.q)):
+        found = _butson_transporter(source, target)
+        if found and max(mine.misfit, theirs.misfit) > coarsest([source, target]).tolerance / 2:
+            found = numerical_route.at_best_pivot(source, target, found)
+        yield Fit(found, 0.0) if found else Exhausted(precision.ceiling)
+    else:
+        _log.info("order %d, equivalence: searching at tolerance %.1e", source.phases.n, precision.tolerance)
+        yield from numerical_route.maps(precision, source, target, partial(_pruning_group, target))
+
+
+def _pruning_group(data: MatrixData) -> GroupData | None:
+    """Return the group, unless it is that of another matrix nearby, which could hide the one pivot that fits."""
+    with suppress(AmbiguousToleranceError):
+        found, (precision, *_) = group(data, False)
+        if not (precision and (precision.distance or (precision.is_given and found.deviation > proofs.DOUBLE_ERROR))):
+            return found
+    return None
 
 
 def expected(source: MatrixData, target: MatrixData, rows: Any, columns: Any) -> Answer:
@@ -192,61 +191,22 @@ def expected(source: MatrixData, target: MatrixData, rows: Any, columns: Any) ->
     if not (source.exact or source.phases.butson):
         permutation = np.r_[np.argsort(rows), len(rows) + np.argsort(columns)].tolist()
         found = numerical_route.at_best_pivot(source, target, Transporter(permutation, (0, 0), 0.0))
-        if found.deviation <= (precision := source.phases.precision.coarser(target.phases.precision)).tolerance:
-            return found, _numerical(source, target, precision, found)
+        if found.deviation <= coarsest([source, target]).tolerance:
+            return found, _numerical((source, target), found)
     return equivalence(source, target, explains=False)
 
 
-def _verdict(source: MatrixData, target: MatrixData, is_image: bool, tolerance: float) -> str:
-    source, target = source.at(tolerance), target.at(tolerance)
-    precision = numerical_route.between_images(source.phases) if is_image else source.phases.precision
-    attempt = _Attempts(source, target)
-    return "equivalent" if numerical_route.equivalence(source, target, precision, attempt) else "inequivalent"
-
-
-def _numerical(source: MatrixData, target: MatrixData, precision: Precision, found: Transporter | None) -> Evidence:
-    if (deviation := found.deviation if found else 0.0) > precision.tolerance:
+def _numerical(matrices: Sequence[MatrixData], found: Transporter | None) -> Evidence:
+    if (deviation := found.deviation if found else 0.0) > (precision := coarsest(matrices)).tolerance:
         precision = precision._replace(tolerance=deviation, ceiling=max(precision.ceiling, deviation))
-    return Evidence(precision, deviation, "monomial", (source, target), found is not None)
-
-
-class _Attempts:
-    """The numerical search for an equivalence, at any tolerance."""
-
-    def __init__(self, source: MatrixData, target: MatrixData) -> None:
-        self.source, self.target, self.pruned = source, target, False
-
-    def __call__(self, tolerance: float) -> Transporter | None:
-        pivots = (data.phases.numerical_pivots(tolerance) for data in (self.source, self.target))
-        found = transporter(next(pivots), next(pivots), self._automorphisms)
-        # An automorphism that holds only roughly may have pruned the one pivot at which a copy fits.
-        return _copy(self.source, self.target, Precision(tolerance, tolerance)) if self.pruned and not found else found
-
-    def _automorphisms(self) -> list[Permutation]:
-        try:
-            found, strength = group(self.target, False)
-        except AmbiguousToleranceError:
-            return []
-        is_loose, precision = found.deviation > proofs.DOUBLE_ERROR, strength.precision
-        if precision and (precision.distance or (is_loose and precision.is_given)):
-            return []
-        self.pruned = is_loose
-        return found.generators
-
-
-def _copy(source: MatrixData, target: MatrixData, precision: Precision) -> Transporter | None:
-    """Find a match to the last digits, which settles equivalence whatever wider tolerances do."""
-    for tolerance in _COPY_TOLERANCES:
-        with suppress(Unsettled):
-            tolerance = min(tolerance, precision.tolerance)
-            return transporter(
-                source.phases.numerical_pivots(tolerance), target.phases.numerical_pivots(tolerance), list
-            )
-    return None
+    return Evidence(precision, deviation, "monomial", matrices, found is not None)
 
 
 def _butson_transporter(source: MatrixData, target: MatrixData) -> Transporter | None:
     assert source.phases.butson and target.phases.butson
+    _log.info("order %d, equivalence: searching on roots of unity", source.phases.n)
+    if source.phases.butson.q != target.phases.butson.q:
+        return None
     permutation = list(range(2 * source.phases.n))
     if not np.array_equal(source.phases.butson.exponents, target.phases.butson.exponents):
         if source.phases.n > SMALL_ORDER:

@@ -13,6 +13,7 @@ import numpy as np
 from ..certification import exact_forms, existence
 from ..core.phases import Phases
 from ..matrix import ComplexHadamardMatrix, of_data, renamed
+from ..model.accuracy import estimate, inheriting
 from ..model.matrix_data import MatrixData, built_from, data_of
 from ..support.arguments import check_order, positive_real
 from ..support.errors import FormatError, LimitError, NotHadamardError
@@ -21,7 +22,10 @@ from .records import Budget, Options, Record, check_depth
 from .text import COMMENT_STARTS, Lines
 
 FORMAT = "sage_chadamard.matrix"
-VERSION, VERSION_WITH_PROOF = 1, 2
+# A document has the first version that can hold it, so that earlier releases read all that they can.
+VERSION, VERSION_WITH_PROOF, VERSION_WITH_RADIUS = 1, 2, 3
+
+SOURCES = "double precision", "rounded", "solver", "given"
 
 # The lines that classify and canon print hold a matrix too.
 _OURS = re.compile(
@@ -37,11 +41,17 @@ def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
         result["status"] = matrix.status
     if (proof := data_of(matrix).proof) is not None:
         fields = exact_forms.fields_of(proof) if isinstance(proof, exact_forms.Form) else existence.fields_of(proof)
-        return result | {"version": VERSION_WITH_PROOF} | fields
+        is_moved = (fields.get("existence", {}).get("remark") or {}).get("kind") == "moved"
+        return result | {"version": VERSION_WITH_RADIUS if is_moved else VERSION_WITH_PROOF} | fields
     if matrix.is_exact() and (roots := matrix.exponents()):
         return result | {"q": roots[1], "exponents": roots[0]}
-    precision = data_of(matrix).phases.precision
-    return result | {"tolerance": precision.tolerance, "ceiling": precision.ceiling} | existence.parts(matrix.numpy())
+    precision = (data := data_of(matrix)).phases.precision
+    if (known := (estimate(data) if data.origin else data).phases.precision).nominal or known.distance:
+        # The entries alone would give another radius.
+        result |= {"version": VERSION_WITH_RADIUS, "radius": known.error, "source": known.why}
+    tolerance = precision.nominal or precision.tolerance
+    ceiling = precision.ceiling * tolerance / precision.tolerance
+    return result | {"tolerance": tolerance, "ceiling": ceiling} | existence.parts(matrix.numpy())
 
 
 def json_records(lines: Lines, options: Options) -> Iterator[Record]:
@@ -92,7 +102,7 @@ def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
     data = data.get("representative") or data.get("canonical_form") or data
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise FormatError(f'this JSON object is not a matrix: it lacks "format": "{FORMAT}"')
-    if data.get("version") not in (VERSION, VERSION_WITH_PROOF):
+    if data.get("version") not in (VERSION, VERSION_WITH_PROOF, VERSION_WITH_RADIUS):
         raise FormatError(f"version {data.get('version')!r:.20} of the JSON format is unknown here; upgrade to read it")
     try:
         matrix = _matrix(data, options)
@@ -107,9 +117,16 @@ def of_json(text: str, options: Options) -> ComplexHadamardMatrix:
 
 
 def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
-    if data["version"] == VERSION_WITH_PROOF:
+    if data["version"] == VERSION_WITH_RADIUS and "radius" in data:
+        matrix = _matrix(data | {"version": VERSION}, options)
+        if data["source"] not in SOURCES:
+            raise FormatError(f"the source of a radius is one of {', '.join(SOURCES)}, not {data['source']!r:.40}")
+        radius = positive_real(data["radius"], "the radius", 1)
+        return matrix if options.tolerance else of_data(inheriting(data_of(matrix), radius, data["source"]))
+    if data["version"] != VERSION:
         if not {"existence", "exact_form"} & data.keys():
-            raise FormatError("version 2 of the JSON format holds a proof or an exact form; for anything else, upgrade")
+            what = "a proof or an exact form" + ", or a radius" * (data["version"] == VERSION_WITH_RADIUS)
+            raise FormatError(f"version {data['version']} of the JSON format holds {what}; for anything else, upgrade")
         check_order(len(data["real"]), options.max_order)
         return of_data(built_from(exact_forms.checked(data) if "exact_form" in data else existence.checked(data)))
     if "exponents" in data:

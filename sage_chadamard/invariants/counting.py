@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.constants import COUNTING_MARGIN
 from ..core.precision import Precision
 from ..numerics.tolerance_range import ambiguity
 from ..support.errors import LimitError
 
 MAX_COST = 20_000_000
-
-# Among millions of values some are close by chance, so the margin is narrower than for the search.
-_MARGIN = 10
 
 
 def check_cost(what: str, cost: int, max_cost: int) -> None:
@@ -25,7 +23,7 @@ def check_cost(what: str, cost: int, max_cost: int) -> None:
 
 def narrowed(precision: Precision) -> Precision:
     """Return the top of the search's window of tolerances, which is what the counts here must be stable over."""
-    return precision._replace(tolerance=max(precision.tolerance, precision.ceiling / _MARGIN))
+    return precision._replace(tolerance=max(precision.tolerance, precision.ceiling / COUNTING_MARGIN))
 
 
 def tally(

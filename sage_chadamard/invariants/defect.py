@@ -11,23 +11,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..core.precision import Precision
 from ..core.profiles import primes_with_roots
 from ..kernels._kernels import row_reduce
-from ..numerics.newton import normal_matrix
-from ..numerics.tolerance_range import ambiguity
+from ..numerics.equations import by_phases, jacobian, normal_matrix, ranks, terms
 from ..support.progress import tick
-
-SENSITIVITY = 4
-"""An error in the phases moves a singular value by up to about this many times sqrt(n) as much."""
-
-MARGIN = 3
-"""The solver may be heading for a matrix that is so many times as far as the nearest."""
 
 LARGEST_EXACT_Q = 512
 LARGEST_EXACT_ORDER = 128
-LARGEST_QUICK_SVD = 32
-FINEST_BY_INERTIA = 2e-6
 QUICK_WORK = 2e10
 """Multiplications modulo a prime that take a second or two."""
 
@@ -41,49 +31,23 @@ def cost(n: int) -> int:
     return n**3 * (n - 1)
 
 
-def _system(plus: np.ndarray, minus: np.ndarray, pairs: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-    count, n = plus.shape
-    system = np.zeros((count, n, n), dtype=plus.dtype)
-    system[np.arange(count), pairs[0]] = plus
-    system[np.arange(count), pairs[1]] = minus
-    return system
+class Nullities:
+    """Counts the singular values up to a bound, beyond those of rephasing, and remembers its work on each matrix.
 
-
-def numerical_defect(nullity: Callable[[float], int], n: int, precision: Precision) -> int:
-    """``nullity`` counts the singular values up to a bound. An error of t in each phase moves them by 2nt at most.
-
-    An inferred tolerance is eight times the error, and its margin is for errors that move them far less than that.
+    With a ``finest`` tolerance it counts through the normal equations, which is many times faster.
     """
-    low, high = precision[:2]
-    tolerances = (low, low) if precision.is_given else (low / 8, max(low, high / math.sqrt(n)) / 2)
-    defects = [nullity(2 * n * tolerance) for tolerance in tolerances]
-    if defects[0] != defects[1]:
-        raise ambiguity("the defect", list(zip(defects, tolerances)), precision.tolerance)
-    return defects[0]
 
+    def __init__(self, finest: float) -> None:
+        self.finest = finest
+        self._ranks: dict[bytes, Callable[[float], np.ndarray]] = {}
 
-def by_singular_values(unit: np.ndarray) -> Callable[[float], int]:
-    """Return a function from a bound to the nullity of the equations, if singular values up to it count as 0."""
-    n = len(unit)
-    pairs = np.triu_indices(n, 1)
-    products = unit[pairs[0]] * unit[pairs[1]].conj()
-    system = _system(products, -products, (pairs[0], pairs[1])).reshape(-1, n * n)
-    singular = np.linalg.svd(np.vstack([system.real, system.imag]), compute_uv=False) if n > 1 else np.zeros(0)
-    return lambda bound: (n - 1) ** 2 - int((singular[: (n - 1) ** 2] > bound).sum())
-
-
-def by_inertia(unit: np.ndarray) -> Callable[[float], int]:
-    """Count through the normal equations, many times faster, at tolerances from ``FINEST_BY_INERTIA``."""
-    known: dict[float, int] = {}
-
-    def nullity(bound: float) -> int:
-        # The count grows with the bound, so it is known between two that agree.
-        if agreed := {k for x, k in known.items() if x <= bound} & {k for x, k in known.items() if x >= bound}:
-            return agreed.pop()
-        known[bound] = _eigenvalues_below(normal_matrix(unit), bound**2) - (2 * len(unit) - 1)
-        return known[bound]
-
-    return nullity
+    def of(self, unit: np.ndarray, bound: float) -> int:
+        n = len(unit)
+        if self.finest:
+            return _eigenvalues_below(normal_matrix(unit), bound**2) - (2 * n - 1)
+        if (key := unit.tobytes()) not in self._ranks:
+            self._ranks[key] = ranks(jacobian(terms(unit)))
+        return max((n - 1) ** 2 - int(self._ranks[key](bound)), 0)
 
 
 def _eigenvalues_below(symmetric: np.ndarray, bound: float) -> int:
@@ -123,9 +87,8 @@ def butson_defect(exponents: np.ndarray, q: int, work: float = math.inf) -> int 
         kernels: list[np.ndarray] = []
         for k in units:
             tick()
-            products = powers[ratios * k % q]
-            system = _system(products, prime - products, (rows, others))[:, 1:, 1:].reshape(len(rows), -1)
-            system = np.ascontiguousarray(system)
+            system = by_phases(powers[ratios * k % q].astype(np.int32), (rows, others))[:, 1:, 1:] % prime
+            system = np.ascontiguousarray(system.reshape(len(rows), -1), dtype=np.uint64)
             pivots = row_reduce(system, prime)
             if len(pivots) == system.shape[1]:
                 return 0

@@ -10,6 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from ..core.precision import Precision
+from ..numerics.equations import ranks
 from ..numerics.tolerance_range import ambiguity
 from .counting import tally_moduli
 
@@ -41,13 +42,12 @@ def rank_counts(unit: np.ndarray, height: int, width: int, precision: Precision)
     thresholds = [tolerance * math.sqrt(height * width) for tolerance in (precision.tolerance, precision.ceiling)]
     counts: Counter[int] = Counter()
     for stack in _submatrices(unit, height, width):
-        singular = np.linalg.svd(stack, compute_uv=False)
-        ranks, least = ((singular > threshold).sum(axis=1) for threshold in thresholds)
-        for k in np.flatnonzero(ranks != least)[:1]:
-            answers = [(ranks[k], precision.tolerance), (least[k], precision.ceiling)]
+        most, least = map(ranks(stack), thresholds)
+        for k in np.flatnonzero(most != least)[:1]:
+            answers = [(most[k], precision.tolerance), (least[k], precision.ceiling)]
             question = f"the rank of a {height} x {width} submatrix"
             raise ambiguity(question, [(int(rank), at) for rank, at in answers], precision.tolerance)
-        counts.update(ranks.tolist())
+        counts.update(most.tolist())
     return tuple(sorted(counts.items()))
 
 

@@ -19,6 +19,7 @@ from ..exact.recipes import Exact
 from ..exact.runtime import is_sage_matrix
 from ..exact.units import Undecided
 from ..support.arguments import check_order, whole_number
+from .accuracy import estimate
 from .matrix_data import MatrixData
 
 
@@ -115,6 +116,12 @@ def rephased(exact: Exact, exponents: np.ndarray, q: int) -> MatrixData:
     return _of_roots(total.astype(int) if common < 1 << 60 else total, common)
 
 
+def tensor_product(left: MatrixData, right: MatrixData) -> MatrixData:
+    """Return the Kronecker product, whose radius is the sum of the two."""
+    exact = left.exact and right.exact and left.exact.then("kronecker", right.exact)
+    return MatrixData(estimate(left).phases.tensor_product(estimate(right).phases), exact)
+
+
 def block_product(outer: MatrixData, blocks: Sequence[MatrixData], twists: np.ndarray) -> MatrixData:
     """Return the matrix with blocks outer[i, j] * D_j * blocks[j], where D_j has the phases ``twists[j]`` in turns."""
     fractions = [intake.as_fraction(angle) for angle in twists.ravel().tolist()]
@@ -125,7 +132,7 @@ def block_product(outer: MatrixData, blocks: Sequence[MatrixData], twists: np.nd
         with suppress(Undecided):
             return of_exact(exact[0].then("blocks", *(block.then("times", c) for block, c in zip(exact[1:], columns))))
     scalars = np.exp(2j * math.pi * np.fmod(twists.astype(float), 1))
-    precision = outer.phases.precision.plus(max(block.phases.precision for block in blocks))
+    precision = estimate(outer).phases.precision.plus(max(estimate(block).phases.precision for block in blocks))
     return MatrixData(Phases.recognised(_in_blocks(outer, blocks, scalars), precision))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from ..core import butson
@@ -14,6 +15,7 @@ from ..support.saving import saved, saved_by
 from .matrix_data import MatrixData
 
 R = TypeVar("R", bound="Result")
+S = TypeVar("S", bound="Surrounded")
 
 
 class Evidence(NamedTuple):
@@ -80,7 +82,28 @@ def weakest(parts: Sequence[Evidence]) -> Evidence:
     return coarsest._replace(deviation=max(part.deviation for part in numerical))
 
 
-class Result:
+class Surrounded:
+    """A result that can tell what lies nearby: a near miss or a special matrix. That is found when it is wanted."""
+
+    _look: Callable[[], Any] | None = None
+
+    @cached_property
+    def _nearby(self) -> Any:
+        return self._look and self._look()
+
+
+def surrounded(result: S, look: Callable[[], Any]) -> S:
+    """Give a new result its way to look around, and return it."""
+    result._look = look
+    return result
+
+
+def nearby(result: Surrounded) -> Any:
+    """Return what lies beside a result, or ``None``."""
+    return result._nearby
+
+
+class Result(Surrounded):
     """An answer that says whether it is proved or numerical."""
 
     _evidence: Evidence
@@ -125,12 +148,17 @@ class Result:
         raise NotImplementedError
 
     def _strength(self) -> str:
-        return strength(self.tolerance, self.distance)
+        return "; ".join(filter(None, [strength(self.tolerance, self.distance), str(self._nearby or "")]))
 
 
-@saved("count", "evidence")
+@saved("count", "evidence", nearby="_nearby")
 class Count(int, Result):
-    """An integer that also has ``proved`` and ``tolerance``."""
+    """An integer that also has ``proved`` and ``tolerance``. Beside a special matrix its ``repr`` says so."""
+
+    __str__ = int.__repr__
+
+    def __repr__(self) -> str:
+        return f"{self} ({self._strength()})" if self._nearby else str(self)
 
 
 @saved("values", "evidence")

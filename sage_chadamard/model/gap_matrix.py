@@ -7,13 +7,13 @@ from contextlib import suppress
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.syntax import Code, literal, root_code
-from .accuracy import judged
+from .accuracy import provisional
 from .matrix_data import MatrixData
 
 
 def gap_matrix(data: MatrixData) -> str:
     """Return the GAP code of a matrix, or raise ``ValueError`` unless its entries are known to be cyclotomic."""
-    if (roots := judged(data).exponents()) is not None:
+    if (roots := provisional(data).exponents()) is not None:
         return literal([[root_code(k, roots[1]) for k in row] for row in roots[0].tolist()])
     with suppress(Undecided):
         if data.is_exact and (exact := data.provable()) and (found := proofs.cyclotomic_sums(exact)):

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..core import butson
 from ..core.graph import Permutation
 from ..core.phases import Phases
 from ..core.pivot_search import GroupData
+from ..core.precision import SETTLED
 from ..exact import proofs, recipes
 from ..exact.runtime import has_sage
 from ..exact.units import Undecided
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 class Neighbour(NamedTuple):
     """The most ``symmetric`` Hadamard matrix that an input cannot be told from, and the ``nearest`` one.
 
-    ``error`` is the largest angle between the input and the nearest.
+    ``error`` is the largest angle between the input and the nearest. Only the defect is asked of the nearest, so it is
+    not transposed or permuted with the matrix.
     """
 
     symmetric: MatrixData
@@ -51,6 +53,7 @@ class MatrixData:
     - ``phases`` has its entries in doubles, their precision, and its exponents if its class is Butson.
     - ``exact`` is the recipe for its exact entries, or ``None``.
     - ``neighbour`` is set where the phases are too uncertain to be searched themselves; see ``accuracy.py``.
+    - ``origin`` is the open matrix and the step that this one came from, whose estimate it will inherit.
     - ``guarantee`` is what an existence proof says of the phases. It follows them through transposing and permuting.
     - ``proof`` is the existence proof or exact form that this very matrix was built from.
 
@@ -59,6 +62,7 @@ class MatrixData:
 
     guarantee: Guarantee | None = None
     proof: Any = None
+    origin: tuple[MatrixData, str, tuple[Any, ...]] | None = None
 
     # Most matrices are asked one question. So these start as shared empty mappings, and are replaced to be extended.
     _groups: Mapping[tuple[bool, bool], tuple[GroupData, Evidence]] = {}
@@ -68,10 +72,11 @@ class MatrixData:
     """The maps onto its own images, by the power, whether it transposes, and ``prove``; see ``flags.py``."""
     descriptions: Mapping[tuple[int, str], Description] = {}
     """GAP's descriptions of its groups, by their order and the method; see ``automorphisms.py``."""
-    judged: MatrixData | None = None
-    is_judged = False
-    measured: MatrixData | None = None
-    """These three are kept by the functions of ``accuracy.py``. A matrix is never its own ``judged``."""
+    estimate: MatrixData | Literal[False] | None = None
+    can_wait: bool | None = None
+    """These two are kept by ``accuracy.py``. A matrix that is its own estimate has ``False``."""
+    special: Any = None
+    """The special matrix beside it, or ``False``; see ``refinement.py``."""
 
     def __init__(self, phases: Phases, exact: recipes.Exact | None = None, neighbour: Neighbour | None = None) -> None:
         self.phases, self.exact, self.neighbour = phases, exact, neighbour
@@ -84,6 +89,11 @@ class MatrixData:
     @property
     def is_exact(self) -> bool:
         return self.exact is not None and self.exact.tolerance is None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the tolerance may yet turn out too narrow. Roots of unity that fit it show that it is not."""
+        return self.phases.precision.basis != SETTLED and self.phases.butson is None
 
     def provable(self, prove: bool | None = None) -> recipes.Exact | None:
         """Return the exact entries if they are wanted and their arithmetic is installed. ``prove=True`` insists."""
@@ -114,16 +124,17 @@ class MatrixData:
         return found.exponents[1:, 1:], found.q
 
     def at(self, tolerance: float) -> MatrixData:
+        """Return the matrix as it would be had the user given this tolerance."""
         return MatrixData(self.phases.at(tolerance))
 
     def derived(self, step: str, *arguments: Any) -> MatrixData:
         """Take a step that both the phases and the exact entries have."""
         image = MatrixData(getattr(self.phases, step)(*arguments), self.exact and self.exact.then(step, *arguments))
+        if self.is_open:
+            image.origin = self, step, arguments
+        elif self.neighbour is not None:
+            image.neighbour = self.neighbour._replace(symmetric=self.neighbour.symmetric.derived(step, *arguments))
         return image if self.guarantee is None else image.guaranteed(self.guarantee.then(step, *arguments))
-
-    def tensor_product(self, other: MatrixData) -> MatrixData:
-        exact = self.exact and other.exact and self.exact.then("kronecker", other.exact)
-        return MatrixData(self.phases.tensor_product(other.phases), exact)
 
     def image(self, power: int, transposes: bool) -> MatrixData:
         """Return the matrix transposed or not, with its entries raised to a power: 1, -1, or any for a Butson class."""
@@ -169,14 +180,15 @@ def _fields(data: MatrixData) -> Fields:
     if data.proof is not None:
         return {"proof": data.proof}
     fields = {"phases": data.phases, "exact": data.exact, "neighbour": data.neighbour}
-    return fields if data.guarantee is None else fields | {"guarantee": data.guarantee}
+    return fields | {"guarantee": data.guarantee, "origin": data.origin}
 
 
 def _of_fields(fields: Fields) -> MatrixData:
     if "proof" in fields:
         return built_from(fields["proof"])
-    guarantee = fields.pop("guarantee", None)
-    return MatrixData(**fields) if guarantee is None else MatrixData(**fields).guaranteed(guarantee)
+    data = MatrixData(fields["phases"], fields["exact"], fields["neighbour"])
+    data.guarantee, data.origin = fields.get("guarantee"), fields.get("origin")
+    return data
 
 
 saved_by("subject", _fields, _of_fields)(MatrixData)

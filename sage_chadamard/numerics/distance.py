@@ -10,14 +10,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ..core.constants import WIDEST_SEARCH
 from ..core.dephasing import dephase
-from ..core.precision import AT_ANY_PIVOT
-from .newton import residual
-
-OF_A_SYMMETRY = 2 * AT_ANY_PIVOT
-"""A symmetry of one of them holds on the other to so many times t."""
-
-WIDEST_SEARCH = 0.3
+from .equations import residual
 
 _NARROWING = 1.5
 _STEPS, _ENTRIES_AT_ONCE = 200, 1 << 18
@@ -100,14 +95,3 @@ def brought_within(angles: np.ndarray, free: Callable[[np.ndarray], np.ndarray],
         ahead = point + step / (step + 3) * (point - before)
         rows, columns, bounds, point, ahead = (part[alive] for part in (rows, columns, bounds, point, ahead))
     return best
-
-
-def orbit_means(orbit: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    """Return the projection on the arrays that are constant on each numbered orbit of entries."""
-    sizes = np.bincount(orbit.ravel())
-
-    def project(arrays: np.ndarray) -> np.ndarray:
-        labels = orbit + len(sizes) * np.arange(len(arrays))[:, None, None]
-        return np.bincount(labels.ravel(), arrays.ravel())[labels] / sizes[orbit]
-
-    return project

@@ -16,20 +16,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import butson
+from ..core.constants import AT_ANY_PIVOT
 from ..core.dephasing import dephase
 from ..core.phases import Phases
 from ..core.pivot_search import Unsettled
-from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT
+from ..core.precision import ROUNDED_EXACT, Precision
 from ..equivalence import routes
 from ..equivalence.certificates import Certificate
 from ..equivalence.notions import IDENTITY
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..model import builders
-from ..model.accuracy import examined
+from ..model.accuracy import centre
+from ..model.decision import Exhausted, Fit, Outcomes, decide
 from ..model.matrix_data import MatrixData
 from ..numerics.distance import brought_within, centred, narrowing
-from ..numerics.tolerance_range import ambiguity
 from ..support.progress import tick
 
 # Entries with one label must be so close that a row which is constant on k classes lies near the span of k rows.
@@ -156,35 +157,34 @@ def _part(dephased: MatrixData, rows: np.ndarray, columns: np.ndarray) -> Matrix
 
 def block_form(data: MatrixData, find: Callable[[Products], Layout | None], question: str) -> Form | None:
     """Search in doubles, which can only merge values, and again more finely if the result is not equivalent."""
-    data = examined(data)
-    roots, precision = data.phases.butson, data.phases.precision
+    return decide(question, partial(_forms, find), data)[0]
+
+
+def _forms(find: Callable[[Products], Layout | None], precision: Precision, data: MatrixData) -> Outcomes:
+    roots, exact = data.phases.butson, data.provable()
     if roots and data.is_exact:
         dephased = builders.of_checked_exponents(roots.exponents, roots.q)
     elif roots:
-        dephased = MatrixData(Phases(butson.roots_of_unity(roots.q)[roots.exponents], precision, roots))
+        dephased = MatrixData(Phases(butson.roots_of_unity(roots.q)[roots.exponents], data.phases.precision, roots))
+    elif data.neighbour:
+        dephased = MatrixData(centre(data).phases.dephased().with_precision(data.phases.precision))
     else:
-        dephased = (data.neighbour.symmetric if data.neighbour else data).derived("dephased")
-    if roots or data.provable():
-        widths = [ROUNDED_EXACT.ceiling if roots else precision.ceiling]
-    else:
-        widths = list(narrowing(max(AT_ANY_PIVOT * precision.tolerance, precision.ceiling), precision.tolerance))
-    attempts: list[tuple[Callable[[], Products], bool]] = [
-        (partial(_products, dephased.phases.unit, width), bool(roots) or precision.covers_every_pivot(width))
-        for width in widths
-    ]
-    if exact := data.provable():
-        attempts.append((lambda: Products(*proofs.row_products(exact)), True))
-    is_missed = False
-    for attempt, is_complete in attempts:
+        dephased = data.derived("dephased")
+    widths = narrowing(max(AT_ANY_PIVOT * precision.tolerance, precision.ceiling), precision.tolerance)
+    attempts = [(width / AT_ANY_PIVOT, partial(_products, dephased.phases.unit, width)) for width in widths]
+    if roots or exact:
+        attempts = [(precision.ceiling, partial(_products, dephased.phases.unit, ROUNDED_EXACT.ceiling))]
+        attempts += [(math.inf, partial(lambda e: Products(*proofs.row_products(e)), exact))] * bool(exact)
+    for margin, attempt in attempts:
         with suppress(Unsettled, Undecided):
             if (layout := find(attempt())) is None:
-                if is_complete and (exact or not is_missed):
-                    return None
-                break
+                yield Exhausted(margin)
+                return
             if (form := _form(data, dephased, layout, find is kronecker_layout)) is not None:
-                return form
-            is_missed = True
-    raise ambiguity(question, [], precision.tolerance)
+                yield Fit(form, form.certificate.distance or 0.0)
+            elif not exact:
+                # The layout misses by an amount that is not known.
+                yield Fit(None, math.inf, 0.0)
 
 
 def _averaged(dephased: MatrixData, layout: Layout, is_product: bool) -> MatrixData:

@@ -8,16 +8,16 @@ from contextlib import suppress
 import numpy as np
 
 from ..core import butson
+from ..core.constants import EXACT_ERROR
 from ..core.graph import Permutation, Reference
 from ..core.pivot_search import Unsettled, reference_at
 from ..equivalence import invariants, routes
+from ..model.accuracy import centre
 from ..model.matrix_data import MatrixData
 from ..support.errors import AmbiguousToleranceError
 from ..support.progress import tick
 from .relations import Relations, as_turns
 
-# Symmetries that were found in doubles may each be off by 1e-13, and a long word in them by this much.
-_EXACT_ERROR = 1e-9
 # Steps of the search before the symmetries of the hull are worth finding, and between two looks at Ctrl-C.
 _FIRST_BUDGET, _BUDGET = 200_000, 2_000_000
 # Relations that are as loose as this may cut nothing off, so their search is given up after so many budgets.
@@ -32,7 +32,7 @@ class Candidate:
 
     def __init__(self, data: MatrixData) -> None:
         self.data, roots, precision = data, data.phases.butson, data.phases.precision
-        self._clean = data.neighbour.symmetric if data.neighbour else data
+        self._clean = centre(data)
         self.unit = butson.roots_of_unity(roots.q)[roots.exponents] if roots else self._clean.phases.unit
         self.turns = as_turns(self.unit)
         self._references: dict[tuple[int, int], Reference | None] = {}
@@ -45,7 +45,7 @@ class Candidate:
                 # The one fit of an orbit that is tried may be worse than another by as much as a symmetry is broken.
                 if not (moved or roots):
                     moved = precision.tolerance * (2 if precision.is_given else 1)
-        self.noise = self.error = _EXACT_ERROR
+        self.noise = self.error = EXACT_ERROR
         if not data.exact:
             self.noise = (precision.ceiling + precision.tolerance) / 4
             self.error = max(self.noise, precision.tolerance + moved)

@@ -1,6 +1,6 @@
 """Looking a matrix up among the known matrices, lists, products and families, as ``identify`` does.
 
-Read ``single_matches`` and ``family_matches`` first. Most candidates are ruled out by their Haagerup moments.
+Read ``Lookup`` first. Most candidates are ruled out by their Haagerup moments.
 """
 
 from __future__ import annotations
@@ -18,24 +18,26 @@ import numpy as np
 from ..certification.prover import catalogue_matrix
 from ..core.butson import roots_of_unity
 from ..core.dephasing import dephase
-from ..core.precision import AT_ANY_PIVOT, ROUNDED_EXACT, Precision
 from ..definitions import classified, known, literature
 from ..definitions.classical import prime_power
 from ..definitions.literature import PublishedCount
 from ..equivalence.canonical import canonical_key
 from ..equivalence.certificates import Certificate, target_of
 from ..equivalence.comparison import compare
+from ..equivalence.near_misses import Decision, NearMiss, Surroundings, widest
 from ..equivalence.notions import IDENTITY, applied, operations
 from ..invariants.haagerup import MOMENTS
 from ..model import builders
-from ..model.accuracy import examined, judged
-from ..model.evidence import strength_of
+from ..model.accuracy import provisional
+from ..model.decision import moment_reach
+from ..model.evidence import Surrounded, strength_of
 from ..model.matrix_data import MatrixData
+from ..support.display import two_digits
 from ..support.errors import AmbiguousToleranceError, NotHadamardError
 from ..support.progress import Progress
 from ..support.saving import saved
 from . import blocks
-from .membership import MEMBER, UNDECIDED, MembershipTest
+from .membership import UNDECIDED, MembershipTest
 
 _log = logging.getLogger(__name__)
 
@@ -48,7 +50,7 @@ _MOST = 10_000
 _PRODUCTS = 24
 _RULES_OUT = 1e-3
 # The least precise entries of the catalogue, multiplied together.
-_OF_A_FACTOR = Precision(1e-9, 1e-9)
+_OF_A_FACTOR = 4e-9
 
 
 class _Fields(NamedTuple):
@@ -80,8 +82,8 @@ class Identification(_Fields):
         return f"Equivalent to {operation}{self.name if self.parameters is None else self.matrix.name} ({notes})"
 
 
-@saved("matches")
-class Identifications(list[Identification]):
+@saved("matches", nearby="_nearby")
+class Identifications(list[Identification], Surrounded):
     """The matches, and in ``undecided`` the names of the matrices, lists and families that were not settled.
 
     ``classified`` has ``n``, ``q``, ``classes`` and ``reference`` of a published BH(n, q) that holds the matrix, or is
@@ -99,8 +101,19 @@ class Identifications(list[Identification]):
         super().__init__(matches)
         self.undecided, self.classified = list(undecided), classified
 
+    @property
+    def margin(self) -> float | None:
+        """For numerical input with no match, a distance within which nothing fits but what is ``undecided``."""
+        return self._nearby and self._nearby.margin
+
+    @property
+    def near(self) -> list[NearMiss]:
+        """For numerical input, what is no match but is within about 1e-4, nearest first."""
+        return list(self._nearby.near) if self._nearby else []
+
     def __repr__(self) -> str:
         doubts = f" (undecided: {', '.join(self.undecided)})" if self.undecided else ""
+        doubts += f" ({self._nearby})" if self.margin or self.near else ""
         return super().__repr__() + doubts + (f" (in {self.classified!r})" if self.classified and not self else "")
 
 
@@ -139,7 +152,7 @@ def searched(n: int) -> Searched:
 
 def classified_cell(data: MatrixData) -> literature.PublishedCount | None:
     """Return the published BH(n, q) of least q that holds a matrix, if there is one."""
-    phases = judged(data).phases
+    phases = provisional(data).phases
     cell = phases.butson and literature.least_cell(phases.n, phases.butson.q)
     is_proved = data.is_exact or data.guarantee
     return cell and cell._replace(tolerance=None if is_proved else phases.precision.tolerance)
@@ -158,16 +171,13 @@ class _Singles:
     """The comparisons of one matrix with single known ones."""
 
     def __init__(self, data: MatrixData) -> None:
-        self.data, self.n = examined(data), data.phases.n
+        self.data, self.n = provisional(data), data.phases.n
         roots = self.data.phases.butson
         # Exact roots of unity rule out all others. Rounded ones may be within the tolerance of some.
         self.q = roots.q if roots and self.data.phases.precision.ceiling < _RULES_OUT / self.n else None
+        self.reach = moment_reach(data)
         self.found: list[Match] = []
         self.undecided: list[str] = []
-
-    def reach(self, precision: Precision) -> float:
-        """Moments move no more than the Haagerup products do, whatever the operation."""
-        return AT_ANY_PIVOT * self.data.phases.precision.coarser(precision).ceiling + 1e-11
 
     def compare(self, name: str, other: MatrixData, credit: tuple[str | None, ...], number: int | None = None) -> None:
         try:
@@ -186,20 +196,19 @@ class _Singles:
                     self.compare(name, catalogue_matrix(name, self.n) if is_true else other, known.credit(name))
 
     def has_moments_of(self, other: MatrixData) -> bool:
-        return bool(np.abs(self.data.moments() - other.moments()).max() <= self.reach(other.phases.precision))
+        return bool(np.abs(self.data.moments() - other.moments()).max() <= self.reach + moment_reach(other))
 
     def in_list(self, q: int) -> None:
         phases, n = self.data.phases, self.n
         exponents = np.rint(np.angle(dephase(phases.unit)) * q / math.tau).astype(np.intc) % q
         misfit = np.abs(np.angle(dephase(phases.unit) / roots_of_unity(q)[exponents])).max()
-        reach = self.reach(ROUNDED_EXACT)
-        if misfit > reach:
+        if misfit > self.reach:
             return
         try:
             rounded = builders.of_exponents(exponents, q, n)
         except NotHadamardError:
             # Another rounding may be the right one only if the roots are closer together than the errors.
-            self.undecided += [f"BH({n},{q})"] * bool(misfit + reach >= math.tau / q)
+            self.undecided += [f"BH({n},{q})"] * bool(misfit + self.reach >= math.tau / q)
             return
         keys = (canonical_key(applied(operation, rounded), "monomial") for operation in operations("act", rounded))
         for number in dict.fromkeys(_numbers_by_key(n, q)[key] for key in keys):
@@ -211,7 +220,7 @@ class _Singles:
         with suppress(AmbiguousToleranceError):
             if blocks.block_form(self.data, blocks.kronecker_layout, "") is None:
                 return
-        names = _product_names(self.n, self.q, self.data.moments(), self.reach(_OF_A_FACTOR))
+        names = _product_names(self.n, self.q, self.data.moments(), self.reach + _OF_A_FACTOR)
         for name in names[:_PRODUCTS]:
             self.compare(name, known.matrix(name, self.n), (None, None))
             if self.found:
@@ -219,36 +228,58 @@ class _Singles:
         self.undecided += ["other Kronecker products"] * (len(names) > _PRODUCTS)
 
 
-def single_matches(data: MatrixData) -> tuple[list[Match], list[str]]:
-    """Return the known matrices that are equivalent up to conjugation and transposition, and those left undecided."""
-    singles = _Singles(data)
-    with Progress("comparing with the catalogue"):
-        singles.named()
-        for q in (q for n, q in classified.shipped() if n == singles.n):
-            singles.in_list(q)
-        if not singles.found:
-            singles.product()
-    return _sorted(singles.found), singles.undecided
+class Lookup:
+    """One matrix, looked up under conjugation and transposition too. ``undecided`` grows as the work is done."""
 
+    def __init__(self, data: MatrixData) -> None:
+        self.data = data
+        self.undecided: list[str] = []
+        self._matched: set[str] = set()
+        self._others: dict[str, Decision] = {}
 
-def family_matches(data: MatrixData) -> tuple[list[Match], list[str]]:
-    """As ``single_matches``, for the families that hold the matrix."""
-    found, undecided = [], []
-    test = MembershipTest(data, "act")
-    names = known.listed("family", data.phases.n)
-    with Progress("testing families", len(names)) as progress:
-        for done, name in enumerate(names):
-            progress.reach(done)
-            _log.info("testing membership of %s", name)
-            result = test.membership(known.family(name))
-            if result.status == MEMBER and (certificate := result.certificate) is not None:
-                status, reference = known.credit(name)
-                status = "; ".join(filter(None, [status, result.remark])) or None
-                found.append(
-                    Match(name, target_of(certificate), certificate, status, reference, None, result.parameters)
-                )
-            undecided += [name] * (result.status == UNDECIDED)
-    return _sorted(found), undecided
+    def singles(self) -> list[Match]:
+        """Return the known matrices, classes of lists and products that are equivalent to it."""
+        singles = _Singles(self.data)
+        with Progress("comparing with the catalogue"):
+            singles.named()
+            for q in (q for n, q in classified.shipped() if n == singles.n):
+                singles.in_list(q)
+            if not singles.found:
+                singles.product()
+        self.undecided += singles.undecided
+        self._matched |= {match.name for match in singles.found}
+        return _sorted(singles.found)
+
+    def families(self) -> list[Match]:
+        """Return a member of each known family that holds it."""
+        found, names = [], known.listed("family", self.data.phases.n)
+        test = cache(lambda: MembershipTest(self.data, "act"))
+        with Progress("testing families", len(names)) as progress:
+            for done, name in enumerate(names):
+                progress.reach(done)
+                _log.info("testing membership of %s", name)
+                if (proof := (result := test().membership(known.family(name))).certificate) is not None:
+                    status, reference = known.credit(name)
+                    status = "; ".join(filter(None, [status, result.remark])) or None
+                    found.append(Match(name, target_of(proof), proof, status, reference, None, result.parameters))
+                    self._matched.add(name)
+                else:
+                    self._others[name] = result
+                    self.undecided += [name] * (result.status == UNDECIDED)
+        return _sorted(found)
+
+    def surroundings(self) -> Surroundings | None:
+        """Return the margin and the near misses of numerical input, among all that was looked at."""
+        if self.data.is_exact or self.data.guarantee:
+            return None
+        precision, others = provisional(self.data).phases.precision, dict(self._others)
+        wide = Lookup(self.data.at(width := widest(self.data)))
+        for match in (match for match in wide.singles() if match.name not in {*self._matched, *self.undecided}):
+            others[match.name] = compare(self.data, match.data, "act")
+        near = [result.nearest._replace(name=name) for name, result in others.items() if result.nearest]
+        margin = precision.least_margin if set(wide.undecided) - set(self.undecided) else width
+        margin = two_digits(min([margin, *(result.margin or margin for result in others.values())]), up=False)
+        return Surroundings(None if self._matched else margin, sorted(near, key=lambda miss: miss.distance))
 
 
 @cache

@@ -12,7 +12,7 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import islice, takewhile, tee
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -28,14 +28,17 @@ from ..definitions.directions import WINDINGS
 from ..definitions.families import Affine, FamilyDefinition, OutsideDomain, misfit, solved
 from ..equivalence import routes
 from ..equivalence.certificates import Certificate
+from ..equivalence.near_misses import Decision, with_near_misses
 from ..equivalence.notions import Operation, applied, are_equivalent, operations
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
 from ..invariants.haagerup import moments
-from ..model.accuracy import examined
-from ..model.evidence import PROVED, Evidence, Result, evidence_of, weakest
+from ..model.accuracy import estimate
+from ..model.decision import Exhausted, Fit, Outcomes, decide
+from ..model.evidence import Evidence
 from ..model.matrix_data import MatrixData
+from ..support.display import spelled
 from ..support.errors import AmbiguousToleranceError, NotHadamardError
 from ..support.progress import Progress, tick
 from ..support.saving import saved
@@ -57,14 +60,15 @@ _LARGEST_BASE_Q = 360
 _RELATIONS: WeakKeyDictionary[FamilyDefinition, Relations | None] = WeakKeyDictionary()
 
 
-@saved("membership", "evidence")
-class Membership(Result):
+@saved("membership", "evidence", nearby="_nearby")
+class Membership(Decision):
     """Whether a matrix H lies in a family F up to equivalence.
 
     ``status`` is ``"member"``, ``"not a member"`` or ``"undecided"``. For a member, ``certificate`` shows that H is
     equivalent to ``certificate.operation(F(*parameters))``; otherwise both are ``None``. An undecided result is neither
     true nor false, and using it as either raises ``AmbiguousToleranceError``. ``remark`` cites a theorem where
-    the family's formulas degenerate.
+    the family's formulas degenerate. After a numerical No, no member is within ``margin``, and ``nearest`` is any
+    near miss, with its ``parameters``.
 
     EXAMPLES::
 
@@ -99,6 +103,9 @@ class Membership(Result):
     def _answer_for(self, *matrices: MatrixData) -> object:
         return are_equivalent(*matrices, up_to=self.up_to)
 
+    def _is_no(self) -> bool:
+        return self.status == NOT_A_MEMBER
+
     def _strength(self) -> str:
         return "; ".join(filter(None, [super()._strength(), self.remark]))
 
@@ -115,29 +122,36 @@ class MembershipTest:
     """One matrix, to be put to any number of families."""
 
     def __init__(self, data: MatrixData, up_to: str) -> None:
-        self.data, self.up_to = examined(data), up_to
+        self.data, self.up_to = estimate(data), up_to
         self._operations = operations(up_to, self.data)
-        self._candidates: dict[Operation, Candidate] = {}
+        self._candidate = cache(lambda operation: Candidate(applied(operation, self.data)))
+        self._at = cache(lambda tolerance: MembershipTest(data.at(tolerance), up_to))
 
     def membership(self, family: FamilyDefinition) -> Membership:
-        numerical = Evidence(self.data.phases.precision)
-        if family.order() != self.data.phases.n:
-            return Membership(NOT_A_MEMBER, self.up_to, PROVED if family.has_one_order else numerical)
-        answers = []
-        with Progress("testing membership"):
-            for operation in self._operations:
-                if operation not in self._candidates:
-                    self._candidates[operation] = Candidate(applied(operation, self.data))
-                attempt = _Attempt(family, self, operation, self._candidates[operation])
-                answers.append(answer := attempt.run())
-                if answer is not None and answer.status == MEMBER:
-                    return attempt.tidied(answer)
-            refusals = [evidence_of(answer) for answer in answers if answer is not None]
-            if len(refusals) < len(answers):
-                return Membership(UNDECIDED, self.up_to, numerical, remark=family.remark(None))
-            if self._may_be_an_image(family):
-                return Membership(UNDECIDED, self.up_to, numerical)
-        return Membership(NOT_A_MEMBER, self.up_to, weakest(refusals))
+        try:
+            with Progress("testing membership"):
+                found, evidence = decide("membership", partial(self._outcomes, family), self.data)
+        except AmbiguousToleranceError:
+            found = Membership(UNDECIDED, self.up_to, Evidence(self.data.phases.precision), remark=family.remark(None))
+        if found is None:
+            if (precision := evidence.precision) and (relations := _RELATIONS.get(family)):
+                evidence = Evidence(precision._replace(tolerance=max(precision.tolerance, relations.hull.error)))
+            found = Membership(NOT_A_MEMBER, self.up_to, evidence)
+        return with_near_misses(found, lambda tolerance: self._at(tolerance).membership(family), self.data)
+
+    def _outcomes(self, family: FamilyDefinition, precision: Precision, data: MatrixData) -> Outcomes:
+        """A member under one operation is a fit. The width is exhausted only if it is so under all of them."""
+        if family.order() != data.phases.n:
+            yield Exhausted(math.inf if family.has_one_order else precision.ceiling)
+            return
+        margins = []
+        for operation in self._operations:
+            attempt = _Attempt(family, self, operation, self._candidate(operation))
+            if isinstance(outcome := attempt.run(), Membership):
+                yield Fit(attempt.tidied(outcome), 0.0)
+            margins.append(outcome.margin if isinstance(outcome, Exhausted) else 0.0)
+        if min(margins) and not self._may_be_an_image(family):
+            yield Exhausted(min(margins))
 
     def _may_be_an_image(self, family: FamilyDefinition) -> bool:
         """Say whether a Galois map that the matrix's own entries do not reveal might lead to it from a member.
@@ -146,7 +160,7 @@ class MembershipTest:
         """
         if self.up_to != "galois" or self.data.phases.butson or (relations := _RELATIONS[family]) is None:
             return False
-        hull, candidate = relations.hull, self._candidates[Operation()]
+        hull, candidate = relations.hull, self._candidate(Operation())
         precision = ROUNDED_EXACT.coarser(Precision(4 * hull.error, 4 * hull.error))
         if (roots := butson.nearest_roots(as_turns(hull.base), precision, _LARGEST_BASE_Q)) is None:
             return True
@@ -174,8 +188,8 @@ class _Attempt:
         self.inverse = Operation(pow(operation.power, -1, roots.q)) if roots and abs(operation.power) > 1 else operation
         self.tried: set[tuple[Any, ...]] = set()
 
-    def run(self) -> Membership | None:
-        """Return a Yes or a No for this image, or ``None`` if neither is shown."""
+    def run(self) -> Membership | Exhausted | None:
+        """Return a member for this image, or how far there is none, or ``None`` if neither is shown."""
         family, candidate = self.family, self.candidate
         if family not in _RELATIONS:
             _RELATIONS[family] = (hull := family.hull()) and Relations(hull)
@@ -183,9 +197,7 @@ class _Attempt:
             return self.first_member(family.guesses(candidate.unit) or guesses(family, candidate))
         is_exact = candidate.data.is_exact and not relations.hull.error
         if not _may_fit(relations, candidate):
-            precision = candidate.data.phases.precision
-            numerical = Evidence(precision._replace(tolerance=max(precision.tolerance, relations.hull.error)))
-            return Membership(NOT_A_MEMBER, self.test.up_to, PROVED if is_exact else numerical)
+            return Exhausted(math.inf if is_exact else candidate.error)
         for error in dict.fromkeys([candidate.noise, candidate.error]):
             with suppress(Unsettled):
                 found = partial(fits, relations, candidate, error)
@@ -200,7 +212,7 @@ class _Attempt:
 
     def among_affine(
         self, family: Affine, relations: Relations, found: Callable[..., Iterator[Permutation]], is_exact: bool
-    ) -> Membership | None:
+    ) -> Membership | Exhausted | None:
         if family.is_wound and not is_exact:
             # The symmetries of the hull lead from small parameters to ones that doubles cannot hold.
             tolerance = self.candidate.data.phases.precision.tolerance + relations.hull.error
@@ -223,7 +235,7 @@ class _Attempt:
                 return result
             is_refuted &= fails
         is_refuted = is_refuted and next(others, None) is None
-        return Membership(NOT_A_MEMBER, self.test.up_to, PROVED) if is_refuted else None
+        return Exhausted(math.inf) if is_refuted else None
 
     def tidied(self, found: Membership) -> Membership:
         """Drop the digits that are noise, as far as the member stays equivalent."""
@@ -308,17 +320,6 @@ class _Attempt:
                     exact.then("permuted", rows, columns), base, relations.relations, relations.coordinates
                 )
         return None, None
-
-
-def spelled(parameters: Sequence[Any]) -> str:
-    """Return text that gives back the very same numbers."""
-    return ", ".join(map(_spelled, parameters))
-
-
-def _spelled(value: Any) -> str:
-    if isinstance(value, complex):
-        return f"{_spelled(value.real)}{'+-'[value.imag < 0]}{_spelled(abs(value.imag))}j"
-    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def shortened(parameters: Sequence[Any], tolerance: float) -> Iterator[tuple[Any, ...]]:

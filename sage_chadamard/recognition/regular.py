@@ -22,9 +22,9 @@ from ..equivalence.notions import IDENTITY
 from ..exact.units import Undecided
 from ..groups import session
 from ..model import builders
-from ..model.accuracy import judged
+from ..model.accuracy import estimate, provisional
 from ..model.matrix_data import MatrixData
-from ..numerics import newton
+from ..numerics.symmetry import symmetrised
 from ..numerics.tolerance_range import ambiguity
 from ..support.progress import tick
 from ..support.saving import saved
@@ -105,10 +105,10 @@ def _cycle(group: GroupData, n: int, time_limit: float) -> Permutation | None:
 
 def circulant_form(data: MatrixData, time_limit: float = math.inf) -> tuple[MatrixData, Certificate] | None:
     """Return an equivalent circulant matrix with its certificate, or ``None`` if there is none."""
-    data = judged(data)
     n = data.phases.n
     if (cycle := _cycle(routes.group(data)[0], n, time_limit)) is None:
         return None
+    data = estimate(data)
     rows, columns = [0], [n]
     for _ in range(n - 1):
         rows, columns = [*rows, cycle[rows[-1]]], [*columns, cycle[columns[-1]]]
@@ -136,7 +136,7 @@ def _rephased(data: MatrixData, shifted: MatrixData) -> MatrixData:
         with suppress(Undecided):
             return builders.of_exact(exact.then("circulant"))
     shift = [*np.roll(range(n), -1), *(n + np.roll(range(n), -1))]
-    second = np.angle(dephase(newton.symmetrised(shifted.phases.unit, [shift])[0])[1])
+    second = np.angle(dephase(symmetrised(shifted.phases.unit, [shift])[0])[1])
     row = np.exp(1j * (np.arange(n) * second.mean() - np.cumsum(second)))
     precision = data.phases.precision
     return MatrixData(Phases.recognised(row[places], precision.plus(precision) if precision.is_given else precision))
@@ -237,7 +237,7 @@ def _of_factors(data: MatrixData, time_limit: float) -> list[Permutation] | None
 
 def regular_subgroup(data: MatrixData, time_limit: float = math.inf) -> RegularSubgroup | None:
     """Return the group of ``regular_generators`` as users get it, or ``None`` if the matrix is not cocyclic."""
-    data = judged(data)
+    data = provisional(data)
     if (generators := regular_generators(data, time_limit)) is None:
         return None
     group, evidence = routes.group(data)

@@ -6,7 +6,7 @@ import os
 import secrets
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import partial
 from itertools import count, takewhile
 from time import monotonic
@@ -14,30 +14,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..certification.symmetric_torus import directions
 from ..classification import database
 from ..classification.batches import Batch, Item, Summary, summarise
 from ..classification.results import represented
 from ..classification.run import merge
 from ..classification.store import opened_to_write
 from ..classification.workers import WorkerPool
-from ..core.phases import Phases
-from ..core.pivot_search import Unsettled, search
-from ..core.precision import LARGEST_ORDER, ROUNDED_EXACT
+from ..core.constants import FINEST, OF_DOUBLES, SMALL_ORDER
 from ..equivalence.canonical import Keys
 from ..equivalence.notions import check_notion
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix, renamed
-from ..numerics import newton, singular_newton
+from ..numerics import newton
+from ..numerics.equations import residual
+from ..numerics.special import special_point
 from ..support.arguments import seconds, whole_number
-from ..support.errors import AmbiguousToleranceError
 from ..support.progress import Progress, tick
 from .ansatz import Ansatz, prescribed
 from .results import Findings, findings
-
-# The inner products that a correction works from are good only for a way much shorter than this.
-_SHORT_WAY = 1e-6
-_BESIDE, _NEWTON_STEPS = 1e-4, 8
 
 
 class Solution(NamedTuple):
@@ -135,36 +129,17 @@ def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Itera
             )
 
 
-def _polished(solution: Solution) -> np.ndarray:
-    """Take a run that has crept towards a singular point on to that point, which doubles alone cannot see.
-
-    Where families cross, such a run ends on one of them, just beside the more symmetric matrix that drew it.
-    """
-    _, ansatz, entries, _ = solution
-    if len(entries) > LARGEST_ORDER:
-        return entries
-    with suppress(Unsettled):
-        group = search(Phases(entries, ROUNDED_EXACT, None).numerical_pivots(_BESIDE))
-        if group.deviation > ROUNDED_EXACT.tolerance:
-            start, orbit = newton.symmetrised(entries, group.generators)
-            symmetric = ansatz.tied(newton.newton(start, orbit, steps=_NEWTON_STEPS))
-            entries = symmetric if newton.residual(symmetric) < 1e-12 else entries
-    for _ in range(3):
-        if (angles := singular_newton.correction(entries, directions(ansatz.labels), hurries=True)) is None:
-            break
-        entries = entries * np.exp(1j * angles)
-        if np.abs(angles).max() < _SHORT_WAY:
-            break
-    return entries
-
-
 def _matrix(solution: Solution) -> ComplexHadamardMatrix:
-    """Polishing costs more than solving, so it is kept for runs that crept or that leave their group in doubt."""
-    if not solution.has_crept:
-        with suppress(AmbiguousToleranceError):
-            (matrix := ComplexHadamardMatrix(solution.entries)).automorphisms()
-            return matrix
-    return ComplexHadamardMatrix(_polished(solution))
+    """Take a run all the way to the singular point that drew it.
+
+    One that has crept stops where doubles lose sight of its residual. Where families cross, it ends on one of them.
+    """
+    _, ansatz, entries, has_crept = solution
+    if has_crept and (point := newton.polished(entries, ansatz.labels, hurries=True)) is not None:
+        entries = point
+    if (has_crept or len(entries) <= SMALL_ORDER) and (point := special_point(entries, FINEST)) is not None:
+        entries = tied if residual(tied := ansatz.tied(point)) <= OF_DOUBLES * len(tied) else entries
+    return ComplexHadamardMatrix(entries)
 
 
 def _hits(choices: list[Ansatz], seed: int, keys: Keys, numbers: Iterator[int]) -> tuple[Batch, Summary]:

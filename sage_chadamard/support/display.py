@@ -5,6 +5,8 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +24,22 @@ def strength(tolerance: float | None, distance: float | None = None, certain: st
     return f"numerical, tolerance {tolerance:.1e}" + (
         f", for a Hadamard matrix {distance:.1e} away" if distance else ""
     )
+
+
+def two_digits(bound: float, *, up: bool) -> float:
+    """Round a bound outwards, so that it is still one when it is printed."""
+    return float(Context(2, ROUND_CEILING if up else ROUND_FLOOR).create_decimal(repr(float(bound))))
+
+
+def spelled(parameters: Sequence[Any]) -> str:
+    """Return text that gives back the very same numbers."""
+    return ", ".join(map(_spelled, parameters))
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, complex):
+        return f"{_spelled(value.real)}{'+-'[value.imag < 0]}{_spelled(abs(value.imag))}j"
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def latex_escape(text: str) -> str:

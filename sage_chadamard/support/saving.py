@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-VERSION = 1
+VERSION = 2
 
 T = TypeVar("T", bound=type)
 Fields = dict[str, Any]

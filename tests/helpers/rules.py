@@ -3,7 +3,7 @@
 import numpy as np
 
 from helpers.matrices import dephase, scramble
-from helpers.solvers import SOLVERS, least_squares
+from helpers.solvers import SOLVERS, least_defect, least_squares
 from sage_chadamard import (
     AmbiguousToleranceError,
     ComplexHadamardMatrix,
@@ -45,6 +45,10 @@ def within(entries, tolerance, rng):
     return scramble(dephase(scramble(entries, rng)) * np.exp(0.9j * tolerance * errors), rng)
 
 
+class Limit(np.ndarray):
+    """Marks the entries that a solver was heading for."""
+
+
 def spoilt(entries, kind, rng, tries=100):
     """Return true entries, the arguments of a matrix that stands for them, and a description, or else None."""
     if kind == "rounded":
@@ -56,14 +60,14 @@ def spoilt(entries, kind, rng, tries=100):
         return entries, (scramble(entries, rng) * noise,), f"noise {0.3 * size:.0e}"
     if kind == "given":
         return entries, (within(entries, size, rng), size), f"tolerance {size:.0e}"
-    solver, stop, decimals = rng.choice(list(SOLVERS)), 10.0 ** -rng.integers(3, 7), rng.integers(3, 9)
+    solver, stop, decimals = rng.choice(list(SOLVERS)), 10.0 ** -rng.integers(3, 16), rng.integers(3, 9)
     output = SOLVERS[solver](entries * np.exp(0.01j * rng.standard_normal(entries.shape)), stop)
     # Without damping, rounding errors would drive the limit along a family.
     if output is None or (limit := least_squares(output, 1e-13, 1e-13)) is None:
         return spoilt(entries, kind, rng, tries - 1) if tries > 1 else None
     if kind == "run":
-        return limit, (output,), f"{solver} to {stop:.0e}"
-    return limit, (output.round(decimals),), f"{solver} to {stop:.0e}, {decimals} decimals"
+        return limit.view(Limit), (output,), f"{solver} to {stop:.0e}"
+    return limit.view(Limit), (output.round(decimals),), f"{solver} to {stop:.0e}, {decimals} decimals"
 
 
 def answer(question, H):
@@ -79,10 +83,17 @@ def rebuilt(match):
     return hadamard_families[match.name](*(parameter(text) for text in texts))
 
 
-def faults(true, arguments):
-    """Return what was refused, and what was wrong."""
+def is_in(source, true):
+    """Say whether true entries are as they were built, or are a solver's limit that can only be the same matrix."""
+    return not isinstance(true, Limit) or (
+        source not in hadamard_families and least_defect(entries_of(source, None)) == 0
+    )
+
+
+def faults(source, true, arguments):
+    """Return what was refused, and what was wrong, for a matrix that was spoilt from this entry of the catalogue."""
     try:
-        K, H = ComplexHadamardMatrix(true), ComplexHadamardMatrix(*arguments)
+        K, H = ComplexHadamardMatrix(np.asarray(true)), ComplexHadamardMatrix(*arguments)
     except NotHadamardError:
         return ["input"], []
     refused, wrong = [], []
@@ -91,10 +102,11 @@ def faults(true, arguments):
             refused.append(name)
         elif (least := answer(question, K)) is not None and np.any(mine < least):
             wrong.append(f"{name}: {mine}, not {least}")
-    found, known = H.identify(), K.identify()
+    found = H.identify()
     names = {match.name for match in found} | set(found.undecided)
-    if not (found and all("x" in match.name for match in known)):
-        wrong += [f"not {match.name}" for match in known if not {match.name, match.name.partition("#")[0]} & names]
+    # A solver may have left the family that it started on. Then only its limit is known, and that has no name.
+    if is_in(source, true) and source not in names and not (found and "x" in source):
+        wrong.append(f"not {source}")
     for match in found:
         if not match.certificate.verify():
             wrong.append(f"the certificate of {match.name}")

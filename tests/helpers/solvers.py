@@ -5,7 +5,7 @@ import numpy as np
 from sage_chadamard import AmbiguousToleranceError, ComplexHadamardMatrix, hadamard_matrices
 
 STARTS = (4, 5, 6, 7, "H8", "F3xF3")
-STOPS = (1e-7, 1e-9, 1e-12)
+STOPS = tuple(10.0**-k for k in range(4, 16))
 
 # Haagerup's classification of orders 4 and 5, as pairs (order of the group, defect).
 CLASSIFIED = {4: {(16, 1), (32, 1), (96, 3)}, 5: {(100, 0)}}

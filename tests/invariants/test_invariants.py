@@ -15,8 +15,7 @@ from sage_chadamard import (
     hadamard_families,
     hadamard_matrices,
 )
-from sage_chadamard.core.precision import ROUNDED_EXACT
-from sage_chadamard.invariants.defect import by_inertia, by_singular_values, numerical_defect
+from sage_chadamard.invariants.defect import Nullities
 
 # Defects and sizes of Haagerup sets, computed apart from this package.
 KNOWN = {
@@ -48,8 +47,8 @@ def test_defect_of_fourier(n):
 @pytest.mark.parametrize("n, q", [(8, 4), (8, 6), (9, 6), (10, 4), (16, 2)])
 def test_exact_defect_agrees_with_singular_values(n, q):
     for H in hadamard_matrices.butson_classes(n, q):
-        assert H.defect() == numerical_defect(by_singular_values(H.numpy()), H.n, ROUNDED_EXACT)
-        assert H.defect() == by_inertia(H.numpy())(1e-5)
+        assert H.defect() == Nullities(0).of(H.numpy(), 1e-13) == Nullities(0).of(H.numpy(), 1e-10)
+        assert H.defect() == Nullities(2e-6).of(H.numpy(), 1e-5)
 
 
 @pytest.mark.parametrize("name", ["F2", "F3", "F4", "S6", "C6", "F6_2", "V8"])

@@ -30,7 +30,7 @@ def test_a_spoilt_matrix_gets_no_lower_answer_and_is_seldom_refused(kind, rng, t
     refusals = []
     for name in rng.choice(NAMES, 40, replace=False)[: trials(3, 40)]:
         true, arguments, how = spoilt(entries_of(name, rng), kind, rng)
-        refused, wrong = faults(true, arguments)
+        refused, wrong = faults(name, true, arguments)
         assert not wrong, (name, how)
         refusals.append(bool(refused))
     assert sum(refusals) <= trials(1, 8)

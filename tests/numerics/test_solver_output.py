@@ -17,7 +17,7 @@ from sage_chadamard import (
     write_matrices,
 )
 from sage_chadamard.numerics import distance
-from sage_chadamard.numerics.singular_newton import correction
+from sage_chadamard.numerics.newton import correction
 
 
 def stopped_short(name, size, rng):

@@ -66,7 +66,7 @@ def test_new_pickles_name_no_private_module():
 
 
 def test_a_later_version_is_refused():
-    for version, kind in ((2, "matrix"), (1, "novelty")):
+    for version, kind in ((3, "matrix"), (1, "novelty")):
         with pytest.raises(pickle.UnpicklingError, match="upgrade"):
             sage_chadamard._restored(version, kind, {})
 
