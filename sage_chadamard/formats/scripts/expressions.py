@@ -478,7 +478,8 @@ class _Parser:
         if lower in CONSTANTS and not (is_call and self.dialect not in (LATEX, MATHEMATICA)):
             self.take("()")
             return CONSTANTS[lower]
-        if name == "Pi" and follows == "(":
+        # Magma's takes a field, and anything else in the brackets would be a factor.
+        if name == "Pi" and re.compile(r"\(\s*(?:[A-Za-z]\w*(?:\([\w ()]*\))?)?\s*\)").match(self.text, self.at):
             self.bracketed()
             return scalars.PI
         if order := re.fullmatch(r"zeta_?(\d{1,30})", lower):

@@ -35,7 +35,7 @@ class Ring(NamedTuple):
     Its ``zeta(k)`` is known to be exp(2 pi i/k) where k divides ``roots``.
     """
 
-    generator: Scalar | None = None
+    generator: Scalar | Unknown | None = None
     n: int | None = None
     roots: int = 0
 

@@ -45,11 +45,19 @@ _LARGEST_IDENTITY = 256
 _RESHAPERS = *dialects.PYTHONS, dialects.MATLAB, dialects.JULIA
 _HARMLESS_OPTIONS = {"dtype", "copy", "sparse", "datatype", "ring", "base_ring", "immutable", "tolerance", "max_order"}
 _HARMLESS_OPTIONS |= {"device", "requires_grad"}
+_FIELD_OPTIONS = {"name", "names", "latex_name", "check"}
+_NAMES = re.compile(r'(?:[(\[]?"\w*",?[)\]]?|None)?')
+_CAST_OPTIONS = {"copy", "order", "casting", "subok", "device", "non_blocking"}
+
+
+def _exactly(call: Call, count: int) -> list[Any]:
+    """Return the arguments, if there are so many and no option bears on the value."""
+    call.expect(call.count == count and _HARMLESS_OPTIONS.issuperset(call.options))
+    return call.arguments()
 
 
 def _only(call: Call) -> Value:
-    call.expect(call.count == 1 and _HARMLESS_OPTIONS.issuperset(call.options))
-    return _typed(call, call.argument(0))
+    return _typed(call, *_exactly(call, 1))
 
 
 def _typed(call: Call, value: Any, name: str = "") -> Any:
@@ -69,10 +77,10 @@ def _typed(call: Call, value: Any, name: str = "") -> Any:
 
 
 def _cast(call: Call) -> Value:
-    if call.name in ("astype", "to") and call.count == 2:
+    if call.name in ("astype", "to") and call.count == 2 and _CAST_OPTIONS.issuperset(call.options):
         return _typed(call, call.argument(0), call.text(1))
     if call.name == "Rational" and call.count == 2:
-        return combined(call, scalars.divide, *call.arguments())
+        return combined(call, scalars.divide, *_exactly(call, 2))
     return _typed(call, _only(call), call.name)
 
 
@@ -115,7 +123,7 @@ def _complex(call: Call) -> Value:
     call.scope.absorbed = True
     if call.count != 2:
         return _only(call)
-    return combined(call, lambda x, y: scalars.add(x, scalars.multiply(scalars.IMAGINARY, y)), *call.arguments())
+    return combined(call, lambda x, y: scalars.add(x, scalars.multiply(scalars.IMAGINARY, y)), *_exactly(call, 2))
 
 
 def combined(call: Any, operation: Callable[[Scalar, Scalar], Scalar], left: Any, right: Any) -> Any:
@@ -161,12 +169,12 @@ def _matrix(call: Call) -> Value:
             # A ring may have been defined elsewhere.
             if k or call.count == 1 or "is not defined" not in str(error):
                 raise
-    lists = [value for value in given if isinstance(value, Items)]
+    lists = [value for value in given if not (is_scalar(value) or isinstance(value, Ring))]
     options = {name.rstrip("s"): name for name in call.options if name not in _HARMLESS_OPTIONS}
     sides = [value for value in given if is_scalar(value)]
     sides += [call.option(options.pop(name)) for name in ("nrow", "ncol") if name in options]
     by_rows = call.text(3) if is_r and call.count > 3 else call.options.get(options.pop("byrow", ""), "")
-    call.expect(len(lists) == 1 and not options and is_r <= len(sides) <= 2 and call.count <= 4)
+    call.expect([type(x) for x in lists] == [Items] and not options and is_r <= len(sides) <= 2 and call.count <= 4)
     call.expect(not by_rows or by_rows in _TRUTH.keys() - call.scope.names.keys())
     entries = _typed(call, _flat(lists[0]) if is_r else lists[0])
     rows = entries if is_table(entries) else values.reshaped(entries, sides, _TRUTH.get(by_rows, not is_r), call.name)
@@ -257,9 +265,8 @@ def _size(call: Call) -> Value:
     call.expect(name not in ("rows", "columns") or call.dialect == dialects.MATLAB)
     call.expect(name != "dim" or call.dialect == dialects.R)
     n = scalars.rational(len(value) ** (2 if counts_all and is_square else 1))
-    if name.startswith(("shape", "dim")) or (
-        call.name == "size" and not axis and call.dialect in (dialects.MATLAB, dialects.JULIA)
-    ):
+    is_shape = call.name == "size" and call.dialect in (dialects.MATLAB, dialects.JULIA)
+    if not axis and (is_shape or name.startswith(("shape", "dim"))):
         return Items([n, n], call.line, "tuple")
     if axis or call.name == "size":
         call.expect(name == "size" and [scalars.as_rational(x) for x in axis] in ([1], [2]))
@@ -267,23 +274,25 @@ def _size(call: Call) -> Value:
 
 
 def _from_exponents(call: Call) -> Value:
-    call.expect(call.count >= 2)
+    *_, exponents, q = _exactly(call, 2 + call.is_method)
     call.scope.absorbed = True
-    root = call.entrywise(scalars.primitive_root, call.argument(call.count - 1))
-    return combined(call, scalars.power, root, call.argument(call.count - 2))
+    return combined(call, scalars.power, call.entrywise(scalars.primitive_root, q), exponents)
 
 
 def _power(call: Call) -> Value:
-    call.expect(call.count == 2 and is_scalar(call.argument(0)))
+    call.expect(is_scalar(_exactly(call, 2)[0]))
     call.scope.absorbed = True
-    return combined(call, scalars.power, *call.arguments())
+    return _typed(call, combined(call, scalars.power, *call.arguments()))
 
 
 def _field(call: Call) -> Value:
     if call.name in ("Integers", "IntegerRing") and call.count:
         return _finite(call)
     build = {"cyclotomicfield": scalars.primitive_root, "cf": scalars.primitive_root, "quadraticfield": scalars.sqrt}
-    if call.name.lower() in build and call.count and "embedding" not in call.options:
+    if call.name.lower() in build and (call.count or call.options):
+        # Anything but the order and a name may choose another embedding.
+        if not _NAMES.fullmatch(call.text(1)) or call.count not in (1, 2) or set(call.options) - _FIELD_OPTIONS:
+            return Ring(values.Unknown(f"{call.name!r} has an argument that may change its generator"), None, 2)
         call.expect(is_scalar(call.argument(0)))
         generator = call.entrywise(build[call.name.lower()], call.argument(0))
         return Ring(generator, None, 2 if call.name.lower() == "quadraticfield" else generator.turns().denominator)
@@ -296,7 +305,7 @@ def _finite(call: Call) -> Value:
 
 def _space(call: Call) -> Value:
     sides = set(map(scalars.as_rational, call.arguments())) - {None}
-    call.expect(len(sides) == 1)
+    call.expect(len(sides) == 1 and _HARMLESS_OPTIONS.issuperset(call.options.keys() - {"implementation"}))
     return Ring(None, int(sides.pop() or 0))
 
 
@@ -314,9 +323,9 @@ def coerced(ring: Ring, value: Any, seen: set[str]) -> Value:
 
 
 def _generator(call: Call) -> Value:
-    ring = call.argument(0)
-    call.expect(isinstance(ring, Ring) and ring.generator is not None and call.count == 1)
-    return ring.generator
+    (ring,) = _exactly(call, 1)
+    call.expect(isinstance(ring, Ring) and ring.generator is not None)
+    return call.entrywise(lambda x: x, ring.generator)
 
 
 def _zeta(call: Call) -> Value:
@@ -330,7 +339,7 @@ def _zeta(call: Call) -> Value:
 
 
 def _changed_ring(call: Call) -> Value:
-    call.expect(call.count == 2 and isinstance(call.argument(1), Ring))
+    call.expect(isinstance(_exactly(call, 2)[1], Ring))
     return call.argument(0)
 
 
