@@ -22,7 +22,7 @@ def foreign_records(text: str, line: int, options: Options, marker: str) -> Iter
     ``marker`` is the format of this package's own objects, which may be wrapped in others.
     """
     try:
-        data = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+        data = json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object)
     except RecursionError:
         raise LineError(line, f"lists are nested deeper than the limit of {MAX_DEPTH}") from None
     except ValueError as error:
@@ -36,6 +36,14 @@ def foreign_records(text: str, line: int, options: Options, marker: str) -> Iter
     for record in _walk(data, json.loads(text), None, None, line, marker, 0):
         if options.variable in (None, "*", record.name):
             yield record
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    for key, value in pairs:
+        if value is not found[key] and holds_matrix(json.dumps(value)):
+            raise ValueError(f"the key {key!r:.40} is repeated, so a matrix would be lost")
+    return found
 
 
 def _notebook_records(notebook: dict[str, Any], options: Options) -> Iterator[Record]:

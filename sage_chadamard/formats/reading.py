@@ -184,6 +184,8 @@ def _archive_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
     with workspaces.rewindable(stream, options) as file, zipfile.ZipFile(file) as archive:
         names = [name for name in archive.namelist() if not re.search(r"/$|(?:^|/)(?:\.[^./]|__MACOSX)", name)]
         budget, arrays = Budget(options.max_order), [name for name in names if name.endswith(".npy")]
+        if len(set(names)) < len(names):
+            raise FormatError("two files in the archive have one name, so one would be lost")
         # Only deflate is unpacked a little at a time.
         for member in (x for x in archive.filelist if x.compress_type > zipfile.ZIP_DEFLATED):
             budget.admit(member.file_size, 17 * budget.entries, "a file in the archive has more bytes")

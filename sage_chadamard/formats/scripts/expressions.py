@@ -152,7 +152,9 @@ class Call:
         for part, at in literals.pieces(text, masked(text), ",", line):
             part = re.sub(r"^data *=", "", part) if len(self._texts) == 0 and name == "matrix" else part
             if not _LAMBDA.match(part) and (match := _OPTION.match(part)):
-                self._options[(match[1] or match[2]).strip('"')] = part[match.end() :], at
+                key, value = (match[1] or match[2]).strip('"'), part[match.end() :]
+                if self._options.setdefault(key, (value, at))[0] != value:
+                    raise Unreadable(f"two keys are read as {key!r:.40}, so one value would be lost")
             elif part:
                 self._texts.append((part, at))
         self.count, self.options = len(self._texts), {key: text.strip() for key, (text, _) in self._options.items()}
@@ -185,6 +187,7 @@ class Call:
         return self._parser.inner(*self._options[name])
 
     def fields(self, wanted: Callable[[str], bool] = bool) -> values.Fields:
+        self.expect(self.options.keys().isdisjoint(map(str, range(self.count))))
         found = {}
         for key in filter(wanted, self._options):
             try:

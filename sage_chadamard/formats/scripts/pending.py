@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..records import Record
-from .statements import STREAMED, Statement
+from .statements import PRIME, STREAMED, Statement
 
 _HELD_MATRICES = 16
 _ADVICE = "; running the script and saving the matrix always works"
@@ -82,6 +82,7 @@ class PendingMatrices:
             held = self.held.popleft()
             record, self.size = held.record, self.size - held.size
             held.record, held.table, held.released = None, None, record is not None
-            if record and (self.wanted is None or {self.wanted, self.wanted.replace(".", "_")} & held.labels):
+            labels = (label.partition(PRIME)[0] for label in held.labels)
+            if record and (self.wanted is None or {self.wanted, self.wanted.replace(".", "_")}.intersection(labels)):
                 is_warned = held.warning and record.kind == "grid"
                 yield record._replace(payload=record.payload._replace(warning=held.warning)) if is_warned else record

@@ -17,6 +17,8 @@ STREAMED = 1 << 17
 """Characters that are held back, in case what follows them changes their meaning."""
 SAME_LINE = 1 << 30
 """The indentation of a statement that does not start its line."""
+PRIME = "\u02b9"
+"""A letter that, with a number, tells apart the strings and names that differ only in punctuation."""
 
 _DOUBLE, _SINGLE, _NO_OPERAND = r'"(?!"")(?:[^"\\]|\\.)*"', r"'(?!'')(?:[^'\\]|\\.)*'", r"(?<![\w)\]}.'])"
 _CHARACTER = rf"{_DOUBLE}|{_NO_OPERAND}'(?:[^'\\]|\\.)'"
@@ -41,6 +43,7 @@ _SYNTAX = {
 _ENDS = {"/*": r"\*/", "(*": r"(\(\*)|\*\)", "#=": "(#=)|=#", "/-": "(/-)|-/"}
 _ENDS |= dict.fromkeys(("%{", "#{"), r"^([#%]\{)$|^[#%]\}$")
 _MARK = re.compile(r"""\.\.\.|--|\\\[\w+\]|[#%"'`/()\[\]{};]""")
+_R_NAME = re.compile(r'(?<![\w"])[A-Za-z]\w*(?:(?<=[A-Za-z])\.\w+)*')
 _MAGMAS_STARS = re.compile(r"\*(?:(?<=\[\*)(?![\w(*])|(?=\]))")
 _PROMPT = re.compile(
     r"(?:sage:|gap>|julia>|octave(?::\d+)?>|>>>|>>|>(?= )|\.\.\.\.:|(?:In|Out) ?\[\d*\](?://\w+)?\s*(?::=|[:=])) ?"
@@ -81,6 +84,7 @@ class Scanner:
         self.parts: list[str] = []
         self.stack: list[tuple[str, int, int]] = []
         self.unclosed: list[tuple[str, int]] = []
+        self.spellings: dict[str, dict[str, int]] = {}
         self.size = self.commas = self.last = self.indent = 0
         self.joined, self.remark, self.source, self.head = False, "", "", Statement(0, "")
 
@@ -123,11 +127,16 @@ class Scanner:
         self.budget.admit(self.commas, max(self.budget.max_order, 1024) ** 2, "a list has more entries")
         self.parts.append(piece)
 
+    def word(self, text: str) -> str:
+        """Return a string or a name in letters alone. No two texts get one word."""
+        alike = self.spellings.setdefault(word := re.sub(r"\W", "_", text), {})
+        return f"{word}{PRIME}{k}" if (k := alike.setdefault(text, len(alike))) else word
+
     def finish(self) -> Iterator[Statement]:
         if self.parts:
             text = "".join(self.parts).strip()
             # A dot is a letter in R's names.
-            text = re.sub(r"\.(?<=[A-Za-z]\.)(?=\w)", "_", text) if self.dialect == R else text
+            text = _R_NAME.sub(lambda name: self.word(name[0]), text) if self.dialect == R else text
             yield self.head._replace(text=text, remark=self.remark)
             self.parts, self.size, self.commas, self.remark = [], 0, 0, ""
 
@@ -151,7 +160,7 @@ class Scanner:
                     break
                 self.unclosed += [(hidden[0], number)] * bool(hidden["block"])
                 if mark in "\"'`":
-                    self.add(number, '"' + re.sub(r"\W", "_", hidden[0][1:-1]) + '"')
+                    self.add(number, f'"{self.word(hidden[0][1:-1])}"')
                 if self.dialect in PYTHONS and before[-2:].lower().rstrip("r").endswith("f"):
                     self.add(number, "".join(f"+str({code})" for code in re.findall(r"\{([^{}]+)\}", hidden[0])))
             elif mark == "..." and self.dialect in (MATLAB, UNKNOWN) and self.continues(before, line[at:]):
