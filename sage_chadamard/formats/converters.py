@@ -75,8 +75,6 @@ def _arrays(max_order: int, max_depth: int) -> None:
                     if array.ndim == 3 and array.shape[0] == array.shape[1]:
                         array = np.moveaxis(array, 2, 0)
                     np.lib.format.write_array(member, np.ascontiguousarray(array), allow_pickle=False)
-        if not archive.namelist():
-            sys.exit("the .mat file holds no square matrix")
 
 
 def _sheets(max_order: int, max_depth: int) -> None:
@@ -97,8 +95,6 @@ if __name__ == "__main__":
     sys.path[:] = sys.argv[4:]
     try:
         (_arrays if sys.argv[1] == "scipy" else _sheets)(int(sys.argv[2]), int(sys.argv[3]))
-    except NotImplementedError:
-        sys.exit("version 7.3 of .mat cannot be read; save with -v7")
     except Exception as error:  # the libraries raise many kinds on a damaged file
         sys.exit(f"the file is damaged ({' '.join(str(error).split()) or type(error).__name__})")
     print("done", file=sys.stderr)

@@ -20,7 +20,7 @@ from ..support.arguments import check_order
 from ..support.errors import FormatError, NotHadamardError
 from . import scalars
 from .numbers import parse_number
-from .records import Grid, LineError, Options
+from .records import FIRST_ROWS, Grid, LineError, Options
 from .scalars import Sum
 
 UNITS = ("turns", "radians", "degrees", "pi")
@@ -39,9 +39,9 @@ def of_grid(grid: Grid, options: Options) -> ComplexHadamardMatrix:
     usual = max(widths, key=widths.count)
     for line, width in zip(grid.lines, widths):
         if width != usual:
-            raise LineError(line, f"this row has {width} entries, and others have {usual}")
+            raise LineError(line, f"this row has {width} entries, and others have {usual}{FIRST_ROWS * (usual != n)}")
     if usual != n:
-        raise FormatError(f"not square: {n} row{'s' * (n != 1)} of {usual} entries")
+        raise FormatError(f"not square: {n} row{'s' * (n != 1)} of {usual} entries{FIRST_ROWS}")
     values: list[Any] = []
     for line, row in zip(grid.lines, grid.rows):
         try:

@@ -21,7 +21,7 @@ from ..support.errors import FormatError, ReadingWarning
 from . import detection, documents, packed, rows, text, workspaces
 from .interpretation import UNITS
 from .parsing import BAD_INPUT, parsed
-from .records import Budget, Options, Record, in_parts, located
+from .records import FIRST_ROWS, Budget, Options, Record, in_parts, located
 from .scripts import dialects, following, latex
 from .scripts.expressions import NAME, Scope, entry, scope_of
 
@@ -176,7 +176,7 @@ def _records(path: Any, options: Options) -> Iterator[Record]:
             raise FormatError(f"{options.source}: the file is damaged or cut short{after} ({error})") from None
     if line is None:
         named = f" named {options.variable!r}" if options.variable else ""
-        raise FormatError(f"{options.source}: no matrix{named} was found")
+        raise FormatError(f"{options.source}: no matrix{named} was found{FIRST_ROWS * (not named)}")
 
 
 def _archive_records(stream: IO[bytes], options: Options) -> Iterator[Record]:

@@ -42,6 +42,9 @@ class Budget:
 ORDER_ONE = "A matrix of order 1."
 """The comment by which a writer tells such a matrix from a lone number."""
 
+FIRST_ROWS = "; for first rows, use the constructor circulant, TwoCirculant, Williamson or GoethalsSeidel"
+"""Ends the refusal of rows that make no square."""
+
 
 class Options(NamedTuple):
     """The checked arguments of ``read_matrices``. ``source`` names the file, and ``position`` is k in ``FILE#k``."""

@@ -12,7 +12,7 @@ from typing import Any
 from ..support.arguments import check_order
 from .brackets import PLAIN_REAL, RULE, split_cells, split_spaces, without_spaced_operators
 from .printouts import COLUMNS, FACTOR, Heading, printed_rows
-from .records import ORDER_ONE, Grid, Options, Record
+from .records import FIRST_ROWS, ORDER_ONE, Grid, Options, Record
 from .scripts.expressions import Scope, resolved
 from .scripts.values import ELIDED
 from .text import COMMENT_STARTS, Lines
@@ -218,7 +218,8 @@ def row_records(
         count += 1
         yield record
     if spare is None and not count and thin:
-        yield thin[0] if len(thin) == 1 else Record("error", "no matrix was found, but only single rows", thin[0].line)
+        cause = f"no matrix was found, but only single rows{FIRST_ROWS}"
+        yield thin[0] if len(thin) == 1 else Record("error", cause, thin[0].line)
 
 
 def _blocks(ahead: _Ahead, options: Options) -> Iterator[tuple[Record, str]]:

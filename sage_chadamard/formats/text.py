@@ -11,6 +11,7 @@ import re
 from collections.abc import Iterator
 from typing import IO, Any
 
+from ..support.errors import FormatError
 from .records import Budget, LineError
 
 COMMENT_STARTS = ("#", "%", "//")
@@ -32,6 +33,10 @@ _PLAIN = str.maketrans(
 )
 _TRAILING = " \t\r\n\f\v\x1a"
 _LINE_COST = 128
+_HDF5 = (
+    "this is an HDF5 file, such as JLD2 or version 7.3 of .mat, which is not read; save the matrix with numpy.save in "
+    "Python, with writedlm or NPZ.npzwrite in Julia, or with save -v7 in MATLAB or Octave"
+)
 _COMPRESSED = {rb"\x1f\x8b": gzip, rb"\xfd7zXZ\0": lzma, rb"BZh\d1AY&SY": bz2}
 
 
@@ -39,7 +44,7 @@ class _Replayed(io.RawIOBase):
     """A stream whose first bytes were read to recognise it, since a pipe cannot be rewound."""
 
     def __init__(self, head: bytes, rest: IO[bytes]) -> None:
-        self._head, self._rest = head, rest
+        self._head, self._rest, self._done = head, rest, 0
 
     def readable(self) -> bool:
         return True
@@ -48,7 +53,10 @@ class _Replayed(io.RawIOBase):
         read = getattr(self._rest, "read1", self._rest.read)
         data = self._head[: len(buffer)] or read(len(buffer))
         self._head = self._head[len(data) :]
-        buffer[: len(data)] = data
+        # HDF5's signature stands first, or after a user block whose size is a power of 2.
+        if (at := data.find(b"\x89HDF\r\n\x1a\n")) >= 0 and (self._done + at).bit_count() <= 1:
+            raise FormatError(_HDF5)
+        buffer[: len(data)], self._done = data, self._done + len(data)
         return len(data)
 
 
@@ -61,6 +69,8 @@ def decompressed(stream: Any) -> tuple[bytes, IO[bytes], bool]:
 
 def _peeked(stream: Any, rewind: bool = True) -> tuple[bytes, IO[bytes]]:
     head = stream.read(128)
+    if re.match(rb"HDF5-based Julia|Julia data file \(HDF5|(?s:.{124})(?:\0\x02IM|\x02\0MI)", head):
+        raise FormatError(_HDF5)
     if rewind and (head.startswith(b"PK") or re.match(MAT_START, head)) and stream.seekable():
         # These formats need to seek. Others are wrapped, so that closing the text reader spares the user's stream.
         stream.seek(-len(head), io.SEEK_CUR)

@@ -23,7 +23,7 @@ from ..support.arguments import check_order
 from ..support.errors import FormatError, LimitError, MissingDependencyError, NotHadamardError
 from .brackets import MAX_DEPTH
 from .parsing import parsed
-from .records import Budget, Grid, LineError, Options, Record
+from .records import FIRST_ROWS, Budget, Grid, LineError, Options, Record
 from .text import Lines
 
 Variables = dict[str, Callable[[], Iterator[Record]]]
@@ -147,7 +147,7 @@ def npy_records(stream: IO[bytes], options: Options, name: str | None = None) ->
         raise FormatError(f"the array holds {dtype} and not numbers; pickled objects are never loaded")
     axis = _stack_axis(shape)
     if min(shape, default=0) < 1 or (axis is None and not (len(shape) == 2 and shape[0] == shape[1])):
-        raise FormatError(f"not square, nor a stack of square matrices: the shape is {shape}")
+        raise FormatError(f"not square, nor a stack of square matrices: the shape is {shape}{FIRST_ROWS}")
     n = shape[1]
     check_order(n, options.max_order)
 
@@ -235,4 +235,6 @@ def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> 
 def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
     """As ``octave_records``, for MATLAB's .mat, which scipy reads in a process of its own."""
     with converted(stream, "scipy", "mat", options) as archive:
+        if not archive.namelist():
+            raise FormatError(f"the .mat file holds no square matrix{FIRST_ROWS}")
         yield from npz_records(archive, archive.namelist(), options)

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import scalars
 from ..brackets import groups, holds_matrix, masked
-from ..records import ORDER_ONE, Record
+from ..records import FIRST_ROWS, ORDER_ONE, Record
 from . import effects, values
 from .dialects import ALGEBRA, FOREIGN, MATHEMATICA, MATLAB, R
 from .expressions import MAX_ENTRY, evaluated
@@ -187,5 +187,5 @@ def _held(
 
 def _flat_record(statement: Statement, target: str | None, vector: Any, is_computed: bool, dialect: str) -> Record:
     if is_computed or masked(statement.text).count("[") > 1 or int(len(vector) ** 0.5) ** 2 != len(vector):
-        return Record("error", f"not square: 1 row of {len(vector)} entries", statement.line, target)
+        return Record("error", f"not square: 1 row of {len(vector)} entries{FIRST_ROWS}", statement.line, target)
     return table_record(values.reshaped(vector, [], dialect != R, ""), dialect, target)

@@ -11,7 +11,7 @@ from ...groups.export import EXPORT_VARIABLE, EXPORT_VERSION, VERSION_WITH_OTHER
 from ...support.errors import FormatError
 from .. import rows
 from ..brackets import MAX_DEPTH, masked
-from ..records import LineError, Options, Record
+from ..records import FIRST_ROWS, LineError, Options, Record
 from ..text import Lines
 from . import effects
 from .assignments import evaluate
@@ -109,7 +109,7 @@ class _Script:
             pending.hold(Held(self.spare[0], {self.spare[0].name or ""}))
         yield from pending.released(everything=True)
         if not pending.count and self.spare:
-            raise LineError(self.spare[1].line, "no matrix was found, but only vectors and numbers")
+            raise LineError(self.spare[1].line, f"no matrix was found, but only vectors and numbers{FIRST_ROWS}")
         if not pending.count and self.doubt:
             raise self.doubt
 
