@@ -10,8 +10,8 @@ turns bytes into lines, ``detection`` tells the layouts apart, and one of these 
 - ``scripts``: programs and LaTeX
 
 Then ``parsing`` makes a matrix of each record, perhaps in a worker. ``numbers`` reads an entry with the arithmetic of
-``scalars``, and ``interpretation`` decides whether the numbers are entries, exponents or phases. Both steps cut text
-with ``brackets``.
+``scalars``, and ``interpretation`` decides whether the numbers are entries, exponents or phases. Between the steps,
+``parsing.in_one_notation`` takes out the standard basis, which the records still hold. Both cut text with ``brackets``.
 
 ``writing`` has every format that is written.
 """

@@ -20,7 +20,7 @@ from ..support.arguments import MAX_ORDER, whole_number
 from ..support.errors import FormatError, ReadingWarning
 from . import detection, documents, packed, rows, text, workspaces
 from .interpretation import UNITS
-from .parsing import BAD_INPUT, parsed
+from .parsing import BAD_INPUT, in_one_notation, parsed
 from .records import FIRST_ROWS, Budget, Options, Record, in_parts, located
 from .scripts import dialects, following, latex
 from .scripts.expressions import NAME, Scope, entry, scope_of
@@ -49,19 +49,24 @@ class MatrixReader(Iterator[ComplexHadamardMatrix]):
     def __init__(self, path: Any, options: Options) -> None:
         self._options = options
         self._identity = options.source if path == "-" or hasattr(path, "read") else os.path.realpath(path)
-        records = enumerate(_records(path, options), 1)
+        records = in_one_notation(_records(path, options), options)
         self._records = records if options.position is None else _selected(records, options)
 
     def __next__(self) -> ComplexHadamardMatrix:
-        number, record = next(self._records)
-        matrix = parsed(record, self._options, number)
-        _warn(record, self._options)
+        while (numbered := next(self._records))[1].kind == "remark":
+            self._warn(numbered)
+        matrix = parsed(numbered[1], self._options, numbered[0])
+        self._warn(numbered)
         return matrix
 
-
-def _warn(record: Record, options: Options) -> None:
-    if record.kind == "grid" and (warning := record.payload.warning):
-        warnings.warn(located(ReadingWarning(warning[1]), options.source, warning[0]), stacklevel=3)  # type: ignore[call-overload]
+    def _warn(self, numbered: tuple[int, Record]) -> bool:
+        """Give any warning that a record has, and say whether there is more to it."""
+        number, record = numbered
+        warning = record.payload.warning if record.kind == "grid" else None
+        if warning := (record.line, record.payload) if record.kind == "remark" else warning:
+            told = located(ReadingWarning(warning[1]), self._options.source, warning[0], record.place(number))
+            warnings.warn(told, stacklevel=3)  # type: ignore[call-overload]
+        return record.kind != "remark"
 
 
 def unparsed(reader: MatrixReader) -> tuple[Options, str, Iterator[tuple[int, Record]]]:
@@ -69,13 +74,7 @@ def unparsed(reader: MatrixReader) -> tuple[Options, str, Iterator[tuple[int, Re
 
     Their warnings are given here, so that none is left to a worker.
     """
-
-    def records() -> Iterator[tuple[int, Record]]:
-        for numbered in reader._records:
-            _warn(numbered[1], reader._options)
-            yield numbered
-
-    return reader._options, reader._identity, records()
+    return reader._options, reader._identity, filter(reader._warn, reader._records)
 
 
 def read_matrices(
@@ -104,7 +103,8 @@ def read_matrices(
     - ``constants`` -- values for the names that the file leaves open, such as ``{"w": "E(3)"}``
 
     OUTPUT: an iterator of ``ComplexHadamardMatrix``, which can go on after a bad matrix has raised its error. A
-    matrix of a script comes with a ``ReadingWarning`` if a line that uses it was not understood.
+    matrix of a script comes with a ``ReadingWarning`` if a line that uses it was not understood. The
+    identity among matrices of entries is passed over with one.
 
     EXAMPLES::
 
@@ -152,7 +152,8 @@ def _selected(records: Iterator[tuple[int, Record]], options: Options) -> Iterat
     for number, record in records:
         if number == options.position:
             yield number, record
-            return
+            if record.kind != "remark":
+                return
     raise FormatError(f"{options.source}: there is no matrix {options.position}; they are numbered 1 to {number}")
 
 

@@ -5,7 +5,9 @@ A record is the unparsed text of one matrix. Cutting a file into records is chea
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ..support.arguments import MAX_ORDER
@@ -63,13 +65,17 @@ class Options(NamedTuple):
 class Record(NamedTuple):
     """One matrix of a file, not yet parsed, with the line that it starts on and the name of its variable.
 
-    ``kind`` selects the parser of ``payload``; that of an ``"error"`` is its cause. Binary files have line 0.
+    ``kind`` selects the parser of ``payload``; that of an ``"error"`` is its cause. A ``"remark"`` is no matrix, but
+    the text of a warning. Binary files have line 0.
     """
 
     kind: str
     payload: Any
     line: int = 0
     name: str | None = None
+
+    def place(self, number: int | None) -> str:
+        return ", ".join(f"{word} {value}" for word, value in (("variable", self.name), ("matrix", number)) if value)
 
 
 class Grid(NamedTuple):
@@ -83,6 +89,24 @@ class Grid(NamedTuple):
     q: int | None = None
     dialect: str = TEXT
     warning: tuple[int, str] | None = None
+
+
+class Ahead:
+    """Numbered items, with a look at those to come."""
+
+    def __init__(self, source: Iterator[tuple[int, Any]]) -> None:
+        self._source = source
+        self._queue: deque[tuple[int, Any]] = deque()
+
+    def __iter__(self) -> Iterator[tuple[int, Any]]:
+        while item := self._queue.popleft() if self._queue else next(self._source, None):
+            yield item
+
+    def coming(self, most: int) -> Iterator[Any]:
+        yield from (item for _, item in islice(self._queue, most))
+        for numbered in islice(self._source, max(0, most - len(self._queue))):
+            self._queue.append(numbered)
+            yield numbered[1]
 
 
 class _Place(int):

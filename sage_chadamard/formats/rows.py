@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import csv
 import re
-from collections import deque
 from collections.abc import Callable, Container, Iterator
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any
 
 from ..support.arguments import check_order
 from .brackets import PLAIN_REAL, RULE, split_cells, split_spaces, without_spaced_operators
 from .printouts import COLUMNS, FACTOR, Heading, printed_rows
-from .records import FIRST_ROWS, ORDER_ONE, Grid, Options, Record
+from .records import FIRST_ROWS, ORDER_ONE, Ahead, Grid, Options, Record
 from .scripts.expressions import Scope, resolved
 from .scripts.values import ELIDED
 from .text import COMMENT_STARTS, Lines
@@ -107,35 +106,16 @@ def digit_row(line: str) -> Row:
     return list(line) if line.isdigit() else number_row(line)
 
 
-class _Ahead:
+class _Ahead(Ahead):
     """Numbered rows, with a look at those to come."""
-
-    def __init__(self, source: Iterator[tuple[int, Any]]) -> None:
-        self._source = source
-        self._queue: deque[tuple[int, Any]] = deque()
-
-    def __iter__(self) -> Iterator[tuple[int, Any]]:
-        while self._fill(1):
-            yield self._queue.popleft()
-
-    def _fill(self, count: int) -> bool:
-        self._queue.extend(islice(self._source, max(0, count - len(self._queue))))
-        return len(self._queue) >= count
 
     def widths(self, most: int, across_blanks: bool = True) -> list[int]:
         """Return the widths of at most this many rows to come, up to a heading or the end."""
-        widths: list[int] = []
-        for k in range(4 * most):
-            if len(widths) == most or not self._fill(k + 1):
-                break
-            row = self._queue[k][1]
-            if not isinstance(row, list) or not (row or across_blanks):
-                break
-            widths += [len(row)] if row else []
-        return widths
+        rows = takewhile(lambda row: isinstance(row, list) and (row or across_blanks), self.coming(4 * most))
+        return list(islice(map(len, filter(None, rows)), most))
 
     def trailing_fault(self) -> str | None:
-        row = self._queue[0][1] if self._fill(1) else None
+        row = next(self.coming(1), None)
         return row.fault if isinstance(row, Heading) and row.trails else None
 
     def ends_within(self, most: int, width: int) -> bool:

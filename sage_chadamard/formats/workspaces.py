@@ -20,9 +20,9 @@ from typing import IO
 import numpy as np
 
 from ..support.arguments import check_order
-from ..support.errors import FormatError, LimitError, MissingDependencyError, NotHadamardError
+from ..support.errors import FormatError, LimitError, MissingDependencyError
 from .brackets import MAX_DEPTH
-from .parsing import parsed
+from .parsing import NEIGHBOURS, may_be_hadamard, notation
 from .records import FIRST_ROWS, Budget, Grid, LineError, Options, Record
 from .text import Lines
 
@@ -34,7 +34,7 @@ _OCTAVE_FIELD = re.compile(r"# (\w+): (.*)")
 
 
 def _chosen(variables: Variables, options: Options) -> Iterator[Record]:
-    names = list(variables)
+    names, bases = list(variables), []
     if options.variable not in (None, "*"):
         if options.variable not in variables:
             raise FormatError(
@@ -42,21 +42,24 @@ def _chosen(variables: Variables, options: Options) -> Iterator[Record]:
             )
         names = [options.variable]
     elif options.variable is None and len(names) > 1:
+        shown = {name: {notation(x, options)[0] for x in islice(variables[name](), NEIGHBOURS)} for name in names}
+        bases = [name for name in names if shown[name] == {"basis"}]
         names = [name for name in names if _may_be_hadamard(variables[name], options)] or names[:1]
+        bases = bases if any("entries" in shown[name] for name in names) else []
+        names = [name for name in names if name not in bases]
         if len(names) > 1 and not options.position:
             raise FormatError(
                 f"the variables {', '.join(names)} all hold Hadamard matrices; "
                 "choose one with variable= (--variable), or '*' for all"
             )
-    for name in names:
+    # The standard basis is handed on, so that the user is told of it.
+    for name in names + bases:
         yield from variables[name]()
 
 
 def _may_be_hadamard(records: Callable[[], Iterator[Record]], options: Options) -> bool:
     try:
-        return any(parsed(record, options) for record in islice(records(), 1))
-    except NotHadamardError:
-        return False
+        return any(may_be_hadamard(record, options) for record in records())
     except (FormatError, LimitError):
         return True
 
