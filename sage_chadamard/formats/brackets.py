@@ -16,24 +16,20 @@ RULE = re.compile(r"\[[-+]{2,}\]")
 _SIGNS = {"1", "-", "+", "i", "-i"}
 
 
-def closing(text: str, start: int) -> int:
-    """Return the place of the bracket that closes the one at ``start``, or -1."""
+def groups(text: str, start: int = 0) -> Iterator[tuple[int, int]]:
+    """Yield the places of each outermost pair of brackets, from ``start`` on."""
     depth = 0
     for match in _BRACKET.finditer(text, start):
-        depth += 1 if match[0] in CLOSERS else -1
-        if not depth:
-            return match.start() if match[0] == CLOSERS[text[start]] else -1
-    return -1
-
-
-def groups(text: str) -> Iterator[tuple[int, int]]:
-    """Yield the places of each outermost pair of brackets."""
-    depth = start = 0
-    for match in _BRACKET.finditer(text):
         if match[0] in CLOSERS:
             start, depth = start if depth else match.start(), depth + 1
         elif depth and not (depth := depth - 1):
             yield start, match.start()
+
+
+def closing(text: str, start: int) -> int:
+    """Return the place of the bracket that closes the one at ``start``, or -1."""
+    _, end = next(groups(text, start), (start, start))
+    return end if text[end] == CLOSERS[text[start]] else -1
 
 
 def masked(text: str) -> str:

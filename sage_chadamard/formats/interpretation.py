@@ -187,5 +187,5 @@ def _no_reading(tried: str, example: str, reading: Callable[[], ComplexHadamardM
     try:
         reading()
     except NotHadamardError as error:
-        return NotHadamardError(f"the numbers are not Hadamard as entries, nor {tried}; {example}, {error}")
+        tried += f"; {example}, {error}"
     return NotHadamardError(f"the numbers are not Hadamard as entries, nor {tried}")

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from .scalars import Scalar, Sum
+from .scalars import Scalar, Sum, as_rational
 from .scripts import dialects
 from .scripts.expressions import MAX_ENTRY, Scope, entry
 from .scripts.values import Unknown, Unreadable
@@ -25,17 +25,14 @@ def parse_number(token: Any, dialect: str = dialects.TEXT) -> Number:
         return _plain(token, False)
     if "_" not in token and len(token) <= MAX_ENTRY:
         try:
+            if token[:1] + token[-1:] == "()":
+                parts = token[1:-1].split(",")
+                return complex(*map(float, parts)) if len(parts) == 2 else complex(token if "j" in token else "")
             if token[-1:] in ("i", "j") and token[-2:-1].isdigit():
                 return complex(token[:-1] + "j")
             return int(token) if token.lstrip("+-").isdigit() else float(token)
         except ValueError:
             pass
-        if token[:1] + token[-1:] == "()":
-            try:
-                parts = token[1:-1].split(",")
-                return complex(*map(float, parts)) if len(parts) == 2 else complex(token if "j" in token else "")
-            except ValueError:
-                pass
     return _of_expression(token, dialect)
 
 
@@ -46,7 +43,7 @@ def _of_expression(token: str, dialect: str) -> Number:
 
 def _plain(value: Scalar, is_complex: bool) -> Number:
     if isinstance(value, Sum) and not value.pis:
-        rational = value.rational()
+        rational = as_rational(value)
         return value if rational is None else int(rational) if rational.denominator == 1 else rational
     try:
         z = complex(value)

@@ -29,23 +29,19 @@ _MIXED = (
 )
 
 
-def _refuse(cause: str, options: Options) -> ComplexHadamardMatrix:
-    raise FormatError(cause)
-
-
 _PARSERS: dict[str, Callable[[Any, Options], ComplexHadamardMatrix]] = {
     "grid": interpretation.of_grid,
     "array": interpretation.of_array,
-    "butson": partial(packed.of_line, "butson"),
-    "mckay": partial(packed.of_line, "mckay"),
+    **{kind: partial(packed.of_line, kind) for kind in packed.EXPONENTS},
     "json": documents.of_json,
-    "error": _refuse,
 }
 
 
 def parsed(record: Record, options: Options, number: int | None = None) -> ComplexHadamardMatrix:
     """Return the matrix. One with no name of its own is named after its file and its ``number`` there, from 1."""
     try:
+        if record.kind == "error":
+            raise FormatError(record.payload)
         matrix = _PARSERS[record.kind](record.payload, options)
     except BAD_INPUT as error:
         raise located(error, options.source, record.line, record.place(number)) from None

@@ -28,11 +28,6 @@ class Sum(NamedTuple):
     def order(self) -> int:
         return math.lcm(2, *(t.denominator for t, _ in self.terms))
 
-    def rational(self) -> Fraction | None:
-        if not self.terms:
-            return Fraction(0)
-        return self.terms[0][1] if len(self.terms) == 1 and not self.terms[0][0] and not self.pis else None
-
     def turns(self) -> Fraction | None:
         """Return the phase, if this is a root of unity."""
         if len(self.terms) != 1 or self.pis or abs(self.terms[0][1]) != 1:
@@ -79,7 +74,9 @@ def root(turns: Fraction) -> Sum:
 
 def as_rational(x: object) -> Fraction | None:
     """Return the value of a ``Sum`` that is one rational term, and ``None`` for anything else."""
-    return x.rational() if isinstance(x, Sum) else None
+    if not isinstance(x, Sum) or (x.terms and (x.pis or len(x.terms) > 1 or x.terms[0][0])):
+        return None
+    return x.terms[0][1] if x.terms else Fraction(0)
 
 
 ONE, MINUS_ONE, IMAGINARY, PI = rational(1), rational(-1), root(_QUARTER), Sum(rational(1).terms, 1)
@@ -152,11 +149,8 @@ def _square_root(x: Fraction) -> Scalar:
         while rest % (p * p) == 0:
             rest, total = rest // (p * p), multiply(total, rational(p))
         if rest % p == 0:
-            turns = (
-                [Fraction(1, 8), Fraction(-1, 8)]
-                if p == 2
-                else [Fraction(k * k, p) - _QUARTER * (p % 4 == 3) for k in range(p)]
-            )
+            gauss = [Fraction(k * k, p) - _QUARTER * (p % 4 == 3) for k in range(p)]
+            turns = [Fraction(1, 8), Fraction(-1, 8)] if p == 2 else gauss
             rest, total = rest // p, multiply(total, _collected((t, Fraction(1)) for t in turns))
     return total
 
@@ -178,7 +172,7 @@ def power(x: Scalar, y: Scalar) -> Scalar:
             for _ in range(abs(int(k))):
                 result = multiply(result, x)
             return result if k >= 0 else divide(ONE, result)
-        if k.denominator == 2 and (size := x.rational()):
+        if k.denominator == 2 and (size := as_rational(x)):
             principal = multiply(_square_root(abs(size)), IMAGINARY if size < 0 else ONE)
             return power(principal, rational(k.numerator))
     return (complex(x) + 0j) ** complex(y)

@@ -70,10 +70,6 @@ def _stack_axis(shape: tuple[int, ...]) -> int | None:
     return fitting[0] if fitting else None
 
 
-def _is_candidate(shape: tuple[int, ...]) -> bool:
-    return (len(shape) == 2 and shape[0] == shape[1] > 1) or _stack_axis(shape) is not None
-
-
 def octave_records(lines: Lines, options: Options) -> Iterator[Record]:
     """Yield the matrices of one variable in Octave's text workspace: that asked for, or else the one that is Hadamard.
 
@@ -184,8 +180,9 @@ def npz_records(archive: zipfile.ZipFile, members: list[str], options: Options) 
     parts: dict[str, list[str]] = {}
     for member in members:
         with archive.open(member) as opened:
-            if _is_candidate(_npy_header(opened)[0]) or len(members) == 1:
-                parts.setdefault(_variable(member.removesuffix(".npy"), options.variable), []).append(member)
+            shape = _npy_header(opened)[0]
+        if (len(shape) == 2 and shape[0] == shape[1] > 1) or _stack_axis(shape) is not None or len(members) == 1:
+            parts.setdefault(_variable(member.removesuffix(".npy"), options.variable), []).append(member)
     yield from _chosen({name: partial(member_records, part) for name, part in parts.items()}, options)
 
 

@@ -397,8 +397,7 @@ class _Parser:
 
     def member(self, value: Any, name: str) -> Any:
         if self.text.startswith("(", self.at):
-            text, line = self.bracketed()
-            return self.call(name, text, line, [value])
+            return self.call(name, *self.bracketed(), [value])
         if isinstance(value, dict) and name in value:
             return value[name]
         if name not in ATTRIBUTES:
@@ -472,8 +471,7 @@ class _Parser:
             dot = self.take(".(") and "."
             self.at -= bool(dot)
             if self.peek() == "(" or (self.peek() == "[" and name[0].isupper()):
-                text, line = self.bracketed()
-                return self.call(name + (dot or ""), text, line, [])
+                return self.call(name + (dot or ""), *self.bracketed(), [])
         if name in ("rec", "dict", "struct") and follows[:1] == "(":
             call = Call(self, name, *self.bracketed(), [])
             is_export = {"name", "group", "proved"} <= set(call.options)
@@ -514,9 +512,7 @@ class _Parser:
             return self.mapped(match[2], text[: match.end(1)], over)
         if bracket == "{" and self.dialect in PYTHONS and text.strip() and not _OPTION.match(text.lstrip()):
             raise Unreadable("a set has no order")
-        if bracket == "{" and not text.strip():
-            return {}
-        if bracket == "{" and _OPTION.match(text.lstrip()):
+        if bracket == "{" and (not text.strip() or _OPTION.match(text.lstrip())):
             return Call(self, "a dictionary", text, line, []).fields()
         known: dict[str, Any] = {}
 

@@ -93,12 +93,11 @@ def tables(value: Any, name: str | None = None, q: Any = None) -> Iterator[tuple
     if isinstance(value, dict):
         for key, part in value.items():
             yield from tables(part, key, scalars.as_rational(value.get("q")) or q)
+    elif isinstance(value, Items) and (is_table(value) or _is_broken(value)):
+        yield name, value, q
     elif isinstance(value, Items):
-        if is_table(value) or _is_broken(value):
-            yield name, value, q
-        else:
-            for part in value:
-                yield from tables(part, name, q)
+        for part in value:
+            yield from tables(part, name, q)
 
 
 def _is_broken(value: Items) -> bool:
