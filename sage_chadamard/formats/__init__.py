@@ -3,7 +3,7 @@
 A file is read in two steps. First it is cut into ``records``, each the unparsed text or array of one matrix. ``text``
 turns bytes into lines, ``detection`` tells the layouts apart, and one of these modules cuts:
 
-- ``rows``, with ``printouts``: one row a line
+- ``rows``: one row a line, as in tables and printouts
 - ``packed``: one matrix a line
 - ``documents`` and ``foreign``: this package's JSON, and that of other programs
 - ``workspaces``, with ``converters``: the files of named arrays of Octave, numpy and MATLAB, and spreadsheets

@@ -3,12 +3,12 @@
 A script is read in stages:
 
 1. ``dialects`` finds the language.
-2. ``statements`` cuts the text by that language's rules, and ``nesting`` adds the blocks round each statement.
+2. ``statements`` cuts the text by that language's rules, and adds the blocks round each statement.
 3. ``following`` gives each statement to ``assignments``, which evaluates it by the grammar of ``expressions``. That has
    its lists from ``literals``, its functions from ``vocabulary``, and its operations from ``values``.
 4. A statement that cannot be evaluated goes to ``variables``, which spoils what ``effects`` says it may touch.
 
-``pending`` holds the matrices back meanwhile. Warnings are raised as records are handed out, so never in a worker.
+``variables`` also holds the matrices back. Warnings are raised as records are handed out, so never in a worker.
 ``latex`` puts a document's formulas into the same grammar.
 
 **This reader is frozen.** The language that it evaluates does not grow, so nothing is added to ``vocabulary``. Where a

@@ -11,10 +11,9 @@ from ..records import FIRST_ROWS, ORDER_ONE, Record
 from . import effects, values
 from .dialects import ALGEBRA, FOREIGN, MATHEMATICA, MATLAB, R
 from .expressions import MAX_ENTRY, evaluated
-from .pending import Held
 from .statements import Statement
 from .values import Items, Ring, Unknown, Unreadable, table_record
-from .variables import Variables
+from .variables import Held, Variables
 
 _ASSIGNMENT = re.compile(
     r"(?:(?:const|static|local|global|let|var|int|double|where|with) +)*(\\\[_+\]|[A-Za-z_]\w*)"

@@ -17,11 +17,9 @@ from . import effects
 from .assignments import evaluate
 from .dialects import ALGEBRA, FOREIGN, JULIA, MATHEMATICA, MATLAB, UNKNOWN, R
 from .expressions import scope_of
-from .nesting import in_blocks
-from .pending import ARGUMENT, Held, PendingMatrices
-from .statements import Scanner, Statement, is_row
+from .statements import Scanner, Statement, in_blocks, is_row
 from .values import Unknown, Unreadable
-from .variables import Variable, Variables
+from .variables import ARGUMENT, Held, PendingMatrices, Variable, Variables
 from .vocabulary import FUNCTIONS
 
 _KNOWN_EXPORT = re.compile(rf"[^\n]*version\s*:=\s*(?:{EXPORT_VERSION}|{VERSION_WITH_OTHER_GROUP})\b")
