@@ -62,7 +62,7 @@ def may_be_hadamard(record: Record, options: Options) -> bool:
 def notation(record: Record, options: Options) -> tuple[str, int]:
     """Return what a record's first and last rows show, and its order.
 
-    That is ``"entries"``; ``"basis"`` for a monomial matrix; ``"table"`` for other real numbers; or nothing, as when
+    That is ``"entries"``; ``"basis"`` for a monomial matrix; ``"table"`` for other whole numbers; or nothing, as when
     the options, a header or the name say what the numbers are.
     """
     grid = record.payload if record.kind == "grid" else None
@@ -82,7 +82,9 @@ def notation(record: Record, options: Options) -> tuple[str, int]:
                 return "entries", len(rows)
             if (sizes > 1e-6).sum() == 2 and all(((abs(numbers(rows)) > 1e-6).sum(k) == 1).all() for k in (0, 1)):
                 return "basis", len(rows)
-            return "" if ends.imag.any() else "table", len(rows)
+            # Above order 2, decimals are not Hadamard as phases by chance.
+            if not ends.imag.any() and (len(rows) == 2 or (sizes == sizes.round()).all()):
+                return "table", len(rows)
     return "", 0
 
 
@@ -91,7 +93,7 @@ def in_one_notation(records: Iterator[Record], options: Options) -> Iterator[tup
 
     A remark takes the place of the standard basis, which keeps its number.
     """
-    ahead, orders = Ahead(enumerate(records, 1)), set()
+    ahead, orders = Ahead(enumerate(records, 1)), set[int]()
     tables: dict[int, list[tuple[int, Record]]] = {}
     for number, record in ahead:
         kind, n = notation(record, options)

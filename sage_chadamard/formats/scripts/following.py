@@ -29,8 +29,8 @@ _HELD_ROWS = 4096
 _DEFINITION = re.compile(
     r"(?:async +)?(?:def|class|function|procedure) +(?:(?P<outputs>[^=(]+?) *= *)?(\w+) *(\(.*)?:?"
     r"|(\w+) *(?::?=|<-) *(?:function|procedure|proc) *(\(.*?\))(.*)"
-    r"|(\w+) *:?= *(?:lambda\b(.*?):|(\w+|[({][\w, ]*[)}]) *->)(.*)|"
-    r'(\w+)(\[[^\]"]*_.*?\]) *:?=(.*)',
+    r"|(\w+) *:?= *(?:lambda\b(.*?):|(\w+|[({][\w, ]*[)}]) *->)(.*)"
+    r'|(\w+)(\[[^\]"]*_.*?\]) *:?=(.*)',
     re.S,
 )
 _FILLS = re.compile(r"[\w.]+ *[(\[{][^=]*[)\]}] *(?:[-+*:]?=(?!=)|<-)|.*\b(?i:append|add|extend|push)\b")
