@@ -82,8 +82,8 @@ def notation(record: Record, options: Options) -> tuple[str, int]:
                 return "entries", len(rows)
             if (sizes > 1e-6).sum() == 2 and all(((abs(numbers(rows)) > 1e-6).sum(k) == 1).all() for k in (0, 1)):
                 return "basis", len(rows)
-            # Above order 2, decimals are not Hadamard as phases by chance.
-            if not ends.imag.any() and (len(rows) == 2 or (sizes == sizes.round()).all()):
+            # Decimals are seldom Hadamard as phases by chance, and the writer for GAP puts them beside entries.
+            if (ends == ends.real.round()).all():
                 return "table", len(rows)
     return "", 0
 
