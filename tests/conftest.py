@@ -21,7 +21,7 @@ import numpy as np
 import pytest
 from helpers.environment import GAP
 
-from sage_chadamard.formats.scripts import pending, statements
+from sage_chadamard.formats.scripts import statements, variables
 from sage_chadamard.groups.session import package_directory
 from sage_chadamard.kernels import _kernels
 
@@ -76,7 +76,7 @@ def instructions(request):
 def held_back(request, monkeypatch):
     """How many characters the reader of scripts holds back. Below ``make test-all`` that is made an eighth."""
     size = statements.STREAMED // (1 if request.config.getoption("tier") == "all" else 8)
-    for module in (statements, pending):
+    for module in (statements, variables):
         monkeypatch.setattr(module, "STREAMED", size)
     return size
 
