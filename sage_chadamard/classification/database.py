@@ -132,11 +132,10 @@ def connect(path: str | os.PathLike[str] | None, settings: dict[str, str] | None
 
 
 def migrate(connection: sqlite3.Connection) -> None:
-    """Bring a store of an earlier schema up to the present one, in one transaction."""
-    with transaction(connection):
-        while steps := _MIGRATIONS.get(connection.execute("PRAGMA user_version").fetchone()[0]):
-            for statement in steps:
-                connection.execute(statement)
+    """Bring a store of an earlier schema up to the present one. Call it inside a transaction."""
+    while steps := _MIGRATIONS.get(connection.execute("PRAGMA user_version").fetchone()[0]):
+        for statement in steps:
+            connection.execute(statement)
 
 
 def copy(path: str | os.PathLike[str], target: str) -> None:

@@ -23,6 +23,7 @@ from ..formats.records import Options
 from ..invariants.haagerup import MOMENTS
 from ..matrix import ComplexHadamardMatrix
 from ..model.accuracy import estimate
+from ..model.decision import moment_reach
 from ..model.matrix_data import data_of
 from ..support.errors import AmbiguousToleranceError, StoreError
 from ..support.saving import saved
@@ -52,22 +53,25 @@ class Store:
             self.up_to = settings.get("up_to", "")
             if up_to not in (None, self.up_to):
                 raise StoreError(f"the store {self.name} holds classes up to {self.up_to}, not {up_to}")
-            self.has_old_keys = settings.get("key_scheme") != KEY_SCHEME
+            query = "SELECT id, n FROM classes"
+            if settings.get("key_scheme") == KEY_SCHEME:
+                # Before version 4, the reach of numerical input came from another estimate of its error.
+                query += " WHERE tolerance IS NOT NULL AND (SELECT user_version FROM pragma_user_version) < 4"
+            self.outdated = self.db.execute(query).fetchall()
             if up_to is not None:
-                database.migrate(self.db)
-                if self.has_old_keys:
-                    self._recompute_keys()
+                self._bring_up_to_date()
         except BaseException:
             self.db.close()
             raise
 
-    def _recompute_keys(self) -> None:
+    def _bring_up_to_date(self) -> None:
         with database.transaction(self.db):
-            for number, n in self.db.execute("SELECT id, n FROM classes WHERE key IS NOT NULL").fetchall():
+            for number, n in self.outdated:
                 matrix = self._read_matrix(number, n)
                 key = matrix.canonical_key(self.up_to) if matrix.butson_order() else None
-                self.db.execute("UPDATE classes SET key = ? WHERE id = ?", (key, number))
+                self.db.execute("UPDATE classes SET key = ?, reach = ? WHERE id = ?", (key, _reach(matrix), number))
             self.db.execute("REPLACE INTO settings VALUES ('key_scheme', ?)", (KEY_SCHEME,))
+            database.migrate(self.db)
 
     def _read_matrix(self, number: int, n: int) -> ComplexHadamardMatrix:
         row = self.db.execute("SELECT document FROM matrices WHERE class = ?", (number,)).fetchone()
@@ -88,17 +92,11 @@ class Store:
 
         A Butson matrix is tried only against classes with no key: too noisy to be rounded, they may still be its own.
         """
-        keyless = "key IS NULL AND" if key else ""
         if key and not self.db.execute("SELECT 1 FROM classes WHERE key IS NULL AND n = ?", (matrix.n,)).fetchone():
             return None, None
-        own, reach = data_of(matrix).moments(), _reach(matrix)
-        width = reach + (self.db.execute("SELECT max(reach) FROM classes WHERE n = ?", (matrix.n,)).fetchone()[0] or 0)
-        signature = float(own @ _WEIGHTS)
-        rows = self.db.execute(
-            f"SELECT id, reach, moments FROM classes WHERE {keyless} n = ? AND signature BETWEEN ? AND ?",
-            (matrix.n, signature - width, signature + width),
-        ).fetchall()
-        near = {k for k, far, other in rows if np.abs(own - np.frombuffer(other, dtype="<f8")).max() <= reach + far}
+        if len(near := self._within_reach(matrix, key)) > 1:
+            estimate(data_of(matrix))  # which shortens its reach, and pays where classes crowd
+            near = self._within_reach(matrix, key)
         matches = []
         for number in sorted(near | self._galois_candidates(matrix, key)):
             if result := compare(data_of(matrix), data_of(self.matrix(number, matrix.n)), self.up_to):
@@ -109,6 +107,17 @@ class Store:
                 [(f"class {number}", tolerance or 0.0) for number, tolerance in matches],
             )
         return matches[0] if matches else (None, None)
+
+    def _within_reach(self, matrix: ComplexHadamardMatrix, key: str | None) -> set[int]:
+        own, reach = data_of(matrix).moments(), _reach(matrix)
+        width = reach + (self.db.execute("SELECT max(reach) FROM classes WHERE n = ?", (matrix.n,)).fetchone()[0] or 0)
+        rows = self.db.execute(
+            f"""SELECT id, reach, moments FROM classes WHERE {"key IS NULL AND" if key else ""} n = :n
+            AND signature BETWEEN :own - :width AND :own + :width AND abs(signature - :own) <= reach + :reach""",
+            {"n": matrix.n, "own": float(own @ _WEIGHTS), "width": width, "reach": reach},
+        ).fetchall()
+        others = np.frombuffer(b"".join(row[2] for row in rows), dtype="<f8").reshape(-1, len(own))
+        return {k for (k, far, _), apart in zip(rows, np.abs(own - others).max(axis=1)) if apart <= reach + far}
 
     def _galois_candidates(self, matrix: ComplexHadamardMatrix, key: str | None) -> set[int]:
         """Galois maps change the moments. They link a keyless matrix to roots of unity that were too fine for it."""
@@ -162,8 +171,7 @@ def _surely_seen(n: int, reach: float) -> int:
 
 
 def _reach(matrix: ComplexHadamardMatrix) -> float:
-    # Agreement at one pivot gives agreement of all Haagerup products to within four times as much.
-    return 4 * estimate(data_of(matrix)).phases.precision.tolerance + 1e-13
+    return moment_reach(data_of(matrix))
 
 
 @saved("store", "path")
@@ -215,10 +223,10 @@ class ClassStore:
 
 
 def _to_read(path: str | os.PathLike[str]) -> Store:
-    """Open the file itself, or a private copy if it has old keys or a killed run's journal."""
+    """Open the file itself, or a private copy if it has outdated keys or reaches, or a killed run's journal."""
     try:
         store = Store(path, None)
-        if not store.has_old_keys:
+        if not store.outdated:
             return store
         store.db.close()
     except sqlite3.Error as error:

@@ -84,10 +84,10 @@ class Precision(NamedTuple):
         n^2 phases from running into one another.
         """
         least, root = max(self.ceiling, OF_A_SYMMETRY * self.tolerance), math.sqrt(self.tolerance)
-        if self.basis == SETTLED or (self.is_of_doubles(n) and n > DENSE_ORDER):
+        if self.basis == SETTLED:
             return least
         if self.is_of_doubles(n):
-            return max(least, min(3 * constants.NEAR, 0.1 / n**2))
+            return least if n > DENSE_ORDER else max(least, min(3 * constants.NEAR, 0.1 / n**2))
         if n > DENSE_ORDER:
             return max(least, min(8 * root, 0.5 / n**2))
         return max(least, min(2 * math.sqrt(root), max(0.5 / n**2, 50 * root), 0.05))

@@ -54,8 +54,7 @@ def provisional(data: MatrixData) -> MatrixData:
     if data.can_wait is None:
         phases, reach = data.phases, data.phases.precision.reach(data.phases.n)
         is_rough = phases.precision.tolerance > constants.ROUGH and phases.n <= SMALL_ORDER
-        limit = butson.largest_q(phases.n, phases.precision)
-        roots = is_rough or butson.nearest_roots(phases.polar()[1], Precision(reach, reach), limit)
+        roots = is_rough or butson.nearest_roots(phases.polar()[1], Precision(reach, reach))
         data.can_wait = not (roots or _among_noise(phases))
     return data if data.can_wait else estimate(data)
 

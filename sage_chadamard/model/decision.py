@@ -120,5 +120,5 @@ def moment_reach(data: MatrixData) -> float:
     Matrices whose moments differ by more than the sum of this need no search. Moments move no more than the Haagerup
     products do, and conjugating and transposing do not change them.
     """
-    precision = (data := provisional(data)).phases.precision
+    precision = (data := data.estimate or provisional(data)).phases.precision
     return AT_ANY_PIVOT * (precision.reach(data.phases.n) if data.is_open else precision.ceiling) + 1e-11

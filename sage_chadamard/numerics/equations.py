@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,15 +15,21 @@ def residual(unit: np.ndarray) -> float:
     return float(np.abs(unit @ unit.conj().T - len(unit) * np.eye(len(unit))).max())
 
 
+@lru_cache(maxsize=8)
+def row_pairs(n: int) -> tuple[np.ndarray, ...]:
+    """Return the upper and the lower row of each pair."""
+    return np.triu_indices(n, 1)
+
+
 def terms(unit: np.ndarray) -> np.ndarray:
     """Return the n terms of each inner product above the diagonal, as a row."""
-    upper, lower = np.triu_indices(len(unit), 1)
+    upper, lower = row_pairs(len(unit))
     return unit[upper] * unit[lower].conj()
 
 
 def differences(angles: np.ndarray) -> np.ndarray:
     """Return the angles by which those terms turn, when the entries turn by these."""
-    upper, lower = np.triu_indices(len(angles), 1)
+    upper, lower = row_pairs(len(angles))
     return angles[upper] - angles[lower]
 
 
@@ -48,7 +55,7 @@ def inner_products(unit: np.ndarray) -> np.ndarray:
     low = low - unit * excess / 2
     mixed, rest = high @ middle.conj().T, low @ (high + middle + low / 2).conj().T
     products = high @ high.conj().T + (mixed + mixed.conj().T) + middle @ middle.conj().T + rest + rest.conj().T
-    return products[np.triu_indices(len(unit), 1)]
+    return products[row_pairs(len(unit))]
 
 
 def by_phases(slopes: np.ndarray, pairs: tuple[np.ndarray, ...]) -> np.ndarray:
@@ -62,7 +69,7 @@ def by_phases(slopes: np.ndarray, pairs: tuple[np.ndarray, ...]) -> np.ndarray:
 def jacobian(terms: np.ndarray) -> np.ndarray:
     """Return the derivatives of the real ``equations`` with these terms, by all n^2 phases."""
     n = terms.shape[1]
-    return equations(by_phases(1j * terms, np.triu_indices(n, 1))).reshape(-1, n * n)
+    return equations(by_phases(1j * terms, row_pairs(n))).reshape(-1, n * n)
 
 
 def normal_matrix(unit: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from .equations import differences, equations, inner_products, jacobian, residua
 from .symmetry import averaged, cells, directions
 
 # Near a singular point each step gains one bit. A step by conjugate gradients takes up to n^4 operations.
-_STEPS, _ROUNDS, _WORK = 150, 6, 10**8
+_STEPS, _PATIENCE, _ROUNDS, _WORK = 150, 20, 6, 10**8
 
 
 def gauss_newton(
@@ -31,15 +31,21 @@ def gauss_newton(
     """Solve equations from a starting point. Return where that ends, and the largest error before the last step.
 
     ``linearised`` gives the errors and the Jacobian at a point, and ``step`` takes those two and the point. It ends one
-    step after the errors are below ``goal``, or at a step that is a tenth of that.
+    step after the errors are below ``goal``, or at a step that is a tenth of that. If the errors stop falling, it goes
+    back to where they were last halved.
     """
-    for _ in range(steps):
+    best, least, halved = point, math.inf, 0
+    for done in range(steps):
         tick()
         errors, slopes = linearised(point)
         if not (np.isfinite(errors).all() and np.isfinite(slopes).all()):
             return point, math.inf
+        if (error := float(np.abs(errors).max(initial=0))) < least / 2:
+            best, least, halved = point, error, done
+        elif done > halved + _PATIENCE:
+            return best, least
         point = point - (change := step(errors, slopes, point))
-        if (error := float(np.abs(errors).max(initial=0))) < goal or np.abs(change).max() <= goal / 10:
+        if error < goal or np.abs(change).max() <= goal / 10:
             break
     return point, error
 
