@@ -26,6 +26,12 @@ RANK = {name: rank for rank, name in enumerate(name for tier in reversed(TIERS) 
 # A matrix returns the families through it, and every saved object names a function of the top module.
 UPWARD = {("matrix", "family"), ("support.saving", "__init__")}
 ONLY_IMPORTERS = {"pynauty": {"core"}, "sage": {"exact", "groups"}, "gappy": {"groups"}, "tqdm": {"support"}}
+# These work for a module that reports to ``decide``, or propose what is then checked, or give values and not a No.
+SEARCH_WITHOUT_A_VERDICT = {
+    "core.phases", "numerics.special", "invariants.defect", "invariants.minors", "definitions.generic",
+    "definitions.implicit", "certification.exact_forms", "certification.prover", "certification.symmetric_torus",
+    "recognition.fits", "recognition.relations",
+}  # fmt: skip
 
 
 @cache
@@ -87,6 +93,17 @@ def test_each_library_has_its_one_place():
     for module in MODULES:
         for name in imports(module, ast.walk):
             assert package_of(module) in ONLY_IMPORTERS.get(package_of(name), {package_of(module)}), (module, name)
+
+
+def test_a_search_at_a_tolerance_reports_to_the_one_decision():
+    """``tests/model/test_decision.py`` shows that today's questions have no other way to a No. This is for new ones."""
+    searches, searching = {"numerical_pivots", "ranks"}, set()
+    for module in MODULES:
+        called = [node.func for node in ast.walk(tree(module)) if isinstance(node, ast.Call)]
+        if searches & {getattr(function, "attr", None) or getattr(function, "id", None) for function in called}:
+            searching.add(module)
+    reporting = {module for module in MODULES if ("model.decision", "Exhausted") in own_imports(module)}
+    assert searching - reporting == SEARCH_WITHOUT_A_VERDICT
 
 
 def test_the_verifier_shares_no_code():

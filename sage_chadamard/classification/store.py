@@ -53,11 +53,11 @@ class Store:
             self.up_to = settings.get("up_to", "")
             if up_to not in (None, self.up_to):
                 raise StoreError(f"the store {self.name} holds classes up to {self.up_to}, not {up_to}")
-            query = "SELECT id, n FROM classes"
-            if settings.get("key_scheme") == KEY_SCHEME:
-                # Before version 4, the reach of numerical input came from another estimate of its error.
-                query += " WHERE tolerance IS NOT NULL AND (SELECT user_version FROM pragma_user_version) < 4"
-            self.outdated = self.db.execute(query).fetchall()
+            # Before version 4, the reach of a numerical class came from another estimate of its error.
+            is_old = self.db.execute("PRAGMA user_version").fetchone()[0] < 4
+            kinds = ["key IS NULL AND tolerance IS NOT NULL"] * is_old
+            kinds += ["key IS NOT NULL"] * (settings.get("key_scheme") != KEY_SCHEME)
+            self.outdated = self.db.execute(f"SELECT id, n FROM classes WHERE {' OR '.join(kinds) or 0}").fetchall()
             if up_to is not None:
                 self._bring_up_to_date()
         except BaseException:

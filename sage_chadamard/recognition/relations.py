@@ -18,6 +18,7 @@ from ..core.dephasing import dephase, dephase_angles
 from ..definitions.families import Hull
 from ..exact.elimination import Echelon, combined
 from ..kernels._kernels import LineMatcher
+from ..numerics.equations import ranks
 
 Entry = tuple[int, int]
 Combination = dict[Entry, int]
@@ -56,8 +57,8 @@ def _ordered_lines(vectors: np.ndarray, pivot: Entry) -> list[int]:
         for side, (table, settled) in enumerate(((rest, is_settled), (rest.transpose(1, 0, 2), is_settled.T))):
             if left[side]:
                 new = table[np.ix_(left[side], placed[1 - side])]
-                ranks = 0 if is_settled.all() else np.linalg.matrix_rank(new, tol=1e-9)
-                scores = len(placed[1 - side]) - 1 - ranks + settled[left[side]].mean(axis=1) / 2
+                freed = 0 if is_settled.all() else ranks(new)(1e-9)
+                scores = len(placed[1 - side]) - 1 - freed + settled[left[side]].mean(axis=1) / 2
                 best.append((scores.max(), side, left[side][scores.argmax()], new[scores.argmax()]))
         _, side, line, new = max(best, key=lambda choice: choice[0])
         if np.abs(new).max() > 1e-9:

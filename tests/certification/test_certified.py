@@ -123,17 +123,22 @@ def test_the_checker_imports_nothing_of_the_package():
 
 @pytest.mark.parametrize("n", [4, 5, 6])
 def test_solver_output_against_brute_force(n, rng):
-    proved = 0
-    for entries in solvers.outputs("least squares", n, 1e-8, 4, rng):
+    """A generic matrix of order 6 has defect 4 and no symmetry, and only such a one is beyond the three lemmas."""
+    found = list(solvers.outputs("least squares", n, 1e-8, 4, rng))
+    for name in ("S6", "F6", "C6", "D6") if n == 6 else ():
+        start = hadamard_matrices[name].numpy()
+        found.append(solvers.least_squares(start * np.exp(1e-9j * rng.standard_normal((6, 6))), 1e-8))
+    assert len(found) >= 4
+    for k, entries in enumerate(found):
         try:
             K = ComplexHadamardMatrix(entries).certified()
         except CertificationError:
+            limit = solvers.least_squares(entries, 1e-14)
+            assert n == 6 and k < len(found) - 4 and (brute_force_order(limit), solvers.least_defect(limit)) == (1, 4)
             continue
-        proved += 1
         answer = K.automorphisms(prove=True).order(), K.defect()
         assert K.existence.verify() and K.existence.isolated == (answer[1] == 0)
         assert answer in solvers.CLASSIFIED[n] if n < 6 else answer[0] == brute_force_order(K.numpy())
-    assert proved or n == 6
 
 
 def brute_force_order(entries):

@@ -1,10 +1,13 @@
 """Members of families, spoilt in ways whose size is known, and a judge of the answers that does not ask the package."""
 
+import random
+from contextlib import suppress
+
 import numpy as np
 
-from helpers.matrices import dephase
-from helpers.solvers import SOLVERS, STOPS, linearised
-from sage_chadamard import AmbiguousToleranceError, ComplexHadamardMatrix, hadamard_families
+from helpers.matrices import dephase, scramble
+from helpers.solvers import SOLVERS, STOPS, evident_defect, least_squares, linearised
+from sage_chadamard import AmbiguousToleranceError, CertificationError, ComplexHadamardMatrix, hadamard_families
 
 FAMILIES = [name for name in hadamard_families if hadamard_families[name]._family.order() <= 16]
 WAYS = ("rounded", "noisy", "solved", "unseen")
@@ -88,3 +91,37 @@ def verdicts(name, is_special, way, rng):
             yield f"comparison, {words}", verdict(H.compare(K), H, lambda _: K, least)
         except AmbiguousToleranceError:
             yield f"comparison, {words}", "undecided"
+
+
+def close_pair(family, step, rng):
+    """Return two members whose phases differ by about this step."""
+    while True:
+        start = np.array(family._family.draw(random.Random(int(rng.integers(1000)))))
+        with suppress(ValueError):
+            H, K = (
+                family(*point.tolist()).numpy() for point in (start, start + step / 6 * rng.uniform(0.5, 1, len(start)))
+            )
+            if step / 10 < errors(H, K)[0] < 30 * step:
+                return H, K
+
+
+def faults_on_a_hit(entries, rng):
+    """Yield what is wrong in the answers on a solver's output. Its limit is found by running another solver on."""
+    H, limit = ComplexHadamardMatrix(entries), least_squares(entries, 1e-13, 1e-13)
+    if not holds(
+        H.compare(copy := ComplexHadamardMatrix(scramble(entries, rng))).certificate, H, copy, 3 * H.tolerance
+    ):
+        yield "a copy"
+    with suppress(AmbiguousToleranceError):
+        special = H.accuracy().special
+        if max(H.defect(), special.matrix.defect() if special else 0) < (evident_defect(entries) or 0):
+            yield "too low a defect, with no word of a special matrix"
+    for given in (H, H.refined()) if limit is not None else ():
+        with suppress(AmbiguousToleranceError):
+            K = ComplexHadamardMatrix(scramble(limit, rng))
+            if "WRONG" in (said := verdict(given.compare(K), given, lambda _, K=K: K, errors(given.numpy(), limit)[0])):
+                yield said
+    with suppress(CertificationError):
+        K = H.certified()
+        if not (K.existence.verify() and ("moved to a special matrix" in repr(K) or H.is_equivalent(K))):
+            yield "the certified matrix"

@@ -1,4 +1,4 @@
-"""Two solvers that stop at a residual, and a judge of the answers on their output that does not use the package."""
+"""Solvers that stop at a residual, and a judge of the answers on their output that does not use the package."""
 
 import numpy as np
 
@@ -51,6 +51,39 @@ def least_squares(H, stop, damping=1e-20):
 
 
 SOLVERS = {"projections": projections, "least squares": least_squares}
+
+
+def by_scipy(method, n, stop, rng):
+    """Return what a method of scipy makes of a random start, or None if it does not get the residual below 1e-3."""
+    from scipy import optimize
+
+    def matrix(angles):
+        return np.exp(1j * np.pad(angles.reshape(n - 1, n - 1), (1, 0)))
+
+    def errors(angles):
+        return linearised(matrix(angles))[1]
+
+    def slopes(angles):
+        return linearised(matrix(angles))[0].reshape(-1, n, n)[:, 1:, 1:].reshape(n * (n - 1), -1)
+
+    start = 2 * np.pi * rng.random((n - 1) ** 2)
+    if method in ("lm", "trf"):
+        run = optimize.least_squares(
+            errors, start, slopes, method=method, xtol=stop, ftol=stop, gtol=stop, max_nfev=400
+        )
+    else:
+
+        def squares(angles):
+            return (error := errors(angles)) @ error, 2 * error @ slopes(angles)
+
+        run = optimize.minimize(squares, start, jac=True, method=method, tol=stop, options={"maxiter": 1500})
+    return H if residual(H := matrix(run.x)) < 1e-3 else None
+
+
+def evident_defect(H):
+    """Return the number of singular values below 1e-5 but for rephasing, or None if no wide gap follows them."""
+    singular = np.linalg.svd(linearised(H)[0], compute_uv=False)
+    return None if ((singular > 1e-5) & (singular < 1e-2)).any() else int((singular < 1e-5).sum()) - (len(H) - 1)
 
 
 def outputs(solver, start, stop, count, rng):
