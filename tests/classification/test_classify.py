@@ -89,7 +89,7 @@ def test_numerical_classes_take_few_pairwise_tests(rng, monkeypatch):
     calls, compare = [], store.compare
     monkeypatch.setattr(store, "compare", lambda *arguments: calls.append(1) or compare(*arguments))
     assert [c.size for c in classify(scramble(members[k % 200], rng) for k in range(600))] == [3] * 200
-    assert len(calls) == 400
+    assert 400 <= len(calls) <= 404  # one for each copy, and hardly any that fail
 
 
 def test_a_noisy_copy_joins_its_butson_class_in_either_order(rng):

@@ -1,15 +1,18 @@
 """A numerical No states its margin and shows its near miss. The truth is taken from how each matrix was built."""
 
 import pickle
+import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pytest
 from helpers import members, solvers
 from helpers.command import run, run_json
+from helpers.environment import STORED
 from helpers.matrices import scramble
 
-from sage_chadamard import ComplexHadamardMatrix as M
 from sage_chadamard import (
+    ClassStore,
     classify,
     find_matrices,
     hadamard_families,
@@ -17,6 +20,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
+from sage_chadamard import ComplexHadamardMatrix as M
 
 
 @pytest.mark.sweep(24)
@@ -54,6 +58,7 @@ def test_a_solver_that_runs_to_the_end_is_told_of_the_family(rng):
         assert "P7_1" in [found.name for found in [*report, *report.near]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["P7_1", "F6_2", "F8_5"])
 @pytest.mark.parametrize("size", [1e-10, 1e-6])
 def test_the_look_up_shows_an_error_that_leaves_no_residual(name, size, rng):
@@ -70,6 +75,7 @@ def test_margins():
         assert result.margin is None is result.nearest
 
 
+@pytest.mark.slow
 def test_a_near_miss_is_shown_everywhere(tmp_path):
     H, K = M(hadamard_families.F6_2(1e-6, 0).numpy()), hadamard_matrices.F6()
     result = H.compare(K)
@@ -83,6 +89,7 @@ def test_a_near_miss_is_shown_everywhere(tmp_path):
     assert "F6" in [miss["name"] for miss in run_json("identify", path)[0]["near"]]
 
 
+@pytest.mark.slow
 def test_beside_a_special_matrix_the_answers_say_so(tmp_path):
     H = M(hadamard_families.F4_1(0.25 + 1e-8).numpy())
     special = H.accuracy().special
@@ -136,3 +143,23 @@ def test_a_search_takes_its_hits_all_the_way(trials):
     found = find_matrices(9, "any", starts=trials(40, 150), seed=3)
     for H in (own.representative for own in found):
         assert H.defect() >= (solvers.evident_defect(H.numpy()) or 0) and H.accuracy().special is None
+
+
+def test_stored_radii_still_open(tmp_path):
+    """Each holds P7_1(0.0314), rounded to six decimals and refined, and then a matrix that stopped short of H4."""
+    member = hadamard_families.P7_1(0.0314)
+    refined, short, moved = read_matrices(STORED / "matrices-3.json")
+    assert refined.is_equivalent(member) and not M(refined.numpy()).is_equivalent(member)
+    assert short.automorphisms().order() == 96 and moved.existence.verify() and "moved" in moved.existence.remark
+    with closing(sqlite3.connect(db := tmp_path / "store.db")) as connection:
+        connection.executescript((STORED / "store-4.sql").read_text())
+    assert [ClassStore(db).lookup(H).number for H in (member, hadamard_matrices.H4())] == [2, 3]
+
+
+def test_an_earlier_store_gets_the_reach_of_fresh_input(tmp_path):
+    member = hadamard_families.P7_1(0.0314)
+    classify([member.numpy().round(6)], store=(db := tmp_path / "store.db"))
+    with closing(sqlite3.connect(db)) as connection:
+        connection.executescript("UPDATE classes SET reach = 1e-13; PRAGMA user_version = 3")
+    assert ClassStore(db).lookup(member.numpy().round(10)).number == 1
+    assert [c.size for c in classify([member.numpy().round(10)], store=db)] == [2]

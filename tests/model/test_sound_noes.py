@@ -1,4 +1,4 @@
-"""The three rules of tolerance, and each way in which a No, an order or a defect could break one."""
+"""Each way in which rounding, noise or a solver could lower an answer: a No, an order or a defect."""
 
 from fractions import Fraction
 

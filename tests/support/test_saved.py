@@ -84,7 +84,7 @@ def test_subclasses_and_attributes_of_users_survive():
 
 @pytest.mark.slow
 @needs_sage
-@pytest.mark.parametrize("file", ["objects-1.0.0.sobj", "objects-1.sobj"])
+@pytest.mark.parametrize("file", ["objects-1.0.0.sobj", "objects-1.sobj", "objects-2.sobj"])
 def test_stored_objects_load(file):
     """Each file maps names to what Sage's ``dumps`` gave, and to the text that the object then showed."""
     sage = pytest.importorskip("sage.all")
