@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..core.constants import DENSE_ORDER, FINEST, NEAR, OF_A_SYMMETRY, OF_DOUBLES, SENSITIVITY
+from ..core.constants import DENSE_ORDER, DOUBLE_NOISE, FINEST, NEAR, OF_A_SYMMETRY, OF_DOUBLES, SENSITIVITY
 from ..core.phases import Phases
 from ..core.pivot_search import Unsettled, search
 from ..core.precision import ROUNDED_EXACT
@@ -85,7 +85,8 @@ def _deflated(unit: np.ndarray, rank: int) -> np.ndarray | None:
         vectors = random.standard_normal((3, n * n - rank)) @ right[rank:] / n
         seconds = [left[:, rank:].T @ jacobian(1j * products * differences(v.reshape(n, n))) for v in vectors]
         errors = (vectors @ slopes.T @ left[:, rank:]).ravel() - np.vstack(seconds) @ regular
-        change = regular + right[rank:].T @ newton.cautious_step(np.vstack(seconds) @ right[rank:].T, errors, 0)
+        weak = newton.cautious_step(np.vstack(seconds) @ right[rank:].T, errors, DOUBLE_NOISE)
+        change = regular + right[rank:].T @ weak
         return change.reshape(n, n) * (np.abs(angles).max() <= OF_A_SYMMETRY * NEAR)
 
     with suppress(np.linalg.LinAlgError):

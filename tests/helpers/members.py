@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from helpers.matrices import dephase, scramble
-from helpers.solvers import SOLVERS, STOPS, evident_defect, least_squares, linearised
+from helpers.solvers import SOLVERS, STOPS, evident_defect, least_squares, linearised, residual
 from sage_chadamard import AmbiguousToleranceError, CertificationError, ComplexHadamardMatrix, hadamard_families
 
 FAMILIES = [name for name in hadamard_families if hadamard_families[name]._family.order() <= 16]
@@ -94,14 +94,14 @@ def verdicts(name, is_special, way, rng):
 
 
 def close_pair(family, step, rng):
-    """Return two members whose phases differ by about this step."""
+    """Return two members whose phases differ by about this step, where the formulas keep double precision."""
     while True:
         start = np.array(family._family.draw(random.Random(int(rng.integers(1000)))))
         with suppress(ValueError):
             H, K = (
                 family(*point.tolist()).numpy() for point in (start, start + step / 6 * rng.uniform(0.5, 1, len(start)))
             )
-            if step / 10 < errors(H, K)[0] < 30 * step:
+            if step / 10 < errors(H, K)[0] < 30 * step and max(residual(H), residual(K)) < 1e-12:
                 return H, K
 
 

@@ -81,9 +81,9 @@ def by_scipy(method, n, stop, rng):
 
 
 def evident_defect(H):
-    """Return the number of singular values below 1e-5 but for rephasing, or None if no wide gap follows them."""
+    """Return the number of singular values below 2e-6 but for rephasing, or None if no wide gap follows them."""
     singular = np.linalg.svd(linearised(H)[0], compute_uv=False)
-    return None if ((singular > 1e-5) & (singular < 1e-2)).any() else int((singular < 1e-5).sum()) - (len(H) - 1)
+    return None if ((singular > 2e-6) & (singular < 1e-2)).any() else int((singular < 2e-6).sum()) - (len(H) - 1)
 
 
 def outputs(solver, start, stop, count, rng):
