@@ -7,9 +7,8 @@ BIN := $(abspath $(VENV))/bin
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/kernels/*.,pyx pxi h) \
     $(addprefix sage_chadamard/kernels/*/*.,pyx hpp))
 PIP := -m pip --disable-pip-version-check --quiet
-# Run from the folder that holds an installed copy, whose docstrings are tested too.
-TEST_INSTALLED = -m pytest -c $(abspath pyproject.toml) -n auto --maxprocesses 4 --dist worksteal $(TEST_OPTIONS) \
-    $(abspath tests) sage_chadamard
+# Run from the folder that holds an installed copy. Naming that copy adds its docstrings, many of which need Sage.
+TEST_INSTALLED = -m pytest -c $(abspath pyproject.toml) -n auto --maxprocesses 4 --dist worksteal $(TEST_OPTIONS) $(abspath tests)
 
 .PHONY: table test test-quick test-all lint notebook benchmark test-gappy test-sage test-oldest test-plain clean
 
@@ -77,7 +76,7 @@ test-sage:
 	echo '{"argv": [$(foreach word,$(SAGE_PYTHON),"$(word)",) "-m", "sage.repl.ipython_kernel", "-f", "{connection_file}"],' \
 	    '"display_name": "SageMath", "language": "sage"}' > .venv-sage/kernels/sagemath/kernel.json
 	cd $(SAGE_SITE) && PYTHONPATH=$(SAGE_SITE) PYTHONDONTWRITEBYTECODE=1 JUPYTER_PATH=$(abspath .venv-sage) \
-	    OPENBLAS_NUM_THREADS=1 $(SAGE_PYTHON) $(TEST_INSTALLED)
+	    OPENBLAS_NUM_THREADS=1 $(SAGE_PYTHON) $(TEST_INSTALLED) sage_chadamard
 
 # Each ">=" of pyproject.toml is taken as "==". Only the tests need click 8.2, so the command is tried on 8.1 first.
 OLDEST_PYTHON ?= python3.10
@@ -92,7 +91,7 @@ test-oldest:
 	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-run.txt --no-build-isolation .
 	.venv-oldest/bin/chadamard aut S6 --no-structure
 	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-test.txt --no-build-isolation '.[notebook,dask,test]'
-	cd .venv-oldest/lib/python*/site-packages && OPENBLAS_NUM_THREADS=1 $(abspath $(OLDEST)) $(TEST_INSTALLED)
+	cd .venv-oldest/lib/python*/site-packages && OPENBLAS_NUM_THREADS=1 $(abspath $(OLDEST)) $(TEST_INSTALLED) sage_chadamard
 
 test-plain:
 	rm -rf .venv-plain

@@ -119,10 +119,12 @@ def test_a_stopped_call_of_nauty_is_made_again_in_a_copy(monkeypatch):
 
 # With no signatures, nauty alone needs many seconds for this pivot.
 INTERRUPTED = """
+import signal
 import numpy as np
 from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
 from sage_chadamard.core import graph
 from sage_chadamard.kernels import _kernels
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
 signs = np.random.default_rng(0).integers(2, size=(16, 16)) * 2 - 1
 H = hadamard_matrices.H16().numpy().real
 M = ComplexHadamardMatrix(np.einsum("ij,ja,ab->iajb", H, signs, H).reshape(256, 256))

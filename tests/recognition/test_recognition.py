@@ -16,6 +16,7 @@ from sage_chadamard import (
     hadamard_families,
     hadamard_matrices,
 )
+from sage_chadamard.exact.runtime import has_sage
 from sage_chadamard.recognition import fits, regular
 
 
@@ -44,7 +45,7 @@ def constructed(H, name):
             [[x * block.numpy() for x, block in zip(row, witness.blocks)] for row in witness.outer.numpy()]
         )
     c = witness.certificate
-    assert c.verify() and c.proved == H.is_exact()
+    assert c.verify() and c.proved == (H.is_exact() and (has_sage() or H.butson_order() is not None))
     assert np.abs(c.left @ entries @ c.right.conj().T - H.numpy()).max() < 1e-9 + 4 * (H.tolerance or 0)
     return True
 
