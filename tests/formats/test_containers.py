@@ -91,9 +91,9 @@ def test_mat_files_of_version_4_and_no_module_of_the_current_folder(tmp_path):
     assert np.allclose(list(read_matrices(tmp_path / "H.mat")), [M])
     for name in ("operator", "struct", "typing", "zipfile", "scipy"):
         (tmp_path / f"{name}.py").write_text("open('it_ran', 'w')\n")
-    done = subprocess.run(
-        [sys.executable, "-I", "-m", "sage_chadamard", "convert", "H.mat"], cwd=tmp_path, capture_output=True
-    )
+    # As the installed command starts: the current folder is not on the path.
+    code = "import sys; del sys.path[0]; from sage_chadamard.cli import main; main()"
+    done = subprocess.run([sys.executable, "-c", code, "convert", "H.mat"], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0 and not (tmp_path / "it_ran").exists()
 
 
