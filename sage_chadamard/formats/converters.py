@@ -40,7 +40,11 @@ def _variables(file: Any) -> Iterator[tuple[Any, str, tuple[int, ...], str]]:
     """
     from scipy.io import matlab, whosmat
 
-    parts = [part for _, part in matlab.varmats_from_mat(file)] if matlab.matfile_version(file)[0] == 1 else [file]
+    try:
+        from scipy.io.matlab import varmats_from_mat
+    except ImportError:  # older versions, such as Debian 12's, have it only here
+        from scipy.io.matlab._mio5 import varmats_from_mat
+    parts = [part for _, part in varmats_from_mat(file)] if matlab.matfile_version(file)[0] == 1 else [file]
     for part in parts:
         try:
             listed = whosmat(part)
