@@ -90,7 +90,7 @@ test-oldest:
 	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-run.txt setuptools Cython
 	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-run.txt --no-build-isolation .
 	.venv-oldest/bin/chadamard aut S6 --no-structure
-	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-test.txt --no-build-isolation '.[notebook,dask,test]'
+	$(OLDEST) $(PIP) install --constraint .venv-oldest/to-test.txt --prefer-binary --no-build-isolation '.[notebook,dask,test]'
 	cd .venv-oldest/lib/python*/site-packages && OPENBLAS_NUM_THREADS=1 $(abspath $(OLDEST)) $(TEST_INSTALLED) sage_chadamard
 
 test-plain:
