@@ -8,6 +8,7 @@ from operator import add, mul
 from typing import Any
 
 from .fields import EmbeddedField, embedded_field
+from .runtime import sage
 from .units import Undecided
 
 _FINEST_BITS = 1 << 14
@@ -69,41 +70,33 @@ def _field_at(address: int, field: Any) -> EmbeddedField:
 
 
 def _embedded_parent(x: Any) -> EmbeddedField | None:
-    from sage.categories.number_fields import NumberFields
-
     field = x.parent()
-    if field in NumberFields() and field.absolute_degree() > 1 and field.coerce_embedding() is not None:
+    if field in sage.NumberFields() and field.absolute_degree() > 1 and field.coerce_embedding() is not None:
         return _field_at(id(field), field)
     return None
 
 
 def algebraic(x: Any) -> Any:
     """Return an exact number that is not symbolic as an element of QQbar."""
-    from sage.rings.qqbar import QQbar
-
     if hasattr(x, "parent") and (embedded := _embedded_parent(x)):
-        return embedded.image(x, [embedded.generator])
+        return embedded.algebraic(x)
     try:
-        return QQbar(x)
+        return sage.QQbar(x)
     except (TypeError, ValueError, NotImplementedError):
         raise Undecided from None
 
 
 def ball(x: Any, bits: int) -> Any:
     """Return a complex ball that holds ``x``, computed at this precision, or raise ``Undecided``."""
-    from sage.rings.complex_arb import ComplexBallField
-    from sage.rings.complex_interval_field import ComplexIntervalField
-    from sage.rings.rational_field import QQ
-
-    balls = ComplexBallField(bits)
-    if isinstance(x, int) or QQ.has_coerce_map_from(x.parent()):
+    balls = sage.ComplexBallField(bits)
+    if isinstance(x, int) or sage.QQ.has_coerce_map_from(x.parent()):
         return balls(x)
     if not is_symbolic(x):
         if not x.parent().is_exact():
             raise Undecided
         embedded = _embedded_parent(x)
-        value = embedded.interval(x, bits) if embedded else algebraic(x).interval(ComplexIntervalField(bits))
-        return balls(ComplexIntervalField(bits)(value))
+        value = embedded.interval(x, bits) if embedded else algebraic(x).interval(sage.ComplexIntervalField(bits))
+        return balls(sage.ComplexIntervalField(bits)(value))
     if x.is_numeric():
         if isinstance(x.pyobject(), (float, complex)):
             raise Undecided
@@ -149,10 +142,8 @@ def narrow_ball(x: Any, bits: int) -> Any:
 
 def double(x: Any) -> complex:
     """Return a Sage number as a double: to the last digit if it can be enclosed, and else as Sage evaluates it."""
-    from sage.rings.complex_mpfr import ComplexField
-
     try:
         value = narrow_ball(x, 80)
     except Undecided:
-        return complex(ComplexField(256)(x))
+        return complex(sage.ComplexField(256)(x))
     return complex(*(0.0 if part.contains_zero() else float(part.mid()) for part in (value.real(), value.imag())))

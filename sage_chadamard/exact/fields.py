@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from .runtime import require_sage
+from .runtime import require_sage, sage
 from .units import Undecided, Units
 
 LARGEST_CYCLOTOMIC_ORDER = 1 << 14
@@ -34,11 +34,9 @@ class EmbeddedField:
 
     def interval(self, x: Any, bits: int) -> Any:
         """Return a complex interval round ``x`` whose sides are shorter than 2^-bits."""
-        from sage.rings.complex_interval_field import ComplexIntervalField
-
         precision = 2 * bits + 64
         while True:
-            intervals = ComplexIntervalField(precision)
+            intervals = sage.ComplexIntervalField(precision)
             value, generator = intervals(0), self.generator.interval(intervals)
             for coefficient in reversed(self._coefficients(x, precision)):
                 value = value * generator + intervals(coefficient)
@@ -63,10 +61,12 @@ class EmbeddedField:
         """Return ``x`` in another field, given there the images of ``generators()``."""
         return carried(x, generators[0])
 
+    def algebraic(self, x: Any) -> Any:
+        """Return ``x`` in Sage's algebraic field."""
+        return self.image(x, [root for _, root in self.generators()])
+
     def adjoin(self, number: Algebraic) -> tuple[EmbeddedField, Any, Any]:
         """Return the field with ``number`` adjoined, and in it the old generator and the number."""
-        from sage.rings.number_field.number_field import NumberField
-
         polynomial, root = number
         if polynomial.degree() == 1:
             return self, self.field.gen(), self.field(-polynomial[0] / polynomial[1])
@@ -85,7 +85,7 @@ class EmbeddedField:
             constant, leading = (_element(self.field, c) for c in factor.Vecrev())
             return self, self.field.gen(), -constant / leading / scale
         absolute, old, k = base.rnfequation(factor, 1)
-        field = NumberField(_rational_polynomial(absolute), "a", check=False)
+        field = sage.NumberField(_rational_polynomial(absolute), "a", check=False)
         old, k = _element(field, old), int(k)
         return EmbeddedField(field, scale * root + k * self.generator), old, (field.gen() - k * old) / scale
 
@@ -114,16 +114,12 @@ def _integral_scale(monic: Any) -> int:
 
 
 def _in_pari(element: Any) -> Any:
-    from sage.libs.pari import pari
-
-    return pari(element.list()).Polrev("y")
+    return sage.pari(element.list()).Polrev("y")
 
 
 def _polynomial_in_pari(coefficients: list[Any]) -> Any:
     """The coefficients are field elements, from the highest degree down."""
-    from sage.libs.pari import pari
-
-    return pari([_in_pari(c) for c in coefficients]).Pol("x")
+    return sage.pari([_in_pari(c) for c in coefficients]).Pol("x")
 
 
 def _separating_bits(polynomial: Any) -> int:
@@ -145,19 +141,13 @@ def _element(field: Any, value: Any) -> Any:
 def rational_polynomials() -> Any:
     """Start Sage, and return its ring QQ[x]."""
     require_sage("exact arithmetic with algebraic numbers")
-    from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-    from sage.rings.rational_field import QQ
-
-    return PolynomialRing(QQ, "x")
+    return sage.PolynomialRing(sage.QQ, "x")
 
 
 def common_field(numbers: Sequence[Algebraic]) -> tuple[EmbeddedField, list[Any]]:
     """Return a field that holds all the numbers, and them as its elements."""
     x = rational_polynomials().gen()
-    from sage.rings.number_field.number_field import NumberField
-    from sage.rings.qqbar import QQbar
-
-    embedded = EmbeddedField(NumberField(x, "a"), QQbar(0))
+    embedded = EmbeddedField(sage.NumberField(x, "a"), sage.QQbar(0))
     elements: list[Any] = []
     for number in numbers:
         larger, old, new = embedded.adjoin(number)
@@ -182,24 +172,19 @@ def root_near(polynomial: Any, approximation: complex) -> Algebraic:
 
 def embedded_field(field: Any) -> EmbeddedField:
     """Return a Sage number field with the root that its embedding picks, however close the other roots are."""
-    from sage.categories.number_fields import NumberFields
-    from sage.rings.complex_mpfr import ComplexField
-    from sage.rings.qqbar import AA, QQbar
-
     image = field.coerce_embedding()(field.gen())
     if hasattr(field, "_n"):
         # These roots are evenly spread, and so far apart that doubles do choose among them.
         q = int(field._n())
-        return EmbeddedField(field, QQbar.zeta(q) ** (round(cmath.phase(complex(image)) * q / math.tau) % q))
-    if image.parent() in (AA, QQbar):
-        return EmbeddedField(field, QQbar(image))
-    if image.parent() in NumberFields():
-        larger = embedded_field(image.parent())
-        return EmbeddedField(field, larger.image(image, [larger.generator]))
+        return EmbeddedField(field, sage.QQbar.zeta(q) ** (round(cmath.phase(complex(image)) * q / math.tau) % q))
+    if image.parent() in (sage.AA, sage.QQbar):
+        return EmbeddedField(field, sage.QQbar(image))
+    if image.parent() in sage.NumberFields():
+        return EmbeddedField(field, embedded_field(image.parent()).algebraic(image))
     polynomial = field.polynomial()
     bits = _separating_bits(polynomial)
     # Cauchy's bound on the roots turns the absolute precision that parts them into a relative one.
-    precise = ComplexField(bits + 64 + int(max(map(abs, polynomial.monic().list()))).bit_length())
+    precise = sage.ComplexField(bits + 64 + int(max(map(abs, polynomial.monic().list()))).bit_length())
     point = precise(field.gen_embedding())
     near = [root for root in _roots(polynomial) if abs(precise(root) - point) << bits < 1]
     if len(near) != 1:
@@ -209,17 +194,13 @@ def embedded_field(field: Any) -> EmbeddedField:
 
 @lru_cache(maxsize=8)
 def _roots(polynomial: Any) -> list[Any]:
-    from sage.rings.qqbar import QQbar
-
-    return polynomial.roots(QQbar, multiplicities=False)
+    return polynomial.roots(sage.QQbar, multiplicities=False)
 
 
 def root_of_unity(q: int) -> Algebraic:
     """Return exp(2 pi i / q) with its minimal polynomial."""
     ring = rational_polynomials()
-    from sage.rings.qqbar import QQbar
-
-    return ring.cyclotomic_polynomial(q), QQbar.zeta(q)
+    return ring.cyclotomic_polynomial(q), sage.QQbar.zeta(q)
 
 
 def interval_turns(value: Any, bits: int) -> int:
@@ -269,26 +250,20 @@ class FieldUnits(Units):
         return self.ring, [self.ring(self.values[x]) for x in numbers]
 
     def in_any_ring(self, numbers: list[int]) -> tuple[Any, list[Any]]:
-        from sage.rings.qqbar import QQbar
-
-        roots = [root for _, root in self.embedded.generators()]
-        return QQbar, [self.embedded.image(self.values[x], roots) for x in numbers]
+        return sage.QQbar, [self.embedded.algebraic(self.values[x]) for x in numbers]
 
 
 def as_cyclotomic(value: Any) -> tuple[int, list[str]] | None:
     """Return q and the coefficients of an exact Sage number in the q-th root, or ``None`` if it is no such sum."""
-    from sage.rings.number_field.number_field import CyclotomicField, NumberField
-    from sage.rings.qqbar import QQbar
-
     try:
-        number = QQbar(value)
+        number = sage.QQbar(value)
     except (TypeError, ValueError, NotImplementedError):
         return None
     polynomial = number.minpoly()
     scale = polynomial.denominator()
-    field = NumberField(polynomial(polynomial.parent().gen() / scale).monic(), "z")
+    field = sage.NumberField(polynomial(polynomial.parent().gen() / scale).monic(), "z")
     if field.degree() > 1 and not (field.is_galois() and field.is_abelian()):
         return None
     q = int(field.conductor()) if field.degree() > 1 else 1
-    root = next(root for root, _ in polynomial.roots(CyclotomicField(q)) if QQbar(root) == number)
+    root = next(root for root, _ in polynomial.roots(sage.CyclotomicField(q)) if sage.QQbar(root) == number)
     return q, list(map(str, root.list()))

@@ -17,6 +17,7 @@ from . import fields, runtime
 from .enclosures import algebraic, double, identity
 from .fields import EmbeddedField
 from .radicals import as_algebraic
+from .runtime import sage
 from .units import Undecided
 
 # For ``point_near``: the precision of its enclosures, and the turns within which it looks.
@@ -63,7 +64,7 @@ def monomial_matrix(constants: Any, names: list[str], powers: np.ndarray) -> Any
     for (k, i, j), power in np.ndenumerate(powers):
         if power:
             rows[i][j] *= ring.gen(k) ** int(power)
-    return runtime.sage_matrix(ring, rows)
+    return sage.matrix(ring, rows)
 
 
 def of_terms(
@@ -78,7 +79,7 @@ def of_terms(
 
     values, n = [value(top) / value(bottom) for top, bottom in entries], math.isqrt(len(entries))
     rows = [values[i * n : i * n + n] for i in range(n)]
-    return runtime.sage_matrix(variables[0].parent(), rows), list(map(value, relations))
+    return sage.matrix(variables[0].parent(), rows), list(map(value, relations))
 
 
 def _is_exact(expression: Any) -> bool:
@@ -147,9 +148,6 @@ class RationalMatrix:
     @cached_property
     def _algebra(self) -> tuple[list[tuple[Any, Any]], list[Any]] | None:
         """Return the entries and the equations over one number field, or ``None`` for inexact coefficients."""
-        from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-        from sage.rings.rational_field import QQ
-
         parts = [part for entry in self._entries for part in entry]
         coefficients = {identity(c): c for terms in parts + self._relations for _, c in terms}
         if not all(_is_exact(c) if self._symbolic else c.parent().is_exact() for c in coefficients.values()):
@@ -161,9 +159,9 @@ class RationalMatrix:
         numbers = [(x.minpoly(), x) for c in exact for x in (c, c.conjugate())]
         embedded, elements = fields.common_field(numbers)
         self._embedded = embedded
-        field = embedded.field if embedded.field.degree() > 1 else QQ
+        field = embedded.field if embedded.field.degree() > 1 else sage.QQ
         values = {name: (field(x), field(y)) for name, x, y in zip(coefficients, elements[::2], elements[1::2])}
-        ring = PolynomialRing(field, len(self.names) + 2, "v")
+        ring = sage.PolynomialRing(field, len(self.names) + 2, "v")
 
         def polynomial(terms: Terms, shift: np.ndarray, conjugated: bool = False) -> Any:
             sign = -1 if conjugated else 1
@@ -244,15 +242,12 @@ def point_near(ideal: Any, embedded: EmbeddedField, turns: Sequence[float]) -> l
     of its members, so z -> 1/conj(z) permutes the solutions. Fixing the free variables on the circle leaves finitely
     many, and one whose enclosure meets the image of its own and of no other is on the torus.
     """
-    from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-    from sage.rings.rational_field import QQ
-
     field, count = ideal.ring().base_ring(), len(turns)
     larger, (old, i) = fields.common_field([embedded.generators()[0], fields.root_of_unity(4)])
-    ring = PolynomialRing(larger.field, count + 2, "v")
-    move = ring.base_ring() if field is QQ else lambda c: fields.carried(c, old)
+    ring = sage.PolynomialRing(larger.field, count + 2, "v")
+    move = ring.base_ring() if field is sage.QQ else lambda c: fields.carried(c, old)
     equations = [ring({key: move(c) for key, c in f.dict().items()}) for f in ideal.gens()] + [ring.gens()[-1]]
-    slopes = [QQ(Fraction(math.tan(math.pi * t)).limit_denominator(300).as_integer_ratio()) for t in turns]
+    slopes = [sage.QQ(Fraction(math.tan(math.pi * t)).limit_denominator(300).as_integer_ratio()) for t in turns]
     pins = [ring.gen(k) - (1 + i * slope) / (1 - i * slope) for k, slope in enumerate(slopes)]
     for size in range(min(int(ring.ideal(equations).dimension()), count), -1, -1):
         for free in combinations(pins, size):
@@ -267,13 +262,9 @@ def point_near(ideal: Any, embedded: EmbeddedField, turns: Sequence[float]) -> l
 
 def _solutions(system: Any, embedded: EmbeddedField) -> list[list[Any]]:
     """Return enclosures of all solutions, one for each, from a primitive element of the radical."""
-    from sage.rings.complex_interval_field import ComplexIntervalField
-    from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
-    from sage.rings.qqbar import QQbar
-
     ring = system.ring()
     radical, variables = system.radical(), ring.gens()
-    lex = PolynomialRing(ring.base_ring(), len(variables), "v", order="lex")
+    lex = sage.PolynomialRing(ring.base_ring(), len(variables), "v", order="lex")
     for attempt in range(1, 6):
         # The last variable was zero, and now becomes a linear form that should part the solutions.
         form = sum((attempt * k + 1) ** attempt * v for k, v in enumerate(variables[:-1]))
@@ -284,8 +275,8 @@ def _solutions(system: Any, embedded: EmbeddedField) -> list[list[Any]]:
         if [f.lm() for f in coordinates] != list(lex.gens()[:-1]):
             continue
         coefficients = eliminant.univariate_polynomial().list()
-        polynomial = PolynomialRing(QQbar, "t")([embedded.image(c, [embedded.generator]) for c in coefficients])
-        roots = [root.interval(ComplexIntervalField(4 * _BITS)) for root in polynomial.roots(multiplicities=False)]
+        polynomial = sage.PolynomialRing(sage.QQbar, "t")(list(map(embedded.algebraic, coefficients)))
+        roots = [root.interval(sage.ComplexIntervalField(4 * _BITS)) for root in polynomial.roots(multiplicities=False)]
         tails = [(f.lm() - f / f.lc()).dict().items() for f in coordinates]
         return [
             [

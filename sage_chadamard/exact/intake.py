@@ -17,7 +17,7 @@ from .entries import Entries
 from .fields import FieldUnits
 from .precise import MARGIN, PreciseUnits
 from .roots import Roots
-from .runtime import is_sage_object, require_sage
+from .runtime import is_sage_object, require_sage, sage
 from .units import Undecided, Units
 
 _LEAST_HIGH_PRECISION = 80
@@ -38,10 +38,8 @@ def as_sage_matrix(array: np.ndarray) -> Any:
     if array.dtype.kind != "O" or not any(map(is_sage_object, array.flat)):
         return None
     require_sage("a matrix of Sage numbers")
-    from sage.matrix.constructor import matrix
-
     try:
-        return matrix(array.tolist())
+        return sage.matrix(array.tolist())
     except (TypeError, ValueError):
         return None
 
@@ -49,12 +47,10 @@ def as_sage_matrix(array: np.ndarray) -> Any:
 def doubles(matrix: Any) -> np.ndarray:
     """Return the entries of a Sage matrix as complex doubles."""
     require_sage("a Sage matrix")
-    from sage.categories.number_fields import NumberFields
-
     ring = matrix.base_ring()
     if ring.characteristic() != 0:
         raise NotHadamardError(f"the entries lie in {ring}, not among the complex numbers")
-    if ring in NumberFields() and ring.absolute_degree() > 1 and ring.coerce_embedding() is None:
+    if ring in sage.NumberFields() and ring.absolute_degree() > 1 and ring.coerce_embedding() is None:
         raise NotHadamardError(f"the entries lie in {ring}, which has no embedding: give it one with embedding=")
 
     def double(x: Any) -> complex:
@@ -104,23 +100,19 @@ def exact_entries(matrix: Any, tolerance: float | None) -> Entries | None:
 
 def _algebraic(ring: Any, values: list[Any], scale: int) -> tuple[Units, list[Any]]:
     """Return units, and in them each value times sqrt(scale), or ``None`` in place of one that is not unimodular."""
-    from sage.categories.number_fields import NumberFields
-    from sage.rings.number_field.number_field import CyclotomicField
-    from sage.rings.qqbar import QQbar
-
     if all(as_fraction(x) is not None for x in values):
         return Roots(), [Fraction(int(x < 0), 2) if x * x * scale == 1 else None for x in values]
     if "UniversalCyclotomic" in type(ring).__name__:
-        field = CyclotomicField(math.lcm(4, *(int(x.conductor()) for x in values)))
+        field = sage.CyclotomicField(math.lcm(4, *(int(x.conductor()) for x in values)))
         embedded, elements = fields.embedded_field(field), [field(x) for x in values]
-    elif ring in NumberFields() and ring.is_absolute():
+    elif ring in sage.NumberFields() and ring.is_absolute():
         embedded, elements = fields.embedded_field(ring), values
     else:
         algebraic = [enclosures.algebraic(x) for x in values]
         embedded, elements = fields.common_field([(x.minpoly(), x) for x in algebraic])
         ring = None
     if math.isqrt(scale) ** 2 != scale:
-        square_root = fields.rational_polynomials()([-scale, 0, 1]), QQbar(scale).sqrt()
+        square_root = fields.rational_polynomials()([-scale, 0, 1]), sage.QQbar(scale).sqrt()
         embedded, (old, factor) = fields.common_field([(embedded.field.polynomial(), embedded.generator), square_root])
         elements, ring = [fields.carried(x, old) * factor for x in elements], None
     else:
@@ -131,24 +123,20 @@ def _algebraic(ring: Any, values: list[Any], scale: int) -> tuple[Units, list[An
 
 
 def _symbolic(values: list[Any], scale: int) -> tuple[Units, list[Any]]:
-    from sage.rings.qqbar import QQbar
-
     values = [x * x.parent()(scale).sqrt() for x in values]
     roots = [symbolic.as_root_of_unity(x) for x in values]
     if None not in roots:
         return Roots(), roots
     with suppress(Undecided):
-        return _algebraic(QQbar, [radicals.as_algebraic(x) for x in values], 1)
+        return _algebraic(sage.QQbar, [radicals.as_algebraic(x) for x in values], 1)
     return symbolic.SymbolicUnits(), [x if symbolic.is_zero(x * x.conjugate() - 1) else None for x in values]
 
 
 def _precise(matrix: Any, values: list[Any], scale: int, tolerance: float | None) -> tuple[Units, list[Any]] | None:
-    from sage.rings.complex_mpfr import ComplexField
-
     bits = int(getattr(matrix.base_ring(), "precision", lambda: 0)())
     if bits < _LEAST_HIGH_PRECISION or (tolerance is not None and tolerance > 1e-14):
         return None
-    field = ComplexField(bits)
+    field = sage.ComplexField(bits)
     scaled = matrix.change_ring(field) * field(scale).sqrt()
     errors = (scaled * scaled.conjugate_transpose() - matrix.nrows()).list() + [abs(x) - 1 for x in scaled.list()]
     # A tolerance is a double, which bounds how fine it can be.
@@ -162,14 +150,12 @@ def _precise(matrix: Any, values: list[Any], scale: int, tolerance: float | None
 
 def of_angles(angles: Any, unit: str) -> Any:
     """Return the Sage matrix with the phases of a symbolic or high-precision one, or ``None`` for any other."""
-    from sage.rings.complex_mpfr import ComplexField
-
     ring = angles.base_ring()
     full_turn = {"turns": 1, "degrees": 360, "radians": None}[unit]
     if "Symbolic" in type(ring).__name__:
         return angles.apply_map(lambda angle: symbolic.of_angle(angle, full_turn))
     if ring.is_exact() or getattr(ring, "precision", lambda: 0)() < _LEAST_HIGH_PRECISION:
         return None
-    field = ComplexField(ring.precision())
+    field = sage.ComplexField(ring.precision())
     factor = field.gen() * (1 if full_turn is None else 2 * field.pi() / full_turn)
     return angles.apply_map(lambda angle: (factor * angle).exp())

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .runtime import require_sage
+from .runtime import require_sage, sage
 
 MOST_LETTERS = 16
 
@@ -35,9 +35,7 @@ class NoForm(Exception):
 
 def _pari() -> Any:
     require_sage("an exact form")
-    from sage.libs.pari import pari
-
-    return pari
+    return sage.pari
 
 
 def _short_combinations(numbers: Any, bits: int) -> Any:

@@ -19,7 +19,7 @@ from typing import Any, ParamSpec, TypeVar
 from ..support.errors import WorkerError
 from ..support.saving import saved_by
 from ..support.threads import become_worker
-from .runtime import is_main_thread, require_main_thread, require_sage
+from .runtime import is_main_thread, require_main_thread, require_sage, sage
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -137,14 +137,10 @@ class Sealed:
         if self._value is None:
             require_main_thread("a stored Sage matrix")
             require_sage("a stored Sage matrix")
-            from sage.misc.persist import loads
-
-            self._value = loads(self._data)
+            self._value = sage.loads(self._data)
         return self._value
 
     def data(self) -> bytes:
         if self._data is None:
-            from sage.misc.persist import dumps
-
-            self._data = dumps(self._value)
+            self._data = sage.dumps(self._value)
         return self._data

@@ -10,6 +10,7 @@ import numpy as np
 from .entries import Entries
 from .fields import EmbeddedField, FieldUnits, rational_polynomials
 from .patterns import AlgebraicPhase, Pattern
+from .runtime import sage
 
 _ROOT_WIDTH = 2.0**-44
 
@@ -71,17 +72,13 @@ class MonomialUnits(FieldUnits):
 
 def _embedded(polynomial: Any, turns: float) -> EmbeddedField:
     """Prove that t is real and between -2 and 2. Then u has modulus 1, and its conjugate is 1/u."""
-    from sage.libs.pari import pari
-    from sage.rings.qqbar import AA, QQbar
-    from sage.rings.real_mpfi import RIF
-
     rationals, x = polynomial.base_ring(), polynomial.parent().gen()
     middle = round(2 * math.cos(math.tau * turns) / _ROOT_WIDTH)
     ends = [rationals(middle + side) / round(1 / _ROOT_WIDTH) for side in (-2, 2)]
-    if not (polynomial.is_irreducible() and max(map(abs, ends)) < 2 and pari(polynomial).polsturm(ends) == 1):
+    if not (polynomial.is_irreducible() and max(map(abs, ends)) < 2 and sage.pari(polynomial).polsturm(ends) == 1):
         raise ArithmeticError("its polynomial is reducible, or has no single root where it says")
-    trace = AA.polynomial_root(polynomial, RIF(*ends))
-    u = (trace + QQbar.zeta(4) * (4 - trace**2).sqrt() * (1 if turns % 1 < 0.5 else -1)) / 2
+    trace = sage.AA.polynomial_root(polynomial, sage.RIF(*ends))
+    u = (trace + sage.QQbar.zeta(4) * (4 - trace**2).sqrt() * (1 if turns % 1 < 0.5 else -1)) / 2
     whole: Any = sum(c * (x * x + 1) ** k * x ** (polynomial.degree() - k) for k, c in enumerate(polynomial.list()))
     return _Residues(polynomial.parent().quotient(whole.monic(), "u"), u)
 
@@ -110,15 +107,13 @@ def entries(pattern: tuple[Any, ...], description: tuple[Any, ...]) -> Entries:
 
 def constants(matrix: Entries, field: Field, count: int) -> list[AlgebraicPhase]:
     """Describe the first so many letters as the catalogue does, each by the minimal polynomial of its trace."""
-    from sage.libs.pari import pari
-
-    units, polynomial, found = matrix.units, pari(list(field.polynomial)).Pol(), []
+    units, polynomial, found = matrix.units, sage.pari(list(field.polynomial)).Pol(), []
     assert isinstance(units, MonomialUnits)
     # Evaluating the name would give whatever the user has assigned to it.
-    y = pari([1, 0]).Pol("y")
+    y = sage.pari([1, 0]).Pol("y")
     for letter, (denominator, *c) in zip(np.eye(count + 1, dtype=int)[:count], field.numerators[::2]):
         # The resultant is a power of the minimal polynomial, and needs no division by P'.
-        power = polynomial.polresultant(y * denominator * polynomial.deriv() - pari(c).Polrev(), "x")
+        power = polynomial.polresultant(y * denominator * polynomial.deriv() - sage.pari(c).Polrev(), "x")
         least = power / power.gcd(power.deriv())
         least *= least.pollead().sign() / least.content()
         turns = units.turns(units.values[units.monomial(letter)], 64) / 2**64

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..support.errors import AmbiguousToleranceError
+from .runtime import sage
 from .units import Units
 
 MARGIN = 1000
@@ -58,8 +59,6 @@ class PreciseUnits(Units):
         return bool(abs(sum(values)) <= len(values) * self.tolerance)
 
     def in_sage(self, numbers: list[int]) -> tuple[Any, list[Any]]:
-        from sage.rings.complex_mpfr import ComplexField
-
-        field = ComplexField(self.bits)
+        field = sage.ComplexField(self.bits)
         unit = 2 * field.pi() * field.gen() / (1 << self.bits)
         return field, [(unit * self.values[x]).exp() for x in numbers]

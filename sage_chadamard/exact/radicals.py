@@ -9,6 +9,7 @@ from typing import Any
 from . import enclosures
 from .enclosures import operator_name
 from .fields import LARGEST_CYCLOTOMIC_ORDER
+from .runtime import sage
 from .units import Undecided
 
 # Each further root multiplies the degree of the field, and each further power its heights.
@@ -27,11 +28,9 @@ def as_algebraic(x: Any) -> Any:
 
 
 def _rational(x: Any) -> Any:
-    from sage.rings.rational_field import QQ
-
-    if not (x.is_numeric() and x.is_exact() and x.pyobject() in QQ):
+    if not (x.is_numeric() and x.is_exact() and x.pyobject() in sage.QQ):
         raise Undecided
-    return QQ(x.pyobject())
+    return sage.QQ(x.pyobject())
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -41,11 +40,9 @@ def _power(base: Any, exponent: Any) -> Any:
 
 
 def _converted(x: Any) -> Any:
-    from sage.rings.qqbar import QQbar
-
     if x.is_numeric():
         return enclosures.algebraic(x.pyobject())
-    name, operands, i = operator_name(x), x.operands(), QQbar.zeta(4)
+    name, operands, i = operator_name(x), x.operands(), sage.QQbar.zeta(4)
     if name in ("add_vararg", "mul_vararg"):
         return reduce(add if name == "add_vararg" else mul, map(_converted, operands))
     if name == "pow":
@@ -57,21 +54,19 @@ def _converted(x: Any) -> Any:
         cosine, sine = (z + 1 / z) / 2, (z - 1 / z) / (2 * i)
         return cosine if name == "cos" else sine if name == "sin" else sine / cosine
     if name in ("conjugate", "abs", "real_part", "imag_part"):
-        return QQbar(getattr(_converted(operands[0]), name.removesuffix("_part"))())
+        return sage.QQbar(getattr(_converted(operands[0]), name.removesuffix("_part"))())
     if x.is_constant() and str(x) == "golden_ratio":
-        return (1 + QQbar(5).sqrt()) / 2
+        return (1 + sage.QQbar(5).sqrt()) / 2
     raise Undecided
 
 
 def _unit(angle: Any) -> Any:
     """Return exp(i angle), for a rational combination of pi, logarithms and inverse trigonometric functions."""
-    from sage.rings.qqbar import QQbar
-
-    angle, i = angle.expand(), QQbar.zeta(4)
+    angle, i = angle.expand(), sage.QQbar.zeta(4)
     if operator_name(angle) == "add_vararg":
         return reduce(mul, map(_unit, angle.operands()))
     if angle.is_trivial_zero():
-        return QQbar(1)
+        return sage.QQbar(1)
     factors = angle.operands() if operator_name(angle) == "mul_vararg" else [angle]
     atoms = [factor for factor in factors if not factor.is_numeric()]
     if len(atoms) != 1:
@@ -85,12 +80,12 @@ def _unit(angle: Any) -> Any:
         turns = multiple / 2
         if turns.denominator() > LARGEST_CYCLOTOMIC_ORDER:
             raise Undecided
-        return QQbar.zeta(turns.denominator()) ** (turns.numerator() % turns.denominator())
+        return sage.QQbar.zeta(turns.denominator()) ** (turns.numerator() % turns.denominator())
     # Each of these angles lies in (-pi, pi], so that a principal power of its unit multiplies it.
     if name in ("arccos", "arcsin"):
         other = (1 - given[0] ** 2).sqrt()
         return _power(given[0] + i * other if name == "arccos" else other + i * given[0], multiple)
     if name in ("arctan", "arctan2", "arg"):
         z = 1 + i * given[0] if name == "arctan" else given[1] + i * given[0] if name == "arctan2" else given[0]
-        return _power(z / QQbar(abs(z)), multiple)
+        return _power(z / sage.QQbar(abs(z)), multiple)
     raise Undecided

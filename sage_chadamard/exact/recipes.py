@@ -17,7 +17,7 @@ from .entries import Entries
 from .fields import FieldUnits, embedded_field
 from .main_thread import Sealed
 from .patterns import AlgebraicPhase, Pattern
-from .runtime import require_main_thread, require_sage
+from .runtime import require_main_thread, require_sage, sage
 from .units import Undecided
 
 _log = logging.getLogger(__name__)
@@ -40,9 +40,7 @@ def _of_pattern(pattern: tuple[Any, ...], constants: list[tuple[Any, ...]]) -> E
 def _of_sums(q: int, sums: list[list[tuple[int, int, int]]], places: np.ndarray) -> Entries:
     """Each sum lists an exponent of the q-th root, a numerator and a denominator for each term, and has modulus 1."""
     require_sage("a sum of roots of unity")
-    from sage.rings.number_field.number_field import CyclotomicField
-
-    field = CyclotomicField(q)
+    field = sage.CyclotomicField(q)
     units = FieldUnits(embedded_field(field), field)
     numbers = [units.number(sum(field.gen() ** k * a / b for k, a, b in terms)) for terms in sums]
     return Entries(units, np.array(numbers)[places])

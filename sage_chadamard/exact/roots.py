@@ -10,7 +10,7 @@ from typing import Any
 
 from ..support.errors import LimitError
 from .fields import LARGEST_CYCLOTOMIC_ORDER
-from .runtime import require_main_thread, require_sage
+from .runtime import require_main_thread, require_sage, sage
 from .symbolic import symbolic_roots
 from .units import Units
 
@@ -58,9 +58,6 @@ class Roots(Units):
 
     def in_sage(self, numbers: list[int]) -> tuple[Any, list[Any]]:
         require_sage("an exact Sage matrix")
-        from sage.rings.integer_ring import ZZ
-        from sage.rings.number_field.number_field import CyclotomicField
-
         q = self.order(numbers)
         exponents = [int(self.values[x] * q) for x in numbers]
         if q > LARGEST_CYCLOTOMIC_ORDER:
@@ -70,6 +67,6 @@ class Roots(Units):
                 raise LimitError(f"roots of unity of order {q} need Sage's symbolic ring, which is missing") from None
         if q > 2:
             require_main_thread("a Sage matrix over a number field")
-        ring = ZZ if q <= 2 else CyclotomicField(q)
-        root = ZZ(-1) if q <= 2 else ring.gen()
+        ring = sage.ZZ if q <= 2 else sage.CyclotomicField(q)
+        root = sage.ZZ(-1) if q <= 2 else ring.gen()
         return ring, [root**k for k in exponents]

@@ -24,6 +24,39 @@ GROUPS = ("passagemath_gap", "passagemath_groups")
 IDEALS = ("passagemath_singular",)
 GAP = ("passagemath_gap",)
 
+_HOMES = {
+    "NumberFields": "categories.number_fields",
+    "pari": "libs.pari",
+    "matrix": "matrix.constructor",
+    "dumps": "misc.persist",
+    "loads": "misc.persist",
+    "ComplexBallField": "rings.complex_arb",
+    "CDF": "rings.complex_double",
+    "ComplexIntervalField": "rings.complex_interval_field",
+    "ComplexField": "rings.complex_mpfr",
+    "ZZ": "rings.integer_ring",
+    "CyclotomicField": "rings.number_field.number_field",
+    "NumberField": "rings.number_field.number_field",
+    "PolynomialRing": "rings.polynomial.polynomial_ring_constructor",
+    "AA": "rings.qqbar",
+    "QQbar": "rings.qqbar",
+    "QQ": "rings.rational_field",
+    "RIF": "rings.real_mpfi",
+    "SR": "symbolic.ring",
+}
+
+
+class _Names:
+    """Stands for ``sage.all``, which passagemath lacks. Each name is imported from its module when it is used."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(name)
+        return getattr(importlib.import_module(f"sage.{_HOMES[name]}"), name)
+
+
+sage = _Names()
+
 
 @cache
 def _entry_points(parts: tuple[str, ...]) -> tuple[str, ...]:
@@ -73,17 +106,13 @@ def is_sage_matrix(value: Any) -> bool:
 
 def sage_matrix(ring: Any, rows: list[list[Any]]) -> Any:
     """Return a Sage matrix over a ring. Sage must have been started."""
-    from sage.matrix.constructor import matrix
-
-    return matrix(ring, rows)
+    return sage.matrix(ring, rows)
 
 
 def double_matrix(rows: list[list[complex]]) -> Any:
     """Return a Sage matrix over the complex doubles, CDF."""
     require_sage("a Sage matrix")
-    from sage.rings.complex_double import CDF
-
-    return sage_matrix(CDF, rows)
+    return sage.matrix(sage.CDF, rows)
 
 
 def show_in_sage(picture: Any) -> bool:

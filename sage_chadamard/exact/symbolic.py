@@ -12,6 +12,7 @@ from typing import Any
 
 from .enclosures import ball, narrow_ball, operator_name
 from .fields import interval_turns
+from .runtime import sage
 from .units import Undecided, Units
 
 _INDEX_BITS = 48
@@ -20,36 +21,28 @@ _PRECISIONS = (256, 4096)
 
 def symbolic_roots(exponents: list[int], q: int) -> tuple[Any, list[Any]]:
     """Return the symbolic ring, and in it these powers of exp(2 pi i / q)."""
-    from sage.symbolic.ring import SR
-
-    return SR, [(_full_turn() * k / q).exp() for k in exponents]
+    return sage.SR, [(_full_turn() * k / q).exp() for k in exponents]
 
 
 def _full_turn() -> Any:
-    from sage.symbolic.ring import SR
-
-    return 2 * SR.pi() * SR(-1).sqrt()
+    return 2 * sage.SR.pi() * sage.SR(-1).sqrt()
 
 
 def of_angle(angle: Any, full_turn: int | None) -> Any:
     """Return exp(i angle) for an angle in radians, or in units of which ``full_turn`` make a turn."""
-    from sage.symbolic.ring import SR
-
-    return (angle * (SR(-1).sqrt() if full_turn is None else _full_turn() / full_turn)).exp()
+    return (angle * (sage.SR(-1).sqrt() if full_turn is None else _full_turn() / full_turn)).exp()
 
 
 def as_root_of_unity(x: Any) -> Fraction | None:
     """Return the phase in turns if ``x`` is visibly a product of roots of unity."""
-    from sage.rings.rational_field import QQ
-
     name = operator_name(x)
     if name == "mul_vararg":
         factors = [as_root_of_unity(factor) for factor in x.operands()]
         return None if None in factors else sum(filter(None, factors), Fraction(0)) % 1
     if name == "exp":
         ratio = (x.operands()[0] / _full_turn()).expand()
-        if ratio.is_numeric() and ratio.pyobject() in QQ:
-            rational = QQ(ratio.pyobject())
+        if ratio.is_numeric() and ratio.pyobject() in sage.QQ:
+            rational = sage.QQ(ratio.pyobject())
             return Fraction(int(rational.numerator()), int(rational.denominator())) % 1
         return None
     quarter = x.parent()(-1).sqrt()
@@ -76,10 +69,8 @@ class SymbolicUnits(Units):
     """Symbolic expressions, each looked up by its phase and then compared by ``is_zero``."""
 
     def __init__(self) -> None:
-        from sage.symbolic.ring import SR
-
         self._near: dict[int, list[int]] = {}
-        super().__init__(SR(1))
+        super().__init__(sage.SR(1))
 
     def number(self, value: Any) -> int:
         place = self.turns(value, _INDEX_BITS)
