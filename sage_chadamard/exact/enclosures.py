@@ -13,27 +13,9 @@ from .units import Undecided
 
 _FINEST_BITS = 1 << 14
 
-_SINGLE_VALUED = {
-    **{
-        name: name
-        for name in [
-            "exp",
-            "sin",
-            "cos",
-            "tan",
-            "cot",
-            "sec",
-            "csc",
-            "sinh",
-            "cosh",
-            "tanh",
-            "conjugate",
-            "log",
-            "gamma",
-        ]
-    },
-    **{"real_part": "real", "imag_part": "imag", "abs": "abs", "arg": "arg"},
-}
+# Balls have methods of these names, less any "_part".
+_TRIGONOMETRIC = {"sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh"}
+_SINGLE_VALUED = _TRIGONOMETRIC | {"exp", "log", "gamma", "conjugate", "real_part", "imag_part", "abs", "arg"}
 # Off the real line, or past these bounds on it, libraries disagree on the side of the cut.
 _REAL_INVERSES = {"arccos": 1, "arcsin": 1, "arctanh": 1, "arctan": None, "arcsinh": None}
 _OF_RECIPROCAL = {"arcsec": "arccos", "arccsc": "arcsin"}
@@ -121,7 +103,7 @@ def _applied(name: str, operands: list[Any], bits: int) -> Any:
     if name in _OF_RECIPROCAL:
         name, first = _OF_RECIPROCAL[name], 1 / first
     if len(values) == 1 and name in _SINGLE_VALUED:
-        return getattr(first, _SINGLE_VALUED[name])()
+        return getattr(first, name.removesuffix("_part"))()
     if len(values) == 1 and name in _REAL_INVERSES and first.imag().is_zero():
         bound = _REAL_INVERSES[name]
         if bound is None or abs(first.real()) <= bound:
