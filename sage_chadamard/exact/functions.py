@@ -16,8 +16,8 @@ from ..core.graph import Permutation
 from . import fields, runtime
 from .enclosures import algebraic, double, identity
 from .fields import EmbeddedField
-from .radicals import as_algebraic
 from .runtime import sage
+from .symbolic import as_algebraic
 from .units import Undecided
 
 # For ``point_near``: the precision of its enclosures, and the turns within which it looks.

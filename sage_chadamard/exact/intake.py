@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.validation import is_unitary_scaling
 from ..support.errors import NotHadamardError
-from . import enclosures, fields, radicals, symbolic
+from . import enclosures, fields, symbolic
 from .entries import Entries
 from .fields import FieldUnits
 from .precise import MARGIN, PreciseUnits
@@ -128,7 +128,7 @@ def _symbolic(values: list[Any], scale: int) -> tuple[Units, list[Any]]:
     if None not in roots:
         return Roots(), roots
     with suppress(Undecided):
-        return _algebraic(sage.QQbar, [radicals.as_algebraic(x) for x in values], 1)
+        return _algebraic(sage.QQbar, [symbolic.as_algebraic(x) for x in values], 1)
     return symbolic.SymbolicUnits(), [x if symbolic.is_zero(x * x.conjugate() - 1) else None for x in values]
 
 
