@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core.butson import root_of_unity
 from ..core.graph import Permutation
 from ..core.validation import not_orthogonal
 from . import fields
@@ -19,7 +18,7 @@ from .precise import PreciseUnits
 from .roots import Roots
 from .runtime import sage_matrix
 from .symbolic import SymbolicUnits
-from .units import Undecided, Units
+from .units import Undecided, Units, each_distinct
 
 
 class Entries:
@@ -31,22 +30,16 @@ class Entries:
     @staticmethod
     def of_exponents(exponents: np.ndarray, q: int) -> Entries:
         units = Roots()
-        distinct, places = np.unique(exponents.ravel(), return_inverse=True)
-        numbers = np.array([units.number(Fraction(k % q, q)) for k in distinct.tolist()])
-        return Entries(units, numbers[places].reshape(exponents.shape))
+        return Entries(units, each_distinct(lambda k: units.number(Fraction(k % q, q)), exponents))
 
     def distinct(self) -> list[int]:
         return np.unique(self.numbers).tolist()
 
     def _mapped(self, images: Sequence[Any], dtype: type) -> np.ndarray:
-        table: np.ndarray = np.empty(len(images), dtype=dtype)
-        for k, image in enumerate(images):
-            table[k] = image
-        return table[np.searchsorted(self.distinct(), self.numbers)]
+        return np.fromiter(images, dtype, len(images))[np.searchsorted(self.distinct(), self.numbers)]
 
     def numpy(self) -> np.ndarray:
-        phases = [self.units.turns(self.units.values[x], 64) for x in self.distinct()]
-        return self._mapped([root_of_unity(phase, 1 << 64) for phase in phases], complex)
+        return self._mapped([self.units.double(x) for x in self.distinct()], complex)
 
     def exponents(self) -> tuple[np.ndarray, int] | None:
         """Return Python integers and their least modulus, if the entries are held as roots of unity."""
@@ -107,10 +100,8 @@ class Entries:
         for i in range(len(conjugates) - 1):
             for k, terms in enumerate(self.units.products(self.numbers[i], conjugates[i + 1 :]).tolist(), i + 1):
                 if not self.units.sum_vanishes(terms):
-                    values = self.numpy()
-                    raise not_orthogonal(
-                        i, k, abs(sum(values[i] * values[k].conj())), " in doubles, and is not exactly 0"
-                    )
+                    upper, lower = self.numpy()[[i, k]]
+                    raise not_orthogonal(i, k, abs(sum(upper * lower.conj())), " in doubles, and is not exactly 0")
 
     def is_butson(self, q: int) -> bool:
         """Say whether the dephased entries are q-th roots of unity."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 from .runtime import require_sage, sage
@@ -96,10 +96,8 @@ class EmbeddedField:
 
     def _may_vanish(self, factor: Any, root: Any, bits: int) -> bool:
         coefficients = [self.interval(_element(self.field, c), bits) for c in factor.Vec()]
-        value, point = coefficients[0], root.interval(coefficients[0].parent())
-        for coefficient in coefficients[1:]:
-            value = value * point + coefficient
-        return bool(value.contains_zero())
+        point = root.interval(coefficients[0].parent())
+        return bool(reduce(lambda value, coefficient: value * point + coefficient, coefficients).contains_zero())
 
 
 def _integral_scale(monic: Any) -> int:
@@ -199,8 +197,7 @@ def _roots(polynomial: Any) -> list[Any]:
 
 def root_of_unity(q: int) -> Algebraic:
     """Return exp(2 pi i / q) with its minimal polynomial."""
-    ring = rational_polynomials()
-    return ring.cyclotomic_polynomial(q), sage.QQbar.zeta(q)
+    return rational_polynomials().cyclotomic_polynomial(q), sage.QQbar.zeta(q)
 
 
 def interval_turns(value: Any, bits: int) -> int:

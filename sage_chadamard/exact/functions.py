@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
@@ -105,9 +105,8 @@ class RationalMatrix:
         if self._symbolic:
             self.names = sorted({str(v) for x in matrix.list() + given for v in x.variables()})
         else:
-            self.names = (
-                [] if ring.base_ring() is ring or hasattr(ring, "number_field") else list(ring.variable_names())
-            )
+            is_of_numbers = ring.base_ring() is ring or hasattr(ring, "number_field")
+            self.names = [] if is_of_numbers else list(ring.variable_names())
         if not self.names:
             raise ValueError("the matrix has no variables, so it is a single ComplexHadamardMatrix")
         self._entries = [self._fraction(x) for x in matrix.list()]
@@ -157,17 +156,14 @@ class RationalMatrix:
         except Undecided:
             return None
         numbers = [(x.minpoly(), x) for c in exact for x in (c, c.conjugate())]
-        embedded, elements = fields.common_field(numbers)
-        self._embedded = embedded
-        field = embedded.field if embedded.field.degree() > 1 else sage.QQ
+        self._embedded, elements = fields.common_field(numbers)
+        field = self._embedded.field if self._embedded.field.degree() > 1 else sage.QQ
         values = {name: (field(x), field(y)) for name, x, y in zip(coefficients, elements[::2], elements[1::2])}
         ring = sage.PolynomialRing(field, len(self.names) + 2, "v")
 
         def polynomial(terms: Terms, shift: np.ndarray, conjugated: bool = False) -> Any:
-            sign = -1 if conjugated else 1
-            return ring(
-                {(*(sign * np.array(k) + shift).tolist(), 0, 0): values[identity(c)][conjugated] for k, c in terms}
-            )
+            moved = ((shift - k if conjugated else shift + k, c) for k, c in terms)
+            return ring({(*k.tolist(), 0, 0): values[identity(c)][conjugated] for k, c in moved})
 
         def reach(*polynomials: Terms) -> np.ndarray:
             return np.abs([key for terms in polynomials for key, _ in terms] + [[0] * len(self.names)]).max(axis=0)
@@ -188,10 +184,9 @@ class RationalMatrix:
             for k, image in enumerate(entries[i * n + j - n] for i in permutation[:n] for j in permutation[n:])
         ]
         differences = set()
-        for i in range(1, n):
-            for j in range(1, n):
-                a, b, c, d = ratios[i * n + j], ratios[0], ratios[i * n], ratios[j]
-                differences.add(a[0] * b[0] * c[1] * d[1] - a[1] * b[1] * c[0] * d[0])
+        for i, j in product(range(1, n), repeat=2):
+            a, b, c, d = ratios[i * n + j], ratios[0], ratios[i * n], ratios[j]
+            differences.add(a[0] * b[0] * c[1] * d[1] - a[1] * b[1] * c[0] * d[0])
         return all(difference == 0 or (equations and self._vanishes(difference)) for difference in differences)
 
     def factored(self) -> tuple[np.ndarray, np.ndarray] | None:
@@ -217,9 +212,7 @@ class RationalMatrix:
         entries, equations = self._algebra
         ring = equations[0].parent()
         *variables, inverse, _ = ring.gens()
-        non_zero = ring(1)
-        for factor in {*variables, *(factor for _, low in entries for factor, _ in _factors(low))}:
-            non_zero *= factor
+        non_zero = math.prod({*variables, *(factor for _, low in entries for factor, _ in _factors(low))})
         return ring.ideal(ring.ideal([*equations, inverse * non_zero - 1]).groebner_basis())
 
     def point_near(self, turns: Sequence[float]) -> list[float] | None:
@@ -252,9 +245,7 @@ def point_near(ideal: Any, embedded: EmbeddedField, turns: Sequence[float]) -> l
     for size in range(min(int(ring.ideal(equations).dimension()), count), -1, -1):
         for free in combinations(pins, size):
             system = ring.ideal([*equations, *free])
-            if system.dimension() != 0:
-                continue
-            points = _solutions(system, larger)
+            points = _solutions(system, larger) if system.dimension() == 0 else []
             if (found := _on_torus([point[:count] for point in points], turns)) is not None:
                 return found
     return None
@@ -269,22 +260,16 @@ def _solutions(system: Any, embedded: EmbeddedField) -> list[list[Any]]:
         # The last variable was zero, and now becomes a linear form that should part the solutions.
         form = sum((attempt * k + 1) ** attempt * v for k, v in enumerate(variables[:-1]))
         shifted = ring.ideal([f.subs({variables[-1]: variables[-1] - form}) for f in radical.gens()])
-        *coordinates, eliminant = sorted(
-            ring.ideal(shifted.groebner_basis()).transformed_basis("fglm", lex), reverse=True
-        )
+        basis = ring.ideal(shifted.groebner_basis()).transformed_basis("fglm", lex)
+        *coordinates, eliminant = sorted(basis, reverse=True)
         if [f.lm() for f in coordinates] != list(lex.gens()[:-1]):
             continue
         coefficients = eliminant.univariate_polynomial().list()
         polynomial = sage.PolynomialRing(sage.QQbar, "t")(list(map(embedded.algebraic, coefficients)))
         roots = [root.interval(sage.ComplexIntervalField(4 * _BITS)) for root in polynomial.roots(multiplicities=False)]
-        tails = [(f.lm() - f / f.lc()).dict().items() for f in coordinates]
-        return [
-            [
-                sum((embedded.interval(c, 2 * _BITS) * root ** int(sum(key)) for key, c in tail), 0 * root)
-                for tail in tails
-            ]
-            for root in roots
-        ]
+        terms = ((f.lm() - f / f.lc()).dict().items() for f in coordinates)
+        tails = [[(embedded.interval(c, 2 * _BITS), int(sum(key))) for key, c in tail] for tail in terms]
+        return [[sum((c * root**k for c, k in tail), 0 * root) for tail in tails] for root in roots]
     return []
 
 

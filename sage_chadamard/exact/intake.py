@@ -76,7 +76,7 @@ def exact_entries(matrix: Any, tolerance: float | None) -> Entries | None:
     ring, n = matrix.base_ring(), matrix.nrows()
     values, places = _distinct(matrix)
     scale = n if is_unitary_scaling(abs(enclosures.double(values[0])), n) else 1
-    try:
+    with suppress(Undecided):
         if "Symbolic" in type(ring).__name__:
             found = _symbolic(values, scale) if all(x.is_exact() for x in values) else None
         elif not ring.is_exact():
@@ -86,16 +86,12 @@ def exact_entries(matrix: Any, tolerance: float | None) -> Entries | None:
         if found is None:
             return None
         units, given = found
-        for k, value in enumerate(given):
-            if value is None:
-                i, j = np.argwhere(places == k)[0]
-                raise NotHadamardError(
-                    f"entry ({i}, {j}) (counting from 0) is not unimodular: it is so in doubles, but not exactly"
-                )
-        numbers = np.array([units.number(value) for value in given])
-    except Undecided:
-        return None
-    return Entries(units, numbers[places])
+        for i, j in np.argwhere(np.array([value is None for value in given])[places])[:1]:
+            raise NotHadamardError(
+                f"entry ({i}, {j}) (counting from 0) is not unimodular: it is so in doubles, but not exactly"
+            )
+        return Entries(units, np.array([units.number(value) for value in given])[places])
+    return None
 
 
 def _algebraic(ring: Any, values: list[Any], scale: int) -> tuple[Units, list[Any]]:

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,13 +17,13 @@ from ..core.graph import Permutation
 from . import fields
 from .entries import Entries
 from .fields import Algebraic, EmbeddedField, FieldUnits, carried, common_field
+from .units import each_distinct
 
 
 def is_invariant(exponents: np.ndarray, permutation: Permutation, modulus: int | None = None) -> bool:
     """Say whether permuting an exact array of phases changes it only by a term for each row and each column."""
     n = len(exponents)
-    change = exponents[np.ix_(permutation[:n], [v - n for v in permutation[n:]])] - exponents
-    change = dephase_angles(change)
+    change = dephase_angles(exponents[np.ix_(permutation[:n], [v - n for v in permutation[n:]])] - exponents)
     return not np.any(change if modulus is None else change % modulus)
 
 
@@ -106,9 +107,7 @@ class Pattern(NamedTuple):
         units = FieldUnits(embedded)
         numbers = np.zeros_like(self.roots)
         for element, exponents in zip(elements, [*self.powers, self.roots]):
-            base = units.number(element)
-            powers = [[units.power(base, k) for k in row] for row in exponents.tolist()]
-            numbers = units.products(numbers, np.array(powers))
+            numbers = units.products(numbers, each_distinct(partial(units.power, units.number(element)), exponents))
         entries = Entries(units, numbers)
         entries.check_orthogonal()
         if np.abs(entries.numpy() - self.doubles([value.double() for value in values])).max() > 1e-14:

@@ -141,9 +141,7 @@ def haagerup_multiset(exact: Exact, pivots: haagerup.WeightedPivots) -> haagerup
     for a, b, weight in pivots:
         for number in haagerup.off_pivot(entries.dephased(a, b).numbers, a, b).tolist():
             counts[number] += weight
-    return tuple(
-        (root_of_unity(units.turns(units.values[x], 64), 1 << 64), counts[x]) for x in units.counter_clockwise(counts)
-    )
+    return tuple((units.double(x), counts[x]) for x in units.counter_clockwise(counts))
 
 
 @with_entries

@@ -6,6 +6,7 @@ import logging
 import math
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -66,26 +67,20 @@ _STEPS: dict[str, Callable[..., Entries]] = {
 }
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Exact:
     """A step and its arguments, some of them recipes.
 
     ``tolerance`` is set for entries that are only precise. ``source`` is the Sage matrix that they came from, if any.
     """
 
-    __slots__ = ("step", "arguments", "needs_sage", "tolerance", "source", "_entries", "_token")
-
-    def __init__(
-        self,
-        step: str,
-        arguments: tuple[Any, ...],
-        needs_sage: bool = False,
-        tolerance: float | None = None,
-        source: Sealed | None = None,
-        entries: Entries | None = None,
-    ) -> None:
-        self.step, self.arguments, self.needs_sage, self.tolerance = step, arguments, needs_sage, tolerance
-        self.source, self._entries = source, entries
-        self._token: bytes | None = None
+    step: str
+    arguments: tuple[Any, ...]
+    needs_sage: bool = False
+    tolerance: float | None = None
+    source: Sealed | None = None
+    _entries: Entries | None = None
+    _token: bytes | None = None
 
     def then(self, step: str, *arguments: Any) -> Exact:
         parts = [self, *(argument for argument in arguments if isinstance(argument, Exact))]
@@ -134,8 +129,7 @@ def _of_fields(fields: Fields) -> Exact:
     if (token := fields.pop("token", None)) is None:
         return Exact(**fields)
     if not (known := _copies(token)):
-        known.append(Exact(**fields))
-        known[0]._token = token
+        known.append(Exact(**fields, _token=token))
     return known[0]
 
 

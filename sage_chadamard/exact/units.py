@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+
+from ..core.butson import root_of_unity
 
 _FINEST_BITS = 1 << 15
 
 
 class Undecided(Exception):
     """The exact arithmetic at hand cannot answer; the caller falls back to a result labelled numerical."""
+
+
+def each_distinct(function: Callable[[Any], int], array: np.ndarray) -> np.ndarray:
+    """Apply a function to each entry of an array, with one call for each distinct value, in increasing order."""
+    distinct, places = np.unique(array.ravel(), return_inverse=True)
+    return np.array(list(map(function, distinct.tolist())))[places].reshape(array.shape)
 
 
 class Units(ABC):
@@ -53,6 +61,9 @@ class Units(ABC):
         """Return an n-th root of a value, in these units or in others."""
         raise Undecided
 
+    def double(self, x: int) -> complex:
+        return root_of_unity(self.turns(self.values[x], 64), 1 << 64)
+
     def number(self, value: Any) -> int:
         number = self._numbers.setdefault(value, len(self.values))
         if number == len(self.values):
@@ -83,13 +94,10 @@ class Units(ABC):
 
     def products(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         pairs = (left.astype(np.int64) << 32) + right
-        distinct, places = np.unique(pairs.ravel(), return_inverse=True)
-        results = [self.product(pair >> 32, pair & 0xFFFFFFFF) for pair in distinct.tolist()]
-        return np.array(results)[places].reshape(pairs.shape)
+        return each_distinct(lambda pair: self.product(pair >> 32, pair & 0xFFFFFFFF), pairs)
 
     def powers(self, numbers: np.ndarray, k: int) -> np.ndarray:
-        distinct, places = np.unique(numbers.ravel(), return_inverse=True)
-        return np.array([self.power(x, k) for x in distinct.tolist()])[places].reshape(numbers.shape)
+        return each_distinct(lambda x: self.power(x, k), numbers)
 
     def counter_clockwise(self, numbers: Iterable[int]) -> list[int]:
         """Sort distinct numbers by phase from 0, at whatever precision tells them apart."""
