@@ -90,18 +90,15 @@ def _checked_entries(exact: Exact) -> np.ndarray:
 
 def fields_of(form: Form) -> dict[str, Any]:
     """Return the part of a JSON document that describes an exact form."""
-    return parts(form.entries) | {"exact_form": _description(form.pattern, form.field)}
-
-
-def _description(pattern: Pattern, field: Field) -> dict[str, Any]:
-    return {
-        "q": pattern.q,
-        "roots": pattern.roots.tolist(),
-        "powers": pattern.powers.tolist(),
-        "polynomial": list(map(str, field.polynomial)),
-        "turns": field.turns,
-        "numerators": [list(map(str, numerator)) for numerator in field.numerators],
+    description = {
+        "q": form.pattern.q,
+        "roots": form.pattern.roots.tolist(),
+        "powers": form.pattern.powers.tolist(),
+        "polynomial": list(map(str, form.field.polynomial)),
+        "turns": form.field.turns,
+        "numerators": [list(map(str, numerator)) for numerator in form.field.numerators],
     }
+    return parts(form.entries) | {"exact_form": description}
 
 
 def _unchecked(document: dict[str, Any]) -> Form:

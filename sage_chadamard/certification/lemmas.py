@@ -14,7 +14,7 @@ from ..core.dephasing import dephase_angles
 from ..model.existence_bounds import LEAST_ISOLATION, Move, Torus
 from ..numerics import symmetry
 from ..numerics.equations import equations, jacobian, terms
-from . import symmetric_torus
+from .symmetric_torus import of_gram, orbits, rough_entries, sharpened
 
 PHASE_RADIUS = 2.0**-60
 LARGEST_ORDER = 40
@@ -67,16 +67,12 @@ def isolated(turns: np.ndarray, denominator: int) -> tuple[Torus, float] | None:
     n = len(turns)
     if n > LARGEST_ORDER:
         return None
-    inverse = _right_inverse(_weighted_jacobian(symmetric_torus.rough_entries(dephase_angles(turns), denominator)), n)
+    inverse = _right_inverse(_weighted_jacobian(rough_entries(dephase_angles(turns), denominator)), n)
     if inverse is None:
         return None
     labels = np.pad(np.arange(1, (n - 1) ** 2 + 1).reshape(n - 1, n - 1), (1, 0))
-    of_phases = inverse[: (n - 1) ** 2]
-    if not (
-        found := symmetric_torus.sharpened(
-            Torus(denominator, turns, labels), lambda e: of_phases @ symmetric_torus.of_gram(e), _BITS
-        )
-    ):
+    torus, of_phases = Torus(denominator, turns, labels), inverse[: (n - 1) ** 2]
+    if not (found := sharpened(torus, lambda e: of_phases @ of_gram(e), _BITS)):
         return None
     size, slope = max(_norm(inverse), 1), 8 * n
     if not _contracts(inverse, _weighted_jacobian(found[1]), size, 3 * n * 2.0**-49, _RESIDUAL, slope):
@@ -109,18 +105,14 @@ def symmetric(torus: Torus, moves: Sequence[Move]) -> Torus | None:
     if n > LARGEST_ORDER:
         return None
     directions = symmetry.directions(torus.labels)
-    real_parts = symmetry.directions(symmetric_torus.orbits(n, [move._replace(conjugates=False) for move in moves])[0])
+    real_parts = symmetry.directions(orbits(n, [move._replace(conjugates=False) for move in moves])[0])
     means = np.vstack([real_parts.T, -1j * directions.T])
     means /= np.abs(means).sum(axis=1, keepdims=True)
-    unit = symmetric_torus.rough_entries(dephase_angles(torus.turns), torus.denominator)
+    unit = rough_entries(dephase_angles(torus.turns), torus.denominator)
     if (inverse := _right_inverse(_slack_jacobian(unit, means, directions), n)) is None:
         return None
     of_angles = inverse[: directions.shape[1]] @ means
-    if not (
-        found := symmetric_torus.sharpened(
-            torus, lambda e: (of_angles @ (unit.conj() * (e @ unit)).ravel()).real, _BITS
-        )
-    ):
+    if not (found := sharpened(torus, lambda e: (of_angles @ (unit.conj() * (e @ unit)).ravel()).real, _BITS)):
         return None
     slopes = _slack_jacobian(found[1], means, directions)
     is_proved = _contracts(slopes, inverse, _norm(inverse), 2.0**-46 * n**4, n * _RESIDUAL, 16 * n * n + 12 * n)

@@ -148,9 +148,8 @@ def _of_butson(phases: Phases) -> Proof:
 
 
 def _existence(proof: Proof, data: MatrixData) -> Existence:
-    entries = fixed_point.doubles(
-        *fixed_point.cosines_and_sines(proof.turns, proof.denominator, _ENTRY_BITS), _ENTRY_BITS
-    )
+    real, imaginary = fixed_point.cosines_and_sines(proof.turns, proof.denominator, _ENTRY_BITS)
+    entries = fixed_point.doubles(real, imaginary, _ENTRY_BITS)
     near = Phases.recognised(entries, ROUNDED_EXACT, LARGEST_Q)
     if near.butson and proof.method in ("isolation", "symmetry"):
         return _existence(_of_butson(near), data)
@@ -176,10 +175,8 @@ def _remark(given: MatrixData, result: MatrixData) -> Remark | None:
         if shown != true:
             sizes = [order * (1 + flags[:3].count("Y")) for order, flags in (shown, true)]
             return Remark("more" if sizes[1] > sizes[0] else "other", *shown)
-        if (
-            estimate(given).neighbour
-            and search(given.phases.numerical_pivots(given.phases.precision[0])).order < true[0]
-        ):
+        tolerance = given.phases.precision.tolerance
+        if estimate(given).neighbour and search(given.phases.numerical_pivots(tolerance)).order < true[0]:
             return Remark("imposed")
     except (AmbiguousToleranceError, MissingDependencyError, Unsettled):
         return Remark("unsettled")

@@ -26,10 +26,13 @@ _LEAST_GAIN, _SPARE_BITS = 6, 16
 
 
 class Symmetry(NamedTuple):
-    """The order of the group, the ``images`` that are equivalent to the matrix, and moves that generate all this."""
+    """The order of the group, the ``images`` that are equivalent to the matrix, and moves that generate all this.
+
+    An image is given by whether it is conjugated, and whether it is transposed.
+    """
 
     order: int
-    images: tuple[str, ...]
+    images: list[tuple[bool, bool]]
     moves: list[Move]
 
 
@@ -37,16 +40,13 @@ def symmetry(phases: Phases, tolerance: float) -> Symmetry:
     """Search at this tolerance, or raise ``Unsettled``."""
     pivots = phases.numerical_pivots(tolerance)
     group = search(pivots)
-    moves, names, conjugate = [Move(*as_pair(g)) for g in group.generators], [], phases.conjugate()
-    for name, image, operation in (
-        ("conjugate", conjugate, (True, False)),
-        ("transpose", phases.transpose(), (False, True)),
-        ("adjoint", conjugate.transpose(), (True, True)),
-    ):
-        if found := transporter(pivots, image.numerical_pivots(tolerance), list):
-            moves.append(Move(*as_pair(found.permutation), *operation))
-            names.append(name)
-    return Symmetry(group.order, tuple(names), moves)
+    moves, images = [Move(*as_pair(g)) for g in group.generators], []
+    for conjugates, transposes in ((True, False), (False, True), (True, True)):
+        image = phases.conjugate() if conjugates else phases
+        if found := transporter(pivots, (image.transpose() if transposes else image).numerical_pivots(tolerance), list):
+            moves.append(Move(*as_pair(found.permutation), conjugates, transposes))
+            images.append((conjugates, transposes))
+    return Symmetry(group.order, images, moves)
 
 
 def whole_turns(angles: np.ndarray, multiple: int = 1) -> tuple[np.ndarray, int]:
