@@ -14,10 +14,9 @@ from ..classification.workers import WorkerPool
 from ..definitions.literature import published_count
 from ..equivalence.notions import check_notion
 from ..kernels._enumeration import LARGEST_N, LARGEST_Q
-from ..support.arguments import whole_number
+from ..support.arguments import MAX_ORDER, whole_number
 from ..support.errors import EnumerationError, LimitError
 from .checkpoints import Checkpoints
-from .obstructions import obstruction
 from .rectangles import Cell, free_memory
 from .results import Census, DoubleCount, Enumeration, enumeration
 from .run import Run, of_order_one
@@ -126,7 +125,22 @@ def _census(cell: Cell, up_to: str, checkpoints: Checkpoints, depth: int, checks
     # Pairs of monomial matrices act modulo scalars, and the stabiliser of a matrix is its group.
     matrices = int(math.factorial(n) ** 2 * q ** (2 * n - 1) * checkpoints.mass())
     depths = (depth, *(other for other, _ in others))
-    reference = published.reference if published else None
-    return Census(
-        n, q, up_to, checkpoints.class_count(), checkpoints.found, matrices, None, depths, tuple(checks), reference
-    )
+    totals = checkpoints.class_count(), checkpoints.found, matrices
+    return Census(n, q, up_to, *totals, None, depths, tuple(checks), published.reference if published else None)
+
+
+def obstruction(n: int, q: int) -> str | None:
+    """Return a theorem by which there is no BH(n, q), or ``None`` if none of ours applies."""
+    if not 1 < n <= MAX_ORDER:
+        return None
+    if q == 2 and n > 2 and n % 4:
+        return "the order of a real Hadamard matrix is 1, 2 or a multiple of 4"
+    # Every divisor above 1 is a sum of prime ones, so they need not be told apart.
+    divisors = [d for d in range(2, n + 1) if q % d == 0]
+    weights = {0}
+    for weight in range(2, n + 1):
+        if any(weight - d in weights for d in divisors):
+            weights.add(weight)
+    if n not in weights:
+        return f"by Lam and Leung's theorem no {n} roots add up to 0, since {n} is not a sum of primes that divide {q}"
+    return None

@@ -35,9 +35,6 @@ class Run:
         plan = hashlib.sha256(b"%d:" % METHOD + b"".join(parents)).hexdigest()
         self.checkpoints = Checkpoints(store, is_kept, cell, depth, plan)
         if not self.checkpoints.is_finished:
-            _log.info(
-                "%s: completing seeds of %d rows, of which %d are done", cell, depth, self.checkpoints.position.seeds
-            )
             self._complete(parents, seed_mass)
         self._check(f"mass of {depth} rows", self.checkpoints.position.mass, seed_mass)
         self._check("classes of weight 1/|Aut|", self.checkpoints.whole_shares(), self.checkpoints.found)
@@ -92,11 +89,12 @@ class Run:
 
     def _complete(self, parents: list[bytes], seed_mass: Fraction) -> None:
         checkpoints, work = self.checkpoints, partial(completions, self._cell, self._up_to)
+        resumed = checkpoints.position.seeds
+        _log.info("%s: completing seeds of %d rows, of which %d are done", self._cell, self._depth, resumed)
 
         def status() -> tuple[str, int]:
-            classes = (
-                f"{checkpoints.found} {'monomial ' * (self._up_to != 'monomial')}class{'es' * (checkpoints.found != 1)}"
-            )
+            kind = "monomial " * (self._up_to != "monomial")
+            classes = f"{checkpoints.found} {kind}class{'es' * (checkpoints.found != 1)}"
             return f"{self._cell}: {classes} so far,", _PROGRESS_STEPS * checkpoints.position.mass // (seed_mass or 1)
 
         words, done = status()
@@ -107,9 +105,8 @@ class Run:
         ):
             for batch, (mass, finds) in results:
                 last, before = batch[-1], checkpoints.position
-                checkpoints.record(
-                    finds, Position(last.parent, last.place + 1, before.seeds + len(batch), before.mass + mass)
-                )
+                after = Position(last.parent, last.place + 1, before.seeds + len(batch), before.mass + mass)
+                checkpoints.record(finds, after)
                 progress.words, done = status()
                 progress.reach(done)
 
