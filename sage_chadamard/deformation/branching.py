@@ -263,8 +263,10 @@ class Branching:
         """
         a, *others = choice.places(option)
         first, second = self._first[choice.pair].tolist(), self._second[choice.pair].tolist()
-        jumps = ((len(others) - k) * is_finished for k in range(len(others)))
-        return np.array([[first[a], second[b], first[b], second[a], jump] for b, jump in zip(others, jumps)], np.intc)
+        tests = [
+            [first[a], second[b], first[b], second[a], (len(others) - k) * is_finished] for k, b in enumerate(others)
+        ]
+        return np.array(tests, dtype=np.intc)
 
     def _is_accepted(self, space: Space, tests: np.ndarray, elements: np.ndarray) -> bool:
         sample = self._weights[None, : len(space.basis)] @ space.basis

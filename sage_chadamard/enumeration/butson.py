@@ -1,25 +1,36 @@
-"""All classes of Butson matrices BH(n, q). ``docs/enumeration.md`` has the method, and why it is complete."""
+"""All classes of Butson matrices BH(n, q). ``docs/enumeration.md`` has the method, and why it is complete.
+
+A ``Run`` lists the seeds, has them completed, and checks the double counts.
+"""
 
 from __future__ import annotations
 
+import hashlib
+import logging
 import math
 import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from ..classification.results import EquivalenceClass
-from ..classification.store import opened_to_write
+from ..classification.store import Store, opened_to_write
 from ..classification.workers import WorkerPool
 from ..definitions.literature import published_count
 from ..equivalence.notions import check_notion
 from ..kernels._enumeration import LARGEST_N, LARGEST_Q
 from ..support.arguments import MAX_ORDER, whole_number
 from ..support.errors import EnumerationError, LimitError
-from .checkpoints import Checkpoints
-from .rectangles import Cell, free_memory
+from ..support.progress import Progress
+from .checkpoints import Checkpoints, Position
+from .rectangles import METHOD, Cell, Seed, completions, find_of, free_memory, last_rows, measures
 from .results import Census, DoubleCount, Enumeration, enumeration
-from .run import Run, of_order_one
+
+_log = logging.getLogger(__name__)
+
+_PROGRESS_STEPS = 10**15
 
 
 def enumerate_butson(
@@ -79,14 +90,14 @@ def enumerated(
     check_notion(up_to)
     if depth is not None and (depth := whole_number(depth, "depth", min(2, cell.n))) > cell.n:
         raise ValueError(f"depth must be at most n = {cell.n}, not {depth}")
-    theorem = obstruction(*cell)
+    theorem = _obstruction(*cell)
     if not theorem and (cell.n > LARGEST_N or cell.q > LARGEST_Q):
         raise LimitError(f"{cell} is past the limits of the enumeration, which are n = {LARGEST_N} and q = {LARGEST_Q}")
     with WorkerPool(jobs, executor) as pool, opened_to_write(path, up_to) as store:
         if theorem:
             yield Census(*cell, up_to, 0, 0, 0, theorem, (), (), None), ()
         elif cell.n == 1:
-            checkpoints = of_order_one(cell, store, path is not None)
+            checkpoints = _of_order_one(cell, store, path is not None)
             yield _census(cell, up_to, checkpoints, 1, []), checkpoints.classes()
         else:
             depths = _depths(cell, depth, confirm)
@@ -129,7 +140,7 @@ def _census(cell: Cell, up_to: str, checkpoints: Checkpoints, depth: int, checks
     return Census(n, q, up_to, *totals, None, depths, tuple(checks), published.reference if published else None)
 
 
-def obstruction(n: int, q: int) -> str | None:
+def _obstruction(n: int, q: int) -> str | None:
     """Return a theorem by which there is no BH(n, q), or ``None`` if none of ours applies."""
     if not 1 < n <= MAX_ORDER:
         return None
@@ -144,3 +155,101 @@ def obstruction(n: int, q: int) -> str | None:
     if n not in weights:
         return f"by Lam and Leung's theorem no {n} roots add up to 0, since {n} is not a sum of primes that divide {q}"
     return None
+
+
+class Run:
+    """Once made, it has found all classes from seeds of ``depth`` rows, and all its ``checks`` hold.
+
+    The mass of some classes is the sum of 1 / |Aut| over them.
+    """
+
+    def __init__(self, cell: Cell, depth: int, pool: WorkerPool, store: Store, is_kept: bool) -> None:
+        self._cell, self._depth, self._pool, self._up_to = cell, depth, pool, store.up_to
+        self.checks: list[DoubleCount] = []
+        parents, seed_mass = self._parents()
+        plan = hashlib.sha256(b"%d:" % METHOD + b"".join(parents)).hexdigest()
+        self.checkpoints = Checkpoints(store, is_kept, cell, depth, plan)
+        if not self.checkpoints.is_finished:
+            self._complete(parents, seed_mass)
+        self._check(f"mass of {depth} rows", self.checkpoints.position.mass, seed_mass)
+        self._check("classes of weight 1/|Aut|", self.checkpoints.whole_shares(), self.checkpoints.found)
+        self.checkpoints.finish()
+
+    def _check(self, what: str, counted: Fraction | int, expected: Fraction | int) -> None:
+        self.checks.append(DoubleCount(self._depth, what, Fraction(counted), Fraction(expected)))
+        _log.info("%s: %r", self._cell, self.checks[-1])
+        if counted != expected:
+            raise EnumerationError(f"the count of {self._cell} fails its check, so none is given: {self.checks[-1]!r}")
+
+    def _preparing(self, step: int, total: int) -> Progress:
+        """Its time left is that of this step alone, and the search that follows takes far longer."""
+        return Progress(f"{self._cell}: before the search, step {step} of {2 * self._depth - 3},", total)
+
+    def _parents(self) -> tuple[list[bytes], Fraction]:
+        """Return the rectangles with one row fewer than a seed, and the mass that the seeds must have.
+
+        Counting rectangles with a marked row in two ways gives the mass of each level from the level before.
+        """
+        level = [bytes(self._cell.n)]
+        _, expected = self._masses(level, 1)
+        for rows in range(2, self._depth):
+            with self._preparing(2 * rows - 2, len(level)) as progress:
+                parents, level = level, []
+                for child in self._children(parents, Position()):
+                    level.append(child.rectangle)
+                    progress.reach(child.parent)
+            mass, following = self._masses(level, rows)
+            self._check(f"mass of {rows} rows", mass, expected)
+            expected = following
+        return level, expected
+
+    def _masses(self, level: list[bytes], rows: int) -> tuple[Fraction, Fraction]:
+        """Return the mass of a level, and that of the next."""
+        own = following = Fraction()
+        with self._preparing(2 * rows - 1, len(level)) as progress:
+            for batch, found in self._pool.paced_results(partial(measures, self._cell), level):
+                own += sum(Fraction(m.conjugates, m.order) for m in found)
+                following += sum(Fraction(m.conjugates * m.orthogonal, m.order * (rows + 1)) for m in found)
+                progress.advance(len(batch))
+        return own, following
+
+    def _children(self, parents: list[bytes], start: Position) -> Generator[Seed, None, None]:
+        n, parent = self._cell.n, start.parent
+        with closing(self._pool.paced_results(partial(last_rows, self._cell), parents[parent:])) as results:
+            for batch, found in results:
+                for rectangle, rows in zip(batch, found):
+                    for place in range(start.place if parent == start.parent else 0, len(rows) // n):
+                        yield Seed(parent, place, rectangle + rows[place * n : (place + 1) * n])
+                    parent += 1
+
+    def _complete(self, parents: list[bytes], seed_mass: Fraction) -> None:
+        checkpoints, work = self.checkpoints, partial(completions, self._cell, self._up_to)
+        resumed = checkpoints.position.seeds
+        _log.info("%s: completing seeds of %d rows, of which %d are done", self._cell, self._depth, resumed)
+
+        def status() -> tuple[str, int]:
+            kind = "monomial " * (self._up_to != "monomial")
+            classes = f"{checkpoints.found} {kind}class{'es' * (checkpoints.found != 1)}"
+            return f"{self._cell}: {classes} so far,", _PROGRESS_STEPS * checkpoints.position.mass // (seed_mass or 1)
+
+        words, done = status()
+        with (
+            Progress(words, _PROGRESS_STEPS, done) as progress,
+            closing(self._children(parents, checkpoints.position)) as seeds,
+            closing(self._pool.paced_results(work, seeds)) as results,
+        ):
+            for batch, (mass, finds) in results:
+                last, before = batch[-1], checkpoints.position
+                after = Position(last.parent, last.place + 1, before.seeds + len(batch), before.mass + mass)
+                checkpoints.record(finds, after)
+                progress.words, done = status()
+                progress.reach(done)
+
+
+def _of_order_one(cell: Cell, store: Store, is_kept: bool) -> Checkpoints:
+    """The one class of order 1 has no two rows to search from."""
+    checkpoints = Checkpoints(store, is_kept, cell, 1, "")
+    if not checkpoints.found:
+        checkpoints.record([find_of(cell, store.up_to, bytes(1), 1, "1")], Position(1, 0, 1, Fraction(1)))
+    checkpoints.finish()
+    return checkpoints

@@ -23,7 +23,6 @@ from sage_chadamard import (
 )
 from sage_chadamard.definitions import literature
 from sage_chadamard.enumeration import butson, rectangles
-from sage_chadamard.enumeration import run as runs
 from sage_chadamard.kernels import _enumeration
 
 
@@ -144,7 +143,9 @@ def test_a_theorem_answers_with_no_search(n, q, name, monkeypatch):
 def spoil(monkeypatch, change):
     """Let ``change`` complete the seeds, given the true way."""
     monkeypatch.setattr(
-        runs, "completions", lambda *given: change(lambda seeds: rectangles.completions(*given[:2], seeds), [*given[2]])
+        butson,
+        "completions",
+        lambda *given: change(lambda seeds: rectangles.completions(*given[:2], seeds), [*given[2]]),
     )
 
 
