@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..kernels import _kernels
-from ..support.saving import saved_as_arguments
+from ..support.saving import saved_by
 from . import butson, profiles, signatures
 from .butson import Butson
 from .dephasing import dephase
@@ -21,8 +21,10 @@ from .signatures import Sides
 # Up to this order a real row is one machine word, and nothing is gained by halving it.
 _ONE_WORD = 64
 
+_SAVED = "entries", "precision", "butson"
 
-@saved_as_arguments("phases", "entries", "precision", "butson")
+
+@saved_by("phases", lambda phases: {name: getattr(phases, name) for name in _SAVED}, lambda fields: Phases(**fields))
 class Phases:
     """Validated entries of modulus about 1. Nothing changes them after construction."""
 
@@ -93,9 +95,8 @@ class Phases:
         """Say whether a Butson class has a quicker search than the canonical one."""
         assert self.butson is not None
         q = self.butson.q
-        return self.n > SMALL_ORDER and (
-            q <= 2 or (q <= profiles.LARGEST_PROFILED_Q and self.n <= profiles.GREATEST_ORDER)
-        )
+        is_profiled = q <= profiles.LARGEST_PROFILED_Q and self.n <= profiles.GREATEST_ORDER
+        return self.n > SMALL_ORDER and (q <= 2 or is_profiled)
 
     def quickest_pivots(self) -> Levels:
         """Return the pivots of a Butson class for a search that needs no canonical labelling."""
@@ -103,9 +104,8 @@ class Phases:
         exponents, q, _ = self.butson
         if not self.has_signatures():
             return canonical_pivots(exponents, q)
-        return Levels(
-            _kernels.ButsonTable(exponents, q, None, q == 2), None, self._butson_sides, signatures_first=q == 2
-        )
+        table = _kernels.ButsonTable(exponents, q, None, q == 2)
+        return Levels(table, sides=self._butson_sides, signatures_first=q == 2)
 
     def butson_pivots(self) -> Levels:
         assert self.butson is not None
@@ -148,9 +148,7 @@ class Phases:
         exponents = self.butson.exponents.astype(np.int64) * (k % q) % q
         if border is None:
             turns = self.polar()[1]
-            border = [
-                butson.root_of_unity(t * k % (1 << 64), 1 << 64) for t in [*turns[0].tolist(), *turns[:, 0].tolist()]
-            ]
+            border = [butson.root_of_unity(t * k % (1 << 64), 1 << 64) for t in np.r_[turns[0], turns[:, 0]].tolist()]
         row, column = np.array(border).reshape(2, -1)
         return self._with(np.outer(column / column[0], row) * butson.roots_of_unity(q)[exponents], exponents)
 

@@ -66,11 +66,8 @@ class Levels(NamedTuple):
             yield self.cheap, theirs.cheap, bool(self.sides or self.costly)
         if self.sides and theirs.sides:
             sides = self.sides()
-            if (
-                isinstance(rows := sides.rows, RealSignatures)
-                and self.cheap.n >= probes.LEAST_ORDER
-                and not rows.has_blocks
-            ):
+            rows = sides.rows
+            if isinstance(rows, RealSignatures) and self.cheap.n >= probes.LEAST_ORDER and not rows.has_blocks:
                 their_rows = theirs.sides().rows
                 assert isinstance(their_rows, RealSignatures)
                 probed = probes.ProbedPivots(self.cheap, rows.quadruples)

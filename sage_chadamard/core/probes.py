@@ -75,9 +75,8 @@ class ProbedPivots:
                 if own.signatures[row] not in reference.signatures.values():
                     return None
                 if found := self._map(like, reference.labellings.get(trace), dephased, labelling):
-                    return _Findings(
-                        {found[source]: signature for source, signature in reference.signatures.items()}, {}
-                    )
+                    carried = {found[source]: signature for source, signature in reference.signatures.items()}
+                    return _Findings(carried, {})
             if found := self._map(dephased, own.labellings.get(trace), dephased, labelling):
                 generators.append(found)
             own.labellings.setdefault(trace, labelling)

@@ -148,9 +148,8 @@ def _residues(q: int, width: int) -> tuple[int, np.ndarray]:
     """Return a prime, and two laps of its q-th roots in the narrowest type that holds their sums of products."""
     for kind, digits in ((np.float32, 24), (np.float64, 48)):
         for prime, root in primes_with_roots(q, min(2 * math.isqrt(2**digits // width), 1 << 21)):
-            return prime, np.array(
-                [(pow(root, k, prime) + prime // 2) % prime - prime // 2 for k in range(2 * q)], kind
-            )
+            powers = np.array([pow(root, k, prime) for k in range(2 * q)])
+            return prime, ((powers + prime // 2) % prime - prime // 2).astype(kind)
     raise AssertionError(f"no prime for q = {q}")
 
 
@@ -254,12 +253,9 @@ class SignaturePivots:
                 return
         if dephased.cells < 2 * n:
             yield columns.of(column), n
-        if (
-            isinstance(rows, RealSignatures)
-            and isinstance(columns, RealSignatures)
-            and dephased.cells < n
-            and rows.has_blocks
-        ):
+        if not (isinstance(rows, RealSignatures) and isinstance(columns, RealSignatures)):
+            return
+        if dephased.cells < n and rows.has_blocks:
             if not is_regular:
                 yield rows.signed(row, column), 0
             if dephased.cells > _FEW_CELLS:

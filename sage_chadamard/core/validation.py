@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,7 @@ def square_array(rows: Any, max_order: int) -> np.ndarray:
                     raise NotHadamardError(f"row {i} {_COUNTING} is not a list of entries")
                 if len(row) != n:
                     raise NotHadamardError(f"not square: there are {n} rows, and row {i} has {len(row)} entries")
-            plain = all(type(entry) in (int, float, complex) for row in rows for entry in row)
-            rows = [list(row) for row in rows] if plain else _kept_as_given(rows)
+            rows = _kept_as_given(rows)
     array = np.asarray(rows)
     if array.size == 0:
         raise NotHadamardError("the matrix is empty")
@@ -43,13 +43,9 @@ def square_array(rows: Any, max_order: int) -> np.ndarray:
 
 def _kept_as_given(rows: Any) -> Any:
     # numpy would turn Sage's exact and high-precision numbers into doubles.
-    if all(isinstance(entry, (int, float, complex, np.number)) for row in rows for entry in row):
+    if all(issubclass(kind, (int, float, complex, np.number)) for kind in set(map(type, chain.from_iterable(rows)))):
         return [list(row) for row in rows]
-    array = np.empty((len(rows), len(rows)), dtype=object)
-    for i, row in enumerate(rows):
-        for j, entry in enumerate(row):
-            array[i, j] = entry
-    return array
+    return np.fromiter(chain.from_iterable(rows), object).reshape(len(rows), len(rows))
 
 
 def _converted(array: np.ndarray, kind: type, noun: str) -> np.ndarray:

@@ -69,15 +69,6 @@ def saved_by(kind: str, describe: Callable[[Any], Fields], build: Callable[[Fiel
     return decorate
 
 
-def saved_as_arguments(kind: str, *names: str) -> Callable[[T], T]:
-    """Save these attributes, which are the arguments of the constructor too."""
-
-    def decorate(cls: T) -> T:
-        return saved_by(kind, lambda self: {name: getattr(self, name) for name in names}, lambda f: cls(**f))(cls)
-
-    return decorate
-
-
 def saved(kind: str, *private: str, **renamed: str) -> Callable[[T], T]:
     """Save the fields, items or value, the public attributes, and the ``private`` ones, named with no underscore.
 
