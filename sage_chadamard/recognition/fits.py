@@ -57,9 +57,8 @@ class Candidate:
         n = len(self._firsts)
         if len(fixed) < 2:
             is_first = self._firsts == np.arange(n * n).reshape(n, n)
-            return np.tile(
-                is_first[fixed[0]] | ~is_first[fixed[0]].any() if fixed else is_first.any(axis=1), 2
-            ).tobytes()
+            marks = is_first[fixed[0]] | ~is_first[fixed[0]].any() if fixed else is_first.any(axis=1)
+            return np.tile(marks, 2).tobytes()
         pivot = fixed[0], fixed[1] - n
         if (key := (*pivot, frozenset(fixed[2:]))) not in self._masks:
             reference = self._reference(pivot)

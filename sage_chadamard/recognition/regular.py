@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -73,6 +74,10 @@ class _TooLong(Exception):
     """The search is one for GAP."""
 
 
+_composed = partial(np.take_along_axis, axis=1)
+"""Composes two stacks of permutations row by row, and applies the second first."""
+
+
 def _is_transitive(group: GroupData, n: int) -> bool:
     reached = [0, n]
     for line in reached:
@@ -95,7 +100,7 @@ def _cycle(group: GroupData, n: int, time_limit: float) -> Permutation | None:
         coset = cosets.coset(entry)
         points = np.tile([0, n], (len(coset), 1))
         for _ in range(n - 1):
-            points = np.take_along_axis(coset, points, axis=1)
+            points = _composed(coset, points)
             alive = (points != [0, n]).all(axis=1)
             coset, points = coset[alive], points[alive]
         if len(coset):
@@ -163,7 +168,7 @@ class _Backtrack:
                 fixed = (power == identity).sum(axis=1)
                 done.append(candidates[(fixed == 2 * self.n) & (self.n % k == 0)])
                 candidates, power = candidates[fixed == 0], power[fixed == 0]
-                power = np.take_along_axis(candidates, power, axis=1)
+                power = _composed(candidates, power)
             self._free[row] = np.concatenate(done[::-1])
         return self._free[row]
 
@@ -176,14 +181,8 @@ class _Backtrack:
         for generator in generators:
             # These words in the candidate and a generator must move every line, or none.
             product = candidates[:, generator]
-            twisted = np.take_along_axis(candidates, product, axis=1)
-            squares = np.take_along_axis(product, product, axis=1), np.take_along_axis(candidates, candidates, axis=1)
-            pairs = (
-                (product, generator[candidates]),
-                (squares[0], group[0]),
-                (squares[1], generator),
-                (twisted, group[0]),
-            )
+            pairs = [(product, generator[candidates]), (_composed(candidates, candidates), generator)]
+            pairs += [(_composed(word, product), group[0]) for word in (product, candidates)]
             candidates = candidates[np.all([(x == y).sum(axis=1) % (2 * self.n) == 0 for x, y in pairs], axis=0)]
         for candidate in candidates:
             tick()
@@ -191,12 +190,9 @@ class _Backtrack:
             if self.closures > _CLOSURES:
                 raise _TooLong
             larger = elements([*generators, candidate], 2 * self.n, most=self.n)
-            is_free = larger is not None and self.n % len(larger) == 0 and (larger[1:] != larger[0]).all()
-            if (
-                larger is not None
-                and is_free
-                and (found := self.extended([*generators, candidate], larger)) is not None
-            ):
+            if larger is None or self.n % len(larger) or (larger[1:] == larger[0]).any():
+                continue
+            if (found := self.extended([*generators, candidate], larger)) is not None:
                 return found
         return None
 
@@ -226,13 +222,13 @@ def _of_factors(data: MatrixData, time_limit: float) -> list[Permutation] | None
     n, k, m = data.phases.n, form.outer.phases.n, form.blocks[0].phases.n
     pairs = [(g, list(range(2 * m))) for g in parts[0]] + [(list(range(2 * k)), g) for g in parts[1]]
     places = np.r_[form.certificate.rows, np.add(form.certificate.columns, n)]
-    lifted = (
-        np.r_[
-            np.add.outer(np.multiply(g[:k], m), h[:m]).ravel(), np.add.outer(np.multiply(g[k:], m), h[m:]).ravel() - m
-        ]
-        for g, h in pairs
-    )
+    lifted = (np.r_[_in_blocks(g[:k], h[:m]), _in_blocks(g[k:], h[m:]) - m] for g, h in pairs)
     return [np.argsort(places)[element[places]].tolist() for element in lifted]
+
+
+def _in_blocks(outer: list[int], inner: list[int]) -> np.ndarray:
+    """Return the images of the lines of a Kronecker product, given those of the lines of its factors."""
+    return np.add.outer(np.multiply(outer, len(inner)), inner).ravel()
 
 
 def regular_subgroup(data: MatrixData, time_limit: float = math.inf) -> RegularSubgroup | None:
@@ -241,6 +237,5 @@ def regular_subgroup(data: MatrixData, time_limit: float = math.inf) -> RegularS
     if (generators := regular_generators(data, time_limit)) is None:
         return None
     group, evidence = routes.group(data)
-    return RegularSubgroup(
-        data, GroupData(data.phases.n, generators, group.pivot, 0, 1, group.deviation, None), evidence
-    )
+    found = GroupData(data.phases.n, generators, group.pivot, 0, 1, group.deviation, None)
+    return RegularSubgroup(data, found, evidence)
