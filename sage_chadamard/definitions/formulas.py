@@ -50,9 +50,8 @@ class Formula(NamedTuple):
 
         def cell(i: int, j: int) -> str:
             if roots is None:
-                constant = f"e({np.angle(self.base.phases.unit[i, j]) / (2 * np.pi) % 1:.4f})".replace(
-                    "1.0000", "0.0000"
-                )
+                turns = np.angle(self.base.phases.unit[i, j]) / (2 * np.pi) % 1
+                constant = f"e({turns:.4f})".replace("1.0000", "0.0000")
             else:
                 k, q = int(roots[0][i, j]), roots[1]
                 constant = ("1", "i", "-1", "-i")[4 * k // q] if 4 * k % q == 0 else f"w^{k}" if k > 1 else "w"

@@ -56,9 +56,8 @@ def _dilation(*turns: Any) -> np.ndarray:
             last = -lower.T @ corner.conj().T @ np.linalg.inv(right).conj().T
             if np.abs(np.abs(last) - 1).max() < _LOOSE:
                 unit = np.exp(1j * np.angle(np.block([[corner, right], [lower.T, last]])))
-                return dephase(
-                    unit if (angles := newton.large_correction(unit)) is None else unit * np.exp(1j * angles)
-                )
+                angles = newton.large_correction(unit)
+                return dephase(unit if angles is None else unit * np.exp(1j * angles))
     raise OutsideDomain
 
 

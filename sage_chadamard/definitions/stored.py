@@ -14,8 +14,8 @@ from ..equivalence.notions import ADJOINT, CONJUGATE, IDENTITY, TRANSPOSE, appli
 from ..exact.patterns import AlgebraicPhase, Pattern
 from ..model import builders
 from ..model.matrix_data import MatrixData
-from .branches import Branches
 from .families import Affine, FamilyDefinition, of_doubles, of_exponents
+from .lettered import Branches
 from .literature import DATA, data_rows
 from .named import at_constants
 

@@ -24,8 +24,7 @@ from ..core.graph import Permutation
 from ..core.phases import Phases
 from ..core.pivot_search import Unsettled, transporter
 from ..core.precision import ROUNDED_EXACT, Precision
-from ..definitions.directions import WINDINGS
-from ..definitions.families import Affine, FamilyDefinition, OutsideDomain, misfit, solved
+from ..definitions.families import WINDINGS, Affine, FamilyDefinition, OutsideDomain, misfit, solved
 from ..equivalence import routes
 from ..equivalence.certificates import Certificate
 from ..equivalence.near_misses import Decision, with_near_misses
