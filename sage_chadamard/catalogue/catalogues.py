@@ -13,7 +13,7 @@ from ..family import HadamardFamily, family_named
 from ..matrix import ComplexHadamardMatrix, of_data
 from ..support.arguments import MAX_ORDER, whole_number
 from ..support.saving import saved_by
-from . import constructions, first_rows
+from . import constructions
 
 
 def butson_lists() -> list[tuple[int, int]]:
@@ -101,11 +101,11 @@ class MatrixCatalogue(_Catalogue):
     Walsh = staticmethod(constructions.walsh)
     PaleyI = staticmethod(constructions.paley_one)
     PaleyII = staticmethod(constructions.paley_two)
-    circulant = staticmethod(first_rows.circulant)
-    TwoCirculant = staticmethod(first_rows.two_circulant)
-    Williamson = staticmethod(first_rows.williamson)
-    GoethalsSeidel = staticmethod(first_rows.goethals_seidel)
-    GroupDeveloped = staticmethod(first_rows.group_developed)
+    circulant = staticmethod(constructions.circulant)
+    TwoCirculant = staticmethod(constructions.two_circulant)
+    Williamson = staticmethod(constructions.williamson)
+    GoethalsSeidel = staticmethod(constructions.goethals_seidel)
+    GroupDeveloped = staticmethod(constructions.group_developed)
     Kronecker = staticmethod(constructions.kronecker)
     Dita = staticmethod(constructions.dita)
     butson_classes = staticmethod(butson_classes)
