@@ -25,8 +25,7 @@ from ..equivalence.certificates import Certificate
 from ..equivalence.near_misses import NearMiss
 from ..equivalence.notions import NOTIONS
 from ..formats.documents import document
-from ..formats.interpretation import UNITS
-from ..formats.numbers import parse_number
+from ..formats.interpretation import UNITS, parse_number
 from ..formats.reading import FORMATS, MatrixReader, numbered_file, read_matrices
 from ..formats.scalars import Sum
 from ..matrix import ComplexHadamardMatrix, renamed

@@ -9,8 +9,8 @@ turns bytes into lines, ``detection`` tells the layouts apart, and one of these 
 - ``workspaces``, with ``converters``: the files of named arrays of Octave, numpy and MATLAB, and spreadsheets
 - ``scripts``: programs and LaTeX
 
-Then ``parsing`` makes a matrix of each record, perhaps in a worker. ``numbers`` reads an entry with the arithmetic of
-``scalars``, and ``interpretation`` decides whether the numbers are entries, exponents or phases. Between the steps,
+Then ``parsing`` makes a matrix of each record, perhaps in a worker. ``interpretation`` reads each entry with the
+arithmetic of ``scalars``, and decides whether the numbers are entries, exponents or phases. Between the steps,
 ``parsing.in_one_notation`` takes out the standard basis, which the records still hold. Both cut text with ``brackets``.
 
 ``writing`` has every format that is written.

@@ -13,7 +13,7 @@ import numpy as np
 from ..matrix import ComplexHadamardMatrix, renamed
 from ..support.errors import FormatError, LimitError, NotHadamardError
 from . import documents, interpretation, packed
-from .numbers import parse_number
+from .interpretation import parse_number
 from .records import Ahead, Options, Record, located
 from .scripts.dialects import TEXT
 
