@@ -105,6 +105,7 @@ MODULES: dict[str, tuple[str | None, dict[str, Any]]] = {
     "classify.run": ("classification.run", {}),
     "classify.store": ("classification.store", {}),
     "core.search": ("core.pivot_search", {}),
+    "definitions.directions": ("definitions.families", {}),
     "definitions.published": ("definitions.literature", {}),
     "discovery.census": ("enumeration.results", {}),
     "discovery.enumeration": ("enumeration.butson", {}),
