@@ -27,7 +27,7 @@ from ..model.matrix_data import MatrixData, built_from
 from ..support.display import two_digits
 from ..support.errors import AmbiguousToleranceError, CertificationError, MissingDependencyError, NotHadamardError
 from ..support.progress import Progress
-from . import fixed_point, lemmas, symmetric_torus, vanishing_sums
+from . import fixed_point, lemmas, symmetric_torus
 from .existence import RADIUS, Existence, Proof, Remark, proof_of, remarked
 from .symmetric_torus import Symmetry
 
@@ -116,7 +116,7 @@ def _proofs(data: MatrixData) -> Iterator[Proof]:
     yield from _by_isolation(phases)
     tried = []
     for symmetry, torus, tolerance in symmetric_tori(data, phases):
-        if point := vanishing_sums.exact_point(torus, tolerance):
+        if point := symmetric_torus.exact_point(torus, tolerance):
             yield _with_isolation("sums", point.turns, point.denominator)
         if symmetry[:2] not in tried and phases.n <= lemmas.LARGEST_ORDER:
             tried.append(symmetry[:2])

@@ -1,9 +1,14 @@
-"""The symmetries of a numerical matrix, the exact torus of all matrices that share them, and Newton's method on it."""
+"""The symmetries of a numerical matrix, the exact torus of all matrices that share them, and moving its centre.
+
+``polished`` and ``sharpened`` move it by Newton's method, and ``exact_point`` onto vanishing sums of roots of unity.
+"""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +17,8 @@ from ..core.constants import OF_DOUBLES
 from ..core.dephasing import dephase_angles
 from ..core.phases import Phases
 from ..core.pivot_search import search, transporter
+from ..exact.elimination import Echelon
+from ..exact.roots import sum_vanishes
 from ..groups.permutations import as_pair
 from ..model.existence_bounds import Move, Torus
 from ..numerics import newton
@@ -128,3 +135,49 @@ def sharpened(torus: Torus, solve: Callable[[np.ndarray], np.ndarray], bits: int
         reached, angles = correct, solve(fixed_point.doubles(*errors, size))
         amounts = (int(angle / math.tau * 2.0**_DOUBLE_BITS) * torus.denominator for angle in angles)
         torus = turned(torus, [-amount >> _DOUBLE_BITS + correct for amount in amounts])
+
+
+def _blocks(terms: np.ndarray, tolerance: float) -> tuple[np.ndarray, int] | None:
+    """Return for each term the first of its block, and an order of roots of unity that holds the ratios in blocks.
+
+    By Mann's theorem that order is a product of distinct primes up to n.
+    """
+    n, angles = len(terms), np.angle(terms / terms[:, None])
+    primes = (p for p in range(11, n + 1, 2) if all(p % k for k in range(3, p, 2)))
+    for q in (2, 6, 30, 210, *(6 * p for p in primes)):
+        first = (np.abs((angles * q + math.pi) % math.tau - math.pi) <= q * tolerance).argmax(axis=1)
+        if np.abs((first == first[:, None]) @ terms).max() <= n * tolerance:
+            return first, q
+    return None
+
+
+def exact_point(torus: Torus, tolerance: float) -> Torus | None:
+    """Move the centre so that all inner products split into rotated vanishing sums of roots of unity, and check that.
+
+    Within each block of terms, the ratios are made exactly roots of unity.
+    """
+    denominator, turns, labels = torus
+    unit, system = rough_entries(turns, denominator), Echelon()
+    met: set[frozenset[tuple[int, int]]] = set()
+    pairs = list(zip(*np.triu_indices(len(turns), 1)))
+    for i, k in pairs:
+        if (found := _blocks(unit[i] / unit[k], tolerance)) is None:
+            return None
+        tick()
+        first, q = found
+        for j, m in enumerate(first.tolist()):
+            slopes: Counter[int] = Counter()
+            for label in (labels[i, j], -labels[k, j], -labels[i, m], labels[k, m]):
+                slopes[abs(int(label))] += int(np.sign(label))
+            if (key := frozenset(item for item in slopes.items() if item[1])) and key not in met:
+                met.add(key)
+                gap = Fraction(turns[i, j] - turns[k, j] - turns[i, m] + turns[k, m], denominator)
+                # The later angles are solved for first, so each is entered under the negative of its label.
+                if system.add({-label: c for label, c in key}, {0: Fraction(round(gap * q), q) - gap}):
+                    return None
+    solution = system.solution([side.get(0, Fraction(0)) for side in system.sides()])
+    angles = [solution.get(-label, Fraction(0)) for label in range(1, labels.max() + 1)]
+    common = math.lcm(denominator, *(angle.denominator for angle in angles))
+    torus = turned(torus, [int(angle * common) for angle in angles], common // denominator)
+    sums = (Counter(((torus.turns[i] - torus.turns[k]) % common).tolist()) for i, k in pairs)
+    return torus if all(sum_vanishes(terms, common) for terms in sums) else None
