@@ -64,14 +64,8 @@ class Find(NamedTuple):
     exponents: bytes
 
 
-class _Idle(threading.local):
-    """A thread's last search, whose lists of rows save time on the next batch and never change a result."""
-
-    def __init__(self) -> None:
-        self.enumerators: dict[tuple[Cell, bool], _enumeration.Enumerator] = {}
-
-
-_idle = _Idle()
+_idle = threading.local()
+"""Each thread keeps its last search, whose lists of rows save time on the next batch and never change a result."""
 
 
 def free_memory() -> None:
@@ -82,7 +76,7 @@ def free_memory() -> None:
 @contextmanager
 def _enumerator(cell: Cell) -> Iterator[_enumeration.Enumerator]:
     has_avx2 = _kernels.has_avx2()
-    enumerator = _idle.enumerators.get((cell, has_avx2))
+    enumerator = getattr(_idle, "enumerators", {}).get((cell, has_avx2))
     free_memory()
     try:
         yield (enumerator := enumerator or _enumeration.Enumerator(*cell, has_avx2, tick))

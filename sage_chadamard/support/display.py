@@ -21,9 +21,8 @@ def strength(tolerance: float | None, distance: float | None = None, certain: st
         return certain
     if samples:
         return f"sampled at {samples} members with tolerance {tolerance:.1e}, not proved"
-    return f"numerical, tolerance {tolerance:.1e}" + (
-        f", for a Hadamard matrix {distance:.1e} away" if distance else ""
-    )
+    moved = f", for a Hadamard matrix {distance:.1e} away" if distance else ""
+    return f"numerical, tolerance {tolerance:.1e}{moved}"
 
 
 def two_digits(bound: float, *, up: bool) -> float:

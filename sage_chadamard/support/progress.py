@@ -29,11 +29,15 @@ _running = _Running()
 os.register_at_fork(after_in_child=_running.__init__)  # type: ignore[misc]
 
 
+def is_child() -> bool:
+    """Say whether ``multiprocessing`` started this process."""
+    return "multiprocessing" in sys.modules and sys.modules["multiprocessing"].parent_process() is not None
+
+
 def _has_audience() -> bool:
-    stream = sys.stderr
-    if "multiprocessing" in sys.modules and sys.modules["multiprocessing"].parent_process() is not None:
+    if is_child() or (stream := sys.stderr) is None:
         return False
-    return stream is not None and (type(stream).__module__.startswith("ipykernel") or stream.isatty())
+    return type(stream).__module__.startswith("ipykernel") or stream.isatty()
 
 
 def _duration(seconds: float) -> str:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-import sys
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import numpy as np
 
-from .progress import Progress
+from .progress import Progress, is_child
 
 # Each thread adds to an array of its own, and a machine may have hundreds of cores.
 _BYTES_OF_ALL_SUMS = 1 << 28
@@ -32,9 +31,7 @@ os.register_at_fork(after_in_child=become_worker)
 
 def cores() -> int:
     """Return how many cores to use. Thread pools and Dask run their tasks off the main thread."""
-    multiprocessing = sys.modules.get("multiprocessing")
-    is_child = multiprocessing is not None and multiprocessing.parent_process() is not None
-    if _is_worker or is_child or threading.current_thread() is not threading.main_thread():
+    if _is_worker or is_child() or threading.current_thread() is not threading.main_thread():
         return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
