@@ -295,12 +295,10 @@ class HadamardFamily:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_family" not in state:
             # Release 1.0.0 saved this. Its ``_member`` is one of the stand-ins in ``_legacy.py``.
-            public = {name: value for name, value in state.items() if not name.startswith("_")}
-            is_listed = state.get("reference")
-            family = (
-                family_named(state["name"]) if is_listed else state["_member"].family(type(self), state["parameters"])
-            )
-            state = vars(family) | ({} if is_listed else public)
+            if state.get("reference"):
+                state = vars(family_named(state["name"]))
+            else:
+                state = vars(state["_member"].family(type(self), state["parameters"])) | _public(state)
         vars(self).update(state)
 
 
@@ -326,8 +324,12 @@ def family_named(name: str) -> HadamardFamily:
     return family
 
 
+def _public(state: Fields) -> Fields:
+    return {name: value for name, value in state.items() if not name.startswith("_")}
+
+
 def _fields(family: HadamardFamily) -> Fields:
-    definition, fields = family._family, {name: value for name, value in vars(family).items() if name[0] != "_"}
+    definition, fields = family._family, _public(vars(family))
     if (listed := vars(family).get("_listed")) is not None:
         return {"listed": listed}
     if isinstance(definition, Affine):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import io
 import sys
+from contextlib import suppress
 from functools import cache
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -126,9 +126,7 @@ def _orbits(data: MatrixData, name: str) -> Any:
     count, numbers = len(sizes), numbers.reshape(n, n)
     if count <= _LISTED_ORBITS:
         colours = colormaps["tab20"]((2 * np.arange(count) + 1 - np.arange(count) // 10) % 20)
-        patches = [
-            Patch(color=colour, label=f"{k + 1}: {size}") for k, (colour, size) in enumerate(zip(colours, sizes))
-        ]
+        patches = [Patch(color=colours[k], label=f"{k + 1}: {size}") for k, size in enumerate(sizes)]
         axes.legend(
             handles=patches, title="orbit: size", loc="upper left", bbox_to_anchor=(1.02, 1), fontsize="x-small"
         )
@@ -193,14 +191,12 @@ def family_figure(family: Any, radius: float | None, resolution: int | None, fix
     # Special members tend to lie at simple fractions of a turn, which these grids hit.
     steps = whole_number(resolution or (240 if len(labels) == 1 else 48), "the resolution", 2)
     grid = np.linspace(-radius, radius, steps + 1) if radius else np.arange(steps + 1) / steps
-    orders = np.zeros((len(grid),) * len(labels))
-    for place in product(range(len(grid)), repeat=len(labels)):
+    orders = np.full((len(grid),) * len(labels), np.nan)
+    for place in np.ndindex(orders.shape):
         point = grid[list(place)].tolist()
         values = fixed | dict(zip(free, [complex(*point)] if radius else point))
-        try:
+        with suppress(OutsideDomain, AmbiguousToleranceError, NotHadamardError):
             orders[place] = family(*(values[name] for name in family.parameters)).automorphisms(prove=False).order()
-        except (OutsideDomain, AmbiguousToleranceError, NotHadamardError):
-            orders[place] = np.nan
     notes = [f"{name} = {value}" for name, value in fixed.items()] + [family.status] * bool(family.status)
     title = f"|Aut| over {family.name or 'the family'}" + (f" ({', '.join(map(str, notes))})" if notes else "")
     return _order_map(grid, orders, labels, title)

@@ -52,9 +52,7 @@ def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
             computed = generic.order(), generic.structure(_TIME_LIMIT), None
         printed = paper_rows()[name]
         matches = computed == (printed.order, printed.structure, printed.flags)
-        yield TableRow._make(
-            (name, matrix.n, *computed, tolerance is None, tolerance, matches, status, printed.reference)
-        )
+        yield TableRow(name, matrix.n, *computed, tolerance is None, tolerance, matches, status, printed.reference)
 
 
 @saved("table")
@@ -88,10 +86,9 @@ class Table(tuple[TableRow, ...]):
             [f"${latex_structure(cell)}$" if k == 3 else latex_escape(cell) for k, cell in enumerate(line)]
             for line in body
         ]
-        rows = [" & ".join(line) + " \\\\" for line in lines]
-        return "\n".join([f"\\begin{{tabular}}{{lrr{'l' * (len(head) - 3)}}}", rows[0], "\\hline", *rows[1:]]) + (
-            "\n\\end{tabular}"
-        )
+        top, *rows = (" & ".join(line) + " \\\\" for line in lines)
+        begin = f"\\begin{{tabular}}{{lrr{'l' * (len(head) - 3)}}}"
+        return "\n".join([begin, top, "\\hline", *rows, "\\end{tabular}"])
 
     def _repr_html_(self) -> str:
         return html_table(self._cells(self._order_heading()), structure_column=3)
