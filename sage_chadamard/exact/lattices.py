@@ -33,13 +33,8 @@ class NoForm(Exception):
     """No exact form was guessed. That does not show that there is none."""
 
 
-def _pari() -> Any:
-    require_sage("an exact form")
-    return sage.pari
-
-
 def _short_combinations(numbers: Any, bits: int) -> Any:
-    return _pari()("(v, b) -> qflll(matconcat([matid(#v); round(v << b)]))")(numbers, bits)
+    return sage.pari("(v, b) -> qflll(matconcat([matid(#v); round(v << b)]))")(numbers, bits)
 
 
 def _integers(matrix: Any) -> np.ndarray:
@@ -50,13 +45,14 @@ class Letters:
     """Multiplicatively independent numbers of which, with one root of unity, all the entries are monomials."""
 
     def __init__(self, turns: Turns) -> None:
-        self._pari, self._turns = _pari(), turns
-        self._pari.default("debugmem", 0)
-        self._pari.allocatemem(*_STACK, silent=True)
+        require_sage("an exact form")
+        self._turns = turns
+        sage.pari.default("debugmem", 0)
+        sage.pari.allocatemem(*_STACK, silent=True)
         coordinates, self._free = self._relations()
         size, n = len(self._free) + 1, math.isqrt(len(coordinates))
         columns = [[*column, *[0] * (size - len(column))] for column in [*coordinates, [1]]]
-        spanning = self._pari.matrix(len(columns), size, sum(columns, [])).mattranspose()
+        spanning = sage.pari.matrix(len(columns), size, sum(columns, [])).mattranspose()
         scale = spanning.denominator(1)
         # The Hermite form is triangular, so its first column is the root of unity.
         basis = (spanning * scale).mathnf() / scale
@@ -65,7 +61,7 @@ class Letters:
         change = np.roll(_simplest_letters(exponents, self.q), -1, axis=1)
         self.exponents = (exponents @ change).reshape(n, n, size)
         self.exponents[..., -1] %= self.q
-        self._basis = basis * self._pari.matrix(size, size, change.T.ravel().tolist()) ** -1
+        self._basis = basis * sage.pari.matrix(size, size, change.T.ravel().tolist()) ** -1
 
     def _relations(self) -> tuple[list[list[Any]], list[int]]:
         """Return each turn as a rational combination of 1 and some free turns, and the places of those."""
@@ -74,7 +70,7 @@ class Letters:
         free: list[int] = []
         for place, turn in enumerate(turns.flat):
             if turn not in known:
-                numbers = self._pari([turn, denominator, *turns.flat[free]]) / denominator
+                numbers = sage.pari([turn, denominator, *turns.flat[free]]) / denominator
                 c = _short_combinations(numbers, 24 * len(free) + 140)[0]
                 if c[0] != 0 and abs(numbers * c) * 2**_PATTERN_BITS < 1:
                     known[turn] = [-x / c[0] for x in list(c)[1:]]
@@ -87,20 +83,19 @@ class Letters:
 
     def turns(self, bits: int) -> Any:
         turns, denominator = self._turns(bits + _CHECK_BITS)
-        return self._pari([denominator, *turns.flat[self._free]]) * self._basis / denominator
+        return sage.pari([denominator, *turns.flat[self._free]]) * self._basis / denominator
 
     def traces(self, monomials: list[Monomial], bits: int) -> Any:
-        cosines = self._pari("(t, M, b) -> localbitprec(b); [2 * cos(2 * Pi * frac(t * m~)) | m <- M]")
+        cosines = sage.pari("(t, M, b) -> localbitprec(b); [2 * cos(2 * Pi * frac(t * m~)) | m <- M]")
         return cosines(self.turns(bits), list(map(list, monomials)), bits)
 
 
 def _simplest_letters(exponents: np.ndarray, q: int) -> np.ndarray:
     """Return the change of basis that makes the exponents small and mostly positive, and letters plain entries."""
-    pari, change = _pari(), np.eye(exponents.shape[1], dtype=int)
-    powers = exponents[:, 1:]
+    change, powers = np.eye(exponents.shape[1], dtype=int), exponents[:, 1:]
     if not powers.size:
         return change
-    reduction = _integers(pari.matrix(*powers.shape, powers.ravel().tolist()).qflll())
+    reduction = _integers(sage.pari.matrix(*powers.shape, powers.ravel().tolist()).qflll())
     change[1:, 1:] = reduction * np.where((powers @ reduction).sum(axis=0) < 0, -1, 1)
     powers = powers @ change[1:, 1:]
     is_letter = np.abs(powers).sum(axis=1) == 1
@@ -147,7 +142,7 @@ def _in_powers(letters: Letters, u: np.ndarray, units: np.ndarray, size: int) ->
     between the powers of t have huge ones. Once they show that the span is closed under multiplying by t, the rest is
     linear algebra. The result is 0 if they do not, and a trace outside the field of t is given as an empty list.
     """
-    pari, q = _pari(), letters.q
+    pari, q = sage.pari, letters.q
     # Each short monomial comes with so many multiples by u, either way. Few letters leave room for more.
     reach = 3 if len(units) <= 4 else 2
     inner: dict[Monomial, list[Monomial]] = {}
@@ -183,7 +178,7 @@ def field(letters: Letters) -> tuple[list[int], float, list[list[int]]]:
         u, (polynomial, numerators) = trials.pop(0), found
         if (outside := next((k // 2 for k, c in enumerate(numerators) if not len(c)), None)) is None:
             scaled = ([c.denominator(), *(c * c.denominator())] for c in numerators)
-            turns = float((letters.turns(64) * _pari()(u.tolist()).Col()).frac())
+            turns = float((letters.turns(64) * sage.pari(u.tolist()).Col()).frac())
             return list(map(int, polynomial)), turns, [list(map(int, c)) for c in scaled]
         if len(polynomial) > degree:
             best, degree, z = u, len(polynomial), units[outside]
