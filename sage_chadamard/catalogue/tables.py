@@ -52,7 +52,9 @@ def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
             computed = generic.order(), generic.structure(_TIME_LIMIT), None
         printed = paper_rows()[name]
         matches = computed == (printed.order, printed.structure, printed.flags)
-        yield TableRow(name, matrix.n, *computed, tolerance is None, tolerance, matches, status, printed.reference)
+        yield TableRow._make(
+            (name, matrix.n, *computed, tolerance is None, tolerance, matches, status, printed.reference)
+        )
 
 
 @saved("table")
