@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any, NamedTuple, Protocol
 
 from ..kernels._kernels import ButsonTable, Dephased, LeastPivot, Orbits
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 # Up to this order, the keys of all rows cost less than the nauty runs saved by starting from the best row.
 SMALL_ORDER = 40
 # Up to this one, a search is over long before its progress would be shown.
-_QUICK_ORDER = 16
+_QUICK_ORDER, _NO_PROGRESS = 16, nullcontext()
 # The exact keys of a large matrix cost so much that its group soon pays, even where no pivot has been tried.
 _ROWS_BEFORE_PRUNING = 8
 
@@ -148,57 +148,49 @@ def least_pivot(levels: Levels, known: dict[int, dict[bytes, Any]] | None = None
     return None if least.tied and levels.costly is not None and levels.costly() is not table else least
 
 
-def _search(
-    pivots: Pivots,
-    canonical: bool,
-    stop_at_tie: bool = False,
-    known: Sequence[Permutation] = (),
-    progress: Progress | None = None,
-) -> GroupData:
+def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False, known: Sequence[Permutation] = ()) -> GroupData:
     """For the labelling, the reference moves to each lesser pivot that turns up.
 
     No pivot equivalent to the last reference can have come before it, so its orbit is complete either way.
     """
     n = pivots.n
-    if progress is None and n > _QUICK_ORDER:
-        with Progress("searching", n) as progress:
-            return _search(pivots, canonical, stop_at_tie, known, progress)
     orbits, generators = Orbits(n, known), [*known]
     reference: Reference | None = None
     key = deviation = 0.0
-    rows: Iterable[int] = sorted(range(n), key=pivots.least_key) if canonical and n <= SMALL_ORDER else range(n)
-    for row in rows:
-        if not orbits.visit_row(row):
-            continue
-        if progress:
-            progress.reach(row)
-        if reference is None or (canonical and pivots.least_key(row) < key - pivots.slack):
-            reference, key = None, pivots.least_key(row)
-        for column in pivots.columns_with_key(row, key):
-            if not orbits.visit(row, column):
+    with Progress("searching", n) if n > _QUICK_ORDER else _NO_PROGRESS as progress:
+        rows: Iterable[int] = sorted(range(n), key=pivots.least_key) if canonical and n <= SMALL_ORDER else range(n)
+        for row in rows:
+            if not orbits.visit_row(row):
                 continue
             if progress:
-                progress.tick()
-            if reference is not None:
-                other = pivots.dephased(row, column, reference.dephased)
-                if other is not None and (found := _match(reference, other, pivots.tolerance)):
-                    generators.append(found.permutation)
-                    orbits.add(found.permutation)
-                    if found.deviation > deviation:
-                        deviation = found.deviation
+                progress.reach(row)
+            if reference is None or (canonical and pivots.least_key(row) < key - pivots.slack):
+                reference, key = None, pivots.least_key(row)
+            for column in pivots.columns_with_key(row, key):
+                if not orbits.visit(row, column):
                     continue
-                if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
-                    raise _Tie
-                if not (canonical and _is_lesser(pivots, row, column, other, reference)):
-                    continue
-            reference, spread = reference_at(pivots, row, column)
-            if spread > deviation:
-                deviation = spread
-            generators = reference.generators + generators
-            for generator in reference.generators:
-                orbits.add(generator)
-    assert reference is not None
-    return _found(reference, orbits, generators, deviation, canonical)
+                if progress:
+                    progress.tick()
+                if reference is not None:
+                    other = pivots.dephased(row, column, reference.dephased)
+                    if other is not None and (found := _match(reference, other, pivots.tolerance)):
+                        generators.append(found.permutation)
+                        orbits.add(found.permutation)
+                        if found.deviation > deviation:
+                            deviation = found.deviation
+                        continue
+                    if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
+                        raise _Tie
+                    if not (canonical and _is_lesser(pivots, row, column, other, reference)):
+                        continue
+                reference, spread = reference_at(pivots, row, column)
+                if spread > deviation:
+                    deviation = spread
+                generators = reference.generators + generators
+                for generator in reference.generators:
+                    orbits.add(generator)
+        assert reference is not None
+        return _found(reference, orbits, generators, deviation, canonical)
 
 
 def _found(
@@ -241,39 +233,33 @@ def transporter(source: Levels, target: Levels, automorphisms: Callable[[], list
 
 
 def _transporter(
-    source: Pivots,
-    target: Pivots,
-    automorphisms: Callable[[], list[Permutation]],
-    stop_at_tie: bool,
-    progress: Progress | None = None,
+    source: Pivots, target: Pivots, automorphisms: Callable[[], list[Permutation]], stop_at_tie: bool
 ) -> Transporter | None:
-    if progress is None and target.n > _QUICK_ORDER:
-        with Progress("comparing", target.n) as progress:
-            return _transporter(source, target, automorphisms, stop_at_tie, progress)
-    key = source.least_key(0)
     reference: Reference | None = None
     orbits = Orbits(target.n)
     pruning = False
-    for row in range(target.n):
-        if not orbits.visit_row(row):
-            continue
-        if progress:
-            progress.reach(row)
-        for column in target.columns_with_key(row, key):
-            if not orbits.visit(row, column):
+    with Progress("comparing", target.n) if target.n > _QUICK_ORDER else _NO_PROGRESS as progress:
+        key = source.least_key(0)
+        for row in range(target.n):
+            if not orbits.visit_row(row):
                 continue
             if progress:
-                progress.tick()
-            if reference is None:
-                reference, _ = reference_at(source, 0, source.columns_with_key(0, key)[0])
-            other = target.dephased(row, column, reference.dephased)
-            if other is not None and (found := _match(reference, other, source.tolerance)):
-                return found
-            if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
-                raise _Tie
-            pruning = pruning or _prune(orbits, automorphisms())
-        if row >= _ROWS_BEFORE_PRUNING and target.n > SMALL_ORDER and not target.slack:
-            pruning = pruning or _prune(orbits, automorphisms())
+                progress.reach(row)
+            for column in target.columns_with_key(row, key):
+                if not orbits.visit(row, column):
+                    continue
+                if progress:
+                    progress.tick()
+                if reference is None:
+                    reference, _ = reference_at(source, 0, source.columns_with_key(0, key)[0])
+                other = target.dephased(row, column, reference.dephased)
+                if other is not None and (found := _match(reference, other, source.tolerance)):
+                    return found
+                if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
+                    raise _Tie
+                pruning = pruning or _prune(orbits, automorphisms())
+            if row >= _ROWS_BEFORE_PRUNING and target.n > SMALL_ORDER and not target.slack:
+                pruning = pruning or _prune(orbits, automorphisms())
     return None
 
 
