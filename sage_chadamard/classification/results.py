@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ class Member(NamedTuple):
 
 
 @saved("class", "document")
+@dataclass(eq=False, repr=False)
 class EquivalenceClass:
     """A class with its ``size``, the ``order`` of its group, and its first matrix as ``representative``.
 
@@ -33,19 +35,14 @@ class EquivalenceClass:
     canonical key of a Butson class, and ``members`` is a list only if they were asked for.
     """
 
-    def __init__(
-        self,
-        number: int,
-        n: int,
-        size: int,
-        order: int,
-        tolerance: float | None,
-        key: str | None,
-        members: list[Member] | None,
-        document: str,
-    ) -> None:
-        self.number, self.n, self.size, self.order = number, n, size, order
-        self.tolerance, self.key, self.members, self._document = tolerance, key, members, document
+    number: int
+    n: int
+    size: int
+    order: int
+    tolerance: float | None
+    key: str | None
+    members: list[Member] | None
+    _document: str
 
     @cached_property
     def representative(self) -> ComplexHadamardMatrix:
@@ -93,8 +90,7 @@ def classification(classes: Iterable[EquivalenceClass], errors: list[Exception])
 
 def represented(found: EquivalenceClass, matrix: ComplexHadamardMatrix) -> EquivalenceClass:
     """Return the class with another of its members as the representative."""
-    fields = found.number, found.n, found.size, found.order, found.tolerance, found.key, found.members
-    return EquivalenceClass(*fields, json.dumps(document(matrix)))
+    return replace(found, _document=json.dumps(document(matrix)))
 
 
 def document_of(found: EquivalenceClass) -> str:
