@@ -1,7 +1,7 @@
 """Reading and writing files of matrices. Start at ``reading``. Input is parsed, and never executed or unpickled.
 
 A file is read in two steps. First it is cut into ``records``, each the unparsed text or array of one matrix. ``text``
-turns bytes into lines, ``detection`` tells the layouts apart, and one of these modules cuts:
+turns bytes into lines, ``reading`` tells the layouts apart, and one of these modules cuts:
 
 - ``rows``: one row a line, as in tables and printouts
 - ``packed``: one matrix a line

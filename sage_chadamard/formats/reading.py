@@ -1,4 +1,4 @@
-"""Reading any supported file as a stream of matrices."""
+"""Reading any supported file as a stream of matrices. Its first bytes, or else its first lines, show its format."""
 
 from __future__ import annotations
 
@@ -12,18 +12,21 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
+from itertools import chain
 from typing import IO, Any
 
 from ..core.precision import checked_tolerance
 from ..matrix import ComplexHadamardMatrix
 from ..support.arguments import MAX_ORDER, whole_number
-from ..support.errors import FormatError, ReadingWarning
-from . import detection, documents, packed, rows, text, workspaces
-from .interpretation import UNITS
+from ..support.errors import FormatError, NotHadamardError, ReadingWarning
+from . import documents, packed, rows, text, workspaces
+from .brackets import holds_matrix
+from .interpretation import UNITS, of_grid
 from .parsing import BAD_INPUT, in_one_notation, parsed
-from .records import FIRST_ROWS, Budget, Options, Record, in_parts, located
+from .records import FIRST_ROWS, Budget, Grid, Options, Record, in_parts, located
 from .scripts import dialects, following, latex
 from .scripts.expressions import NAME, Scope, entry, scope_of
+from .text import COMMENT_STARTS, Lines
 
 _LAYOUTS = {
     **dict.fromkeys(["complex", "exponents", "phases"]),
@@ -41,6 +44,23 @@ _MAGIC = {
     rb"[\0-4]\0{3}.{8}[\0\1]\0{3}[^\0]\0{3}[A-Za-z]": "mat",
 }
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, OSError, ValueError, RuntimeError)
+
+SAMPLE_LINES = 60
+SAMPLE_CHARACTERS = 1 << 16
+
+_LONGEST_PREAMBLE = 1 << 24
+
+_JSON_START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
+_OCTAVE_CELL = re.compile(r"\[\d+,\d+\] =")
+_BLOCK_COMMENT = re.compile(r"/\*.*?\*/|\(\*.*?\*\)", re.DOTALL)
+_SCRIPT = re.compile(
+    r"(?<![A-Za-z\d])[\[{]\s*(?:[\[{]|\w+(?:\([^()]*\))? *\||[-+(]*(?:[\d.]|[iIE]\b|Exp\b|zeta|exp\("
+    r"|sqrt\()[^\]}]*?(?:[;\n]|,(?!\])))"  # a list
+    r"|\w\[+\s*\{|\(\s*\([^()]*,[^()]*\)\s*,\s*\(|\bc\([^()]*[,(]"  # in a call, in round brackets, or in R
+    r"|(?:=|\w\()\s*[\[{][^\]]*(?:[,;\n]|\]\n\s*\[)"
+    r"|^[A-Za-z]\w*(?:\.?<\w+>)? *(?::?=|<-) *[-(]*(?:exp|E\(|e\^|np\.|\(-1\)|Cyclo)",  # a constant
+    re.MULTILINE,
+)
 
 
 class MatrixReader(Iterator[ComplexHadamardMatrix]):
@@ -228,9 +248,9 @@ def _refunded(records: Iterator[Record], budget: Budget) -> Iterator[Record]:
         yield record
 
 
-def _text_records(lines: text.Lines, layout: str | None, options: Options) -> Iterator[Record]:
+def _text_records(lines: Lines, layout: str | None, options: Options) -> Iterator[Record]:
     if layout in (None, "nested"):
-        found, languages, lines = detection.detected(lines, options)
+        found, languages, lines = _detected(lines, options)
         layout = layout or found
     if layout == "octave":
         return workspaces.octave_records(lines, options)
@@ -244,3 +264,73 @@ def _text_records(lines: text.Lines, layout: str | None, options: Options) -> It
         return packed.packed_records(lines, layout)
     to_row = {"sloane": rows.sign_row, "digits": rows.digit_row}.get(layout or "", rows.number_row)
     return rows.row_records(lines, to_row, options, scope_of(dialects.TEXT, options))
+
+
+def _detected(lines: Lines, options: Options) -> tuple[str, list[str], Lines]:
+    """Return the layout, the languages that fit if it is a script, and all the lines again."""
+    sample: list[tuple[int, str]] = []
+    size = total = 0
+    for number, raw in lines:
+        if raw or (sample and sample[-1][1]):
+            sample.append((number, raw))
+        line, total = raw.lstrip(), total + len(raw)
+        # Comments, prose and code do not use up the sample, since the matrix may come long after them.
+        if line and not line.startswith(COMMENT_STARTS) and _has_numbers(line[:400]):
+            size += len(line) + SAMPLE_CHARACTERS // SAMPLE_LINES
+        if size > SAMPLE_CHARACTERS or total > _LONGEST_PREAMBLE:
+            break
+    text = "\n".join(line[:SAMPLE_CHARACTERS] for _, line in sample)
+    layout = _layout([line.lstrip() for _, line in sample if line], options)
+    is_script = layout == "nested" or options.format
+    return layout, dialects.fitting(text, options.source, options.format) if is_script else [], chain(sample, lines)
+
+
+def _has_numbers(line: str) -> bool:
+    words, marks = len(re.findall(r"[A-Za-z]{3}", line)), len(re.findall(r"[-+\d]", line))
+    return holds_matrix(line) or (2 * words < marks - 1 and "=" not in line[:40])
+
+
+def _layout(sample: list[str], options: Options) -> str:
+    if any(workspaces.OCTAVE_NAME.fullmatch(line) for line in sample) and any(
+        line.startswith("# type:") for line in sample
+    ):
+        return "octave"
+    lines = [line for line in sample if not line.startswith(COMMENT_STARTS)]
+    text = "\n".join(line[:SAMPLE_CHARACTERS] for line in lines)
+    if _JSON_START.match(text):
+        return "json"
+    if any(packed.BUTSON_START.match(line) and len(line) > (ord(line[3]) - 48) ** 2 // 2 + 6 for line in lines):
+        return "butson"
+    if latex.ENVIRONMENT.search(text):
+        return "latex"
+    if any(_OCTAVE_CELL.fullmatch(line) for line in lines):
+        return "table"
+    if text.startswith(("/*", "(*")) or "[*" in lines or _SCRIPT.search(_BLOCK_COMMENT.sub("", text)):
+        return "nested"
+    if any("+" in line and rows.SIGNS.fullmatch(line[:SAMPLE_CHARACTERS].strip('",; \t')) for line in lines):
+        return "sloane"
+    pairs = [(a, b) for a, b in zip(lines, lines[1:]) if len(a) == len(b) > 1]
+    if any(not (a + b).strip("-1") and "-" in b and "1" in a + b and (a[0] == "1" or len(a) > 2) for a, b in pairs):
+        return "sloane"
+    if _is_mckay(lines, options):
+        return "mckay"
+    return "digits" if any((a + b).isdecimal() for a, b in pairs) else "table"
+
+
+def _is_mckay(lines: list[str], options: Options) -> bool:
+    fitting = [line for line in lines if packed.is_mckay(line)]
+    if not fitting or options.format or options.q or options.unit:
+        return False
+    if any(re.search("[A-Fa-f]", line) for line in fitting):
+        return True
+    # Words of decimal digits could also be a row of exponents.
+    try:
+        packed.of_line("mckay", fitting[0], options)
+    except NotHadamardError:
+        return False
+    n = len(fitting[0].split())
+    try:
+        of_grid(Grid([0] * n, [line.split() for line in fitting[:n]]), options)
+    except (FormatError, NotHadamardError):
+        return True
+    raise FormatError("these lines are Hadamard both as McKay's words and as exponents; choose with format= (--format)")
