@@ -8,5 +8,6 @@ expressions, or ``precise`` phases of many digits. ``intake`` chooses among thes
 ``patterns`` and ``functions`` are matrices in letters. ``lattices`` guesses an exact form, and ``monomials`` checks it.
 ``elimination`` solves linear equations in integers.
 
-Sage is imported only when it is needed, through ``runtime``, and is used only on the ``main_thread``.
+Sage is imported only when it is needed, through ``runtime``, whose object ``sage`` gives its names. It is used only on
+the ``main_thread``.
 """
