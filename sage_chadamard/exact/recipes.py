@@ -83,6 +83,7 @@ class Exact:
     _token: bytes | None = None
 
     def then(self, step: str, *arguments: Any) -> Exact:
+        """Return the recipe that takes one more of the ``_STEPS``. Nothing is computed yet."""
         parts = [self, *(argument for argument in arguments if isinstance(argument, Exact))]
         tolerance = max(part.tolerance or 0 for part in parts) or None
         return Exact(step, (self, *arguments), any(part.needs_sage for part in parts), tolerance)

@@ -1,4 +1,7 @@
-"""Text with brackets: matching them, cutting at the separators outside them, and spotting a matrix written in them."""
+"""Text with brackets: matching them, cutting at the separators outside them, and spotting a matrix written in them.
+
+Where spaces separate the entries, as in MATLAB and numpy, ``split_spaces`` knows which of them lie inside a number.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ _BRACKET = re.compile(r"[()\[\]{}]")
 _SPACED_OPERATOR = re.compile(r"(?<=\S)\s+([-+]|\.?[*/^])\s+(?=\S)")
 _SPACED_UNIT = re.compile(r"(?<=\d) (?=im\b)")
 PLAIN_REAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-RULE = re.compile(r"\[[-+]{2,}\]")
+RULE = re.compile(r"\[[-+]{2,}\]")  # the line that Sage prints between the blocks of a subdivided matrix
 _SIGNS = {"1", "-", "+", "i", "-i"}
 
 

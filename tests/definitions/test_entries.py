@@ -8,6 +8,7 @@ from helpers.environment import needs_sage, table
 from helpers.matrices import PAPER, TABLE_1
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
+from sage_chadamard.definitions import affine, implicit, named, nonaffine, stored
 from sage_chadamard.definitions.families import Affine
 
 
@@ -71,3 +72,8 @@ def test_further_solutions_are_new_classes_with_the_same_invariants(name):
     H, first = hadamard_matrices[name], hadamard_matrices[name.partition("_further")[0]]
     assert "sage_chadamard" in H.status and H.defect() == first.defect() and not H.is_equivalent(first, "act")
     assert len(FURTHER) == 172
+
+
+def test_whatever_is_defined_in_code_is_in_the_index():
+    defined = named.DEFINITIONS | affine.DEFINITIONS | nonaffine.DEFINITIONS | implicit.DEFINITIONS
+    assert defined.keys() <= stored.index().keys()

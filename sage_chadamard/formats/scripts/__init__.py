@@ -13,8 +13,8 @@ A script is read in stages:
 
 **This reader is frozen.** The language that it evaluates does not grow, so nothing is added to ``vocabulary``. Where a
 script is silently misread, make that a warning or a refusal. To warn of less, add to the harmless names in ``effects``.
-After either change, add a statement to ``tests/interpreters.py``. This runs so many random scripts in each interpreter
-that is installed, and compares::
+After either change, add a statement to ``tests/helpers/interpreters.py``. This runs so many random scripts in each
+interpreter that is installed, and compares::
 
-    CHADAMARD_SCRIPTS=1000 pytest -s tests/test_against_interpreters.py
+    CHADAMARD_SCRIPTS=1000 pytest -s tests/formats/scripts/test_against_interpreters.py
 """

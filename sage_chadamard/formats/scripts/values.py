@@ -44,7 +44,7 @@ class Items(list[Any]):
     """A list. Its entries may still be text, which is left for the parser of the record.
 
     ``kind`` is ``"list"``, ``"tuple"``, ``"array"`` where arithmetic is entrywise, ``"matrix"`` where it is not, or
-    ``"either"``.
+    ``"either"`` where arithmetic has mixed two kinds, so that it is not known which.
     """
 
     __slots__ = ("line", "kind")
@@ -128,7 +128,7 @@ def weigh(value: Any, budget: Budget, depth: int = 0) -> int:
 
 
 def distinct(value: Any) -> list[Any]:
-    """Return the entries of a table, with few repeats."""
+    """Return each entry of a table at least once. Equal texts and identical objects come only once."""
     rows = [row for row in value if is_vector(row)] or [value]
     found: dict[Any, Any] = {}
     for row in rows:
@@ -137,7 +137,7 @@ def distinct(value: Any) -> list[Any]:
 
 
 def entries(value: Any, entrywise: Callable[[Any, Any], Any]) -> list[Any]:
-    """Return the numbers in a value of any depth, with few repeats."""
+    """Return each number in a value of any depth, at least once."""
     found: list[Any] = []
     entrywise(found.append, value)
     return found
