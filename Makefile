@@ -78,7 +78,7 @@ test-sage:
 	cd $(SAGE_SITE) && PYTHONPATH=$(SAGE_SITE) PYTHONDONTWRITEBYTECODE=1 JUPYTER_PATH=$(abspath .venv-sage) \
 	    OPENBLAS_NUM_THREADS=1 $(SAGE_PYTHON) $(TEST_INSTALLED) sage_chadamard
 
-# Each ">=" of pyproject.toml is taken as "==". Only the tests need click 8.2, so the command is tried on 8.1 first.
+# Each ">=" of pyproject.toml is taken as "==". Only the tests need click 8.2.1, so the command is tried on 8.1 first.
 OLDEST_PYTHON ?= python3.10
 OLDEST := .venv-oldest/bin/python
 test-oldest:

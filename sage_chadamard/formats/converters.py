@@ -68,6 +68,8 @@ def _arrays(max_order: int, max_depth: int) -> None:
             is_large = is_numeric and shape[1] > max_order
             value = np.broadcast_to(0, shape) if is_large else loadmat(file, variable_names=[variable])[variable]
             for name, array in _squares(variable, value, max_depth):
+                if f"{name}.npy" in archive.namelist():
+                    sys.exit(f"it has two variables that are named {name}")
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                     if array.shape[1] > max_order:
                         # The header is enough for the reader to refuse it.

@@ -211,11 +211,12 @@ def rewindable(stream: IO[bytes], options: Options, copy: bool = False) -> Itera
 @contextmanager
 def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> Iterator[zipfile.ZipFile]:
     """Give the archive that a library makes of a file. A damaged one can crash it, so it has its own process."""
-    if find_spec(library) is None:
+    if (spec := find_spec(library)) is None:
         raise MissingDependencyError(f"reading this file needs {library}: pip install 'sage-chadamard[{extra}]'")
     script = Path(__file__).with_name("converters.py").read_text(encoding="utf-8")
-    # With -I and with this path, no module comes from the current folder.
-    path = [folder for folder in map(str, sys.path) if Path(folder).is_absolute() and Path(folder) != Path.cwd()]
+    # With -I and with this path, no module comes from the current folder, unless the library is installed there.
+    avoided = {Path.cwd()} - {Path(spec.origin or "").parent.parent}
+    path = [folder for folder in map(str, sys.path) if Path(folder).is_absolute() and Path(folder) not in avoided]
     command = [sys.executable, "-I", "-c", script, library, str(options.max_order), str(MAX_DEPTH), *path]
     if stream.seekable() and extra == "spreadsheets":
         stream.seek(0)

@@ -228,3 +228,12 @@ def test_hdf5_is_told_how_to_save(block, pack):
 )
 def test_first_rows_are_pointed_to_the_constructors(content):
     assert "TwoCirculant" in read(content)[1][0]
+
+
+def test_a_mat_file_with_two_variables_of_one_name_is_refused(tmp_path):
+    files = [io.BytesIO(), io.BytesIO()]
+    for file, matrix in zip(files, ([[1, 1], [1, -1]], [[1, 1j], [1j, 1]])):
+        pytest.importorskip("scipy.io").savemat(file, {"H": np.array(matrix)})
+    (tmp_path / "twice.mat").write_bytes(files[0].getvalue() + files[1].getvalue()[128:])
+    with pytest.raises(FormatError, match="two variables that are named H"):
+        list(read_matrices(tmp_path / "twice.mat"))
