@@ -52,9 +52,8 @@ def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
             computed = generic.order(), generic.structure(_TIME_LIMIT), None
         printed = paper_rows()[name]
         matches = computed == (printed.order, printed.structure, printed.flags)
-        yield TableRow._make(
-            (name, matrix.n, *computed, tolerance is None, tolerance, matches, status, printed.reference)
-        )
+        standing = tolerance is None, tolerance, matches, status, printed.reference
+        yield TableRow._make((name, matrix.n, *computed, *standing))
 
 
 @saved("table")
@@ -66,10 +65,8 @@ class Table(tuple[TableRow, ...]):
         """Whether every order, structure and flag equals the printed one."""
         return all(row.matches_paper for row in self)
 
-    def _order_heading(self) -> str:
-        return "Generic |Aut|" if any(row.flags is None for row in self) else "|Aut|"
-
-    def _cells(self, order: str = "|Aut|") -> list[list[str]]:
+    def _cells(self) -> list[list[str]]:
+        order = "Generic |Aut|" if any(row.flags is None for row in self) else "|Aut|"
         lines = [["Name", "n", order, "Structure", "Flags", "Result", "Paper", "Status"]]
         for row in self:
             result = strength(row.tolerance)
@@ -83,7 +80,7 @@ class Table(tuple[TableRow, ...]):
         return aligned(self._cells())
 
     def _latex_(self) -> str:
-        head, *body = self._cells(self._order_heading())
+        head, *body = self._cells()
         lines = [[cell.replace("|Aut|", r"$|\mathrm{Aut}|$") for cell in head]] + [
             [f"${latex_structure(cell)}$" if k == 3 else latex_escape(cell) for k, cell in enumerate(line)]
             for line in body
@@ -93,7 +90,7 @@ class Table(tuple[TableRow, ...]):
         return "\n".join([begin, top, "\\hline", *rows, "\\end{tabular}"])
 
     def _repr_html_(self) -> str:
-        return html_table(self._cells(self._order_heading()), structure_column=3)
+        return html_table(self._cells(), structure_column=3)
 
 
 def paper_table(number: int, prove: bool = False) -> Table:
