@@ -91,7 +91,6 @@ MODULES: dict[str, tuple[str | None, dict[str, Any]]] = {
     "answers.subject": ("model.matrix_data", {"Exact": _exact, "_same": _same, "_derived": _derived}),
     "answers.symmetries": ("equivalence.flags", {"_flags": "flags"}),
     "catalogue.family": ("family", {}),
-    "catalogue.first_rows": ("catalogue.constructions", {}),
     "catalogue.identification": ("recognition.lookup", {}),
     "catalogue.implicit": (None, dict.fromkeys(["_dilation", "_solved_letters"], _unused)),
     "catalogue.lists": ("catalogue.catalogues", {}),

@@ -90,6 +90,7 @@ def test_imports_form_no_circle():
 
 
 def test_each_library_has_its_one_place():
+    assert {package_of(module) for module in MODULES if ("exact.runtime", "sage") in own_imports(module)} == {"exact"}
     for module in MODULES:
         for name in imports(module, ast.walk):
             assert package_of(module) in ONLY_IMPORTERS.get(package_of(name), {package_of(module)}), (module, name)

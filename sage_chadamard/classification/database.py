@@ -105,9 +105,7 @@ def connect(path: str | os.PathLike[str] | None, settings: dict[str, str] | None
     connection = sqlite3.connect(location, timeout=wait, isolation_level=None, uri=True)
     try:
         empty = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0] == 0
-        identity, version = (
-            connection.execute(f"PRAGMA {p}").fetchone()[0] for p in ("application_id", "user_version")
-        )
+        identity, version = connection.execute("SELECT * FROM pragma_application_id, pragma_user_version").fetchone()
         # SQLite takes a file of one byte for an empty database.
         fresh = empty and identity == version == 0 and (path is None or os.path.getsize(path) == 0)
         if identity != APPLICATION_ID and not (fresh and settings is not None):

@@ -244,10 +244,8 @@ def _reads_alike(item: Item, options: Options, before: str) -> bool:
 
 
 def _changed(store: Store, item: Item, options: Options, before: str, now: str) -> StoreError:
-    old, new = (
-        ", ".join(f"{key} {value}" for key, value in json.loads(text or "{}").items()) or "an inferred tolerance"
-        for text in (before, now)
-    )
+    settings = (json.loads(text or "{}").items() for text in (before, now))
+    old, new = (", ".join(f"{key} {value}" for key, value in pairs) or "an inferred tolerance" for pairs in settings)
     return StoreError(
         f"the store {store.name} has counted matrix {item.position}{options.source and ' of ' + options.source} "
         f"with {old}, and its classes may not hold with {new}; use a new store for that"

@@ -146,13 +146,9 @@ class Store:
         return cursor.lastrowid
 
     def grow(self, number: int, count: int, tolerance: float | None) -> None:
-        if tolerance is None:
-            self.db.execute("UPDATE classes SET size = size + ? WHERE id = ?", (count, number))
-        else:
-            self.db.execute(
-                "UPDATE classes SET size = size + ?, tolerance = max(coalesce(tolerance, 0), ?) WHERE id = ?",
-                (count, tolerance, number),
-            )
+        widest = "coalesce(max(tolerance, :own), tolerance, :own)"
+        query = f"UPDATE classes SET size = size + :count, tolerance = {widest} WHERE id = :number"
+        self.db.execute(query, {"count": count, "own": tolerance, "number": number})
 
     def classes(self, members: bool, only: int | None = None) -> Iterator[EquivalenceClass]:
         query = "SELECT id, n, size, group_order, tolerance, key, document FROM classes JOIN matrices ON class = id"

@@ -84,9 +84,8 @@ def _fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
         result: Result | None = found.get(name)
         fields[f"{key}_proved"] = result is not None and result.proved
         fields[f"{key}_tolerance"] = None if result is None else result.tolerance
-    return (
-        fields | common.special_fields(matrix) | {"method": proof_of(existence).method, "verified": existence.verify()}
-    )
+    fields |= common.special_fields(matrix)
+    return fields | {"method": proof_of(existence).method, "verified": existence.verify()}
 
 
 @main.command()

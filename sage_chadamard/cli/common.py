@@ -123,9 +123,8 @@ def main() -> None:
 def _constants(context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
     if not all("=" in setting for setting in settings):
         raise click.BadParameter("it takes NAME=VALUE")
-    return {
-        name.strip().lstrip("\\"): value.strip() for name, _, value in (setting.partition("=") for setting in settings)
-    }
+    parts = (setting.partition("=") for setting in settings)
+    return {name.strip().lstrip("\\"): value.strip() for name, _, value in parts}
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:

@@ -55,13 +55,8 @@ def aut(
             fields: dict[str, Any] = {"order": group.order(), "structure": text, "structure_method": method}
             fields["shape"] = None if no_structure else group.shape()
             fields |= {"flags": flags and str(flags), "flags_tolerance_range": flags and flags.tolerance_range()}
-            say_json_about(
-                matrix,
-                fields
-                | common.special_fields(matrix)
-                | common.strength_fields(group)
-                | {"generators": group.generators()},
-            )
+            fields |= common.strength_fields(group) | {"generators": group.generators()}
+            say_json_about(matrix, fields | common.special_fields(matrix))
             return
         say(f"{common.heading(matrix)}\n  order      {group.order()} ({common.strength_text(group)})")
         if text or missing:

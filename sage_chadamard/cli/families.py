@@ -33,10 +33,8 @@ def families(sources: list[str], time_limit: float, latex: bool, as_json: bool, 
             assert isinstance(definition, Affine) and formula is not None
             lines.append(f"Family {number}, of dimension {dimension}{'' if is_maximal else ', perhaps not maximal'}")
             lines += [f"\\[\n{formula.latex()}\n\\]"] if latex else filter(None, formula.text())
-            listed.append(
-                {"dimension": dimension, "maximal": is_maximal, "directions": definition.directions.tolist()}
-                | {"base": document(of_data(definition.base))}
-            )
+            lattice = {"directions": definition.directions.tolist(), "base": document(of_data(definition.base))}
+            listed.append({"dimension": dimension, "maximal": is_maximal} | lattice)
         if as_json:
             fields = {"complete": found.complete, "proved": found.proved, "tolerance": found.tolerance}
             say_json_about(matrix, fields | {"families": listed})

@@ -58,11 +58,8 @@ def _match_fields(match: Identification) -> dict[str, Any]:
     fields = {"name": match.name, "status": match.matrix.status, "reference": match.matrix.reference}
     fields |= {"index": match.number} if match.parameters is None else common.parameter_fields(match.parameters)
     certificate = match.certificate
-    return fields | {
-        "proved": certificate.proved,
-        "tolerance": certificate.tolerance,
-        "certificate": common.certificate_fields(certificate),
-    }
+    fields |= {"proved": certificate.proved, "tolerance": certificate.tolerance}
+    return fields | {"certificate": common.certificate_fields(certificate)}
 
 
 def _constructions(found: dict[str, Any]) -> list[str]:
@@ -124,9 +121,8 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
         rest = " that could be decided" if undecided else ""
         yield f"Not among the catalogue's matrices, lists or families{rest}{basis}"
         yield from [labelled("margin", f"nothing{rest} fits within {margin:.1e}")] if margin else []
-        parts = [
-            f"the {kind} {', '.join(names)}" for kind, names in lookup.searched(matrix.n)._asdict().items() if names
-        ]
+        searched = lookup.searched(matrix.n)._asdict()
+        parts = [f"the {kind} {', '.join(names)}" for kind, names in searched.items() if names]
         parts += ["Kronecker products of smaller matrices", "also the conjugate and transpose of each whole"]
         yield labelled("searched", "; ".join(parts))
         yield labelled("note", _NOT_NOVELTY)

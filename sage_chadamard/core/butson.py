@@ -59,9 +59,8 @@ def nearest_roots(turns: np.ndarray, precision: Precision, limit: int | None = N
     """Round the dephased phases to the roots of unity of least order that fit. Orthogonality is not checked."""
     exponents = np.empty(turns.shape, dtype=np.intc)
     # Two entries that round to the same root are then within the tolerance of each other.
-    q, misfit = _kernels.nearest_roots(
-        turns, precision.tolerance / 2, limit or largest_q(len(turns), precision), exponents
-    )
+    limit = limit or largest_q(len(turns), precision)
+    q, misfit = _kernels.nearest_roots(turns, precision.tolerance / 2, limit, exponents)
     return Butson(exponents, q, misfit) if q else None
 
 

@@ -58,6 +58,9 @@ POLISHED = 2e-6
 MAGNIFIED = 1e-3
 """A step of this length leaves a residual that can be seen, even if the equations fail only at third order."""
 
+BY_CHANCE = 0.3
+"""One phase in seventy is within this over q^2 of a root of unity of order up to q."""
+
 FARTHEST = 0.1
 """A Hadamard matrix further away than this is not the one that the input stands for."""
 

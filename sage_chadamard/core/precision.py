@@ -42,9 +42,7 @@ class Precision(NamedTuple):
 
     def plus(self, other: Precision) -> Precision:
         """Return the precision of a product of two matrices."""
-        nominal = (self.nominal or other.nominal) and (self.nominal or self.tolerance) + (
-            other.nominal or other.tolerance
-        )
+        nominal = (self.nominal or other.nominal) and sum(part.nominal or part.tolerance for part in (self, other))
         radius = (self.radius or other.radius) and self.error + other.error
         sums = Precision(*map(add, self[:5], other[:5]))._replace(basis=max(self.basis, other.basis))
         return sums._replace(radius=radius, source=max(self, other).why, nominal=nominal)
@@ -59,9 +57,8 @@ class Precision(NamedTuple):
         """The source of the radius."""
         if self.distance and not self.nominal or self.basis == UNEXPLAINED:
             return "solver"
-        return self.source or (
-            "given" if self.is_given else "rounded" if self.tolerance > 1e-10 else "double precision"
-        )
+        digits = "rounded" if self.tolerance > 1e-10 else "double precision"
+        return self.source or ("given" if self.is_given else digits)
 
     @property
     def is_given(self) -> bool:

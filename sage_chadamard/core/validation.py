@@ -161,9 +161,8 @@ def exponent_phases(exponents: np.ndarray, q: int) -> Phases:
 
 def not_orthogonal(i: int, k: int, size: float, hint: str = "") -> NotHadamardError:
     """Return the error for rows i and k, whose inner product has this modulus."""
-    return NotHadamardError(
-        f"rows {i} and {k} {_COUNTING} are not orthogonal: their inner product has modulus {size:.3g}{hint}"
-    )
+    cause = f"their inner product has modulus {size:.3g}{hint}"
+    return NotHadamardError(f"rows {i} and {k} {_COUNTING} are not orthogonal: {cause}")
 
 
 def _not_unimodular(entries: np.ndarray) -> NotHadamardError:

@@ -59,6 +59,5 @@ def generic_group(family: FamilyDefinition, source: random.Random, title: str) -
 def _has_automorphisms(member: MatrixData, group: GroupData) -> bool:
     maps = (Transporter(generator, group.pivot, 0.0) for generator in group.generators)
     evidence = Evidence(member.phases.precision)
-    return all(
-        certificates.holds(member, member, *certificates.monomial_pair(member, member, g), evidence) for g in maps
-    )
+    pairs = (certificates.monomial_pair(member, member, found) for found in maps)
+    return all(certificates.holds(member, member, *pair, evidence) for pair in pairs)

@@ -172,9 +172,8 @@ class Branches(Lettered):
         while len(points) and len(distinct) < _STARTS:
             distinct.append(points[0])
             points = points[_apart(points, points[0]) > 1e-5]
-        return sorted(
-            filter(self._belongs, distinct), key=lambda point: ((point[self._bound] + 1e-6) % 1).round(5).tolist()
-        )
+        members = filter(self._belongs, distinct)
+        return sorted(members, key=lambda point: ((point[self._bound] + 1e-6) % 1).round(5).tolist())
 
     def _belongs(self, point: np.ndarray) -> bool:
         """Say whether a solution is the limit of general members, by stepping aside and back."""

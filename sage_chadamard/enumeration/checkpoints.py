@@ -127,10 +127,8 @@ class Checkpoints:
         """Return the depth of each other finished run of the cell, and how many classes just one of the two has."""
         others = "SELECT id, depth FROM enumerations WHERE (n, q) = (?, ?) AND finished AND id != ? ORDER BY depth"
         lone = "SELECT count(*) FROM (SELECT 1 FROM finds WHERE enumeration IN (?, ?) GROUP BY key HAVING count(*) = 1)"
-        return [
-            (depth, self._db.execute(lone, (self._id, other)).fetchone()[0])
-            for other, depth in self._db.execute(others, (*self._cell, self._id)).fetchall()
-        ]
+        runs = self._db.execute(others, (*self._cell, self._id)).fetchall()
+        return [(depth, self._db.execute(lone, (self._id, other)).fetchone()[0]) for other, depth in runs]
 
     def class_count(self) -> int:
         return self.found if self._store.up_to == "monomial" else self._count("count(DISTINCT coarse_key)")

@@ -228,9 +228,8 @@ class Automorphisms(HoldsData, Result):
         return found
 
     def _shape(self) -> structure.Description:
-        return self._described(
-            "shape", partial(structure.shape, self._found.generators, self.order(), self._data.phases.n)
-        )
+        shape = partial(structure.shape, self._found.generators, self.order(), self._data.phases.n)
+        return self._described("shape", shape)
 
     def shape(self) -> str:
         """Return a short description that is quick for any group, and the same for equivalent matrices.

@@ -74,9 +74,8 @@ def _exact_latex(source: MatrixData, target: MatrixData, found: Transporter) -> 
         mine, theirs = f"h_{{{i},{j}}}", f"k'_{{{rows[i]},{columns[j]}}}"
         return rf"\bar {mine} {theirs}" if bar else rf"{mine} \bar {theirs}"
 
-    scalars = [ratio(i, b) for i in range(n)] + [
-        "1" if j == b else f"{ratio(a, j, True)} {ratio(a, b)}" for j in range(n)
-    ]
+    scalars = [ratio(i, b) for i in range(n)]
+    scalars += ["1" if j == b else f"{ratio(a, j, True)} {ratio(a, b)}" for j in range(n)]
     if (mine := source.provable()) and (theirs := target.provable()):
         with suppress(Undecided):
             turns = proofs.scalar_turns(mine, theirs.then("permuted", rows, columns), a, b)
@@ -190,10 +189,8 @@ class Certificate(Result):
         return are_equivalent(*matrices, up_to=str(self._evidence.question))
 
     def __repr__(self) -> str:
-        return (
-            f"Certificate of equivalence: {self.operation!r}, rows {self.rows}, "
-            f"columns {self.columns} ({self._strength()})"
-        )
+        lines = f"rows {self.rows}, columns {self.columns}"
+        return f"Certificate of equivalence: {self.operation!r}, {lines} ({self._strength()})"
 
     def _latex_(self) -> str:
         names = {"identity": "K", "conjugate": r"\overline{K}", "transpose": "K^{T}", "adjoint": r"K^{\dagger}"}
@@ -202,10 +199,8 @@ class Certificate(Result):
             left, right = _exact_latex(self._source, applied(self.operation, self._target), self._found)
         else:
             left, right = latex_array(self.left), latex_array(self.right)
-        return (
-            rf"H = X\,{image}\,Y^{{\dagger}},\quad X = {left},\quad Y = {right}"
-            rf"\quad {latex_text(f'({self._strength()})')}"
-        )
+        strength = latex_text(f"({self._strength()})")
+        return rf"H = X\,{image}\,Y^{{\dagger}},\quad X = {left},\quad Y = {right}\quad {strength}"
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"

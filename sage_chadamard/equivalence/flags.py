@@ -61,10 +61,8 @@ def _equivalence(data: MatrixData, operation: Operation, prove: bool | None) -> 
         found, evidence = routes.equivalence(data, applied(operation, data), prove, True)
         n = data.phases.n
         shift = n if operation.transposes else 0
-        data.self_maps = {
-            **data.self_maps,
-            key: (found and [(v + shift) % (2 * n) for v in found.permutation], evidence),
-        }
+        renamed = found and [(v + shift) % (2 * n) for v in found.permutation]
+        data.self_maps = {**data.self_maps, key: (renamed, evidence)}
     return data.self_maps[key]
 
 

@@ -63,9 +63,8 @@ class PowerOfRoots(Operation):
 
     def _on(self, data: MatrixData) -> MatrixData:
         phases, (exponents, q, misfit) = data.phases, self.roots
-        fits = (
-            phases.n == len(exponents) and np.abs(dephase(phases.unit) - roots_of_unity(q)[exponents]).max() <= misfit
-        )
+        rounded = roots_of_unity(q)[exponents]
+        fits = phases.n == len(rounded) and np.abs(dephase(phases.unit) - rounded).max() <= misfit
         return super()._on(MatrixData(Phases(phases.entries, phases.precision, self.roots)) if fits else data)
 
 

@@ -50,9 +50,8 @@ def group(data: MatrixData, prove: bool | None = None, canonical: bool = False) 
         data = estimate(data) if canonical else provisional(data)
         is_certified = data.guarantee is not None and prove is not False and not canonical
         proving = (data.provable(prove) is not None or is_certified) and not data.phases.butson
-    found = data.known_group(proving, canonical) or data.keep_group(
-        proving, canonical, _group(data, proving, canonical)
-    )
+    if (found := data.known_group(proving, canonical)) is None:
+        found = data.keep_group(proving, canonical, _group(data, proving, canonical))
     if prove and found[1].precision is not None:
         raise _no_proof()
     return found

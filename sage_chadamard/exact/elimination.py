@@ -125,7 +125,11 @@ def _by_residues(values: np.ndarray, pause: Callable[[], None]) -> np.ndarray:
         basis = np.eye(len(values), dtype=np.int64)
         basis[:, pivots] -= (system[: len(pivots)] % prime).astype(np.int64).T
         residues = residues + basis.astype(object) * (_MODULUS // prime * pow(_MODULUS // prime, -1, prime))
-    fractions = [list(map(_fraction, row)) for row in (np.delete(residues, pivots, axis=0) % _MODULUS).tolist()]
+    # The primes may disagree on the pivots. The lift then fails the exact check below.
+    fractions = []
+    for row in (np.delete(residues, pivots, axis=0) % _MODULUS).tolist():
+        pause()
+        fractions.append(list(map(_fraction, row)))
     scales = [math.lcm(*(x.denominator for x in row)) for row in fractions]
     lifts = np.array([[int(x * scale) for x in row] for row, scale in zip(fractions, scales)], dtype=object)
     lifts = _checked(lifts.reshape(len(fractions), len(values)))

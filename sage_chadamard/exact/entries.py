@@ -119,10 +119,8 @@ def joined(matrices: Sequence[Entries]) -> list[Entries]:
     if all(entries.units is matrices[0].units for entries in matrices):
         return list(matrices)
     units, images = _common_units(matrices)
-    return [
-        Entries(units, entries._mapped([units.number(value) for value in values], np.int64))
-        for entries, values in zip(matrices, images)
-    ]
+    numbers = ([units.number(value) for value in values] for values in images)
+    return [Entries(units, entries._mapped(own, np.int64)) for entries, own in zip(matrices, numbers)]
 
 
 def _common_units(matrices: Sequence[Entries]) -> tuple[Units, list[list[Any]]]:

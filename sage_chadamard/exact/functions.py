@@ -179,10 +179,8 @@ class RationalMatrix:
             return False
         entries, equations = self._algebra
         n = self.n
-        ratios = [
-            (entries[k][0] * image[1], entries[k][1] * image[0])
-            for k, image in enumerate(entries[i * n + j - n] for i in permutation[:n] for j in permutation[n:])
-        ]
+        images = (entries[i * n + j - n] for i in permutation[:n] for j in permutation[n:])
+        ratios = [(entry[0] * image[1], entry[1] * image[0]) for entry, image in zip(entries, images)]
         differences = set()
         for i, j in product(range(1, n), repeat=2):
             a, b, c, d = ratios[i * n + j], ratios[0], ratios[i * n], ratios[j]

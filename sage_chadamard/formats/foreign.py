@@ -108,9 +108,8 @@ def _walk(data: Any, typed: Any, name: str | None, q: Any, line: int, marker: st
         for key in (key for key in data if key not in keys):
             yield from _walk(data[key], typed[key], key, q, line, marker, depth + 1)
     elif rows := _square(data):  # type: ignore[assignment]
-        yield Record(
-            "grid", Grid([line] * len(rows), rows, q if type(q) is int and q > 0 else None, dialects.SAGE), line, name
-        )
+        modulus = q if type(q) is int and q > 0 else None
+        yield Record("grid", Grid([line] * len(rows), rows, modulus, dialects.SAGE), line, name)
     elif isinstance(data, list):
         for part, typed_part in zip(data, typed):
             yield from _walk(part, typed_part, name, q, line, marker, depth + 1)

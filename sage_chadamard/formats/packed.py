@@ -25,9 +25,8 @@ _HEXADECIMAL = re.compile(r"[0-9A-Fa-f]+")
 def is_mckay(line: str) -> bool:
     """Say whether a line has the shape of McKay's format: n words, each of n/4 hexadecimal digits."""
     words = line.split()
-    return len(words) % 4 == 0 < len(words) and all(
-        4 * len(word) == len(words) and _HEXADECIMAL.fullmatch(word) for word in words
-    )
+    are_rows = all(4 * len(word) == len(words) and _HEXADECIMAL.fullmatch(word) for word in words)
+    return len(words) % 4 == 0 < len(words) and are_rows
 
 
 def _is_damaged(line: str, kind: str) -> bool:

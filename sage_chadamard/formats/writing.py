@@ -77,9 +77,8 @@ def _gap(matrix: ComplexHadamardMatrix, number: int) -> str:
     if roots := _faithful_roots(matrix):
         return f"H{number} := {_nested([root_code(k, roots[1]) for k in row] for row in roots[0])};\n"
     turns = (np.angle(matrix.numpy()) / (2 * np.pi) % 1).tolist()
-    return (
-        f"# Phases in turns, as GAP has no complex floats.\nH{number} := {_nested(map(literal, r) for r in turns)};\n"
-    )
+    rows = _nested(map(literal, row) for row in turns)
+    return f"# Phases in turns, as GAP has no complex floats.\nH{number} := {rows};\n"
 
 
 def _magma(matrix: ComplexHadamardMatrix, number: int) -> str:

@@ -45,10 +45,8 @@ class SemidirectCheck:
     def __repr__(self) -> str:
         if not self.holds:
             return f"Not a semidirect product: {self.reason}"
-        return (
-            f"Semidirect product of a normal subgroup of order {self.normal_order} "
-            f"by a complement of order {self.complement_order}"
-        )
+        normal = f"a normal subgroup of order {self.normal_order}"
+        return f"Semidirect product of {normal} by a complement of order {self.complement_order}"
 
     def normal_subgroup(self) -> Any:
         """Return N as a Sage permutation group on rows and columns.
@@ -75,10 +73,8 @@ class SemidirectCheck:
 
 def check_semidirect(generators: list[Permutation], n: int, normal: Any, complement: Any) -> SemidirectCheck:
     """Ask GAP whether the group of these generators is the semidirect product of two subgroups."""
-    parts = [
-        [as_permutation(element, n) for element in (given.gens() if hasattr(given, "gens") else given)]
-        for given in (normal, complement)
-    ]
+    given_parts = (given.gens() if hasattr(given, "gens") else given for given in (normal, complement))
+    parts = [[as_permutation(element, n) for element in part] for part in given_parts]
     codes = [[Code.permutation(generator) for generator in part] for part in parts]
     found = session.call("CHadamardSemidirectEvidence", group_code(generators), *codes, 2 * n)
     invariants = [None if found[key] is None else tuple(found[key]) for key in ("normalType", "complementType")]

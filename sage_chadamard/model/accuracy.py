@@ -54,8 +54,10 @@ def provisional(data: MatrixData) -> MatrixData:
     if data.can_wait is None:
         phases, reach = data.phases, data.phases.precision.reach(data.phases.n)
         is_rough = phases.precision.tolerance > constants.ROUGH and phases.n <= SMALL_ORDER
-        roots = is_rough or butson.nearest_roots(phases.polar()[1], Precision(reach, reach))
-        data.can_wait = not (roots or _among_noise(phases))
+        # The finer the roots, the nearer they must be, or nearly any matrix would be near some.
+        widths = ((q, min(reach, constants.BY_CHANCE / q**2)) for q in (max(24, 2 * phases.n), 72, 360))
+        roots = (butson.nearest_roots(phases.polar()[1], Precision(width, width), q) for q, width in widths)
+        data.can_wait = not (is_rough or any(roots) or _among_noise(phases))
     return data if data.can_wait else estimate(data)
 
 
@@ -168,11 +170,9 @@ def _hidden_error(phases: Phases, nearest: np.ndarray) -> np.ndarray | float:
 
 def _beside_neighbour(phases: Phases, angles: np.ndarray, width: float) -> MatrixData:
     """Take for the centre the most symmetric Hadamard matrix within the width, or raise ``Unsettled``."""
-    unit, width = phases.unit, max(width, phases.precision.tolerance)
-    nearest = unit * np.exp(1j * angles)
-    if (symmetric := symmetric_point(unit, width, -math.inf)) is None:
-        raise Unsettled
-    if (distance := float(np.abs(np.angle(symmetric / unit)).max())) > width:
+    unit, given = phases.unit, phases.precision
+    symmetric = symmetric_point(unit, width := max(width, given.tolerance), -math.inf)
+    if symmetric is None or (distance := float(np.abs(step := np.angle(symmetric / unit)).max())) > width:
         raise Unsettled
     fine = min(width, constants.POLISHED)
     neighbour = MatrixData(Phases.recognised(symmetric, Precision(fine, 2 * fine)))
@@ -180,10 +180,6 @@ def _beside_neighbour(phases: Phases, angles: np.ndarray, width: float) -> Matri
         roots = roots._replace(misfit=float(np.abs(np.angle(dephase(unit / symmetric))).max()))
     # The neighbour's automorphisms must hold on the input, at any pivot.
     tolerance = max(width, AT_ANY_PIVOT * distance)
-    precision = Precision(
-        tolerance, max(tolerance, phases.precision.ceiling), phases.precision.floor, SETTLED, distance
-    )
-    known = Neighbour(neighbour, nearest, float(np.abs(angles).max()))
-    return MatrixData(
-        Phases(phases.entries, _covering(precision, np.angle(symmetric / unit)), roots, phases.polar()), None, known
-    )
+    precision = Precision(tolerance, max(tolerance, given.ceiling), given.floor, SETTLED, distance)
+    known = Neighbour(neighbour, unit * np.exp(1j * angles), float(np.abs(angles).max()))
+    return MatrixData(Phases(phases.entries, _covering(precision, step), roots, phases.polar()), None, known)

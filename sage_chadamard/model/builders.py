@@ -59,14 +59,14 @@ def _of_roots(array: np.ndarray, q: int, source: Sealed | None = None) -> Matrix
         if q > butson.LARGEST_Q:
             return _proved(Exact("exponents", (exponents, q), source=source))
         exponents = exponents.astype(np.intc)
-    return MatrixData(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q), source=source))
+    return of_reduced_exponents(exponents, q, source)
 
 
-def of_reduced_exponents(exponents: np.ndarray, q: int) -> MatrixData:
+def of_reduced_exponents(exponents: np.ndarray, q: int, source: Sealed | None = None) -> MatrixData:
     """Validate C integers from 0 to q - 1."""
     if q > butson.LARGEST_Q:
         return _of_roots(exponents, q)
-    return MatrixData(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q)))
+    return MatrixData(validation.exponent_phases(exponents, q), Exact("exponents", (exponents, q), source=source))
 
 
 def of_checked_exponents(exponents: np.ndarray, q: int) -> MatrixData:

@@ -49,10 +49,8 @@ class Evidence(NamedTuple):
         return stable_range(holds, self.precision, deviation, widest)
 
 
-_SAVED_FIELDS = "precision", "deviation", "question", "subjects", "answer"
-saved_by("evidence", lambda self: dict(zip(_SAVED_FIELDS, self)), lambda f: Evidence(*(f[k] for k in _SAVED_FIELDS)))(
-    Evidence
-)
+_SAVED = "precision", "deviation", "question", "subjects", "answer"
+saved_by("evidence", lambda self: dict(zip(_SAVED, self)), lambda f: Evidence(*(f[k] for k in _SAVED)))(Evidence)
 
 PROVED = Evidence()
 

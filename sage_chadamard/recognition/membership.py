@@ -315,9 +315,8 @@ class _Attempt:
             return True, [Fraction(value % q, q) for value in values(relations.coordinates, table)]
         if data.is_exact and (exact := data.provable()) and (base := family.base.provable()):
             with suppress(Undecided):
-                return proofs.relations(
-                    exact.then("permuted", rows, columns), base, relations.relations, relations.coordinates
-                )
+                fitted = exact.then("permuted", rows, columns)
+                return proofs.relations(fitted, base, relations.relations, relations.coordinates)
         return None, None
 
 
@@ -356,9 +355,8 @@ def guesses(family: FamilyDefinition, candidate: Candidate) -> Iterator[Sequence
             return np.full(len(wanted), np.inf)
 
     starts = [np.array(family.draw(source)) for _ in range(_DRAWS)]
-    target = Phases(candidate.unit, candidate.data.phases.precision, None).numerical_pivots(
-        _LOOSE + 4 * candidate.noise
-    )
+    width = _LOOSE + 4 * candidate.noise
+    target = Phases(candidate.unit, candidate.data.phases.precision, None).numerical_pivots(width)
     for start in sorted(starts, key=lambda start: np.abs(error(start)).max())[:_STARTS]:
         with np.errstate(invalid="ignore"), suppress(Unsettled, ValueError):
             point = solved(error, start, accepted=1e-8 + 4 * candidate.noise)

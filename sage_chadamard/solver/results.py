@@ -99,8 +99,6 @@ def findings(classes: list[EquivalenceClass], **attributes: Any) -> Findings:
 
 def report_fields(result: Findings) -> dict[str, Any]:
     """Return the totals, and the lines of the report, as plain data."""
-    lines = [
-        {"classes": [found.number for found in classes], "order": classes[0].order, "defect": defect, "name": name}
-        for classes, defect, name in result._lines
-    ]
+    rows = (([found.number for found in classes], classes[0].order, *rest) for classes, *rest in result._lines)
+    lines = [dict(zip(("classes", "order", "defect", "name"), row)) for row in rows]
     return {name: getattr(result, name) for name in _TOTALS} | {"classes": len(result), "report": lines}

@@ -124,9 +124,8 @@ def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Itera
         if which not in solvers:
             solvers[which] = ansatz.solver()
         if found := solvers[which].solve(*ansatz.start(np.random.default_rng([seed, number]))):
-            yield Solution(
-                number, ansatz, np.frombuffer(found[0], dtype=complex).reshape(ansatz.labels.shape), found[1]
-            )
+            entries = np.frombuffer(found[0], dtype=complex).reshape(ansatz.labels.shape)
+            yield Solution(number, ansatz, entries, found[1])
 
 
 def _matrix(solution: Solution) -> ComplexHadamardMatrix:

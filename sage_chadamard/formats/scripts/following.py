@@ -202,10 +202,8 @@ class _Script:
             if is_early and (reaches or self.variables.calls or function.name.lower() in FUNCTIONS):
                 pending.warn(function.head, pending.held, function.doubt)
             if not function.was_called:
-                spared, pending.spared = (
-                    pending.spared,
-                    pending.spared | set(() if self.variables.calls else pending.held),
-                )
+                spared = pending.spared
+                pending.spared = spared | set(() if self.variables.calls else pending.held)
                 self.call(function, function.head, [])
                 pending.spared = spared
         del self.defined[first:]
@@ -242,10 +240,8 @@ class _Script:
         results, value = variables.named(function.outputs), scope.names.get(function.outputs[0])
         bound = [x for x, variable in variables.table.items() if reaches and table.get(x) is not variable]
         bound = [x for x in bound if x not in (*local, *function.outputs, "_", "last", "ans")]
-        outliving = [
-            *variables.named(bound),
-            *(v for v in table.values() if not v.depth and v.name not in self.functions),
-        ]
+        outliving = [*variables.named(bound)]
+        outliving += [v for v in table.values() if not v.depth and v.name not in self.functions]
         variables.calls.pop()
         scope.names, variables.table, variables.exit = values, table, exit
         function.made, function.was_called = function.made + [x for x in self.pending.held if x not in before], True
