@@ -56,9 +56,11 @@ def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
         yield TableRow._make((name, matrix.n, *computed, *standing))
 
 
-@saved("table")
+@saved("table", "legend")
 class Table(tuple[TableRow, ...]):
     """The rows of a table, which print as text, LaTeX or HTML."""
+
+    _legend = ""
 
     @property
     def matches_paper(self) -> bool:
@@ -77,7 +79,8 @@ class Table(tuple[TableRow, ...]):
         return [[line[k] for k in used] for line in lines]
 
     def __repr__(self) -> str:
-        return aligned(self._cells())
+        head, *body = self._cells()
+        return aligned([[cell.removeprefix("Generic ") for cell in head], *body]) + self._legend
 
     def _latex_(self) -> str:
         head, *body = self._cells()
@@ -113,7 +116,11 @@ def paper_table(number: int, prove: bool = False) -> Table:
     """
     if whole_number(number, "the number of the table") > 2:
         raise ValueError(f"the paper has Tables 1 and 2, not {number}")
-    return Table(computed_rows(int(number), bool(prove)))
+    table = Table(computed_rows(int(number), bool(prove)))
+    table._legend = "\n|Aut| is the order of the generic group, which all members of a family share." * (
+        int(number) == 2
+    )
+    return table
 
 
 def verify_fourier_theorem(n: Any) -> SemidirectCheck:

@@ -25,5 +25,5 @@ def test_the_table_of_families_is_typeset_as_generic_with_its_structures():
     table = paper_table(2)
     html = table._repr_html_()
     assert r"Generic $|\mathrm{Aut}|$" in table._latex_() and "Generic |Aut|" in html
-    assert "Generic |Aut|" in repr(table)
+    assert "order of the generic group" in repr(table)
     assert "<td>2 × D<sub>8</sub></td>" in html and "<td>2<sup>3</sup></td>" in html and "<td>F4_1</td>" in html

@@ -12,6 +12,7 @@ from sage_chadamard import (
     hadamard_matrices,
 )
 from sage_chadamard.cli.common import parameter
+from sage_chadamard.definitions import stored
 
 KINDS = ("rounded", "noisy", "given", "run", "printed run")
 QUESTIONS = {
@@ -105,7 +106,8 @@ def faults(source, true, arguments):
     found = H.identify()
     names = {match.name for match in found} | set(found.undecided)
     # A solver may have left the family that it started on. Then only its limit is known, and that has no name.
-    if is_in(source, true) and source not in names and not (found and "x" in source):
+    listed = source in stored.index() and stored.index()[source].repeats or source
+    if is_in(source, true) and not {source, listed} & names and not (found and "x" in source):
         wrong.append(f"not {source}")
     for match in found:
         if not match.certificate.verify():
