@@ -148,7 +148,7 @@ class ComplexHadamardMatrix(MatrixBase):
     def tolerance(self) -> float | None:
         """The tolerance in radians, given or inferred, or ``None`` if the entries are exact."""
         precision = estimate(self._data).phases.precision
-        return precision.nominal or precision.tolerance if self._data.exact is None else self._data.exact.tolerance
+        return (precision.nominal or precision.tolerance) if self._data.exact is None else self._data.exact.tolerance
 
     def accuracy(self) -> refinement.Accuracy:
         """Return the estimate of the error, which every numerical answer rests on and every derived matrix inherits.

@@ -51,8 +51,9 @@ class Surroundings(NamedTuple):
     near: list[NearMiss]
 
     def __str__(self) -> str:
-        notes = [f"nothing fits within {self.margin:.1e}"] if self.margin else []
-        return ", but ".join(notes + [f"it is {', and '.join(map(repr, self.near))}"] * bool(self.near))
+        margin = f"nothing fits within {self.margin:.1e}" if self.margin else ""
+        near = f"it is {', and '.join(map(repr, self.near))}" if self.near else ""
+        return ", but ".join(filter(None, [margin, near]))
 
 
 class Decision(Result):

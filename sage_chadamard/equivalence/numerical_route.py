@@ -119,7 +119,7 @@ def maps(
         yield Fit(found := at_best_pivot(source, target, found) if found.deviation > low else found, found.deviation)
         # A map within the tolerance would differ from this one by a loose automorphism, of either matrix.
         for data in (target, source) if found.deviation > high else ():
-            yield Exhausted(found.deviation - AT_ANY_PIVOT * _looseness(data, AT_ANY_PIVOT * (found.deviation + low)))
+            yield Exhausted(found.deviation - _looseness(data, AT_ANY_PIVOT * (found.deviation + low)))
 
 
 def _map(source: MatrixData, target: MatrixData, width: float, known: Callable[[], Any]) -> Transporter | None:
@@ -127,7 +127,10 @@ def _map(source: MatrixData, target: MatrixData, width: float, known: Callable[[
 
 
 def _copy(source: MatrixData, target: MatrixData, tolerance: float) -> Transporter | None:
-    """Find a match to the last digits, which settles equivalence whatever wider searches do."""
+    """Find a match of the lines as they stand, or one to the last digits. Either holds whatever wider searches do."""
+    as_they_stand = at_best_pivot(source, target, Transporter([*range(2 * source.phases.n)], (0, 0), 0.0))
+    if as_they_stand.deviation <= tolerance:
+        return as_they_stand
     for width in COPY_TOLERANCES:
         with suppress(Unsettled):
             return _map(source, target, min(width, tolerance), list)
@@ -145,7 +148,8 @@ def _misfit(source: np.ndarray, target: np.ndarray, permutation: Permutation) ->
 
 
 def _looseness(data: MatrixData, width: float) -> float:
-    """Return how well the automorphisms hold that a search of this width finds."""
+    """Bound how well the automorphisms hold that a search of this width finds, as words of up to 4n generators."""
     with suppress(Unsettled):
-        return search(data.phases.numerical_pivots(min(width, WIDEST_SEARCH))).deviation
+        if width <= WIDEST_SEARCH:
+            return 4 * data.phases.n * search(data.phases.numerical_pivots(width)).deviation
     return math.inf

@@ -1,4 +1,7 @@
-"""Polishing a matrix of low precision, and the special matrix that it may lie beside."""
+"""What users ask of an imprecise matrix: ``refined()``, and ``accuracy()`` with the special matrix beside it.
+
+These need groups and defects, and so stand above ``model/accuracy.py``, which makes the estimate itself.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +34,8 @@ def refined(data: MatrixData) -> MatrixData:
     if data.exact is not None or data.guarantee is not None:
         return data
     phases, known = polished(data), estimate(data).phases.precision
-    moved = float(deviations(difference(phases.unit, data.phases.unit)).max())
+    # A step to the centre stays inside the radius, and any other adds to it.
+    moved = float(deviations(difference(phases.unit, centre(estimate(data)).phases.unit)).max())
     return inheriting(MatrixData(phases), known.error + moved, known.why)
 
 
@@ -83,7 +87,7 @@ class Special(NamedTuple):
 
 
 def special(data: MatrixData) -> Special | None:
-    """Return a matrix within 1e-4 whose group or defect is larger than those that ``data`` gets, if one is found."""
+    """Return a matrix within 1e-4 of the centre whose group or defect is larger, if one is found."""
     if data.special is None:
         data.special = _special(data) or False
     return data.special or None
@@ -140,7 +144,7 @@ class Accuracy:
 
     @property
     def special(self) -> Special | None:
-        """A Hadamard matrix within 1e-4 with a larger group or defect, or ``None`` if none is found."""
+        """A Hadamard matrix with a larger group or defect, within 1e-4 of the one answered for, or ``None``."""
         found = special(data_of(self._matrix))
         return found and found._replace(matrix=image_of(self._matrix, found.matrix))
 

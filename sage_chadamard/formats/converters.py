@@ -14,7 +14,7 @@ from typing import Any
 
 
 def _is_square(shape: tuple[int, ...]) -> bool:
-    return len(shape) in (2, 3) and shape[1] > 1 and shape[1] in (shape[0], *shape[2:])
+    return len(shape) > 1 and shape[1] > 1 and (shape[0] == shape[1] or shape[2:] == shape[1:2])
 
 
 def _squares(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
@@ -77,9 +77,9 @@ def _arrays(max_order: int, max_depth: int) -> None:
                         np.lib.format.write_array_header_1_0(member, header)
                         continue
                     array = array.toarray() if hasattr(array, "toarray") else array
-                    # MATLAB stacks matrices along the last axis.
-                    if array.ndim == 3 and array.shape[0] == array.shape[1]:
-                        array = np.moveaxis(array, 2, 0)
+                    # MATLAB stacks matrices along the last axes.
+                    if array.ndim > 2 and array.shape[0] == array.shape[1]:
+                        array = np.moveaxis(array.reshape(*array.shape[:2], -1, order="F"), 2, 0)
                     np.lib.format.write_array(member, np.ascontiguousarray(array), allow_pickle=False)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..certification import exact_forms, existence
 from ..core.phases import Phases
+from ..core.precision import SETTLED
 from ..matrix import ComplexHadamardMatrix, of_data, renamed
 from ..model.accuracy import estimate, inheriting
 from ..model.matrix_data import MatrixData, built_from, data_of
@@ -46,7 +47,8 @@ def document(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
     if matrix.is_exact() and (roots := matrix.exponents()):
         return result | {"q": roots[1], "exponents": roots[0]}
     precision = (data := data_of(matrix)).phases.precision
-    if (known := (estimate(data) if data.origin else data).phases.precision).nominal or known.distance:
+    known = (estimate(data) if data.origin else data).phases.precision
+    if known.nominal or known.distance or (known.basis == SETTLED and known.why == "solver"):
         # The entries alone would give another radius.
         result |= {"version": VERSION_WITH_RADIUS, "radius": known.error, "source": known.why}
     tolerance = precision.nominal or precision.tolerance

@@ -73,7 +73,9 @@ def notation(record: Record, options: Options) -> tuple[str, int]:
     rows = grid.rows if grid else record.payload
 
     def numbers(rows: Any) -> np.ndarray:
-        return np.array([[parse_number(x, grid.dialect) for x in row] for row in rows] if grid else rows, complex)
+        return np.array(
+            [[complex(parse_number(x, grid.dialect)) for x in row] for row in rows] if grid else rows, complex
+        )
 
     with suppress(ValueError, OverflowError):
         sizes = abs(ends := numbers([rows[0], rows[-1]]))

@@ -129,14 +129,20 @@ def _octave_variable(fields: dict[str, str], start: int, rows: list[tuple[int, l
 
 
 def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+    """Return the shape, the order and the type. Further axes before or after the two sides become one stack."""
     version = np.lib.format.read_magic(stream)
     read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return read(stream)
+            shape, fortran, dtype = read(stream)
     except Exception as error:  # numpy lets the errors of Python's tokenizer and parser through
         raise FormatError(f"the .npy header is damaged ({type(error).__name__})") from None
+    if len(shape) > 3 and shape[-1] == shape[-2] > 1:
+        shape = math.prod(shape[:-2]), *shape[-2:]
+    elif len(shape) > 3 and shape[0] == shape[1] > 1:
+        shape = *shape[:2], math.prod(shape[2:])
+    return shape, fortran, dtype
 
 
 def npy_records(stream: IO[bytes], options: Options, name: str | None = None) -> Iterator[Record]:

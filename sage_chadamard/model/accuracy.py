@@ -40,7 +40,7 @@ def estimate(data: MatrixData) -> MatrixData:
             parent, step, arguments = data.origin
             data.estimate = estimate(parent).derived(step, *arguments)
         else:
-            data.estimate = _measured(data.phases) if data.is_open else _within_given(data.phases) or False
+            data.estimate = _measured(data.phases) if data.is_open else (_within_given(data.phases) or False)
     return data.estimate or data
 
 
@@ -76,7 +76,10 @@ def inheriting(data: MatrixData, radius: float, source: str) -> MatrixData:
     tolerance = max(known.tolerance, min(2 * radius, constants.WIDEST_SEARCH))
     precision = known._replace(tolerance=tolerance, ceiling=max(known.ceiling, 2 * tolerance), basis=SETTLED)
     precision = precision._replace(radius=radius, source=source, nominal=data.phases.precision.tolerance)
-    neighbour = Neighbour(centre(own), own.phases.unit, tolerance / constants.RADII[0])
+    precision = precision._replace(distance=known.distance if known.distance > constants.FINEST else 0.0)
+    # However wide the radius, the defect is that of the centre, or of a special matrix just beside it.
+    neighbour = own.neighbour or Neighbour(own, own.phases.unit, 0.0)
+    neighbour = neighbour._replace(error=max(neighbour.error, min(tolerance / constants.RADII[0], constants.NEAR)))
     return MatrixData(own.phases.with_precision(precision), None, neighbour)
 
 

@@ -72,11 +72,8 @@ def decide(
     try:
         outcome = _decided(search, taken, of_images)
     except Unsettled:
-
-        def ask(tolerance: float) -> object:
-            return spelled and spelled(_decided(search, [data.at(tolerance) for data in taken], of_images).answer)
-
-        raise refusal(question, coarsest(taken), spelled and ask) from None
+        ask = spelled and (lambda t: spelled(_decided(search, [data.at(t) for data in taken], of_images).answer))
+        raise refusal(question, coarsest(taken), ask) from None
     return outcome.answer, PROVED if _covers(outcome, math.inf) else Evidence(coarsest(taken), matrices=taken)
 
 

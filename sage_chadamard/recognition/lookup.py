@@ -22,7 +22,7 @@ from ..definitions import classified, known, literature
 from ..definitions.classical import prime_power
 from ..definitions.literature import PublishedCount
 from ..equivalence.canonical import canonical_key
-from ..equivalence.certificates import Certificate, target_of
+from ..equivalence.certificates import Certificate, at_its_distance, target_of
 from ..equivalence.comparison import compare
 from ..equivalence.near_misses import Decision, NearMiss, Surroundings, widest
 from ..equivalence.notions import IDENTITY, applied, operations
@@ -113,7 +113,8 @@ class Identifications(list[Identification], Surrounded):
 
     def __repr__(self) -> str:
         doubts = f" (undecided: {', '.join(self.undecided)})" if self.undecided else ""
-        doubts += f" ({self._nearby})" if self.margin or self.near else ""
+        if self.margin or self.near:
+            doubts += f" ({self._nearby})".replace("nothing fits", "nothing else fits" if doubts else "nothing fits")
         return super().__repr__() + doubts + (f" (in {self.classified!r})" if self.classified and not self else "")
 
 
@@ -246,7 +247,7 @@ class Lookup:
                 singles.in_list(q)
             if not singles.found:
                 singles.product()
-        self.undecided += singles.undecided
+        self.undecided += dict.fromkeys(singles.undecided)
         self._matched |= {match.name for match in singles.found}
         return _sorted(singles.found)
 
@@ -274,10 +275,14 @@ class Lookup:
             return None
         precision, others = provisional(self.data).phases.precision, dict(self._others)
         wide = Lookup(self.data.at(width := widest(self.data)))
-        for match in (match for match in wide.singles() if match.name not in {*self._matched, *self.undecided}):
-            others[match.name] = compare(self.data, match.data, "act")
-        near = [result.nearest._replace(name=name) for name, result in others.items() if result.nearest]
-        margin = precision.least_margin if set(wide.undecided) - set(self.undecided) else width
+        near = []
+        for match in (match for match in wide.singles() if match.name not in self._matched):
+            if match.name in self.undecided:
+                near.append(NearMiss(*at_its_distance(match.certificate), name=match.name))
+            else:
+                others[match.name] = compare(self.data, match.data, "act")
+        margin = precision.least_margin if near or set(wide.undecided) - set(self.undecided) else width
+        near += [result.nearest._replace(name=name) for name, result in others.items() if result.nearest]
         margin = two_digits(min([margin, *(result.margin or margin for result in others.values())]), up=False)
         return Surroundings(None if self._matched else margin, sorted(near, key=lambda miss: miss.distance))
 

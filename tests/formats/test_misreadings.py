@@ -237,3 +237,20 @@ def test_a_mat_file_with_two_variables_of_one_name_is_refused(tmp_path):
     (tmp_path / "twice.mat").write_bytes(files[0].getvalue() + files[1].getvalue()[128:])
     with pytest.raises(FormatError, match="two variables that are named H"):
         list(read_matrices(tmp_path / "twice.mat"))
+
+
+def test_a_stack_with_four_axes_is_not_passed_over(tmp_path):
+    stack = np.array([[F3, K3]] * 4)
+    np.savez(tmp_path / "stack.npz", stack=stack, other=H4)
+    pytest.importorskip("scipy.io").savemat(tmp_path / "stack.mat", {"stack": stack.transpose(2, 3, 1, 0), "other": H4})
+    for path in tmp_path.iterdir():
+        assert np.allclose(list(read_matrices(path, variable="stack")), [F3, K3] * 4)
+        with pytest.raises(FormatError, match="stack, other all hold"):
+            list(read_matrices(path))
+
+
+@pytest.mark.parametrize("scale", ["sqrt(2)", "2^0.5"])
+def test_an_identity_beside_exact_expressions_is_a_basis(scale, tmp_path):
+    (tmp_path / "bases.m").write_text(f"B0 = [1 0; 0 1];\nB1 = [1 1; 1 -1] / {scale};\n")
+    with pytest.warns(ReadingWarning, match="standard basis"):
+        assert len(list(read_matrices(tmp_path / "bases.m"))) == 1

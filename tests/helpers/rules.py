@@ -106,7 +106,9 @@ def faults(source, true, arguments):
     found = H.identify()
     names = {match.name for match in found} | set(found.undecided)
     # A solver may have left the family that it started on. Then only its limit is known, and that has no name.
-    listed = source in stored.index() and stored.index()[source].repeats or source
+    listed = source
+    while listed in stored.index() and stored.index()[listed].repeats:
+        listed = stored.index()[listed].repeats
     if is_in(source, true) and not {source, listed} & names and not (found and "x" in source):
         wrong.append(f"not {source}")
     for match in found:

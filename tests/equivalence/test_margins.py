@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from helpers import members, solvers
 from helpers.command import run, run_json
-from helpers.environment import STORED
+from helpers.environment import ROOT, STORED
 from helpers.matrices import scramble
 
 from sage_chadamard import (
@@ -163,3 +163,23 @@ def test_an_earlier_store_gets_the_reach_of_fresh_input(tmp_path):
         connection.executescript("UPDATE classes SET reach = 1e-13; PRAGMA user_version = 3")
     assert ClassStore(db).lookup(member.numpy().round(10)).number == 1
     assert [c.size for c in classify([member.numpy().round(10)], store=db)] == [2]
+
+
+def test_a_loose_map_does_not_hide_a_permutation():
+    entries = np.loadtxt(ROOT / "tests/data/bfgs_hit.txt", dtype=complex)
+    assert M(entries).is_equivalent(entries[[6, 3, 1, 4, 5, 2, 7, 0]][:, [2, 3, 5, 7, 6, 0, 1, 4]])
+    assert M(entries).is_equivalent(M(entries).refined())
+
+
+def test_what_is_undecided_shows_its_near_miss_and_limits_the_margin():
+    report = M(hadamard_families.F6_2(2e-6, 3e-6).numpy().round(6)).identify(families=False)
+    assert not report and "F6" in report.undecided and "F6" in [miss.name for miss in report.near]
+    assert report.margin < report.near[0].distance < 2e-5 and "nothing else fits" in repr(report)
+
+
+def test_json_keeps_the_radius_of_a_derived_matrix(tmp_path, rng):
+    H = M(hadamard_matrices.C7C().numpy() * np.exp(1e-6j * rng.standard_normal((7, 7))))
+    for K in (H, H.transpose(), H.tensor_product(hadamard_matrices.F2())):
+        write_matrices(K, tmp_path / "K.json")
+        loaded = next(read_matrices(tmp_path / "K.json")).accuracy()
+        assert (loaded.radius, loaded.source) == (pytest.approx(K.accuracy().radius), "solver")
