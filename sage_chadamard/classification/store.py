@@ -47,7 +47,7 @@ class Store:
         """Open the store to write under the notion ``up_to``, or with ``None`` to read it."""
         self.name = os.fspath(path) if path is not None else "in memory"
         self.db = database.connect(path, None if up_to is None else {"up_to": up_to, "key_scheme": KEY_SCHEME})
-        self._small_matrix = lru_cache(_CACHED_MATRICES)(self._read_matrix)
+        self._recent: dict[int, ComplexHadamardMatrix] = {}
         try:
             settings = dict(self.db.execute("SELECT name, value FROM settings"))
             self.up_to = settings.get("up_to", "")
@@ -81,7 +81,14 @@ class Store:
             raise StoreError(f"the store {self.name} is damaged at class {number} ({error})") from None
 
     def matrix(self, number: int, n: int) -> ComplexHadamardMatrix:
-        return (self._small_matrix if n <= _CACHED_ORDER else self._read_matrix)(number, n)
+        return self._kept(number, self._recent.pop(number) if number in self._recent else self._read_matrix(number, n))
+
+    def _kept(self, number: int, matrix: ComplexHadamardMatrix) -> ComplexHadamardMatrix:
+        if matrix.n <= _CACHED_ORDER:
+            self._recent[number] = matrix
+        if len(self._recent) > _CACHED_MATRICES:
+            del self._recent[next(iter(self._recent))]
+        return matrix
 
     def with_key(self, key: str | None) -> int | None:
         row = self.db.execute("SELECT id FROM classes WHERE key = ?", (key,)).fetchone()
@@ -143,6 +150,8 @@ class Store:
         )
         assert cursor.lastrowid is not None
         self.db.execute("INSERT INTO matrices VALUES (?, ?)", (cursor.lastrowid, json.dumps(document(matrix))))
+        if data_of(matrix).is_open:  # then reading it back would give the very same matrix
+            self._kept(cursor.lastrowid, matrix)
         return cursor.lastrowid
 
     def grow(self, number: int, count: int, tolerance: float | None) -> None:

@@ -157,19 +157,24 @@ def rounding_steps(values: np.ndarray) -> list[float]:
     """
     sizes = np.unique(np.abs(values))
     sizes = sizes[sizes > 1e-100]
-    if _whole(sizes * 10):
+    if (decimals := _decimals(sizes, 14)) in (0, 1):
         return []
     # A value of 1 itself is not rounded, so it does not set the decade.
     top = 0.999 * float(sizes[-1])
-    steps = [10.0**-decimals for decimals in range(2, 15) if _whole(sizes * 10.0**decimals)][:1]
-    mantissas = sizes / 10.0 ** np.floor(np.log10(sizes))
-    decade = 10.0 ** math.floor(math.log10(top))
-    steps += [decade * 10.0**-digits for digits in range(14) if _whole(mantissas * 10.0**digits)][:1]
+    steps = [] if decimals is None else [10.0**-decimals]
+    if (digits := _decimals(sizes / 10.0 ** np.floor(np.log10(sizes)), 13)) is not None:
+        steps.append(10.0 ** math.floor(math.log10(top)) * 10.0**-digits)
     for dtype in (np.float16, np.float32):
         if top < 6e4 and np.array_equal(sizes.astype(dtype), sizes):
             steps.append(float(np.spacing(dtype(top))))
     return steps
 
 
-def _whole(values: np.ndarray) -> bool:
-    return bool((np.abs(values - np.rint(values)) <= 2e-15 * values).all())
+def _decimals(values: np.ndarray, most: int) -> int | None:
+    """Return the fewest decimals that all these positive values have. A few of them rule out most numbers at once."""
+
+    def are_whole(scaled: np.ndarray) -> Any:
+        return (np.abs(scaled - np.rint(scaled)) <= 2e-15 * scaled).all(axis=-1)
+
+    possible = np.flatnonzero(are_whole(np.outer(10.0 ** np.arange(most + 1), values[:32])))
+    return next((k for k in possible.tolist() if are_whole(values * 10.0**k)), None)

@@ -49,16 +49,19 @@ def provisional(data: MatrixData) -> MatrixData:
 
     The estimate of such a matrix costs far more than a search, and ``decide`` can nearly always do without it.
     """
-    if not data.is_open:
-        return estimate(data)
-    if data.can_wait is None:
-        phases, reach = data.phases, data.phases.precision.reach(data.phases.n)
-        is_rough = phases.precision.tolerance > constants.ROUGH and phases.n <= SMALL_ORDER
-        # The finer the roots, the nearer they must be, or nearly any matrix would be near some.
-        widths = ((q, min(reach, constants.BY_CHANCE / q**2)) for q in (max(24, 2 * phases.n), 72, 360))
-        roots = (butson.nearest_roots(phases.polar()[1], Precision(width, width), q) for q, width in widths)
-        data.can_wait = not (is_rough or any(roots) or _among_noise(phases))
+    if data.can_wait is None and data.is_open:
+        is_rough = (phases := data.phases).precision.tolerance > constants.ROUGH and phases.n <= SMALL_ORDER
+        data.can_wait = not (is_rough or _is_near_roots(phases) or _among_noise(phases))
     return data if data.can_wait else estimate(data)
+
+
+def _is_near_roots(phases: Phases) -> bool:
+    """The finer the roots of unity, the nearer they must be, or nearly any matrix would be near some."""
+    turns, reach = phases.polar()[1], phases.precision.reach(phases.n)
+    if butson.nearest_roots(turns, Precision(reach, reach), max(360, 2 * phases.n)) is None:
+        return False
+    widths = ((q, min(reach, constants.BY_CHANCE / q**2)) for q in (max(24, 2 * phases.n), 72, 360))
+    return any(butson.nearest_roots(turns, Precision(width, width), q) for q, width in widths)
 
 
 def centre(data: MatrixData) -> MatrixData:
@@ -135,7 +138,8 @@ def _measured(phases: Phases) -> MatrixData:
 
 
 def _covering(precision: Precision, angles: np.ndarray) -> Precision:
-    return precision._replace(radius=max(precision.error, float(deviations(angles).max())))
+    is_covered = AT_ANY_PIVOT * np.abs(angles).max() <= precision.error
+    return precision if is_covered else precision._replace(radius=max(precision.error, float(deviations(angles).max())))
 
 
 def _error(phases: Phases) -> np.ndarray | None:

@@ -9,10 +9,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from itertools import islice
 from typing import Any, NamedTuple
 
-from ..core.constants import AT_ANY_PIVOT
+from ..core.constants import AT_ANY_PIVOT, OF_A_SYMMETRY
 from ..core.pivot_search import Unsettled
 from ..core.precision import Precision
 from ..numerics.distance import random_error
@@ -61,13 +60,13 @@ def decide(
     Matrices are ``of_images`` if one is the transpose or the conjugate of the other.
     """
     taken = [*map(provisional, matrices)]
-    if any(data.is_open for data in taken):
+    if reaches := [data.phases.precision.reach(data.phases.n) for data in taken if data.can_wait]:
         # An answer that is the same for every radius that the matrices might have needs no estimate.
         precision = coarsest(taken)
-        reach = max(data.phases.precision.reach(data.phases.n) for data in taken)
-        for outcome in islice(search(precision._replace(ceiling=reach), *taken), 1):
-            if _is_yes(outcome, precision) or _covers(outcome, reach / AT_ANY_PIVOT):
-                return outcome.answer, Evidence(precision, matrices=taken)
+        reach = max(*reaches, precision.ceiling, OF_A_SYMMETRY * precision.tolerance)
+        outcome = next(search(Precision(precision.tolerance, reach, *precision[2:]), *taken), None)
+        if outcome and (_covers(outcome, reach / AT_ANY_PIVOT) or _is_yes(outcome, precision)):
+            return outcome.answer, Evidence(precision, 0.0, None, taken)
         taken = [*map(estimate, taken)]
     try:
         outcome = _decided(search, taken, of_images)

@@ -25,9 +25,10 @@ def random_error(unit: np.ndarray) -> float:
 
 def narrowing(widest: float, narrowest: float) -> Iterator[float]:
     """Yield tolerances from one to the other, for a search to fall back on where phases run into one another."""
-    widest = min(widest, WIDEST_SEARCH)
-    steps = min(math.ceil(math.log(max(widest / narrowest, 1), _NARROWING)), 12)
-    yield from (narrowest * (widest / narrowest) ** (k / steps) for k in range(steps, 0, -1))
+    if (widest := min(widest, WIDEST_SEARCH)) > narrowest:
+        yield widest
+        steps = min(math.ceil(math.log(widest / narrowest, _NARROWING)), 12)
+        yield from (narrowest * (widest / narrowest) ** (k / steps) for k in range(steps - 1, 0, -1))
     yield narrowest
 
 
