@@ -12,7 +12,7 @@ from ..certification.existence import METHODS, proof_of
 from ..formats.documents import document
 from ..formats.writing import text_chunks
 from ..matrix import ComplexHadamardMatrix
-from ..model.evidence import Result, strength_of
+from ..model.evidence import strength_of
 from ..model.matrix_data import data_of
 from ..support.arguments import positive_real
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
@@ -29,23 +29,18 @@ _NO_FORM = (
 
 def _answers(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
     """Return the group, the flags and the defect, without any that is out of reach."""
-    found = {}
-    for name, question in (("group", matrix.automorphisms), ("flags", matrix.symmetries), ("defect", matrix.defect)):
-        try:
-            found[name] = question()
-        except (AmbiguousToleranceError, LimitError, MissingDependencyError) as error:
-            common.note(f"{matrix.name}: no {name}, because {error}")
+    questions: dict[str, Any] = {"group": matrix.automorphisms, "flags": matrix.symmetries, "defect": matrix.defect}
+    found, doubts = common.answers(questions, AmbiguousToleranceError, LimitError, MissingDependencyError)
+    for name, cause in doubts.items():
+        common.note(f"{matrix.name}: no {name}, because {cause}")
     return found
 
 
 def _theorem(matrix: ComplexHadamardMatrix) -> Iterator[str]:
     existence, found = matrix.existence, _answers(matrix)
     assert existence is not None
-    yield labelled(
-        "existence",
-        f"a complex Hadamard matrix T has every entry within {existence.distance:.1e} of the given one's, "
-        f"times √n if that is unitary (proved: {METHODS[proof_of(existence).method]})",
-    )
+    claim = f"a complex Hadamard matrix T has every entry within {existence.distance:.1e} of the given one's"
+    yield labelled("existence", f"{claim}, times √n if that is unitary (proved: {METHODS[proof_of(existence).method]})")
     if existence.remark:
         yield labelled("note", existence.remark)
     alone = f"T is isolated: no other dephased Hadamard matrix has all its phases within {existence.isolation or 0:.1e}"
@@ -81,9 +76,7 @@ def _fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
     group, flags = found.get("group"), found.get("flags")
     fields |= {"order": group and group.order(), "flags": flags and str(flags), "defect": found.get("defect")}
     for name, key in (("group", "order"), ("flags", "flags"), ("defect", "defect")):
-        result: Result | None = found.get(name)
-        fields[f"{key}_proved"] = result is not None and result.proved
-        fields[f"{key}_tolerance"] = None if result is None else result.tolerance
+        fields |= common.claim_fields(key, found.get(name))
     fields |= common.special_fields(matrix)
     return fields | {"method": proof_of(existence).method, "verified": existence.verify()}
 

@@ -35,16 +35,8 @@ from ..support.errors import EnumerationError, GapError, MissingDependencyError,
 from ..support.progress import Progress, write_line
 from ..support.version import VERSION
 
-_USER_ERRORS = (
-    ValueError,
-    OSError,
-    MemoryError,
-    GapError,
-    MissingDependencyError,
-    StoreError,
-    WorkerError,
-    EnumerationError,
-)
+_OUR_ERRORS = GapError, MissingDependencyError, StoreError, WorkerError, EnumerationError
+_USER_ERRORS = ValueError, OSError, MemoryError, *_OUR_ERRORS
 
 _FILE = click.Path(dir_okay=False)
 _WARNINGS = "sage_chadamard.warnings"
@@ -338,6 +330,12 @@ def labelled(label: str, text: str) -> str:
 def strength_fields(result: Result) -> dict[str, Any]:
     """Return the JSON fields that say whether a result is proved, and else at which tolerances it holds."""
     return {"proved": result.proved, "tolerance": result.tolerance, "tolerance_range": result.tolerance_range()}
+
+
+def claim_fields(key: str, result: Result | None) -> dict[str, Any]:
+    """Return the JSON fields that say what one of several answers rests on. It may be missing."""
+    is_proved, tolerance = (False, None) if result is None else (result.proved, result.tolerance)
+    return {f"{key}_proved": is_proved, f"{key}_tolerance": tolerance}
 
 
 def special_fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:

@@ -77,7 +77,7 @@ def _constructions(found: dict[str, Any]) -> list[str]:
 
 def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[str, Any]:
     matches, (found, doubts) = matrix.identify(), answers(_witnesses(matrix) | _defect(matrix), *_OPEN)
-    defect = found.get("defect")
+    kinds = "dita", "kronecker", "circulant", "cocyclic"
     fields: dict[str, Any] = {
         "tolerance": matrix.tolerance,
         "matches": [_match_fields(match) for match in matches if match.parameters is None],
@@ -85,13 +85,9 @@ def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[s
         "undecided": matches.undecided,
         "margin": matches.margin,
         "near": list(map(common.near_miss_fields, matches.near)),
-        "structure": {
-            name: found[name] is not None if name in found else None
-            for name in ("dita", "kronecker", "circulant", "cocyclic")
-        },
-        "defect": defect,
-        "defect_proved": defect is not None and defect.proved,
-        "defect_tolerance": None if defect is None else defect.tolerance,
+        "structure": {name: found[name] is not None if name in found else None for name in kinds},
+        "defect": found.get("defect"),
+        **common.claim_fields("defect", found.get("defect")),
         "omitted": doubts,
         "searched": lookup.searched(matrix.n)._asdict(),
         "note": None if matches else _NOT_NOVELTY,

@@ -17,7 +17,17 @@ from ..model.accuracy import estimate
 from ..model.evidence import nearby, strength_of
 from ..model.matrix_data import data_of
 from ..support.errors import AmbiguousToleranceError, LimitError
-from .common import answers, for_each_matrix, heading, main, matrix_options, say, say_json_about, special_fields
+from .common import (
+    answers,
+    claim_fields,
+    for_each_matrix,
+    heading,
+    main,
+    matrix_options,
+    say,
+    say_json_about,
+    special_fields,
+)
 
 _LISTED_VALUES = 8
 
@@ -54,10 +64,8 @@ def _invariants(matrix: ComplexHadamardMatrix, max_cost: int) -> dict[str, Any]:
     }
     answered, doubts = answers(measures, LimitError, AmbiguousToleranceError)
     found: dict[str, Any] = {name: answered.get(name) for name in measures}
-    proved = found["defect"] is not None and found["defect"].proved
     tolerance = narrowed(estimate(data).phases.precision).tolerance
-    found["defect_tolerance"] = None if found["defect"] is None else found["defect"].tolerance
-    return found | {"defect_proved": proved, "tolerance": tolerance, "omitted": omitted | doubts}
+    return found | claim_fields("defect", found["defect"]) | {"tolerance": tolerance, "omitted": omitted | doubts}
 
 
 def _brief(pairs: Any) -> str:
@@ -83,9 +91,8 @@ def invariants(sources: list[str], max_cost: int, as_json: bool, **reading: Any)
             say_json_about(matrix, found | special_fields(matrix))
             return
         lines = {"defect": found["defect"], "Haagerup set size": found["haagerup_set_size"]}
-        if (count := found["defect"]) is not None and (
-            count.proved or nearby(count) or count.tolerance != found["tolerance"]
-        ):
+        count = found["defect"]
+        if count is not None and (count.proved or nearby(count) or count.tolerance != found["tolerance"]):
             lines["defect"] = f"{count} ({strength_of(count)})"
         for label, name in (("Haagerup multiset", "haagerup_multiset"), ("4-profile", "four_profile")):
             lines[label] = _brief(found[name]) if found[name] else None

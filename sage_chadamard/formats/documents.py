@@ -139,13 +139,8 @@ def _matrix(data: dict[str, Any], options: Options) -> ComplexHadamardMatrix:
         # A tolerance that was inferred is inferred again, so that the conditioning of the entries still counts.
         with suppress(NotHadamardError):
             matrix = ComplexHadamardMatrix(entries, max_order=options.max_order)
-            if (
-                data_of(matrix).exact is None
-                and isinstance(data.get("ceiling"), float)
-                and np.allclose(
-                    data_of(matrix).phases.precision[:2], (data.get("tolerance", 0), data.get("ceiling", 0)), 0.1, 0
-                )
-            ):
+            stored, inferred = (data.get("tolerance", 0), data.get("ceiling", 0)), data_of(matrix).phases.precision[:2]
+            if data_of(matrix).exact is None and isinstance(stored[1], float) and np.allclose(inferred, stored, 0.1, 0):
                 return matrix
     matrix = ComplexHadamardMatrix(entries, options.tolerance or data.get("tolerance"), max_order=options.max_order)
     if options.tolerance or "tolerance" not in data:

@@ -78,15 +78,7 @@ def check_semidirect(generators: list[Permutation], n: int, normal: Any, complem
     codes = [[Code.permutation(generator) for generator in part] for part in parts]
     found = session.call("CHadamardSemidirectEvidence", group_code(generators), *codes, 2 * n)
     invariants = [None if found[key] is None else tuple(found[key]) for key in ("normalType", "complementType")]
-    return SemidirectCheck(
-        found["holds"],
-        found["reason"] or "",
-        n,
-        tuple(map(as_pair, parts[0])),
-        tuple(map(as_pair, parts[1])),
-        found["normalOrder"],
-        found["complementOrder"],
-        invariants[0],
-        invariants[1],
-        tuple(tuple(as_pair([v - 1 for v in image]) for image in images) for images in found["action"]),
-    )
+    pairs, orders = [tuple(map(as_pair, part)) for part in parts], (found["normalOrder"], found["complementOrder"])
+    action = tuple(tuple(as_pair([v - 1 for v in image]) for image in images) for images in found["action"])
+    fields: list[Any] = [found["holds"], found["reason"] or "", n, *pairs, *orders, *invariants, action]
+    return SemidirectCheck(*fields)
