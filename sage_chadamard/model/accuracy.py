@@ -18,10 +18,10 @@ from ..core import butson, constants
 from ..core.constants import AT_ANY_PIVOT, FORESEEN, MAGNIFIED, MEASURED_ORDER, SMALL_ORDER, WIDEST_RADIUS
 from ..core.dephasing import dephase
 from ..core.phases import Phases
-from ..core.pivot_search import Unsettled
+from ..core.pivot_search import Unsettled, search
 from ..core.precision import SETTLED, UNEXPLAINED, Precision
 from ..numerics import newton
-from ..numerics.distance import best_pivot, deviations, difference, random_error
+from ..numerics.distance import best_pivot, deviations, difference, narrowing, random_error
 from ..numerics.special import symmetric_point
 from .matrix_data import MatrixData, Neighbour
 
@@ -50,7 +50,7 @@ def provisional(data: MatrixData) -> MatrixData:
     The estimate of such a matrix costs far more than a search, and ``decide`` can nearly always do without it.
     """
     if data.can_wait is None and data.is_open:
-        is_rough = (phases := data.phases).precision.tolerance > constants.ROUGH and phases.n <= SMALL_ORDER
+        is_rough = not _is_precise(phases := data.phases) and phases.n <= SMALL_ORDER
         data.can_wait = not (is_rough or _is_near_roots(phases) or _among_noise(phases))
     return data if data.can_wait else estimate(data)
 
@@ -132,9 +132,18 @@ def _measured(phases: Phases) -> MatrixData:
             return MatrixData(phases.with_precision(_covering(precision, angles)))
         for multiple in constants.RADII:
             with suppress(Unsettled):
-                return _beside_neighbour(phases, angles, min(multiple * error, WIDEST_RADIUS))
+                return _beside_neighbour(phases, angles, min(multiple * error, _widest(phases)))
     # With nothing measured, an answer must hold across all that the error might be.
     return MatrixData(phases.with_precision(precision._replace(ceiling=phases.precision.reach(phases.n))))
+
+
+def _is_precise(phases: Phases) -> bool:
+    return phases.precision.tolerance <= constants.ROUGH
+
+
+def _widest(phases: Phases) -> float:
+    """A precise matrix may have been answered for without an estimate, so that must stay within its reach."""
+    return phases.precision.reach(phases.n) if _is_precise(phases) else WIDEST_RADIUS
 
 
 def _covering(precision: Precision, angles: np.ndarray) -> Precision:
@@ -151,6 +160,9 @@ def _error(phases: Phases) -> np.ndarray | None:
         angles = newton.correction(unit)
     else:
         angles = None if precision.is_of_doubles(n) else newton.large_correction(unit)
+    if angles is not None and AT_ANY_PIVOT * np.abs(angles).max() > _widest(phases) and _is_precise(phases):
+        # So long a way from so precise a matrix runs along a family, and is no error.
+        return np.zeros((n, n))
     with suppress(Unsettled):
         if angles is None:
             # Among many branches the iteration can wander, and their symmetric meeting point is then what it is near.
@@ -175,14 +187,23 @@ def _hidden_error(phases: Phases, nearest: np.ndarray) -> np.ndarray | float:
     return step if back is None or np.abs(np.angle(back / further)).max() > MAGNIFIED / 20 else 0.0
 
 
+def _as_centre(symmetric: np.ndarray, error: float) -> MatrixData:
+    """Allow for this error of polishing, or for less if that would put a further symmetry in doubt."""
+    for fine in narrowing(error, min(error, constants.FINEST)):
+        phases = Phases.recognised(symmetric, Precision(fine, 2 * fine))
+        with suppress(Unsettled):
+            if phases.butson or search(phases.numerical_pivots(constants.OF_A_SYMMETRY * fine)).deviation <= fine:
+                break
+    return MatrixData(phases)
+
+
 def _beside_neighbour(phases: Phases, angles: np.ndarray, width: float) -> MatrixData:
     """Take for the centre the most symmetric Hadamard matrix within the width, or raise ``Unsettled``."""
     unit, given = phases.unit, phases.precision
     symmetric = symmetric_point(unit, width := max(width, given.tolerance), -math.inf)
     if symmetric is None or (distance := float(np.abs(step := np.angle(symmetric / unit)).max())) > width:
         raise Unsettled
-    fine = min(width, constants.POLISHED)
-    neighbour = MatrixData(Phases.recognised(symmetric, Precision(fine, 2 * fine)))
+    neighbour = _as_centre(symmetric, min(width, constants.POLISHED))
     if (roots := neighbour.phases.butson) is not None:
         roots = roots._replace(misfit=float(np.abs(np.angle(dephase(unit / symmetric))).max()))
     # The neighbour's automorphisms must hold on the input, at any pivot.

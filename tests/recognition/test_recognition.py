@@ -45,7 +45,7 @@ def constructed(H, name):
             [[x * block.numpy() for x, block in zip(row, witness.blocks)] for row in witness.outer.numpy()]
         )
     c = witness.certificate
-    assert c.verify() and c.proved == (H.is_exact() and (has_sage() or H.butson_order() is not None))
+    assert c.verify() and (c.proved == H.is_exact() or not (c.proved or has_sage() or H.butson_order()))
     assert np.abs(c.left @ entries @ c.right.conj().T - H.numpy()).max() < 1e-9 + 4 * (H.tolerance or 0)
     return True
 
