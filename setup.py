@@ -26,6 +26,13 @@ solver = Extension(
     include_dirs=["sage_chadamard/kernels/solver"],
     extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"],
 )
+cover = Extension(
+    "sage_chadamard.kernels._cover",
+    ["sage_chadamard/kernels/cover/_cover.pyx"],
+    depends=glob("sage_chadamard/kernels/cover/*.hpp"),
+    include_dirs=["sage_chadamard/kernels/cover"],
+    extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"],
+)
 
 setup(
     packages=[
@@ -40,5 +47,5 @@ setup(
         "": ["*.g", "*.gd", "*.gi", "*.tst", "*.gz", "*.tsv", "*.json", "*.md", "*.txt", "*.pyi", "py.typed"]
     },
     include_package_data=False,
-    ext_modules=cythonize([kernels, enumeration, solver]),
+    ext_modules=cythonize([kernels, enumeration, solver, cover]),
 )

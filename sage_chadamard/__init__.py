@@ -23,6 +23,7 @@ from .support.errors import (
     LimitError,
     MissingDependencyError,
     NotHadamardError,
+    NotUnbiasedError,
     ReadingWarning,
     StoreError,
     StructureTimeoutWarning,
@@ -41,6 +42,8 @@ if TYPE_CHECKING:
     from .formats.writing import export_to_gap, write_matrices
     from .matrix import ComplexHadamardMatrix
     from .solver.run import find_matrices
+    from .unbiased.sets import UnbiasedBases
+    from .unbiased.vectors import _unbiased_vectors  # noqa: F401
 
 __version__ = _VERSION
 
@@ -56,9 +59,11 @@ __all__ = [
     "LimitError",
     "MissingDependencyError",
     "NotHadamardError",
+    "NotUnbiasedError",
     "ReadingWarning",
     "StoreError",
     "StructureTimeoutWarning",
+    "UnbiasedBases",
     "WorkerError",
     "classify",
     "enumerate_butson",
@@ -87,6 +92,8 @@ _HOMES = {
     "classify": ".classification.run",
     "enumerate_butson": ".enumeration.butson",
     "find_matrices": ".solver.run",
+    "UnbiasedBases": ".unbiased.sets",
+    "_unbiased_vectors": ".unbiased.vectors",  # for the method of that name
 }
 
 _legacy.install()

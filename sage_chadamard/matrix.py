@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
@@ -37,6 +37,9 @@ from .support import display
 from .support.arguments import MAX_ORDER, check_order, seconds, whole_number
 from .support.progress import Progress
 from .support.saving import saved
+
+if TYPE_CHECKING:
+    from .unbiased.vectors import UnbiasedVectors
 
 __all__ = ["ComplexHadamardMatrix"]
 
@@ -391,13 +394,31 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> found, found[0].generic_automorphisms().order()
             (2 affine families of dimensions 2, 2 (complete; proved), 6)
         """
-        # Families make matrices, so that module imports this one. This is the one import that goes the other way.
+        # Families make matrices, so that module imports this one.
         from .family import HadamardFamily
 
         base, families, complete, evidence = affine_families.affine_families(self._data, seconds(time_limit))
         found = affine_families.AffineFamilies(HadamardFamily.affine(of_data(base), steps) for steps, _ in families)
         found.complete, found.maximal = complete, [is_maximal for _, is_maximal in families]
         return resting_on(found, evidence)
+
+    def unbiased_vectors(self, time_limit: float | None = 60) -> UnbiasedVectors:
+        """Return the vectors that are unbiased to the standard basis and to the columns of this matrix.
+
+        Each is a unimodular array v with v[0] = 1 and |H* v| = sqrt(n). Up to order 7 the whole torus is searched, so
+        the result's ``complete`` and ``upper_bound`` are theorems. It also has ``bases()`` and ``largest_set()``. After
+        ``time_limit`` seconds, it holds what was found.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_matrices
+            >>> hadamard_matrices.S6().unbiased_vectors()
+            90 unbiased vectors (complete, and at most 2 bases in a set; proved)
+        """
+        # The result holds matrices and sets of them, so its module stands above this one.
+        from . import _unbiased_vectors
+
+        return _unbiased_vectors(self, seconds(time_limit))
 
     def automorphisms(self, prove: bool | None = None) -> Automorphisms:
         """Return the automorphism group, without starting GAP.

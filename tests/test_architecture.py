@@ -15,7 +15,7 @@ MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for p
 # Imports point down this table, and leftwards in a row.
 TIERS = [
     ["cli", "_legacy", "__init__", "__main__"],
-    ["classification", "enumeration", "solver"],
+    ["classification", "enumeration", "solver", "unbiased"],
     ["matrix", "family", "catalogue", "formats"],
     ["equivalence", "definitions", "certification", "deformation", "recognition", "plotting"],
     ["model"],
@@ -23,8 +23,8 @@ TIERS = [
     ["kernels", "support"],
 ]
 RANK = {name: rank for rank, name in enumerate(name for tier in reversed(TIERS) for name in tier)}
-# A matrix returns the families through it, and every saved object names a function of the top module.
-UPWARD = {("matrix", "family"), ("support.saving", "__init__")}
+# A matrix returns its families and its unbiased vectors, and every saved object names a function of the top module.
+UPWARD = {("matrix", "family"), ("matrix", "__init__"), ("support.saving", "__init__")}
 ONLY_IMPORTERS = {"pynauty": {"core"}, "sage": {"exact", "groups"}, "gappy": {"groups"}, "tqdm": {"support"}}
 # These work for a module that reports to ``decide``, or propose what is then checked, or give values and not a No.
 SEARCH_WITHOUT_A_VERDICT = {
@@ -108,7 +108,7 @@ def test_a_search_at_a_tolerance_reports_to_the_one_decision():
 
 
 def test_the_verifier_shares_no_code():
-    assert not list(own_imports("certification.verifier"))
+    assert not list(own_imports("certification.verifier")) + list(own_imports("unbiased.verifier"))
 
 
 def test_what_is_imported_is_documented():
@@ -146,4 +146,4 @@ def assert_keeps_to_itself(module):
     private = {
         name for other, name in own_imports(module) if name and name[0] == "_" and package_of(other) != "kernels"
     }
-    assert private <= {"_restored"}, module
+    assert private <= {"_restored", "_unbiased_vectors"}, module

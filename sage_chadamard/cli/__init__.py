@@ -7,6 +7,7 @@ other module adds its commands to ``main`` when it is imported here. They only a
 - ``identification``, ``certification``, ``classification``: identify, certify and classify
 - ``families``, ``invariants``: the commands of those names
 - ``searches``: enumerate and find
+- ``unbiased``: mub
 - ``catalogue``: list and table
 - ``files``: convert, export and plot
 """
@@ -21,6 +22,7 @@ from . import (  # noqa: F401
     identification,
     invariants,
     searches,
+    unbiased,
 )
 from .common import main
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import logging
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
 from typing import Any
 
@@ -56,16 +56,79 @@ def _bindings() -> tuple[Callable[[_Graph], Any], Callable[[_Graph], Any], int |
 _autgrp, _canon_label, _STOP_FLAG = _bindings()
 
 
-class Reference:
+class _Searched:
+    """A graph, with what nauty has said of its group."""
+
+    __slots__ = ("_graph", "_group", "_is_slow")
+    _graph: _Graph
+    _group: Any
+    _is_slow: bool
+
+    def _nauty(self, function: Callable[[_Graph], Any], graph: _Graph) -> Any:
+        """nauty holds the GIL and ignores Ctrl-C, so a call that lasts is stopped and made again in a forked copy."""
+        if graph.number_of_vertices <= _ALWAYS_QUICK or _STOP_FLAG is None:
+            return function(graph)
+        if not self._is_slow and (result := watched(function, graph, _STOP_FLAG)) is not None:
+            return result
+        self._is_slow = True
+        _log.info("nauty is slow on a graph of %d vertices, and goes on in a forked copy", graph.number_of_vertices)
+        return forked(partial(function, graph), "nauty")
+
+    def _group_fixing(self, vertices: list[int]) -> tuple[Any, ...]:
+        rest = ([vertex for vertex in cell if vertex not in vertices] for cell in self._graph.vertex_coloring)
+        cells = [*([vertex] for vertex in vertices), *filter(None, rest)]
+        return self._nauty(
+            _autgrp, type(self._graph)(self._graph.number_of_vertices, self._graph.adjacency_dict, cells)
+        )
+
+    def _order(self) -> int:
+        """Return the exact order.
+
+        nauty's figure is a rounded float from 10^10 on, so vertices are fixed until it is below that.
+        """
+        _, size, power_of_ten, orbits, _ = self._group
+        index, fixed = 1, []
+        while power_of_ten:
+            fixed.append(next(least for vertex, least in enumerate(orbits) if least != vertex))
+            index *= orbits.count(fixed[-1])
+            _, size, power_of_ten, orbits, _ = self._group_fixing(fixed)
+        return index * round(size)
+
+
+class _Directed(_Graph):
+    directed = True
+
+
+class Digraph(_Searched):
+    """A directed graph with its vertices in ordered cells. nauty is called when an answer is first wanted."""
+
+    def __init__(self, size: int, adjacency: dict[int, list[int]], cells: list[list[int]]) -> None:
+        self._graph, self._is_slow = _Directed(size, adjacency, cells), False
+
+    @cached_property
+    def generators(self) -> list[Permutation]:
+        self._group = self._nauty(_autgrp, self._graph)
+        return self._group[0]
+
+    @cached_property
+    def labelling(self) -> Permutation:
+        """The old vertex at each canonical position."""
+        return self._nauty(_canon_label, self._graph)
+
+    def order(self) -> int:
+        return self._order() if self.generators else 1
+
+
+class Reference(_Searched):
     """A pivot with its stabiliser, against which other pivots are matched."""
 
-    __slots__ = ("dephased", "generators", "_descent", "_layers", "_graph", "_group", "_labelling", "_is_slow")
+    __slots__ = ("dephased", "generators", "_descent", "_layers", "_labelling")
 
     def __init__(self, dephased: Dephased) -> None:
         self.dephased, self._is_slow = dephased, False
         self._labelling: Permutation | None = None
         self._descent: Descent | None = None
-        self._group: Any = None
+        self._group = None
         self.generators: list[Permutation] = []
         size = 2 * dephased.n
         if dephased.cells == size:
@@ -93,16 +156,6 @@ class Reference:
                 break
         return generators
 
-    def _nauty(self, function: Callable[[_Graph], Any], graph: _Graph) -> Any:
-        """nauty holds the GIL and ignores Ctrl-C, so a call that lasts is stopped and made again in a forked copy."""
-        if graph.number_of_vertices <= _ALWAYS_QUICK or _STOP_FLAG is None:
-            return function(graph)
-        if not self._is_slow and (result := watched(function, graph, _STOP_FLAG)) is not None:
-            return result
-        self._is_slow = True
-        _log.info("nauty is slow on a graph of %d vertices, and goes on in a forked copy", graph.number_of_vertices)
-        return forked(partial(function, graph), "nauty")
-
     def labelling(self) -> Permutation:
         """Return the old vertex at each canonical position."""
         if self._labelling is None:
@@ -123,11 +176,6 @@ class Reference:
             theirs = self._nauty(_canon_label, _Graph(*other.graph(self._layers)[0]))
         return self.dephased.map_to(self._labelling or self.labelling(), other, theirs)
 
-    def _group_fixing(self, vertices: list[int]) -> tuple[Any, ...]:
-        rest = ([vertex for vertex in cell if vertex not in vertices] for cell in self._graph.vertex_coloring)
-        cells = [*([vertex] for vertex in vertices), *filter(None, rest)]
-        return self._nauty(_autgrp, _Graph(self._graph.number_of_vertices, self._graph.adjacency_dict, cells))
-
     def orbits_fixing(self, lines: list[int]) -> list[int]:
         """Return the least line in the orbit of each, under the automorphisms that fix these lines too."""
         if self._group is None:
@@ -135,16 +183,4 @@ class Reference:
         return (self._group_fixing(lines) if lines and self.generators else self._group)[3][: 2 * self.dephased.n]
 
     def stabiliser_order(self) -> int:
-        """Return the exact order.
-
-        nauty's figure is a rounded float from 10^10 on, so vertices are fixed until it is below that.
-        """
-        if self._descent:
-            return self._descent.order
-        _, size, power_of_ten, orbits, _ = self._group
-        index, fixed = 1, []
-        while power_of_ten:
-            fixed.append(next(least for vertex, least in enumerate(orbits) if least != vertex))
-            index *= orbits.count(fixed[-1])
-            _, size, power_of_ten, orbits, _ = self._group_fixing(fixed)
-        return index * round(size)
+        return self._descent.order if self._descent else self._order()

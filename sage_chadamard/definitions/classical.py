@@ -79,25 +79,28 @@ def prime_power(q: int) -> tuple[int, int] | None:
     return (p, degree) if p**degree == q else None
 
 
+def field_powers(p: int, degree: int) -> list[int]:
+    """Return the powers of a generator x of the field of p^degree elements, each with its coefficients as digits."""
+    q, places = p**degree, p ** np.arange(degree)
+    # A linear recurrence of full period makes x a generator.
+    for feedback in (feedback for feedback in product(range(p), repeat=degree) if feedback[0]):
+        found: dict[int, None] = {}
+        power = [1] + [0] * (degree - 1)
+        while (index := int(places @ power)) not in found:
+            found[index] = None
+            power = [(low + power[-1] * tap) % p for low, tap in zip([0, *power], feedback)]
+        if len(found) == q - 1:
+            return list(found)
+    raise ValueError(f"{p} is not a prime")
+
+
 def _jacobsthal(q: int, residue: int) -> np.ndarray:
     """Return the quadratic character of y - x over the field of q elements."""
     if (power_of := prime_power(q)) is None or q % 4 != residue:
         raise ValueError(f"this Paley construction needs a prime power that is {residue} modulo 4, not {q}")
     p, degree = power_of
-    places = p ** np.arange(degree)
-    # A linear recurrence of full period makes x a generator of the field, and its even powers are the squares.
-    for feedback in product(range(p), repeat=degree):
-        character = np.zeros(q, dtype=int)
-        power = [1] + [0] * (degree - 1)
-        for k in range(q - 1):
-            index = int(places @ power)
-            if character[index] or not index:
-                break
-            character[index] = (-1) ** k
-            power = [(low + power[-1] * tap) % p for low, tap in zip([0, *power], feedback)]
-        else:
-            if feedback[0]:
-                break
+    places, character = p ** np.arange(degree), np.zeros(q, dtype=int)
+    character[field_powers(p, degree)] = (-1) ** np.arange(q - 1)
     digits = np.arange(q)[:, None] // places % p
     return character[(digits - digits[:, None]) % p @ places]
 

@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import warnings
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,21 +11,19 @@ import numpy as np
 
 from ..core import butson
 from ..core.pivot_search import GroupData, Transporter
-from ..groups import export, permutations, session, structure
+from ..groups import export, permutations, structure
 from ..groups.permutations import Pair
 from ..groups.semidirect import SemidirectCheck, check_semidirect
-from ..groups.syntax import group_code
-from ..model.evidence import Evidence, Result
+from ..model.evidence import Evidence
 from ..model.matrix_data import HoldsData, MatrixData
-from ..support.arguments import positive_real, whole_number
-from ..support.display import latex_structure, latex_text
-from ..support.errors import StructureTimeoutWarning
+from ..support.arguments import whole_number
 from ..support.saving import saved
 from . import certificates, invariants, routes
+from .permutation_groups import DescribedGroup
 
 
 @saved("group", "found", "evidence", subject="_data", nearby="_nearby")
-class Automorphisms(HoldsData, Result):
+class Automorphisms(HoldsData, DescribedGroup):
     """The group of pairs (row permutation, column permutation) that rephasing can undo.
 
     Its order, generators and orbits need neither Sage nor GAP.
@@ -43,21 +38,9 @@ class Automorphisms(HoldsData, Result):
 
     # A subclass that is not the whole of Aut(H) replaces these, so that no display or export says that it is.
     _title, _symbol = "Automorphism group", r"\mathrm{Aut}(H)"
-    _meaning: str | None = None
 
     def __init__(self, data: MatrixData, found: GroupData, evidence: Evidence) -> None:
         self._data, self._found, self._evidence = data, found, evidence
-
-    def order(self) -> int:
-        """Return the exact order, as a Python integer.
-
-        EXAMPLES::
-
-            >>> from sage_chadamard import hadamard_matrices
-            >>> hadamard_matrices.H32().automorphisms().order()
-            10239344640
-        """
-        return self._found.order
 
     def generators(self) -> list[Pair]:
         """Return pairs (p, q), 0-based, for which ``H.numpy()[p][:, q]`` dephases as H does.
@@ -220,71 +203,6 @@ class Automorphisms(HoldsData, Result):
         own = self._data.exponents()
         return own if own is not None and own[1] <= butson.LARGEST_Q else (roots.exponents, roots.q)
 
-    def _described(self, method: str, describe: Callable[[], structure.Description]) -> structure.Description:
-        """Ask GAP once for each matrix. A description that fell back on a cheaper method is not kept."""
-        key = self.order(), method
-        if (found := self._data.descriptions.get(key) or describe()).method == method:
-            self._data.descriptions = {**self._data.descriptions, key: found}
-        return found
-
-    def _shape(self) -> structure.Description:
-        shape = partial(structure.shape, self._found.generators, self.order(), self._data.phases.n)
-        return self._described("shape", shape)
-
-    def shape(self) -> str:
-        """Return a short description that is quick for any group, and the same for equivalent matrices.
-
-        The notation is that of ``structure``. ``A:B`` is a split extension, and ``A.B`` one that may or may not split.
-
-        EXAMPLES::
-
-            >>> from sage_chadamard import hadamard_matrices
-            >>> hadamard_matrices["H64"].automorphisms().shape(), hadamard_matrices["F32"].automorphisms().shape()
-            ('2^12:PSL(6,2)', '32^2:(2x8)')
-        """
-        return self._shape().text
-
-    def _description(self, time_limit: float | None) -> tuple[structure.Description, bool]:
-        generators, order = self._found.generators, self.order()
-        if time_limit is None and not structure.is_nice_within_reach(generators, order):
-            return self._shape(), False
-        seconds = structure.TIME_LIMIT if time_limit is None else positive_real(time_limit, "the time limit")
-        found = self._described("nice", partial(structure.describe, generators, order, self._data.phases.n, seconds))
-        return found, found.method != "nice"
-
-    def structure(self, time_limit: float | None = None) -> str:
-        """Return GAP's short, nice description, as in the paper's tables: cyclic groups appear as their orders.
-
-        INPUT:
-
-        - ``time_limit`` -- seconds, after which the ``shape`` is returned with a ``StructureTimeoutWarning``. By
-          default they are 30, and a group for which GAP would need longer gets its shape at once, with no warning.
-
-        OUTPUT: a string. Isomorphic groups can get different ones.
-
-        EXAMPLES::
-
-            >>> from sage_chadamard import hadamard_matrices
-            >>> hadamard_matrices.H8().automorphisms().structure()
-            '2^6:PSL(3,2)'
-        """
-        (text, method), late = self._description(time_limit)
-        if late:
-            message = f"GAP passed its time limit, so this is the cheaper '{method}' description; raise time_limit"
-            warnings.warn(message, StructureTimeoutWarning, stacklevel=2)
-        return text
-
-    def small_group_id(self) -> tuple[int, int] | None:
-        """Return the identifier in GAP's library of small groups, or ``None`` if this order has none.
-
-        EXAMPLES::
-
-            >>> from sage_chadamard import hadamard_matrices
-            >>> hadamard_matrices.D8A().automorphisms().small_group_id()
-            (32, 49)
-        """
-        return structure.small_group_id(self._found.generators)
-
     def semidirect_check(self, normal: Any, complement: Any) -> SemidirectCheck:
         """Check that the group is ``normal`` ⋊ ``complement``.
 
@@ -346,30 +264,14 @@ class Automorphisms(HoldsData, Result):
             Path(path).write_text(text, encoding="ascii")
         return text
 
-    def _gap_init_(self) -> str:
-        return str(group_code(self._found.generators))
-
-    def _gap_(self, gap: Any) -> Any:
-        return session.in_interface(gap, self._gap_init_())
-
-    def _libgap_(self) -> Any:
-        return session.gap_object(group_code(self._found.generators))
-
     def _answer_for(self, *matrices: MatrixData) -> object:
         return routes.group(matrices[0])[0].order
 
-    def __repr__(self) -> str:
-        return f"{self._title} of order {self.order()} ({self._strength()})"
+    def _keeper(self) -> Any:
+        return self._data
 
-    def _latex_(self) -> str:
-        described = self._data.descriptions
-        known = described.get((self.order(), "nice")) or described.get((self.order(), "shape"))
-        shape = rf"{self._symbol} \cong {latex_structure(known.text)},\quad " if known else ""
-        notes = f"{self._meaning}; {self._strength()}" if self._meaning else self._strength()
-        return rf"{shape}|{self._symbol}| = {self.order()}\quad {latex_text(f'({notes})')}"
-
-    def _repr_latex_(self) -> str:
-        return f"${self._latex_()}$"
+    def _rows(self) -> int | None:
+        return self._data.phases.n
 
 
 def _multiple(q: int | None, least: int, default: int) -> int:

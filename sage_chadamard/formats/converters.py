@@ -4,6 +4,7 @@ It reads standard input and writes standard output. Its arguments are the librar
 deepest nesting of cells and structs, and the module search path.
 """
 
+import math
 import re
 import resource
 import sys
@@ -13,7 +14,9 @@ from contextlib import suppress
 from typing import Any
 
 
-def _is_square(shape: tuple[int, ...]) -> bool:
+def _is_wanted(shape: tuple[int, ...]) -> bool:
+    if sys.argv[1] == "any shape":
+        return 1 < math.prod(shape) <= int(sys.argv[2]) ** 2
     return len(shape) > 1 and shape[1] > 1 and (shape[0] == shape[1] or shape[2:] == shape[1:2])
 
 
@@ -29,7 +32,7 @@ def _squares(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
                 yield from _squares(f"{name}{{{k}}}", item, depth - 1)
             for key in value.dtype.names or ():
                 yield from _squares(f"{name}{f'({k})' * (value.size > 1)}.{key}", item[key], depth - 1)
-    elif value.dtype.kind in "biufc" and _is_square(value.shape):
+    elif value.dtype.kind in "biufc" and _is_wanted(value.shape):
         yield name, value
 
 
@@ -62,7 +65,7 @@ def _arrays(max_order: int, max_depth: int) -> None:
     with zipfile.ZipFile(sys.stdout.buffer, "w") as archive:
         for file, variable, shape, kind in _variables(sys.stdin.buffer):
             is_numeric = re.match("double|single|u?int|logical|sparse", kind)
-            if not (_is_square(shape) if is_numeric else kind in ("cell", "struct")):
+            if not (_is_wanted(shape) if is_numeric else kind in ("cell", "struct")):
                 continue
             file.seek(0)
             is_large = is_numeric and shape[1] > max_order
@@ -100,7 +103,7 @@ def _sheets(max_order: int, max_depth: int) -> None:
 if __name__ == "__main__":
     sys.path[:] = sys.argv[4:]
     try:
-        (_arrays if sys.argv[1] == "scipy" else _sheets)(int(sys.argv[2]), int(sys.argv[3]))
+        (_sheets if sys.argv[1] == "python_calamine" else _arrays)(int(sys.argv[2]), int(sys.argv[3]))
     except Exception as error:  # the libraries raise many kinds on a damaged file
         sys.exit(f"the file is damaged ({' '.join(str(error).split()) or type(error).__name__})")
     print("done", file=sys.stderr)

@@ -97,6 +97,13 @@ def unparsed(reader: MatrixReader) -> tuple[Options, str, Iterator[tuple[int, Re
     return reader._options, reader._identity, filter(reader._warn, reader._records)
 
 
+def any_records(path: Any, own_format: str, arguments: dict[str, Any]) -> tuple[Options, Iterator[Record]]:
+    """Take the arguments of ``read_matrices``, and return them checked with the file's records, of any shape."""
+    reader = read_matrices(path, **arguments)
+    options = reader._options._replace(any_shape=own_format, variable=reader._options.variable or "*")
+    return options, (record for _, record in filter(reader._warn, ((0, x) for x in _records(path, options))))
+
+
 def read_matrices(
     path: str | os.PathLike[str] | IO[bytes],
     format: str | None = None,
@@ -252,6 +259,12 @@ def _text_records(lines: Lines, layout: str | None, options: Options) -> Iterato
     if layout in (None, "nested"):
         found, languages, lines = _detected(lines, options)
         layout = layout or found
+    if options.any_shape and layout == "json":
+        lines = iter(whole := list(lines))
+        if f'"{options.any_shape}"' in (document := "\n".join(line for _, line in whole))[:200]:
+            return iter([Record("document", document)])
+    if options.any_shape and layout == "table":
+        return rows.whole_tables(lines)
     if layout == "octave":
         return workspaces.octave_records(lines, options)
     if layout == "json":

@@ -60,6 +60,8 @@ class Options(NamedTuple):
     max_order: int = MAX_ORDER
     constants: tuple[tuple[str, Any], ...] = ()
     position: int | None = None
+    any_shape: str | None = None
+    """Set to ask for arrays of every shape, each as one record. JSON in the format of this name is a ``"document"``."""
 
 
 class Record(NamedTuple):

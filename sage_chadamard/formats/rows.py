@@ -8,7 +8,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Callable, Container, Iterator
-from itertools import islice, takewhile
+from itertools import groupby, islice, takewhile
 from string import ascii_letters
 from typing import Any, NamedTuple
 
@@ -207,6 +207,20 @@ def number_row(line: str) -> Row:
     if len(cells) == 1 and cells[0] in "+-":
         return None
     return cells if 2 * numbers > len(cells) or has_letters or not cells else None
+
+
+def whole_tables(lines: Lines) -> Iterator[Record]:
+    """Yield each run of rows of one width as a record, square or not. A blank line or a heading ends a run."""
+
+    def kind(numbered: tuple[int, Any]) -> Any:
+        return len(numbered[1]) if isinstance(numbered[1], list) else type(numbered[1])
+
+    for shared, run in groupby(printed_rows(lines, number_row), kind):
+        numbers, items = map(list, zip(*run))
+        if shared is Heading:
+            yield from (Record("error", item.fault, number) for number, item in zip(numbers, items) if item.fault)
+        elif shared:
+            yield from items if shared is Record else [Record("grid", Grid(numbers, items), numbers[0])]
 
 
 def width(line: str) -> int:

@@ -104,9 +104,9 @@ def octave_records(lines: Lines, options: Options) -> Iterator[Record]:
 
 def _is_wanted(fields: dict[str, str], options: Options) -> bool:
     kind = fields.get("type", "")
-    square = "ndims" in fields or fields.get("rows", "0") == fields.get("columns") != "1"
+    square = options.any_shape or "ndims" in fields or fields.get("rows", "0") == fields.get("columns") != "1"
     plain = kind.endswith("matrix") and not re.search("sparse|diagonal|permutation|null", kind)
-    return plain and square and options.variable in (None, "*", fields["name"])
+    return plain and bool(square) and options.variable in (None, "*", fields["name"])
 
 
 def _octave_variable(fields: dict[str, str], start: int, rows: list[tuple[int, list[str]]]) -> Iterator[Record]:
@@ -128,7 +128,7 @@ def _octave_variable(fields: dict[str, str], start: int, rows: list[tuple[int, l
             yield Record("grid", Grid([line] * n, [values[k + i : k + n * n : n] for i in range(n)]), start, name)
 
 
-def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+def _npy_header(stream: IO[bytes], options: Options) -> tuple[tuple[int, ...], bool, np.dtype]:
     """Return the shape, the order and the type. Further axes before or after the two sides become one stack."""
     version = np.lib.format.read_magic(stream)
     read = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
@@ -138,6 +138,8 @@ def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
             shape, fortran, dtype = read(stream)
     except Exception as error:  # numpy lets the errors of Python's tokenizer and parser through
         raise FormatError(f"the .npy header is damaged ({type(error).__name__})") from None
+    if options.any_shape:
+        return shape, fortran, dtype
     if len(shape) > 3 and shape[-1] == shape[-2] > 1:
         shape = math.prod(shape[:-2]), *shape[-2:]
     elif len(shape) > 3 and shape[0] == shape[1] > 1:
@@ -147,14 +149,16 @@ def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
 
 def npy_records(stream: IO[bytes], options: Options, name: str | None = None) -> Iterator[Record]:
     """Yield the square matrix in a .npy file, or each matrix of a stack. Only arrays of numbers are loaded."""
-    shape, fortran, dtype = _npy_header(stream)
+    shape, fortran, dtype = _npy_header(stream, options)
     if dtype.kind not in "biufc":
         raise FormatError(f"the array holds {dtype} and not numbers; pickled objects are never loaded")
     axis = _stack_axis(shape)
-    if min(shape, default=0) < 1 or (axis is None and not (len(shape) == 2 and shape[0] == shape[1])):
+    if options.any_shape:
+        axis = None
+    elif min(shape, default=0) < 1 or (axis is None and not (len(shape) == 2 and shape[0] == shape[1])):
         raise FormatError(f"not square, nor a stack of square matrices: the shape is {shape}{FIRST_ROWS}")
-    n = shape[1]
-    check_order(n, options.max_order)
+    else:
+        check_order(n := shape[1], options.max_order)
 
     def take(count: int) -> np.ndarray:
         size, data = count * dtype.itemsize, bytearray()
@@ -186,8 +190,9 @@ def npz_records(archive: zipfile.ZipFile, members: list[str], options: Options) 
     parts: dict[str, list[str]] = {}
     for member in members:
         with archive.open(member) as opened:
-            shape = _npy_header(opened)[0]
-        if (len(shape) == 2 and shape[0] == shape[1] > 1) or _stack_axis(shape) is not None or len(members) == 1:
+            shape, _, dtype = _npy_header(opened, options)
+        is_square = (len(shape) == 2 and shape[0] == shape[1] > 1) or _stack_axis(shape) is not None
+        if (dtype.kind in "biufc" if options.any_shape else is_square) or len(members) == 1:
             parts.setdefault(_variable(member.removesuffix(".npy"), options.variable), []).append(member)
     yield from _chosen({name: partial(member_records, part) for name, part in parts.items()}, options)
 
@@ -223,7 +228,8 @@ def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> 
     # With -I and with this path, no module comes from the current folder, unless the library is installed there.
     avoided = {Path.cwd()} - {Path(spec.origin or "").parent.parent}
     path = [folder for folder in map(str, sys.path) if Path(folder).is_absolute() and Path(folder) not in avoided]
-    command = [sys.executable, "-I", "-c", script, library, str(options.max_order), str(MAX_DEPTH), *path]
+    job = "any shape" if options.any_shape and library == "scipy" else library
+    command = [sys.executable, "-I", "-c", script, job, str(options.max_order), str(MAX_DEPTH), *path]
     if stream.seekable() and extra == "spreadsheets":
         stream.seek(0)
     with rewindable(stream, options, copy=True) as original, tempfile.TemporaryFile() as result:

@@ -13,6 +13,7 @@ from .syntax import Code, group_code, literal, root_code
 
 EXPORT_VERSION, VERSION_WITH_OTHER_GROUP = 1, 2
 EXPORT_VARIABLE = "CHadamardExport"
+BASES_VERSION, BASES_VARIABLE = 1, "CHadamardBases"
 
 
 def butson_fields(exponents: np.ndarray, q: int, generators: list[Permutation]) -> dict[str, Any]:
@@ -35,6 +36,17 @@ def _monomial_code(exponents: list[int], q: int, images: list[int]) -> Code:
 def record_code(name: str, n: int, order: int, generators: list[Permutation], fields: dict[str, Any]) -> str:
     """Return one record of an export, with these further components."""
     fields = {"name": name, "n": n, "order": order, "group": group_code(generators), **fields}
+    return _record(fields)
+
+
+def bases_export(fields: dict[str, Any]) -> str:
+    """Return the file for a set of unbiased bases and its group, with these components."""
+    head = "# Mutually unbiased bases and their group, written by sage_chadamard.\n"
+    head += "# The bases are the standard one and the columns of each Hadamard matrix, up to scale.\n"
+    return f"{head}{BASES_VARIABLE} :=\n{_record({'version': BASES_VERSION} | fields)};\n"
+
+
+def _record(fields: dict[str, Any]) -> str:
     return "  rec(\n" + ",\n".join(f"    {key} := {_field_code(value)}" for key, value in fields.items()) + ")"
 
 

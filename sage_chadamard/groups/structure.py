@@ -24,9 +24,10 @@ def _sized_group(generators: list[Permutation], order: int) -> Code:
     return Code(f"CHadamardGroupOfOrder({group_code(generators)}, {order})")
 
 
-def shape(generators: list[Permutation], order: int, n: int, seconds: float = math.inf) -> Description:
+def shape(generators: list[Permutation], order: int, n: int | None, seconds: float = math.inf) -> Description:
     """Return the description that is quick for any group and makes no arbitrary choice; see ``docs/gap.md``."""
-    return Description(session.call_within(seconds, "CHadamardShape", _sized_group(generators, order), n), "shape")
+    arguments = [_sized_group(generators, order), n][: 2 if n else 1]
+    return Description(session.call_within(seconds, "CHadamardShape", *arguments), "shape")
 
 
 def is_nice_within_reach(generators: list[Permutation], order: int) -> bool:
@@ -34,7 +35,7 @@ def is_nice_within_reach(generators: list[Permutation], order: int) -> bool:
     return order < 128 or session.call_within(math.inf, "CHadamardIsNiceWithinReach", _sized_group(generators, order))
 
 
-def describe(generators: list[Permutation], order: int, n: int, time_limit: float) -> Description:
+def describe(generators: list[Permutation], order: int, n: int | None, time_limit: float) -> Description:
     """Try ever cheaper descriptions. The cheaper two get a quarter of the limit each, but two seconds at least."""
     group, spare = group_code(generators), max(time_limit / 4, 2.0)
     with suppress(TimeoutError):

@@ -4,6 +4,7 @@
   ``.pxi`` and ``.h`` files here.
 - ``_enumeration`` lists Butson matrices. ``enumeration/search.hpp`` names its parts.
 - ``_solver``, in ``solver/``, is Levenberg-Marquardt for ``find_matrices``, and the pruning of affine families.
+- ``_cover``, in ``cover/``, rules out the boxes of angles that hold no vector unbiased to I and H.
 
 ``instructions()`` in ``_popcount.h`` chooses AVX-512, AVX2, POPCNT or portable C at run time, and all give the same
 results. A loop for one of them carries its ``WITH_...`` attribute, and is tested with the ``instructions`` fixture.

@@ -9,6 +9,10 @@ class NotHadamardError(ValueError):
     """The input is not a complex Hadamard matrix."""
 
 
+class NotUnbiasedError(ValueError):
+    """Some bases are not mutually unbiased. The message names two vectors and their overlap."""
+
+
 class AmbiguousToleranceError(ValueError):
     """The input is not precise enough to settle the answer.
 

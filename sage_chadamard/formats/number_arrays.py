@@ -1,0 +1,47 @@
+"""The arrays of numbers in a file, whatever their shapes and whether or not they are Hadamard."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ..support.errors import FormatError
+from .interpretation import parse_number
+from .parsing import BAD_INPUT, parsed
+from .reading import any_records
+from .records import Options, Record, located
+
+
+def read_arrays(path: Any, own_format: str, **arguments: Any) -> tuple[str, dict[str, list[np.ndarray]] | str]:
+    """Return the file's name, and the arrays of each variable; or its text, if that is JSON in the caller's format.
+
+    The ``arguments`` are those of ``read_matrices``. Lone numbers are left out.
+    """
+    options, records = any_records(path, own_format, arguments)
+    variables: dict[str, list[np.ndarray]] = {}
+    for record in records:
+        if record.kind == "document":
+            return options.source, record.payload
+        # The cells of one array are one variable.
+        if (array := _array(record, options)).size > 1:
+            variables.setdefault(re.sub(r"\{\d+\}|\(\d+\)", "", record.name or ""), []).append(array)
+    if not variables:
+        raise FormatError(f"{options.source}: no array of numbers was found")
+    return options.source, variables
+
+
+def _array(record: Record, options: Options) -> np.ndarray:
+    if record.kind == "array":
+        return record.payload
+    if record.kind != "grid":
+        return parsed(record, options).numpy()
+    try:
+        if len({len(row) for row in record.payload.rows}) > 1:
+            raise FormatError("the rows differ in length")
+        return np.array(
+            [[complex(parse_number(x, record.payload.dialect)) for x in row] for row in record.payload.rows]
+        )
+    except (*BAD_INPUT, OverflowError) as error:
+        raise located(FormatError(str(error)), options.source, record.line, record.place(None)) from None
