@@ -8,7 +8,7 @@ from typing import Any
 import click
 import numpy as np
 
-from ..equivalence.automorphisms import description_of
+from ..equivalence.permutation_groups import description_of
 from ..exact.runtime import INSTALL_HINT
 from ..formats.documents import document
 from ..formats.writing import text_chunks

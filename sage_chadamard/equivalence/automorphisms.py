@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core import butson
 from ..core.pivot_search import GroupData, Transporter
-from ..groups import export, permutations, structure
+from ..groups import export, permutations
 from ..groups.permutations import Pair
 from ..groups.semidirect import SemidirectCheck, check_semidirect
 from ..model.evidence import Evidence
@@ -279,11 +279,6 @@ def _multiple(q: int | None, least: int, default: int) -> int:
     if q % least:
         raise ValueError(f"q must be a multiple of {least}, the order of the roots of unity in the matrix")
     return q
-
-
-def description_of(group: Automorphisms, time_limit: float | None) -> tuple[structure.Description, bool]:
-    """Return what ``structure`` gives with its method, and whether GAP passed the time limit."""
-    return group._description(time_limit)
 
 
 def gap_record(group: Automorphisms, name: str) -> str:

@@ -130,3 +130,8 @@ class DescribedGroup(Result):
 
     def _repr_latex_(self) -> str:
         return f"${self._latex_()}$"
+
+
+def description_of(group: DescribedGroup, time_limit: float | None) -> tuple[structure.Description, bool]:
+    """Return what ``structure`` gives with its method, and whether GAP passed the time limit."""
+    return group._description(time_limit)

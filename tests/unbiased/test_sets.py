@@ -182,9 +182,9 @@ def test_a_workspace_and_the_command(rng, tmp_path):
 
 
 def test_two_readings_that_differ_are_not_guessed():
-    H = hadamard_families.F6_2(0.1234, 0.0567).numpy() / 6**0.5
+    H = hadamard_families.G6_4.random_member(1).numpy() / 6**0.5
     with pytest.raises(FormatError, match="reading="):
-        UnbiasedBases.from_array([np.eye(6), H @ np.eye(6)[::-1]])
+        UnbiasedBases.from_array([np.eye(6), H])
     assert len(UnbiasedBases.from_array([np.eye(6), H], reading=2)) == 2
 
 

@@ -11,8 +11,8 @@ from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_ma
 from sage_chadamard.kernels import _cover
 from sage_chadamard.unbiased import cover, solutions, verifier
 
-# Vectors, whether all are regular, bases, and the largest set. Order 6 is Brierley and Weigert's. Those of a Fourier matrix
-# of prime order are Björck's cyclic roots. A circulant matrix, such as C6 or C7A, is unbiased to the Fourier basis.
+# Vectors, whether all are regular, bases, and the largest set. Order 6 is Brierley and Weigert's. Those of a Fourier
+# matrix of prime order are Björck's cyclic roots. A circulant matrix, such as C7A, is unbiased to the Fourier basis.
 KNOWN = {
     "F2": (2, True, 1, 3), "F3": (6, True, 2, 4), "F5": (20, True, 4, 6), "F6": (48, True, 16, 3),
     "S6": (90, True, 0, 2), "D6": (120, True, 10, 3), "C6": (54, False, 1, 3), "F7": (532, True, 146, 8),
