@@ -26,7 +26,7 @@ ROUNDING = 1e-10
 
 # At the first level there are enough boxes to share out. From the second on, what is left lies near solutions.
 _SHARED, _NEAR, _DEEPEST = 2, 8, 20
-_MOST_BOXES, _ENOUGH_BOXES, _TASKS, _STARTS = 400_000, 30_000, 512, 200
+_MOST_BOXES, _ENOUGH_BOXES, _TASKS, _STARTS = 400_000, 30_000, 512, 100
 # What is left is gathered round each vector within this, and elsewhere in the cells of a grid of this mesh.
 _CLUSTER = 0.15
 
@@ -99,7 +99,9 @@ def enclosures(unit: np.ndarray, radius: float, found: Solutions) -> Enclosures 
         _log.info("order %d: %d boxes are left at level %d, beside %d vectors", n, len(boxes), level, len(outer))
         centres, width = _centres(boxes, level), math.pi / 2**level
         places, apart = nearest(centres, found.angles)
-        if len(far := centres[apart > 4 * width]) and found.add(far[:: -(-len(far) // _STARTS)]):
+        # The boxes furthest from all known vectors are the likeliest to hold others.
+        far = centres[np.argsort(-apart)[: (apart > 4 * width).sum()]]
+        if len(far) and found.add(np.r_[far[:_STARTS], far[_STARTS :: 1 + len(far) // _STARTS]]):
             outer, inner = krawczyk(unit, radius, found.angles)
             continue
         boxes = boxes[apart + width + ROUNDING > (outer[places] if len(outer) else 0)]
