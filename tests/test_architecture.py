@@ -30,7 +30,7 @@ ONLY_IMPORTERS = {"pynauty": {"core"}, "sage": {"exact", "groups"}, "gappy": {"g
 SEARCH_WITHOUT_A_VERDICT = {
     "core.phases", "numerics.special", "invariants.defect", "invariants.minors", "definitions.generic",
     "definitions.implicit", "certification.exact_forms", "certification.prover", "certification.symmetric_torus",
-    "recognition.fits", "recognition.relations",
+    "recognition.fits", "recognition.relations", "model.accuracy",
 }  # fmt: skip
 
 

@@ -24,12 +24,22 @@ def read_arrays(path: Any, own_format: str, **arguments: Any) -> tuple[str, dict
     for record in records:
         if record.kind == "document":
             return options.source, record.payload
+        if record.kind == "identity":
+            _check_written_out(record, variables, options)
+            continue
         # The cells of one array are one variable.
         if (array := _array(record, options)).size > 1:
             variables.setdefault(re.sub(r"\{\d+\}|\(\d+\)", "", record.name or ""), []).append(array)
     if not variables:
         raise FormatError(f"{options.source}: no array of numbers was found")
     return options.source, variables
+
+
+def _check_written_out(call: Record, variables: dict[str, list[np.ndarray]], options: Options) -> None:
+    """The reader of scripts gives no matrix for a call such as eye(3), so a basis may have been lost."""
+    if not any(np.array_equal(array, np.eye(len(array))) for arrays in variables.values() for array in arrays):
+        cause = f"{call.payload!r:.60} may make a basis, and is not read; write that matrix out, or remove the line"
+        raise located(FormatError(cause), options.source, call.line)
 
 
 def _array(record: Record, options: Options) -> np.ndarray:

@@ -50,6 +50,7 @@ SAMPLE_CHARACTERS = 1 << 16
 
 _LONGEST_PREAMBLE = 1 << 24
 
+_IDENTITY = re.compile(r"[^#%]*?(?:(?<![=!<>])=|<-|[\[{]|\.append\()\s*[\w.]*?(?:eye|[iI]dentity\w*|diag)\s*[(\[]")
 _JSON_START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
 _OCTAVE_CELL = re.compile(r"\[\d+,\d+\] =")
 _BLOCK_COMMENT = re.compile(r"/\*.*?\*/|\(\*.*?\*\)", re.DOTALL)
@@ -263,6 +264,10 @@ def _text_records(lines: Lines, layout: str | None, options: Options) -> Iterato
         lines = iter(whole := list(lines))
         if f'"{options.any_shape}"' in (document := "\n".join(line for _, line in whole))[:200]:
             return iter([Record("document", document)])
+    if options.any_shape and layout == "nested":
+        lines = iter(whole := list(lines))
+        identities = [Record("identity", line.strip(), number) for number, line in whole if _IDENTITY.match(line)]
+        return chain(following.script_records(lines, languages, options), identities[:1])
     if options.any_shape and layout == "table":
         return rows.whole_tables(lines)
     if layout == "octave":

@@ -12,7 +12,7 @@ from ..numerics import equations
 from ..numerics.newton import gauss_newton
 from ..support.progress import tick
 from .cover import ROUNDING, Enclosures
-from .solutions import as_vectors, damped_step, linearised
+from .solutions import as_vectors, damped_step, linearised, nearest
 
 Graph = list[int]
 """For each vertex, the bits of its neighbours."""
@@ -82,7 +82,8 @@ def bases_among(unit: np.ndarray, angles: np.ndarray, error: float) -> Iterator[
         if (worst := equations.residual(as_vectors(basis))) > 1e-13 * n:
             point, worst = gauss_newton(together, damped_step, basis.reshape(1, -1), 30, 1e-13 * n)
             basis = point.reshape(n, n - 1)
-        if worst <= error:
+        # Polishing may have led to another clique, which is then found on its own.
+        if worst <= error and nearest(basis, angles)[0].tolist() == list(clique):
             yield basis
 
 

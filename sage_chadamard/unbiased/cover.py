@@ -102,10 +102,11 @@ def enclosures(unit: np.ndarray, radius: float, found: Solutions) -> Enclosures 
         # The boxes furthest from all known vectors are the likeliest to hold others.
         far = centres[np.argsort(-apart)[: (apart > 4 * width).sum()]]
         if len(far) and found.add(np.r_[far[:_STARTS], far[_STARTS :: 1 + len(far) // _STARTS]]):
+            found.add_images()
             outer, inner = krawczyk(unit, radius, found.angles)
             continue
         boxes = boxes[apart + width + ROUNDING > (outer[places] if len(outer) else 0)]
-        is_last = not len(boxes) or len(boxes) > _ENOUGH_BOXES and level > _NEAR or level == _DEEPEST
+        is_last = not len(boxes) or (len(boxes) > _ENOUGH_BOXES and level > _NEAR) or level == _DEEPEST
         if is_last or (deeper := _refined(unit, radius, boxes, level, level + 1)) is None:
             return _gathered(found.angles, outer, inner, _centres(boxes, level), width)
         boxes, level = deeper, level + 1

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..certification.existence import of_parts, parts
-from ..core.constants import LARGEST_ROUNDING
+from ..core.constants import LARGEST_ROUNDING, NEAR, WIDEST_RADIUS
 from ..core.precision import checked_tolerance
 from ..exact.runtime import is_sage_matrix
 from ..formats.documents import document, of_json
@@ -85,10 +85,18 @@ class UnbiasedBases:
         if len(arrays) < 2 or len({len(array) for array in arrays}) > 1:
             raise ValueError("a set needs two or more unitary matrices of one order")
         is_standard = np.array_equal(arrays[0], np.eye(len(arrays[0])))
-        try:
-            found = cls(_in_first_basis(given, arrays, is_standard), tolerance)
-        except (NotHadamardError, NotUnbiasedError):
-            raise not_unbiased(np.hstack(arrays), are_rows_unbiased(arrays)) from None
+        n = len(arrays[0])
+        # The product with the first basis hides how few digits the input has, so its own errors may stand in for those.
+        noise = max(np.abs(array.conj().T @ array - np.eye(n)).max() for array in arrays)
+        for allowed in [
+            tolerance,
+            *([min(8 * math.sqrt(n) * noise, WIDEST_RADIUS)] if not tolerance and noise > NEAR else []),
+        ]:
+            with suppress(NotHadamardError, NotUnbiasedError):
+                found = cls(_in_first_basis(given, arrays, is_standard), allowed)
+                break
+        else:
+            raise not_unbiased(np.hstack(arrays), are_rows_unbiased(arrays))
         found._first = None if is_standard else arrays[0]
         return found
 
@@ -115,10 +123,12 @@ class UnbiasedBases:
                 refusal = refusal or type(error)(f"taking as the vectors {words}: {error}")
         if not found:
             raise refusal or ValueError(f"no way of cutting an array of shape {array.shape} gives orthonormal bases")
-        if reading is not None and whole_number(reading, "reading") <= len(found):
+        if reading is not None:
+            if whole_number(reading, "reading") > len(found):
+                raise FormatError(f"there is no reading {reading}; they are numbered 1 to {len(found)}")
             return found[reading - 1][1]
         with suppress(AmbiguousToleranceError):
-            if reading is None and all(found[0][1].is_equivalent(other) for _, other in found[1:]):
+            if all(found[0][1].is_equivalent(other) for _, other in found[1:]):
                 return found[0][1]
         choices = "; ".join(f"{k}, {words}" for k, (words, _) in enumerate(found, 1))
         raise FormatError(f"say which the vectors are, with reading= (--reading), since the sets may differ: {choices}")

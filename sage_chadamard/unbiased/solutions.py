@@ -10,6 +10,7 @@ import numpy as np
 from ..core.constants import OF_DOUBLES
 from ..numerics import equations
 from ..numerics.newton import gauss_newton
+from ..support.progress import tick
 
 MOST_VECTORS, _MOST_OF_A_CONTINUUM = 20_000, 200
 
@@ -17,7 +18,7 @@ MOST_VECTORS, _MOST_OF_A_CONTINUUM = 20_000, 200
 _SINGULAR, _SAME, _SAME_SINGULAR = 1e-4, 1e-6, 2e-2
 # So far from an isolated solution, the errors show in doubles unless they vanish to ninth order.
 _ALONG = 0.05
-_ROUNDS, _STEPS, _ROWS_AT_ONCE = 8, 10, 1024
+_ROUNDS, _STEPS, _ROWS_AT_ONCE = 8, 10, 256
 
 
 def as_vectors(angles: np.ndarray) -> np.ndarray:
@@ -60,7 +61,7 @@ class Solutions:
     def __init__(self, unit: np.ndarray, maps: Sequence[np.ndarray]) -> None:
         self.unit, self._maps = unit, maps
         self.angles, self.is_singular = np.zeros((0, len(unit) - 1)), np.zeros(0, dtype=bool)
-        self.has_continuum = False
+        self.has_continuum, self._closed = False, 0
         self._goal = 10 * OF_DOUBLES * len(unit) + 4 * equations.residual(unit)
 
     @property
@@ -81,15 +82,20 @@ class Solutions:
         return angles, errors <= self._goal
 
     def add(self, starts: np.ndarray) -> int:
-        """Solve from these starts, keep what is new with its images under the maps, and return how many those are."""
-        before, (angles, are_solutions) = len(self.angles), self.solved(starts)
-        waiting = [angles[are_solutions]]
-        while waiting and not self.is_full:
-            if len(new := self._keep(waiting.pop(0))):
-                waiting += [as_angles(as_vectors(new) @ monomial.T) for monomial in self._maps]
-        return len(self.angles) - before
+        """Solve from these starts, keep what is new, and return how many those are."""
+        angles, are_solutions = self.solved(starts)
+        return self._keep(angles[are_solutions])
 
-    def _keep(self, angles: np.ndarray) -> np.ndarray:
+    def add_images(self) -> None:
+        """Close the solutions under the maps."""
+        while self._closed < len(self.angles) and not self.is_full:
+            vectors = as_vectors(self.angles[self._closed : self._closed + _ROWS_AT_ONCE])
+            self._closed += len(vectors)
+            for monomial in self._maps:
+                self._keep(as_angles(vectors @ monomial.T))
+
+    def _keep(self, angles: np.ndarray) -> int:
+        tick()
         angles = angles[nearest(angles, self.angles)[1] > _SAME]
         _, singular, right = np.linalg.svd(linearised(self.unit, angles)[1], full_matrices=False)
         is_singular = singular[:, -1] < _SINGULAR
@@ -108,4 +114,4 @@ class Solutions:
             halfway, are_between = self.solved((ends + angles[tried]) / 2)
             is_between = are_between & (np.abs(np.linalg.norm(halfway - ends, axis=1) - moved / 2) < _ALONG / 8)
             self.has_continuum = bool((are_solutions & is_between & (np.abs(moved - _ALONG) < _ALONG / 2)).any())
-        return angles[is_new]
+        return int(is_new.sum())

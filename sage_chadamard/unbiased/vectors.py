@@ -6,7 +6,7 @@ import logging
 import math
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 
@@ -165,16 +165,21 @@ def _symmetries(data: MatrixData, unit: np.ndarray) -> list[np.ndarray]:
 
 
 def _search(found: Solutions, idle_rounds: int) -> None:
-    n, random, idle = len(found.unit), np.random.default_rng(0), 0
+    """Images wait for some rounds, since large orbits could fill the list before a continuum has shown."""
+    n, random, last = len(found.unit), np.random.default_rng(0), 1
     with Progress("looking for unbiased vectors") as progress:
-        while idle < idle_rounds and not (found.has_continuum or found.is_full):
+        for done in count(1):
             starts = random.uniform(0, math.tau, (max(min(_STARTS, _WORK // n**3), 1), n - 1))
-            idle = 0 if found.add(starts) and n > cover.LARGEST_ORDER else idle + 1
+            last = done if found.add(starts) else last
+            if done >= idle_rounds or found.has_continuum:
+                found.add_images()
+            if done >= last + idle_rounds or not idle_rounds or found.has_continuum or found.is_full:
+                return
             progress.words = f"{len(found.angles)} unbiased vectors so far"
 
 
 def _unbiased_vectors(matrix: ComplexHadamardMatrix, seconds: float) -> UnbiasedVectors:
-    """Search from random starts, and up to order 7 go on to the proof, which also finds any that were missed."""
+    """Search from random starts, and up to order 7 go on to the proof, which adds to what was found."""
     if (n := matrix.n) < 2:
         raise ValueError("in dimension 1 every basis is unbiased to every other")
     precision = estimate(data := data_of(matrix)).phases.precision
@@ -182,7 +187,7 @@ def _unbiased_vectors(matrix: ComplexHadamardMatrix, seconds: float) -> Unbiased
     boxes, bound, reason = None, n + 1, None
     try:
         with time_limit(seconds), Progress():
-            _search(found, 1 if n <= cover.LARGEST_ORDER else _IDLE_ROUNDS)
+            _search(found, 0 if n <= cover.LARGEST_ORDER else _IDLE_ROUNDS)
             if n <= cover.LARGEST_ORDER and not found.has_continuum:
                 boxes = cover.enclosures(dephase(data.phases.unit), precision.error, found)
                 bound = cliques.upper_bound(boxes, n) if boxes else bound
@@ -190,13 +195,13 @@ def _unbiased_vectors(matrix: ComplexHadamardMatrix, seconds: float) -> Unbiased
         reason = f"the time limit of {seconds:g} s was reached"
     vectors = UnbiasedVectors(_rephased(data, found.angles))
     vectors.complete, vectors.continuum = boxes is not None and boxes.is_complete, found.has_continuum
-    vectors.upper_bound, vectors.reason = bound, None if vectors.complete else _reason(found, reason)
+    vectors.upper_bound, vectors.reason = bound, None if vectors.complete else _reason(found, reason, precision.error)
     vectors._matrix, vectors._angles, vectors._radius = matrix, found.angles, precision.error
     vectors._boxes = boxes.proofs if boxes else np.zeros(len(vectors))
     return resting_on(vectors, PROVED if vectors.complete and not vectors.radius else Evidence(precision))
 
 
-def _reason(found: Solutions, interruption: str | None) -> str:
+def _reason(found: Solutions, interruption: str | None, radius: float) -> str:
     if found.has_continuum:
         return "there is a continuum of them"
     if interruption or found.is_full:
@@ -205,4 +210,6 @@ def _reason(found: Solutions, interruption: str | None) -> str:
         return f"above order {cover.LARGEST_ORDER} there is only a search from random starts"
     if singular := int(found.is_singular.sum()):
         return f"{singular} of them are singular solutions, each of which may stand for several or none"
+    if radius < cover.ROUNDING:
+        return "some solutions lie too close together, or are too nearly singular, to be told apart in doubles"
     return "the entries are not precise enough to tell the solutions from points beside them; give more digits"

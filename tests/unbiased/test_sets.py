@@ -236,3 +236,18 @@ def test_the_group_in_sage(sage):
     i, root = field.gen() ** 2, field.gen() + field.gen() ** 7
     bases = [sage.matrix(field, rows) / root for rows in ([[1, 1], [1, -1]], [[1, 1], [i, -i]])]
     assert UnbiasedBases.from_unitaries([*bases, sage.identity_matrix(field, 2)]).automorphisms().proved
+
+
+@pytest.mark.parametrize("call", ["B0 = eye(2);", "B{1} = eye(2);"])
+def test_a_basis_that_a_script_only_calls_for_is_not_lost(call):
+    script = "B1 = [1 1; 1 -1] / sqrt(2);\nB2 = [1 1; 1i -1i] / sqrt(2);\n"
+    with pytest.raises(FormatError, match="line 3: .*eye.* write that matrix out"):
+        UnbiasedBases.from_file(io.StringIO(script + call))
+    assert len(UnbiasedBases.from_file(io.StringIO(f"B3 = [1 0; 0 1];\n{script}J = eye(2);"))) == 3
+
+
+@pytest.mark.parametrize("q", [4, 5, 7])
+def test_three_decimals_are_enough(q, rng):
+    S = first(2, q)
+    T = UnbiasedBases.from_unitaries([U.round(3) for U in turned(S.unitaries(), rng)])
+    assert T.automorphisms().order() == S.automorphisms().order() and T.is_equivalent(S, certificate=True)[1].verify()

@@ -30,7 +30,7 @@ def test_known_counts(name, rng):
     vectors, n = ComplexHadamardMatrix(entries).unbiased_vectors(None), len(entries)
     assert (len(vectors), vectors.complete, len(vectors.bases()), len(vectors.largest_set())) == KNOWN[name]
     assert vectors.verify() and not vectors.continuum and (vectors.reason is None) == vectors.complete
-    assert vectors.upper_bound == KNOWN[name][3] or (name == "C7A" and vectors.upper_bound > 3)
+    assert vectors.upper_bound == KNOWN[name][3]
     array = np.array(vectors)
     assert np.allclose(np.abs(array @ entries.conj()), n**0.5) and np.allclose(np.abs(array), 1)
     assert (array[:, 0] == 1).all()
@@ -120,3 +120,16 @@ def test_the_command():
     ]
     assert second["continuum"] and second["vectors"] is None
     assert run("mub", "F1").exit_code == 2
+
+
+@pytest.mark.slow
+def test_singular_solutions_do_not_crowd_out_a_regular_one():
+    vectors = hadamard_matrices.C7A().unbiased_vectors(None)
+    assert (len(vectors), len(vectors.bases())) == (196, 8) and np.abs(np.array(vectors) - 1).max(axis=1).min() < 1e-9
+
+
+@pytest.mark.parametrize("step", [1e-3, 1e-4])
+def test_a_basis_beside_a_singular_solution_is_listed_once(step):
+    """B6_1 passes through C6 here, where two solutions are about to split."""
+    t = 0.6192791 + step / (2 * np.pi)
+    assert len(hadamard_families.B6_1(t).unbiased_vectors().bases()) == 1

@@ -14,7 +14,7 @@
 namespace cover {
 
 constexpr int LARGEST_ORDER = 7, DEEPEST = 24;
-// Above this level's boxes, a combination of the equations seldom drops what no single one does.
+// In the larger boxes of the levels before this, combining the equations costs more than it gains.
 constexpr int COMBINED_FROM = 4;
 
 template <int N> class Cover {
