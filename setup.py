@@ -12,27 +12,23 @@ kernels = Extension(
     include_dirs=["sage_chadamard/kernels"],
     extra_compile_args=["-O3", "-fno-math-errno"],
 )
-enumeration = Extension(
-    "sage_chadamard.kernels._enumeration",
-    ["sage_chadamard/kernels/enumeration/_enumeration.pyx"],
-    depends=glob("sage_chadamard/kernels/enumeration/*.hpp"),
-    include_dirs=["sage_chadamard/kernels/enumeration"],
-    extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv"],
-)
-solver = Extension(
-    "sage_chadamard.kernels._solver",
-    ["sage_chadamard/kernels/solver/_solver.pyx"],
-    depends=glob("sage_chadamard/kernels/solver/*.hpp"),
-    include_dirs=["sage_chadamard/kernels/solver"],
-    extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=off"],
-)
-cover = Extension(
-    "sage_chadamard.kernels._cover",
-    ["sage_chadamard/kernels/cover/_cover.pyx"],
-    depends=glob("sage_chadamard/kernels/cover/*.hpp"),
-    include_dirs=["sage_chadamard/kernels/cover"],
-    extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math"],
-)
+
+
+def in_cpp(name: str, *flags: str) -> Extension:
+    """Return the kernel whose sources are in the folder of this name."""
+    folder = f"sage_chadamard/kernels/{name}"
+    return Extension(
+        f"sage_chadamard.kernels._{name}",
+        [f"{folder}/_{name}.pyx"],
+        depends=glob(f"{folder}/*.hpp"),
+        include_dirs=[folder],
+        extra_compile_args=["-O3", "-std=c++17", "-fno-wrapv", *flags],
+    )
+
+
+enumeration = in_cpp("enumeration")
+solver = in_cpp("solver", "-fno-math-errno", "-ffp-contract=off")
+cover = in_cpp("cover", "-fno-math-errno", "-fno-trapping-math")
 
 setup(
     packages=[

@@ -57,6 +57,11 @@ def parse_number(token: Any, dialect: str = dialects.TEXT) -> Number:
     return _of_expression(token, dialect)
 
 
+def complex_array(rows: list[list[Any]], dialect: str) -> np.ndarray:
+    """Return the values of some rows of a grid, in doubles."""
+    return np.array([[complex(parse_number(token, dialect)) for token in row] for row in rows], complex)
+
+
 @lru_cache(maxsize=4096)
 def _of_expression(token: str, dialect: str) -> Number:
     return _plain(entry(token, Scope(dialect)), bool(re.search(r"(?<![a-z])[ij]|,", token.lower())))

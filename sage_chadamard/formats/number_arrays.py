@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import numpy as np
 
 from ..support.errors import FormatError
-from .interpretation import parse_number
+from .interpretation import complex_array
 from .parsing import BAD_INPUT, parsed
 from .reading import any_records
 from .records import Options, Record, located
+from .workspaces import variable_of
 
 
 def read_arrays(path: Any, own_format: str, **arguments: Any) -> tuple[str, dict[str, list[np.ndarray]] | str]:
@@ -27,9 +27,8 @@ def read_arrays(path: Any, own_format: str, **arguments: Any) -> tuple[str, dict
         if record.kind == "identity":
             _check_written_out(record, variables, options)
             continue
-        # The cells of one array are one variable.
         if (array := _array(record, options)).size > 1:
-            variables.setdefault(re.sub(r"\{\d+\}|\(\d+\)", "", record.name or ""), []).append(array)
+            variables.setdefault(variable_of(record.name or "", None), []).append(array)
     if not variables:
         raise FormatError(f"{options.source}: no array of numbers was found")
     return options.source, variables
@@ -50,8 +49,6 @@ def _array(record: Record, options: Options) -> np.ndarray:
     try:
         if len({len(row) for row in record.payload.rows}) > 1:
             raise FormatError("the rows differ in length")
-        return np.array(
-            [[complex(parse_number(x, record.payload.dialect)) for x in row] for row in record.payload.rows]
-        )
+        return complex_array(record.payload.rows, record.payload.dialect)
     except (*BAD_INPUT, OverflowError) as error:
         raise located(FormatError(str(error)), options.source, record.line, record.place(None)) from None

@@ -13,7 +13,6 @@ import numpy as np
 from ..matrix import ComplexHadamardMatrix, renamed
 from ..support.errors import FormatError, LimitError, NotHadamardError
 from . import documents, interpretation, packed
-from .interpretation import parse_number
 from .records import Ahead, Options, Record, located
 from .scripts.dialects import TEXT
 
@@ -73,9 +72,7 @@ def notation(record: Record, options: Options) -> tuple[str, int]:
     rows = grid.rows if grid else record.payload
 
     def numbers(rows: Any) -> np.ndarray:
-        return np.array(
-            [[complex(parse_number(x, grid.dialect)) for x in row] for row in rows] if grid else rows, complex
-        )
+        return interpretation.complex_array(rows, grid.dialect) if grid else np.array(rows, complex)
 
     with suppress(ValueError, OverflowError):
         sizes = abs(ends := numbers([rows[0], rows[-1]]))

@@ -193,11 +193,11 @@ def npz_records(archive: zipfile.ZipFile, members: list[str], options: Options) 
             shape, _, dtype = _npy_header(opened, options)
         is_square = (len(shape) == 2 and shape[0] == shape[1] > 1) or _stack_axis(shape) is not None
         if (dtype.kind in "biufc" if options.any_shape else is_square) or len(members) == 1:
-            parts.setdefault(_variable(member.removesuffix(".npy"), options.variable), []).append(member)
+            parts.setdefault(variable_of(member.removesuffix(".npy"), options.variable), []).append(member)
     yield from _chosen({name: partial(member_records, part) for name, part in parts.items()}, options)
 
 
-def _variable(path: str, wanted: str | None) -> str:
+def variable_of(path: str, wanted: str | None) -> str:
     """The matrices in the cells of one array are one variable, as those of a stack are, unless a part is asked for."""
     if wanted and path.startswith(wanted) and path[len(wanted) : len(wanted) + 1] in ("", ".", "{", "("):
         return wanted

@@ -134,6 +134,8 @@ def hold_exactly(source: Lines, target: Lines, permutations: Sequence[Permutatio
     """
     if not (source.q() and target.q()) or source.tolerance or target.tolerance:
         return False
+    if not permutations:
+        return True
     modulus = math.lcm(source.q() or 1, target.q() or 1)
     for vectors in zip(source.galois_conjugates(modulus), target.galois_conjugates(modulus)):
         mine, theirs = map(Gram, vectors)

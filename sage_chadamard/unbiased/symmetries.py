@@ -98,7 +98,9 @@ def _map(source: Lines, target: Lines) -> tuple[Permutation | None, Evidence]:
 def equivalence(source: Lines, target: Lines, up_to: str) -> tuple[Permutation, bool, Evidence] | None:
     """Return a map of one set onto another, whether it conjugates, and what it rests on; or ``None`` for a No."""
     choices, doubt = (False, True) if _allows_conjugation(up_to) else (False,), None
-    for conjugates in choices if source.vectors.shape == target.vectors.shape else ():
+    if (source.n, len(source.matrices)) != (target.n, len(target.matrices)):
+        return None
+    for conjugates in choices:
         try:
             found, evidence = _map(source.conjugate() if conjugates else source, target)
         except AmbiguousToleranceError as error:

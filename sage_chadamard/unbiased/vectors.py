@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from contextlib import suppress
 from functools import cached_property
@@ -25,8 +24,6 @@ from ..support.saving import saved
 from . import cliques, cover, verifier
 from .sets import UnbiasedBases
 from .solutions import MOST_VECTORS, Solutions, as_vectors
-
-_log = logging.getLogger(__name__)
 
 # A round of random starts takes a small part of a second. The search ends after so many rounds that find nothing new.
 _STARTS, _WORK, _IDLE_ROUNDS = 200, 400_000, 15
