@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from .catalogue.tables import paper_table, verify_fourier_theorem
     from .classification.run import classify
     from .classification.store import ClassStore
-    from .enumeration.butson import enumerate_butson
+    from .enumeration.butson import count_butson, enumerate_butson, iterate_butson
     from .family import HadamardFamily
     from .formats.reading import read_matrices
     from .formats.writing import export_to_gap, write_matrices
@@ -66,11 +66,13 @@ __all__ = [
     "UnbiasedBases",
     "WorkerError",
     "classify",
+    "count_butson",
     "enumerate_butson",
     "export_to_gap",
     "find_matrices",
     "hadamard_families",
     "hadamard_matrices",
+    "iterate_butson",
     "paper_table",
     "read_matrices",
     "verify_fourier_theorem",
@@ -91,6 +93,8 @@ _HOMES = {
     "ClassStore": ".classification.store",
     "classify": ".classification.run",
     "enumerate_butson": ".enumeration.butson",
+    "count_butson": ".enumeration.butson",
+    "iterate_butson": ".enumeration.butson",
     "find_matrices": ".solver.run",
     "UnbiasedBases": ".unbiased.sets",
     "_unbiased_vectors": ".unbiased.vectors",  # for the method of that name

@@ -48,7 +48,7 @@ def _take(name: str, store: str) -> bool:
         try:
             descriptor = _opened(name)
         except OSError as error:
-            raise StoreError(f"the store {store} cannot be opened to write in its folder: {error.strerror}") from None
+            raise StoreError(f"{store} cannot be opened to write in its folder: {error.strerror}") from None
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             # The last holder may have removed this file since it was opened.
@@ -57,7 +57,7 @@ def _take(name: str, store: str) -> bool:
         except OSError as error:
             if error.errno not in _BUSY:
                 raise StoreError(
-                    f"the store {store} cannot be locked ({error.strerror}): keep it on a file system with locks, "
+                    f"{store} cannot be locked ({error.strerror}): keep it on a file system with locks, "
                     f"and remove {name} if no run is using it"
                 ) from None
         finally:
@@ -67,13 +67,13 @@ def _take(name: str, store: str) -> bool:
 
 
 @contextmanager
-def only_writer(path: str | os.PathLike[str]) -> Iterator[None]:
+def only_writer(path: str | os.PathLike[str], kind: str = "store") -> Iterator[None]:
     """Keep other writers out, be they threads, processes or machines. The lock ends with this process."""
     name, owner = f"{os.path.realpath(path)}-lock", os.getpid()
     deadline = time.monotonic() + _WAIT_SECONDS
-    while not _take(name, os.fspath(path)):
+    while not _take(name, f"the {kind} {path}"):
         if time.monotonic() > deadline:
-            raise StoreError(f"the store {path} is locked: another run is using it")
+            raise StoreError(f"the {kind} {path} is locked: another run is using it")
         time.sleep(0.05)
     try:
         yield

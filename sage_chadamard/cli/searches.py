@@ -7,12 +7,14 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import click
 
 from ..classification.results import EquivalenceClass
-from ..enumeration.butson import enumerated
+from ..enumeration.butson import count_butson, enumerated
+from ..enumeration.forecast import is_logged
 from ..enumeration.results import Census
 from ..formats.writing import WRITERS, text_chunks
 from ..solver.results import report_fields
@@ -61,13 +63,16 @@ def _write(classes: Iterable[EquivalenceClass], target: str | None, output: str 
 
 def _census_fields(census: Census) -> dict[str, Any]:
     checks = [c._asdict() | {"counted": str(c.counted), "expected": str(c.expected)} for c in census.checks]
-    return census._asdict() | {"checks": checks}
+    return census._asdict() | {"checks": checks, "orders": census.orders, "checksum": census.checksum}
 
 
 @main.command("enumerate")
 @click.argument("n", type=click.IntRange(1))
 @click.argument("q", type=click.IntRange(1))
 @click.option("--count", is_flag=True, help="Print only the totals.")
+@click.option(
+    "--checkpoint", type=click.Path(dir_okay=False), help="With --count: save progress here, and resume from it."
+)
 @click.option("--confirm", is_flag=True, help="Make a second run from seeds of another depth, and compare the classes.")
 @click.option(
     "--depth", type=click.IntRange(1), help="The number of rows of the seeds; chosen from N and Q by default."
@@ -77,6 +82,7 @@ def enumerate_butson(
     n: int,
     q: int,
     count: bool,
+    checkpoint: str | None,
     confirm: bool,
     depth: int | None,
     target: str | None,
@@ -92,16 +98,20 @@ def enumerate_butson(
     to_file = output not in (None, "-")
     if count and not to_file and (target or output):
         raise click.UsageError("--count prints no matrices; write them to a file with -o")
+    if checkpoint is not None and (to_file or not count):
+        raise click.UsageError("--checkpoint is for --count alone; a run that lists the classes resumes from --store")
     _check_output(output, sorting["store"])
-    with (
-        class_arguments(**sorting) as arguments,
-        enumerated(n, q, *arguments, depth, confirm) as (census, classes),
-        Progress("writing", census.classes) as progress,
-    ):
-        if to_file:
-            classes = progress.over(classes)
-        if to_file or not count:
-            _write(classes, target, output, as_json)
+    # With --json, a program may be reading the totals from standard error.
+    click.get_current_context().call_on_close(partial(is_logged.reset, is_logged.set(not as_json)))
+    with class_arguments(**sorting) as arguments:
+        if count and not to_file:
+            census = count_butson(n, q, *arguments, depth=depth, confirm=confirm, checkpoint=checkpoint)
+        else:
+            with (
+                enumerated(n, q, *arguments, depth, confirm) as (census, classes),
+                Progress("writing", census.classes) as progress,
+            ):
+                _write(progress.over(classes) if to_file else classes, target, output, as_json)
     is_taken = not (count or to_file) and (target or output or as_json)
     say(json.dumps(_census_fields(census)) if as_json else repr(census), sys.stderr if is_taken else sys.stdout)
 

@@ -1,36 +1,35 @@
 """All classes of Butson matrices BH(n, q). ``docs/enumeration.md`` has the method, and why it is complete.
 
-A ``Run`` lists the seeds, has them completed, and checks the double counts.
+The functions here check the question, make one ``Run`` or two, and compare the totals with the literature.
 """
 
 from __future__ import annotations
 
 import hashlib
-import logging
 import math
 import os
-from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from ..classification.results import EquivalenceClass
-from ..classification.store import Store, opened_to_write
+from ..classification.store import opened_to_write
 from ..classification.workers import WorkerPool
 from ..definitions.literature import published_count
 from ..equivalence.notions import check_notion
 from ..kernels._enumeration import LARGEST_N, LARGEST_Q
 from ..support.arguments import MAX_ORDER, whole_number
 from ..support.errors import EnumerationError, LimitError
-from ..support.progress import Progress
-from .checkpoints import Checkpoints, Position
-from .rectangles import METHOD, Cell, Seed, completions, find_of, free_memory, last_rows, measures
+from .checkpoints import Checkpoints
+from .rectangles import Cell, Tally, find_of, free_memory
 from .results import Census, DoubleCount, Enumeration, enumeration
+from .runs import AnyRecord, Position, Record, Run
+from .tallies import Count, opened_counts
 
-_log = logging.getLogger(__name__)
-
-_PROGRESS_STEPS = 10**15
+Path = str | os.PathLike[str]
 
 
 def enumerate_butson(
@@ -39,7 +38,7 @@ def enumerate_butson(
     up_to: str = "monomial",
     jobs: int = 1,
     executor: Any = None,
-    store: str | os.PathLike[str] | None = None,
+    store: Path | None = None,
     *,
     depth: int | None = None,
     confirm: bool = False,
@@ -74,18 +73,94 @@ def enumerate_butson(
         return enumeration(classes, census)
 
 
-@contextmanager
-def enumerated(
+def iterate_butson(
     n: int,
     q: int,
-    up_to: str,
-    jobs: int,
-    executor: Any,
-    path: str | os.PathLike[str] | None,
-    depth: int | None,
-    confirm: bool,
+    up_to: str = "monomial",
+    jobs: int = 1,
+    executor: Any = None,
+    store: Path | None = None,
+    *,
+    depth: int | None = None,
+    confirm: bool = False,
+) -> Iterator[EquivalenceClass]:
+    """Yield the classes of ``enumerate_butson`` one at a time, in memory that does not grow with their number.
+
+    They wait on the disk until the whole enumeration has passed its checks, so the first takes the longest to come.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import iterate_butson
+        >>> sum(c.representative.defect() == 0 for c in iterate_butson(9, 6))
+        2
+    """
+    # Bad arguments are refused now, and not at the first class.
+    _question(n, q, up_to, depth)
+
+    def classes() -> Iterator[EquivalenceClass]:
+        with enumerated(n, q, up_to, jobs, executor, store, depth, confirm) as (_, found):
+            yield from found
+
+    return classes()
+
+
+def count_butson(
+    n: int,
+    q: int,
+    up_to: str = "monomial",
+    jobs: int = 1,
+    executor: Any = None,
+    store: Path | None = None,
+    *,
+    depth: int | None = None,
+    confirm: bool = False,
+    checkpoint: Path | None = None,
+) -> Census:
+    """Return the totals of BH(n, q), as the ``census`` of ``enumerate_butson``, whose arguments it takes.
+
+    A count of monomial classes with no ``store`` makes no keys and keeps no matrices, which is much quicker. It can
+    save its progress in a small file, the ``checkpoint``, and resume from there.
+
+    EXAMPLES::
+
+        >>> from sage_chadamard import count_butson
+        >>> census = count_butson(9, 3)
+        >>> census.classes, census.orders
+        (3, {972: 2, 3888: 1})
+    """
+    cell, depth, theorem = _question(n, q, up_to, depth)
+    needs_keys = store is not None or up_to != "monomial"
+    if needs_keys and checkpoint is not None:
+        raise ValueError(
+            "a checkpoint is for counting monomial classes with no store; any other run resumes from a store"
+        )
+    if needs_keys or theorem or cell.n == 1:
+        with enumerated(n, q, up_to, jobs, executor, store, depth, confirm) as (census, _):
+            return census
+    with WorkerPool(jobs, executor) as pool, opened_counts(checkpoint) as counts:
+        return _searched(cell, _depths(cell, depth, confirm), pool, partial(Count, counts, cell))[0]
+
+
+@contextmanager
+def enumerated(
+    n: int, q: int, up_to: str, jobs: int, executor: Any, path: Path | None, depth: int | None, confirm: bool
 ) -> Iterator[tuple[Census, Iterable[EquivalenceClass]]]:
     """Run the enumeration, and give its totals and its classes, which are read from the disk one at a time."""
+    cell, depth, theorem = _question(n, q, up_to, depth)
+    with WorkerPool(jobs, executor) as pool, opened_to_write(path, up_to) as store:
+        in_store = partial(Checkpoints, store, path is not None, cell)
+        if theorem:
+            yield _described(Census(*cell, up_to, 0, 0, 0, theorem, (), (), None), {}), ()
+        elif cell.n == 1:
+            record = _of_order_one(cell, in_store(1, ""))
+            yield _census(cell, record, 1, []), record.classes()
+        else:
+            census, record = _searched(cell, _depths(cell, depth, confirm), pool, in_store)
+            yield census, record.classes()
+
+
+def _question(n: int, q: int, up_to: str, depth: int | None) -> tuple[Cell, int | None, str | None]:
+    """Check the arguments, and return the cell, the depth, and the theorem by which the cell is empty, if any."""
     cell = Cell(whole_number(n, "n"), whole_number(q, "q"))
     check_notion(up_to)
     if depth is not None and (depth := whole_number(depth, "depth", min(2, cell.n))) > cell.n:
@@ -93,20 +168,19 @@ def enumerated(
     theorem = _obstruction(*cell)
     if not theorem and (cell.n > LARGEST_N or cell.q > LARGEST_Q):
         raise LimitError(f"{cell} is past the limits of the enumeration, which are n = {LARGEST_N} and q = {LARGEST_Q}")
-    with WorkerPool(jobs, executor) as pool, opened_to_write(path, up_to) as store:
-        if theorem:
-            yield Census(*cell, up_to, 0, 0, 0, theorem, (), (), None), ()
-        elif cell.n == 1:
-            checkpoints = _of_order_one(cell, store, path is not None)
-            yield _census(cell, up_to, checkpoints, 1, []), checkpoints.classes()
-        else:
-            depths = _depths(cell, depth, confirm)
-            try:
-                runs = [Run(cell, rows, pool, store, path is not None) for rows in depths]
-            finally:
-                free_memory()
-            checks = [check for run in runs for check in run.checks]
-            yield _census(cell, up_to, runs[0].checkpoints, depths[0], checks), runs[0].checkpoints.classes()
+    return cell, depth, theorem
+
+
+def _searched(
+    cell: Cell, depths: list[int], pool: WorkerPool, record_of: Callable[[int, str], AnyRecord]
+) -> tuple[Census, AnyRecord]:
+    """Make a run at each depth, in the record for that depth and its plan. Return the totals and the first record."""
+    runs = [Run(cell, depth, pool) for depth in depths]
+    try:
+        first, *_ = [run.made(record_of) for run in runs]
+    finally:
+        free_memory()
+    return _census(cell, first, depths[0], [check for run in runs for check in run.checks]), first
 
 
 def _depths(cell: Cell, depth: int | None, confirm: bool) -> list[int]:
@@ -119,25 +193,34 @@ def _depths(cell: Cell, depth: int | None, confirm: bool) -> list[int]:
     return [first, *others[:1]] if confirm else [first]
 
 
-def _census(cell: Cell, up_to: str, checkpoints: Checkpoints, depth: int, checks: list[DoubleCount]) -> Census:
-    """Compare a run with the others of its cell in the store and with the literature, and return its totals."""
-    (n, q), others, published = cell, checkpoints.other_runs(), published_count(*cell)
-    for other, differences in others:
-        if differences:
+def _census(cell: Cell, record: Record, depth: int, checks: list[DoubleCount]) -> Census:
+    """Compare a run with the others of its cell that are on record and with the literature, and return its totals."""
+    (n, q), others, published, tally = cell, record.other_runs(), published_count(*cell), record.tally()
+    for other, difference in others:
+        if difference:
             raise EnumerationError(
-                f"the count of {cell} fails its check, so none is given: {differences} of its classes came from just "
+                f"the count of {cell} fails its check, so none is given: {difference} just "
                 f"one of the runs with seeds of {depth} and of {other} rows"
             )
-    if published and published.classes != checkpoints.found:
+    if published and published.classes != record.found:
         raise EnumerationError(
-            f"{cell} came to {checkpoints.found} classes, "
-            f"but {published.classes} are published in {published.reference}"
+            f"{cell} came to {record.found} classes, but {published.classes} are published in {published.reference}"
         )
     # Pairs of monomial matrices act modulo scalars, and the stabiliser of a matrix is its group.
-    matrices = int(math.factorial(n) ** 2 * q ** (2 * n - 1) * checkpoints.mass())
-    depths = (depth, *(other for other, _ in others))
-    totals = checkpoints.class_count(), checkpoints.found, matrices
-    return Census(n, q, up_to, *totals, None, depths, tuple(checks), published.reference if published else None)
+    mass = sum(Fraction(classes, order) for (order, _), classes in tally.items())
+    totals = record.class_count(), record.found, int(math.factorial(n) ** 2 * q ** (2 * n - 1) * mass)
+    depths, reference = (depth, *(other for other, _ in others)), published.reference if published else None
+    return _described(Census(n, q, record.up_to, *totals, None, depths, tuple(checks), reference), tally)
+
+
+def _described(census: Census, tally: Tally) -> Census:
+    """Give the census its group orders and its checksum."""
+    orders, digest = Counter[int](), hashlib.sha256()
+    for (order, minors), classes in sorted(tally.items()):
+        orders[order] += int(classes)
+        digest.update(f"{order} {minors} {classes}\n".encode())
+    census.orders, census.checksum = dict(orders), digest.hexdigest()[:16]
+    return census
 
 
 def _obstruction(n: int, q: int) -> str | None:
@@ -157,99 +240,9 @@ def _obstruction(n: int, q: int) -> str | None:
     return None
 
 
-class Run:
-    """Once made, it has found all classes from seeds of ``depth`` rows, and all its ``checks`` hold.
-
-    The mass of some classes is the sum of 1 / |Aut| over them.
-    """
-
-    def __init__(self, cell: Cell, depth: int, pool: WorkerPool, store: Store, is_kept: bool) -> None:
-        self._cell, self._depth, self._pool, self._up_to = cell, depth, pool, store.up_to
-        self.checks: list[DoubleCount] = []
-        parents, seed_mass = self._parents()
-        plan = hashlib.sha256(b"%d:" % METHOD + b"".join(parents)).hexdigest()
-        self.checkpoints = Checkpoints(store, is_kept, cell, depth, plan)
-        if not self.checkpoints.is_finished:
-            self._complete(parents, seed_mass)
-        self._check(f"mass of {depth} rows", self.checkpoints.position.mass, seed_mass)
-        self._check("classes of weight 1/|Aut|", self.checkpoints.whole_shares(), self.checkpoints.found)
-        self.checkpoints.finish()
-
-    def _check(self, what: str, counted: Fraction | int, expected: Fraction | int) -> None:
-        self.checks.append(DoubleCount(self._depth, what, Fraction(counted), Fraction(expected)))
-        _log.info("%s: %r", self._cell, self.checks[-1])
-        if counted != expected:
-            raise EnumerationError(f"the count of {self._cell} fails its check, so none is given: {self.checks[-1]!r}")
-
-    def _preparing(self, step: int, total: int) -> Progress:
-        """Its time left is that of this step alone, and the search that follows takes far longer."""
-        return Progress(f"{self._cell}: before the search, step {step} of {2 * self._depth - 3},", total)
-
-    def _parents(self) -> tuple[list[bytes], Fraction]:
-        """Return the rectangles with one row fewer than a seed, and the mass that the seeds must have.
-
-        Counting rectangles with a marked row in two ways gives the mass of each level from the level before.
-        """
-        level = [bytes(self._cell.n)]
-        _, expected = self._masses(level, 1)
-        for rows in range(2, self._depth):
-            with self._preparing(2 * rows - 2, len(level)) as progress:
-                parents, level = level, []
-                for child in self._children(parents, Position()):
-                    level.append(child.rectangle)
-                    progress.reach(child.parent)
-            mass, following = self._masses(level, rows)
-            self._check(f"mass of {rows} rows", mass, expected)
-            expected = following
-        return level, expected
-
-    def _masses(self, level: list[bytes], rows: int) -> tuple[Fraction, Fraction]:
-        """Return the mass of a level, and that of the next."""
-        own = following = Fraction()
-        with self._preparing(2 * rows - 1, len(level)) as progress:
-            for batch, found in self._pool.paced_results(partial(measures, self._cell), level):
-                own += sum(Fraction(m.conjugates, m.order) for m in found)
-                following += sum(Fraction(m.conjugates * m.orthogonal, m.order * (rows + 1)) for m in found)
-                progress.advance(len(batch))
-        return own, following
-
-    def _children(self, parents: list[bytes], start: Position) -> Generator[Seed, None, None]:
-        n, parent = self._cell.n, start.parent
-        with closing(self._pool.paced_results(partial(last_rows, self._cell), parents[parent:])) as results:
-            for batch, found in results:
-                for rectangle, rows in zip(batch, found):
-                    for place in range(start.place if parent == start.parent else 0, len(rows) // n):
-                        yield Seed(parent, place, rectangle + rows[place * n : (place + 1) * n])
-                    parent += 1
-
-    def _complete(self, parents: list[bytes], seed_mass: Fraction) -> None:
-        checkpoints, work = self.checkpoints, partial(completions, self._cell, self._up_to)
-        resumed = checkpoints.position.seeds
-        _log.info("%s: completing seeds of %d rows, of which %d are done", self._cell, self._depth, resumed)
-
-        def status() -> tuple[str, int]:
-            kind = "monomial " * (self._up_to != "monomial")
-            classes = f"{checkpoints.found} {kind}class{'es' * (checkpoints.found != 1)}"
-            return f"{self._cell}: {classes} so far,", _PROGRESS_STEPS * checkpoints.position.mass // (seed_mass or 1)
-
-        words, done = status()
-        with (
-            Progress(words, _PROGRESS_STEPS, done) as progress,
-            closing(self._children(parents, checkpoints.position)) as seeds,
-            closing(self._pool.paced_results(work, seeds)) as results,
-        ):
-            for batch, (mass, finds) in results:
-                last, before = batch[-1], checkpoints.position
-                after = Position(last.parent, last.place + 1, before.seeds + len(batch), before.mass + mass)
-                checkpoints.record(finds, after)
-                progress.words, done = status()
-                progress.reach(done)
-
-
-def _of_order_one(cell: Cell, store: Store, is_kept: bool) -> Checkpoints:
+def _of_order_one(cell: Cell, record: Checkpoints) -> Checkpoints:
     """The one class of order 1 has no two rows to search from."""
-    checkpoints = Checkpoints(store, is_kept, cell, 1, "")
-    if not checkpoints.found:
-        checkpoints.record([find_of(cell, store.up_to, bytes(1), 1, "1")], Position(1, 0, 1, Fraction(1)))
-    checkpoints.finish()
-    return checkpoints
+    if not record.found:
+        record.record([find_of(cell, record.up_to, bytes(1), 1, "1")], Position(1, 0, 1, Fraction(1)))
+    record.finish()
+    return record

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
 
 from ..classification import database
 from ..classification.results import EquivalenceClass
 from ..classification.store import Store
 from ..equivalence.canonical import KEY_SCHEME
 from ..formats.documents import FORMAT, VERSION
+from ..kernels._enumeration import singular_minors
 from ..matrix import of_data
 from ..model.builders import of_checked_exponents
 from ..support.errors import AmbiguousToleranceError, StoreError
-from .rectangles import Cell, Find, find_of
+from .rectangles import Cell, Find, Seed, Tally, completions, find_of
+from .runs import Position
 
 _CACHE_KIB = 16_000
 
@@ -32,20 +35,13 @@ _CLASSES = """SELECT coalesce(coarse_key, key) AS class_key, count(*), group_ord
     WHERE enumeration = ? GROUP BY class_key ORDER BY group_order DESC, class_key"""
 
 
-class Position(NamedTuple):
-    """All ``seeds`` before the child at ``place`` of ``parent`` are done, and have this ``mass``."""
-
-    parent: int = 0
-    place: int = 0
-    seeds: int = 0
-    mass: Fraction = Fraction()
-
-
 class Checkpoints:
-    """The run of one cell from seeds of one depth. ``plan`` identifies the seeds and their order."""
+    """The ``Record`` of a run that keeps its classes. ``plan`` identifies the seeds and their order."""
 
     def __init__(self, store: Store, is_kept: bool, cell: Cell, depth: int, plan: str) -> None:
         self._store, self._db, self._is_kept, self._cell = store, store.db, is_kept, cell
+        self.up_to = store.up_to
+        self.work: Callable[[Iterable[Seed]], tuple[Fraction, list[Find]]] = partial(completions, cell, self.up_to)
         # Keys arrive in no order, so every batch touches their whole index.
         self._db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
         self._db.create_function("add_fractions", 2, lambda a, b: str(Fraction(a) + Fraction(b)))
@@ -115,20 +111,19 @@ class Checkpoints:
         elif self._checksum != checksum:
             raise StoreError(f"the store {self._store.name} is damaged: its classes of {self._cell} have changed")
 
-    def whole_shares(self) -> int:
-        return self._count("coalesce(sum(share = '1'), 0)")
+    def double_count(self) -> tuple[str, int, int]:
+        return "classes of weight 1/|Aut|", self._count("coalesce(sum(share = '1'), 0)"), self.found
 
-    def mass(self) -> Fraction:
-        """Return the sum of 1 / |Aut| over the monomial classes."""
-        query = "SELECT count(*), group_order FROM finds WHERE enumeration = ? GROUP BY group_order"
-        return sum((Fraction(*row) for row in self._db.execute(query, (self._id,))), Fraction())
+    def tally(self) -> Tally:
+        finds = self._db.execute("SELECT group_order, exponents FROM finds WHERE enumeration = ?", (self._id,))
+        return dict(Counter((order, singular_minors(exponents, *self._cell)) for order, exponents in finds))
 
-    def other_runs(self) -> list[tuple[int, int]]:
-        """Return the depth of each other finished run of the cell, and how many classes just one of the two has."""
+    def other_runs(self) -> list[tuple[int, str | None]]:
         others = "SELECT id, depth FROM enumerations WHERE (n, q) = (?, ?) AND finished AND id != ? ORDER BY depth"
         lone = "SELECT count(*) FROM (SELECT 1 FROM finds WHERE enumeration IN (?, ?) GROUP BY key HAVING count(*) = 1)"
         runs = self._db.execute(others, (*self._cell, self._id)).fetchall()
-        return [(depth, self._db.execute(lone, (self._id, other)).fetchone()[0]) for other, depth in runs]
+        counts = [(depth, self._db.execute(lone, (self._id, other)).fetchone()[0]) for other, depth in runs]
+        return [(depth, f"{count} of its classes came from" if count else None) for depth, count in counts]
 
     def class_count(self) -> int:
         return self.found if self._store.up_to == "monomial" else self._count("count(DISTINCT coarse_key)")

@@ -64,6 +64,12 @@ class Find(NamedTuple):
     exponents: bytes
 
 
+Tally = dict[tuple[int, int], Fraction | int]
+"""The number of classes of each kind, which is a group order and a number of singular 2 x 2 minors.
+
+Part of a run may hold only a share of a class, and then the number is a fraction.
+"""
+
 _idle = threading.local()
 """Each thread keeps its last search, whose lists of rows save time on the next batch and never change a result."""
 
@@ -99,19 +105,30 @@ def last_rows(cell: Cell, rectangles: Iterable[bytes]) -> list[bytes]:
         return [enumerator.children(rectangle) for rectangle in rectangles]
 
 
+def _complete(enumerator: _enumeration.Enumerator, seeds: Iterable[Seed], is_counting: bool) -> Fraction:
+    symmetries = Counter(enumerator.complete(seed.rectangle, is_counting) for seed in seeds)
+    return sum((Fraction(times * conjugates, order) for (order, conjugates), times in symmetries.items()), Fraction())
+
+
 def completions(cell: Cell, up_to: str, seeds: Iterable[Seed]) -> tuple[Fraction, list[Find]]:
     """Return the mass of the seeds, which is the sum of 1 / |Aut| over their classes, and what they complete to."""
     with _enumerator(cell) as enumerator:
-        symmetries = Counter(enumerator.complete(seed.rectangle) for seed in seeds)
-        found = enumerator.take_classes()
-    mass = sum((Fraction(times * conjugates, order) for (order, conjugates), times in symmetries.items()), Fraction())
-    return mass, [find_of(cell, up_to, exponents, order, _share(order, weights)) for exponents, order, weights in found]
+        mass, found = _complete(enumerator, seeds, False), enumerator.take_classes()
+    finds = (find_of(cell, up_to, exponents, order, str(_share(order, weights))) for exponents, order, weights in found)
+    return mass, list(finds)
 
 
-def _share(order: int, weights: list[tuple[int, int]]) -> str:
+def tallies(cell: Cell, seeds: Iterable[Seed]) -> tuple[Fraction, Tally]:
+    """Return the mass of the seeds, and the tally of what they complete to. This needs no keys."""
+    with _enumerator(cell) as enumerator:
+        mass, found = _complete(enumerator, seeds, True), enumerator.take_tally()
+    return mass, {kind: _share(kind[0], weights) for kind, weights in found.items()}
+
+
+def _share(order: int, weights: list[tuple[int, int]]) -> Fraction | int:
     common = lcm(*(reciprocal for _, reciprocal in weights))
     total = order * sum(times * (common // reciprocal) for times, reciprocal in weights)
-    return "1" if total == common else str(Fraction(total, common))
+    return Fraction(total, common) if total % common else total // common
 
 
 def find_of(cell: Cell, up_to: str, exponents: bytes, order: int, share: str) -> Find:

@@ -9,6 +9,9 @@ from typing import NamedTuple
 from ..classification.results import Classification, EquivalenceClass
 from ..support.saving import saved
 
+WHOLE_COUNTS = "kinds with a whole number of classes"
+"""The check that a count without keys makes, in place of that on each class."""
+
 
 @saved("double count")
 class DoubleCount(NamedTuple):
@@ -23,15 +26,7 @@ class DoubleCount(NamedTuple):
         return f"{self.what}: {self.counted} {'=' if self.counted == self.expected else '!='} {self.expected}"
 
 
-@saved("census")
-class Census(NamedTuple):
-    """The totals of BH(n, q), and the grounds for them.
-
-    There are so many ``classes`` under ``up_to``, made of ``monomial_classes``, which hold so many ``matrices``. Either
-    a ``theorem`` says that there are none, or runs from seeds of each of the ``depths`` found the same classes, and
-    ``checks`` has the double counts. ``reference`` is where the same count is published, or ``None``.
-    """
-
+class _Totals(NamedTuple):
     n: int
     q: int
     up_to: str
@@ -43,10 +38,30 @@ class Census(NamedTuple):
     checks: tuple[DoubleCount, ...]
     reference: str | None
 
+
+@saved("census")
+class Census(_Totals):
+    """The totals of BH(n, q), and the grounds for them.
+
+    There are so many ``classes`` under ``up_to``, made of ``monomial_classes``, which hold so many ``matrices``. Either
+    a ``theorem`` says that there are none, or runs from seeds of each of the ``depths`` agree, and ``checks`` has the
+    double counts. ``reference`` is where the same count is published, or ``None``.
+
+    ``orders`` maps each group order to its number of monomial classes. ``checksum`` is the same for any complete list
+    of them; ``docs/enumeration.md`` defines it. Both are ``None`` in a census that was saved without them.
+    """
+
+    # They are not items of the tuple, whose length is public.
+    orders: dict[int, int] | None = None
+    checksum: str | None = None
+
     def _headline(self) -> str:
         classes = f"BH({self.n},{self.q}): {self.classes} class{'es' * (self.classes != 1)}"
         coarser = f" up to {self.up_to} ({self.monomial_classes} monomial)" * (self.up_to != "monomial")
         return f"{classes}{coarser}, {self.matrices} matri{'x' if self.matrices == 1 else 'ces'} in all"
+
+    def _compared(self) -> str:
+        return "counts and checksum" if any(check.what == WHOLE_COUNTS for check in self.checks) else "classes"
 
     def __repr__(self) -> str:
         lines = [self._headline()]
@@ -54,7 +69,9 @@ class Census(NamedTuple):
             lines.append(f"  none exists: {self.theorem}")
         lines += (f"  checked at depth {check.depth}: {check!r}" for check in self.checks)
         if len(self.depths) > 1:
-            lines.append(f"  confirmed: seeds of {' and of '.join(map(str, self.depths))} rows give the same classes")
+            lines.append(
+                f"  confirmed: seeds of {' and of '.join(map(str, self.depths))} rows give the same {self._compared()}"
+            )
         if self.reference:
             lines.append(f"  agrees with {self.reference}")
         return "\n".join(lines)

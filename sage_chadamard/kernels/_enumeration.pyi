@@ -10,6 +10,9 @@ from collections.abc import Callable
 LARGEST_N: int
 LARGEST_Q: int
 
+def singular_minors(exponents: bytes, n: int, q: int) -> int:
+    """Return the number of 2 x 2 submatrices of a matrix that have the determinant 0."""
+
 class Enumerator:
     """One thread's enumeration. It is quickest on rectangles that share their first rows with the one before."""
 
@@ -20,8 +23,14 @@ class Enumerator:
     def children(self, rectangle: bytes) -> bytes:
         """Return the last row of each child in the tree that has one rectangle for each Galois orbit of classes."""
 
-    def complete(self, seed: bytes) -> tuple[int, int]:
-        """Find the seed's matrices, and return the first two numbers of ``measure``."""
+    def complete(self, seed: bytes, is_counting: bool = False) -> tuple[int, int]:
+        """Find the seed's matrices, or only tally them, and return the first two numbers of ``measure``."""
+
+    def share_done(self) -> float:
+        """Return roughly how far ``complete`` has got, from 0 to 1. It is meant to be called from ``tick``."""
+
+    def take_tally(self) -> dict[tuple[int, int], list[tuple[int, int]]]:
+        """Return the weights tallied since the last call, as fractions, by group order and ``singular_minors``."""
 
     def take_classes(self) -> list[tuple[bytes, int, list[tuple[int, int]]]]:
         """Return each class found since the last call: canonical exponents, group order, and weights as fractions."""

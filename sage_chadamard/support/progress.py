@@ -34,16 +34,22 @@ def is_child() -> bool:
     return "multiprocessing" in sys.modules and sys.modules["multiprocessing"].parent_process() is not None
 
 
-def _has_audience() -> bool:
+def has_audience() -> bool:
+    """Say whether standard error is a terminal or a notebook."""
     if is_child() or (stream := sys.stderr) is None:
         return False
     return type(stream).__module__.startswith("ipykernel") or stream.isatty()
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
+    """Return a time in the unit that suits it."""
     if seconds < 120:
         return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+    if seconds < 7200:
+        return f"{seconds / 60:.0f} min"
+    if (days := seconds / 86400) < 3:
+        return f"{seconds / 3600:.1f} h"
+    return f"{days:.0f} days" if days < 730 else f"{days / 365:,.0f} years"
 
 
 class Progress:
@@ -94,20 +100,21 @@ class Progress:
             if now >= steps[0]._due:
                 steps[0]._show(self, now)
 
-    def _time_left(self, now: float) -> str:
-        """Estimate it from the pace so far, once that has been seen for long enough."""
-        if not (self.total and self.done > self._first and (spent := now - self._start) >= _DELAY / 2):
-            return ""
-        return f", about {_duration(max(1, spent * (self.total - self.done) / (self.done - self._first)))} left"
+    def seconds_left(self) -> float | None:
+        """Estimate them from the pace so far, once that has been seen for long enough."""
+        if not (self.total and self.done > self._first and (spent := monotonic() - self._start) >= _DELAY / 2):
+            return None
+        return spent * (self.total - self.done) / (self.done - self._first)
 
     def _show(self, step: Progress, now: float) -> None:
         self._due = now + _INTERVAL
-        if self._bar is None and not _has_audience():
+        if self._bar is None and not has_audience():
             return
         main = next((other for other in _running.steps if other.words), self)
         step = main if step is self else step
         parts = dict.fromkeys(filter(None, (self._label(), main._label(), step._label())))
-        line = f"{', '.join(parts)} [{_duration(now - self._start)}{step._time_left(now)}]"
+        left = "" if (seconds := step.seconds_left()) is None else f", about {duration(max(1, seconds))} left"
+        line = f"{', '.join(parts)} [{duration(now - self._start)}{left}]"
         if self._bar is None:
             from tqdm import tqdm
 

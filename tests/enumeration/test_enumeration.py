@@ -22,7 +22,7 @@ from sage_chadamard import (
     read_matrices,
 )
 from sage_chadamard.definitions import literature
-from sage_chadamard.enumeration import butson, rectangles
+from sage_chadamard.enumeration import butson, checkpoints, rectangles
 from sage_chadamard.kernels import _enumeration
 
 
@@ -143,7 +143,7 @@ def test_a_theorem_answers_with_no_search(n, q, name, monkeypatch):
 def spoil(monkeypatch, change):
     """Let ``change`` complete the seeds, given the true way."""
     monkeypatch.setattr(
-        butson,
+        checkpoints,
         "completions",
         lambda *given: change(lambda seeds: rectangles.completions(*given[:2], seeds), [*given[2]]),
     )

@@ -16,7 +16,7 @@ from helpers.matrices import instance
 
 from sage_chadamard import ClassStore, StoreError, WorkerError, classify, enumerate_butson, hadamard_matrices
 from sage_chadamard.classification import workers
-from sage_chadamard.enumeration import butson, checkpoints, rectangles
+from sage_chadamard.enumeration import checkpoints, rectangles, runs
 from sage_chadamard.kernels import _enumeration
 from sage_chadamard.support import progress
 
@@ -94,7 +94,7 @@ def test_a_stopped_run_loses_and_repeats_nothing(tmp_path, monkeypatch):
         completed.extend(seeds := [*seeds])
         return rectangles.completions(cell, up_to, seeds)
 
-    monkeypatch.setattr(butson, "completions", counting)
+    monkeypatch.setattr(checkpoints, "completions", counting)
     expected, seeds = digest(enumerate_butson(8, 6)), set(completed)
     completed.clear()
     for _ in range(3):
@@ -134,7 +134,7 @@ def test_a_later_release_goes_on_with_a_run(change, up_to, tmp_path, monkeypatch
         execute(db, "UPDATE finds SET key = 'ch0:' || id, coarse_key = 'old'; UPDATE classes SET key = 'ch0:' || id")
         execute(db, "UPDATE settings SET value = 'ch0' WHERE name = 'key_scheme'")
     else:
-        monkeypatch.setattr(butson, "METHOD", rectangles.METHOD + 1)
+        monkeypatch.setattr(runs, "METHOD", rectangles.METHOD + 1)
     assert digest(enumerate_butson(8, 6, up_to, store=db)) == alone(8, 6, up_to) and sum(sizes(db).values()) == 36
 
 
@@ -171,13 +171,13 @@ def test_a_store_of_version_3_still_opens(tmp_path, monkeypatch):
     execute(db := tmp_path / "old.db", (STORED / "store-3.sql").read_text())
     assert ClassStore(db).lookup(hadamard_matrices.S6()).order == 360
     assert len(enumerate_butson(8, 4, store=db, depth=4)) == 15
-    monkeypatch.setattr(butson, "completions", lambda *given: pytest.fail("a finished run was made again"))
+    monkeypatch.setattr(checkpoints, "completions", lambda *given: pytest.fail("a finished run was made again"))
     assert [c.order for c in enumerate_butson(6, 6, store=db, depth=3)] == [360, 72, 36, 36]
     assert list(sizes(db).values()) == [1] * 19
 
 
 def test_progress_has_the_classes_and_the_time_left(monkeypatch, capsys):
-    for name, value in {"_DELAY": 0, "_INTERVAL": 0, "_has_audience": lambda: True}.items():
+    for name, value in {"_DELAY": 0, "_INTERVAL": 0, "has_audience": lambda: True}.items():
         monkeypatch.setattr(progress, name, value)
     enumerate_butson(8, 4)
     lines = [line for line in capsys.readouterr().err.split("\r") if "15 classes so far" in line]

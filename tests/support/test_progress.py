@@ -10,7 +10,7 @@ from sage_chadamard.support import progress
 def test_progress_gives_the_time_left(seconds, text, monkeypatch, capsys):
     clock = [0]
     monkeypatch.setattr(progress, "monotonic", lambda: clock[0])
-    monkeypatch.setattr(progress, "_has_audience", lambda: True)
+    monkeypatch.setattr(progress, "has_audience", lambda: True)
     with progress.Progress("searching", 50), progress.Progress("counting", 400) as step:
         clock[0] = seconds
         step.reach(100)
@@ -20,6 +20,6 @@ def test_progress_gives_the_time_left(seconds, text, monkeypatch, capsys):
 def test_progress_is_shown_only_to_a_person(monkeypatch, capsys):
     monkeypatch.setattr(progress, "_DELAY", 0)
     for audience in (False, True):
-        monkeypatch.setattr(progress, "_has_audience", lambda audience=audience: audience)
+        monkeypatch.setattr(progress, "has_audience", lambda audience=audience: audience)
         ComplexHadamardMatrix(hadamard_matrices.BH28_2_278().numpy()).automorphisms()
         assert ("searching 0%" in capsys.readouterr().err) == audience

@@ -33,6 +33,8 @@ cdef extern from "search.hpp" namespace "butson" nogil:
     const int Q_LIMIT "butson::LARGEST_Q"
     ctypedef unsigned long long Count
 
+    uint32_t count_minors "butson::singular_minors"(const uint8_t *exponents, int n, int q)
+
     cppclass Symmetry:
         Count order
         vector[int] conjugates
@@ -50,6 +52,9 @@ cdef extern from "search.hpp" namespace "butson" nogil:
         StringSet classes
         vector[Count] orders
         map[pair[uint32_t, Count], uint64_t] weights
+        bint is_counting
+        map[pair[pair[Count, uint32_t], Count], uint64_t] tally
+        double share_done
         void forget() except +raise_in_python
 
     cppclass CSearch "butson::Search":
@@ -70,6 +75,16 @@ cdef int stops(void *tick) except 1 with gil:
 cdef object integer(Count value):
     cdef uint64_t high = value >> 64, low = <uint64_t>value
     return <object>high << 64 | low if high else low
+
+
+def singular_minors(bytes exponents not None, int n, int q):
+    if not (1 <= n <= N_LIMIT and q <= Q_LIMIT and len(exponents) == n * n):
+        raise ValueError("the exponents are not those of a matrix that can be enumerated")
+    cdef const uint8_t *entries = exponents
+    for k in range(n * n):
+        if entries[k] >= q:
+            raise ValueError("the exponents must be below q")
+    return count_minors(entries, n, q)
 
 
 cdef class Enumerator:
@@ -109,13 +124,27 @@ cdef class Enumerator:
             rows = self.search.get().seeds.children()
         return (<char *>rows.data())[:rows.size()] if rows.size() else b""
 
-    def complete(self, bytes seed not None):
+    def complete(self, bytes seed not None, bint is_counting=False):
         cdef Symmetry symmetry
         cdef int rows = self.move_to(seed, 2, self.n)
+        self.search.get().completion.is_counting = is_counting
         with nogil:
             symmetry = self.search.get().seeds.symmetry()
             self.search.get().complete(rows, symmetry)
         return integer(symmetry.order), symmetry.conjugates.size()
+
+    def share_done(self):
+        return self.search.get().completion.share_done
+
+    def take_tally(self):
+        cdef Completion *completion = &self.search.get().completion
+        cdef pair[pair[pair[Count, uint32_t], Count], uint64_t] weight
+        cdef dict found = {}
+        for weight in completion.tally:
+            kind = integer(weight.first.first.first), weight.first.first.second
+            found.setdefault(kind, []).append((weight.second, integer(weight.first.second)))
+        completion.forget()
+        return found
 
     def take_classes(self):
         cdef Completion *completion = &self.search.get().completion

@@ -4,16 +4,20 @@
 
 namespace butson {
 
+/* A set of the rows of a list is given by bits, in words of this size. */
+constexpr size_t WORD = 64;
+
 class Candidates {
 public:
     explicit Candidates(int n) : stride(n <= 16 ? 16 : 32) {}
     size_t size() const { return count; }
+    size_t words() const { return (count + WORD - 1) / WORD; }
     void clear() { count = transposed = 0; }
 
     void reserve(size_t size)
     {
         if (size <= room) return;
-        size_t larger = (std::max(size, room + room / 2) + BLOCK - 1) / BLOCK * BLOCK;
+        size_t larger = (std::max(size, room + room / 2) + WORD - 1) / WORD * WORD;
         rows.reserve(larger * stride);
         rows.resize(larger * stride);
         room = larger;
@@ -22,17 +26,12 @@ public:
     const uint8_t *operator[](size_t i) const { return rows.data() + i * stride; }
     void read(size_t i, Row &row) const { copy(row.data(), (*this)[i]); }
 
-    void append(const uint8_t *row)
+    /* Leaving the choice to this saves a branch that cannot be predicted. */
+    void append(const uint8_t *row, bool is_wanted = true)
     {
         if (count == room) reserve(count + 1);
-        copy(&rows[count++ * stride], row);
-    }
-
-    void extend(const Candidates &other)
-    {
-        reserve(count + other.count);
-        std::copy_n(other.rows.begin(), other.count * stride, rows.begin() + count * stride);
-        count += other.count;
+        copy(&rows[count * stride], row);
+        count += is_wanted;
     }
 
 private:

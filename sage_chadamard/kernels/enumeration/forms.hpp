@@ -7,6 +7,12 @@
 
 namespace butson {
 
+/* The group order of a rectangle, and units that take it to each of its inequivalent conjugates. */
+struct Symmetry {
+    Count order = 0;
+    std::vector<int> conjugates;
+};
+
 class Forms {
 public:
     /* Of the last rectangle: its rows, then the low byte of the colour of each. */
@@ -43,6 +49,19 @@ public:
                 if (entries[a][j] == least && search_pivot(a, j) == PIVOT_ROW) break;
         write_form();
         return group_order();
+    }
+
+    /* Adds the forms of the conjugates to `seen`. If they were there already, none is returned. */
+    Symmetry symmetry(
+        StringSet &seen, const Row *rows, int count, const std::vector<int> &units, const uint64_t *colours = nullptr)
+    {
+        Symmetry found;
+        for (int unit : units) {
+            found.order = find(rows, count, unit, colours);
+            if (seen.insert(form.data()).second) found.conjugates.push_back(unit);
+            else if (unit == 1) break;
+        }
+        return found;
     }
 
 private:

@@ -12,6 +12,18 @@ constexpr int MOST_PAIRS = LARGEST_N * (LARGEST_N - 1) / 2;
 using Ratios = std::array<uint8_t, MOST_PAIRS + 16>;
 using Products = std::array<State, MOST_PAIRS>;
 
+/* The number of 2 x 2 submatrices with determinant 0. Equivalence, transposing and Galois maps keep it. */
+inline uint32_t singular_minors(const uint8_t *exponents, int n, int q)
+{
+    uint32_t total = 0;
+    for (int a = 1; a < n; a++)
+        for (int b = 0; b < a; b++) {
+            uint8_t seen[LARGEST_Q] = {};
+            for (int j = 0; j < n; j++) total += seen[minus(exponents[a * n + j], exponents[b * n + j], q)]++;
+        }
+    return total;
+}
+
 struct Rectangle {
     const Sums &sums;
     const int n, q, pairs;

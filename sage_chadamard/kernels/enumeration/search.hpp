@@ -22,6 +22,7 @@ struct Search {
     /* Completes the present rectangle, which has so many rows. */
     void complete(int rows, const Symmetry &symmetry)
     {
+        completion.share_done = 0;
         if (rectangle.is_live(rows)) completion.complete(rows, symmetry, seeds.candidates());
     }
 };

@@ -10,12 +10,6 @@
 
 namespace butson {
 
-/* The group order of a rectangle, and units that take it to each of its inequivalent conjugates. */
-struct Symmetry {
-    Count order = 0;
-    std::vector<int> conjugates;
-};
-
 class Seeds {
 public:
     Seeds(Rectangle &rectangle, Sieve &sieve, Forms &forms, Pulse &pulse)
@@ -40,13 +34,8 @@ public:
 
     Symmetry symmetry()
     {
-        Symmetry found;
         StringSet seen(forms.width(height));
-        for (int unit : sums.units) {
-            found.order = forms.find(rectangle.rows, height, unit);
-            if (seen.insert(forms.form.data()).second) found.conjugates.push_back(unit);
-        }
-        return found;
+        return forms.symmetry(seen, rectangle.rows, height, sums.units);
     }
 
     /* The number of rows that are orthogonal to the rectangle, up to scalars. */
@@ -60,7 +49,13 @@ public:
     const Candidates &candidates()
     {
         Level &parent = levels[height - 1];
-        if (!parent.is_listed || parent.rows.size() > MOST_RANKED || ++parent.uses < USES_BEFORE_RANKING) {
+        if (++parent.uses == USES_BEFORE_KEEPING && parent.is_long && parent.size <= MOST_ENTRIES / n / 2)
+            list(height - 1, true);
+        if (parent.is_listed && parent.is_long) {
+            sieve.filter(unbeaten, parent.rows, 0, rectangle.rows[height - 1], 0);
+            return unbeaten;
+        }
+        if (!parent.is_listed || parent.rows.size() > MOST_RANKED || parent.uses < USES_BEFORE_RANKING) {
             list(height, true);
             return levels[height].rows;
         }
@@ -83,10 +78,7 @@ public:
             pulse.spend(n);
             if (!twins.rises(row.data(), n) || exchanges.raise_type(row.data())) return;
             rectangle.rows[height] = row;
-            for (int unit : sums.units) {
-                forms.find(rectangle.rows, height + 1, unit);
-                if (!seen.insert(forms.form.data()).second && unit == 1) return;
-            }
+            if (forms.symmetry(seen, rectangle.rows, height + 1, sums.units).conjugates.empty()) return;
             if (has_lesser_parent(own_form)) return;
             rectangle.take(height);
             found.emplace_back(mix(rectangle.type(height + 1)), row);
@@ -108,10 +100,12 @@ private:
     struct Level {
         Candidates rows;
         bool is_listed = false, is_long = false;
-        size_t uses = 0;
+        size_t size = 0, uses = 0;
     };
     /* A list is worth keeping if filtering it costs less than joining halves again, and it fits in little memory. */
-    static constexpr uint64_t ROWS_PER_HALF = 64, KEPT_ENTRIES = 48 << 20, MOST_ENTRIES = 256 << 20;
+    static constexpr uint64_t ROWS_PER_HALF = 64, KEPT_ENTRIES = 48 << 20, MOST_ENTRIES = 512 << 20;
+    /* A long list repays its memory once so many seeds share it. */
+    static constexpr size_t USES_BEFORE_KEEPING = 64;
     /* Ranking a list halves the cost of filtering it for a seed, and itself costs as much as a hundred filters. */
     static constexpr size_t USES_BEFORE_RANKING = 128, MOST_RANKED = 1 << 20;
 
@@ -152,6 +146,7 @@ private:
         if (level.is_listed || filter_parent(r)) return true;
         const Halves halves(sums, rectangle.rows, r, Twins(), pulse);
         level.is_long = halves.joined > std::min(ROWS_PER_HALF * halves.tried, KEPT_ENTRIES / n);
+        level.size = halves.joined;
         if (level.is_long && !is_needed) return false;
         if (halves.joined > MOST_ENTRIES / n) throw TooLarge("a seed has too many orthogonal rows to list");
         level.rows.clear(), level.rows.reserve(halves.joined);

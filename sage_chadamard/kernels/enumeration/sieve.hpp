@@ -9,7 +9,7 @@
 
 namespace butson {
 
-/* With AVX2, inner products are first taken modulo 256, which loses no orthogonal row. The exact test decides. */
+/* With AVX2, inner products are first taken modulo 256, which loses no orthogonal row and lets few others pass. */
 class Sieve {
 public:
     Sieve(const Sums &sums, bool has_avx2, Pulse &pulse)
@@ -22,22 +22,69 @@ public:
                 else if (a < 16 && b < 16) residues[a][b] = sums.residue[a / 4][b / 4] + sums.residue[a % 4][b % 4];
     }
 
-    /* Sets `kept` to the rows from `first` on that are orthogonal to `row`, unless it returns false: then there are
-     * fewer than `needed`. */
-    bool filter(Candidates &kept, const Candidates &from, size_t first, const Row &row, long needed)
+    /* Sets the bits of the rows that are orthogonal to `row`, and perhaps of a few others, in some words of a list. */
+    void mark(uint64_t *bits, const Candidates &list, size_t first_word, size_t end_word, const uint8_t *row)
     {
-        kept.clear();
-        if (first >= from.size()) return needed <= 0;
-        pulse.spend(8 + (from.size() - first) / 4);
+        pulse.spend(8 + 4 * (end_word - first_word));
 #if defined(__x86_64__)
-        if (has_avx2 && from.size() - first > 2) {
-            auto sift = sums.q <= 16 ? &Sieve::sift<1> : sums.q <= 32 ? &Sieve::sift<2> : &Sieve::sift<4>;
-            return (this->*sift)(kept, from, first, row, needed);
+        if (has_avx2) {
+            if (list.transposed < list.count) transpose(list);
+            if (sums.q <= 16) return sift<1>(bits, list, first_word, end_word, row);
+            if (sums.q <= 32) return sift<2>(bits, list, first_word, end_word, row);
+            return sift<4>(bits, list, first_word, end_word, row);
         }
 #endif
-        for (size_t i = first; i < from.size(); i++)
-            if (sums.are_orthogonal(from[i], row.data())) kept.append(from[i]);
-        return long(kept.size()) >= needed;
+        std::fill(bits + first_word, bits + end_word, 0);
+        for (size_t i = first_word * WORD; i < std::min(end_word * WORD, list.size()); i++)
+            bits[i / WORD] |= uint64_t(sums.are_orthogonal(list[i], row)) << i % WORD;
+    }
+
+    int ones(uint64_t word) const
+    {
+#if defined(__x86_64__)
+        // Every processor with AVX2 has this instruction, which the compiler may not assume.
+        if (has_avx2) {
+            asm volatile("popcnt %0, %0" : "+r"(word) : : "cc");
+            return word;
+        }
+#endif
+        return __builtin_popcountll(word);
+    }
+
+    /* Sets `kept` to the rows from `first` on whose bits are set, unless it returns false: then there are fewer than
+     * `needed`. If the bits were marked for one `row`, naming it leaves out those that are not orthogonal to it. */
+    bool gather(Candidates &kept, const Candidates &from, const uint64_t *bits, size_t first, size_t needed,
+                const uint8_t *row = nullptr)
+    {
+        if (passed.size() < from.size() + 2 * WORD) passed.resize(from.size() + 2 * WORD);
+        uint32_t *const places = passed.data(), *end = places;
+        uint64_t wanted = ~uint64_t(0) << first % WORD;
+        for (size_t w = first / WORD, words = from.words(); w < words; w++, wanted = ~uint64_t(0)) {
+            uint64_t word = bits[w] & wanted;
+            // Few rows pass, and writing two places too many costs less than a branch that cannot be predicted.
+            uint32_t *next = std::exchange(end, end + ones(word));
+            do
+                for (int i = 0; i < 2; i++, word &= word - 1)
+                    *next++ = w * WORD + __builtin_ctzll(word | uint64_t(1) << 63);
+            while (word);
+        }
+        while (end > places && end[-1] >= from.size()) end--;
+        if (size_t(end - places) < needed) return false;
+        const bool is_settled = !row || !has_avx2 || sums.residue_is_exact;
+        kept.clear(), kept.reserve(end - places);
+        for (const uint32_t *i = places; i < end; i++) {
+            if (end - i > 16) __builtin_prefetch(from[i[16]]);
+            kept.append(from[*i], is_settled || sums.are_orthogonal(from[*i], row));
+        }
+        return kept.size() >= needed;
+    }
+
+    /* The same for the rows that are orthogonal to `row`. */
+    bool filter(Candidates &kept, const Candidates &from, size_t first, const Row &row, size_t needed)
+    {
+        if (marks.size() < from.words()) marks.resize(from.words());
+        mark(marks.data(), from, first / WORD, from.words(), row.data());
+        return gather(kept, from, marks.data(), first, needed, row.data());
     }
 
 private:
@@ -49,13 +96,14 @@ private:
     /* At [a][b]: what the digit b of a candidate adds to its residue against a row with the digit a. */
     uint8_t residues[LARGEST_Q][LARGEST_Q] = {};
     Pulse &pulse;
+    std::vector<uint64_t> marks;
     std::vector<uint32_t> passed;
 
 #if defined(__x86_64__)
     static constexpr size_t BLOCK = Candidates::BLOCK;
 
     /* Four rounds of interleaving transpose 16 x 16 bytes, in each half of the vectors. */
-    __attribute__((target("avx2,popcnt"))) void transpose(const Candidates &list) const
+    __attribute__((target("avx2"))) void transpose(const Candidates &list) const
     {
         const size_t n = sums.n, stride = list.stride;
         if (list.columns.size() < list.room * digits) list.columns.resize(list.room * digits);
@@ -86,69 +134,43 @@ private:
         list.transposed = list.count;
     }
 
-    /* Writes at `end` the rows of some blocks whose residues add up to 0. A shuffle looks up 16 residues, and gives
-     * zero for an index whose top bit is set, so a larger q takes several PARTS. */
-    template <int PARTS, int BLOCKS>
-    __attribute__((target("avx2,popcnt"), always_inline)) inline uint32_t *sift_blocks(
-        const Candidates &from, size_t start, size_t first, const uint8_t *const *tables, uint32_t *end)
+    /* Marks the rows of some words whose residues add up to 0. A shuffle looks up 16 residues, and gives zero for an
+     * index whose top bit is set, so a larger q takes several PARTS. */
+    template <int PARTS, int WORDS>
+    __attribute__((target("avx2"), always_inline)) inline void sift_words(
+        uint64_t *bits, const Candidates &list, size_t word, const uint8_t *const *tables) const
     {
-        auto *columns = reinterpret_cast<const __m256i *>(&from.columns[start * digits]);
-        __m256i totals[BLOCKS];
+        const size_t digits = this->digits;
+        auto *columns = reinterpret_cast<const __m256i *>(&list.columns[word * WORD * digits]);
+        __m256i totals[2 * WORDS];
         for (__m256i &total : totals) total = _mm256_set1_epi8(is_paired && sums.n % 2 == 0 ? 0 : sums.residue[0][0]);
         for (size_t d = 0; d < digits; d++)
             for (int part = 0; part < PARTS; part++) {
                 auto *sixteen = reinterpret_cast<const __m128i *>(tables[d]) + part;
                 const __m256i table = _mm256_broadcastsi128_si256(_mm_loadu_si128(sixteen));
-                for (int b = 0; b < BLOCKS; b++) {
+                for (int b = 0; b < 2 * WORDS; b++) {
                     __m256i index = _mm256_loadu_si256(columns + b * digits + d);
                     index = _mm256_sub_epi8(index, _mm256_set1_epi8(16 * part));
                     if (PARTS > 1) index = _mm256_adds_epu8(index, _mm256_set1_epi8(0x70));
                     totals[b] = _mm256_add_epi8(totals[b], _mm256_shuffle_epi8(table, index));
                 }
             }
-        for (int b = 0; b < BLOCKS; b += 2, start += 2 * BLOCK) {
-            uint64_t zeros = 0;
-            for (int c = b; c < std::min(b + 2, BLOCKS); c++) {
-                uint32_t bits = _mm256_movemask_epi8(_mm256_cmpeq_epi8(totals[c], _mm256_setzero_si256()));
-                zeros |= uint64_t(bits) << BLOCK * (c - b);
-            }
-            if (first > start) zeros &= ~uint64_t(0) << (first - start);
-            if (from.count - start < 2 * BLOCK) zeros &= ~(~uint64_t(0) << (from.count - start));
-            // Few rows pass, and writing two places too many costs less than a branch that cannot be predicted.
-            uint32_t *next = std::exchange(end, end + __builtin_popcountll(zeros));
-            do
-                for (int i = 0; i < 2; i++, zeros &= zeros - 1)
-                    *next++ = start + __builtin_ctzll(zeros | uint64_t(1) << 63);
-            while (zeros);
+        for (int b = 0; b < 2 * WORDS; b++) {
+            const uint32_t zeros = _mm256_movemask_epi8(_mm256_cmpeq_epi8(totals[b], _mm256_setzero_si256()));
+            std::memcpy(reinterpret_cast<char *>(bits + word) + sizeof zeros * b, &zeros, sizeof zeros);
         }
-        return end;
     }
 
     template <int PARTS>
-    __attribute__((target("avx2,popcnt"))) bool sift(
-        Candidates &kept, const Candidates &from, size_t first, const Row &row, long needed)
+    __attribute__((target("avx2"))) void sift(
+        uint64_t *bits, const Candidates &list, size_t word, size_t end, const uint8_t *row) const
     {
-        if (from.transposed < from.count) transpose(from);
-        const uint8_t *tables[LARGEST_N], *pairs = &row[sums.n % 2];
+        const uint8_t *tables[LARGEST_N], *pairs = row + sums.n % 2;
         for (size_t d = 0; d < digits; d++)
             tables[d] = residues[is_paired ? 4 * pairs[2 * d] + pairs[2 * d + 1] : row[d + 1]];
-        // Writing past the last row that passes takes two more places.
-        if (passed.size() < from.count + 2) passed.resize(from.count + 2);
-        uint32_t *end = passed.data();
-        size_t start = first / BLOCK * BLOCK;
-        for (; start + 3 * BLOCK < from.count; start += 4 * BLOCK)
-            end = sift_blocks<PARTS, 4>(from, start, first, tables, end);
-        for (; start + BLOCK < from.count; start += 2 * BLOCK)
-            end = sift_blocks<PARTS, 2>(from, start, first, tables, end);
-        if (start < from.count) end = sift_blocks<PARTS, 1>(from, start, first, tables, end);
-        if (end - passed.data() < needed) return false;
-        kept.reserve(end - passed.data());
-        for (const uint32_t *i = passed.data(); i < end; i++) {
-            if (end - i > 16) __builtin_prefetch(from[i[16]]);
-            kept.append(from[*i]);
-            kept.count -= !sums.residue_is_exact && !sums.are_orthogonal(from[*i], row.data());
-        }
-        return long(kept.size()) >= needed;
+        for (; word + 4 <= end; word += 4) sift_words<PARTS, 4>(bits, list, word, tables);
+        if (word + 2 <= end) sift_words<PARTS, 2>(bits, list, word, tables), word += 2;
+        if (word < end) sift_words<PARTS, 1>(bits, list, word, tables);
     }
 #endif
 };

@@ -1,5 +1,6 @@
 /* The automaton of the sums of q-th roots of unity that more roots can make vanish, with n terms in all. */
 #pragma once
+#include <complex>
 #include <numeric>
 #include <set>
 
@@ -113,26 +114,46 @@ private:
         }
     }
 
-    /* With two coordinates the sums of n roots are few, and often some choice of images keeps all but 0 from 0. */
+    /* The share of all sums of n roots whose image is 0, by the Fourier transform on the integers modulo 256. */
+    double share_of_zeros(const uint8_t *images) const
+    {
+        static const auto turns = [] {
+            std::array<std::complex<double>, 256> all;
+            for (int t = 0; t < 256; t++) all[t] = std::polar(1.0, t * M_PI / 128);
+            return all;
+        }();
+        double share = 0;
+        for (int t = 0; t < 256; t++) {
+            std::complex<double> mean = 0, power = 1;
+            for (int e = 0; e < q; e++) mean += turns[uint8_t(t * images[e])] / double(q);
+            for (int terms = 0; terms < n; terms++) power *= mean;
+            share += power.real() / 256;
+        }
+        return share;
+    }
+
+    /* Any additive map is sound. This takes the one of a few with the fewest false zeros. With two coordinates the
+     * sums of n roots are few enough to list, and often there is none. */
     void find_residues()
     {
-        uint8_t images[LARGEST_Q] = {1, 19, 105, 205, 57, 151, 79, 233};
-        for (int i = 8; i < degree; i++) images[i] = mix(i) | 1;
-        auto image = [&](const Sum &sum) { return uint8_t(std::inner_product(images, images + degree, &sum[1], 0)); };
-        if (degree <= 2) {
-            std::set<Sum> whole{Sum{}};
-            for (int terms = 0; terms < n; terms++)
-                for (const Sum &sum : std::exchange(whole, {}))
-                    for (int e = 0; e < q; e++) whole.insert(plus(sum, e));
-            whole.erase(opposite(Sum{}));
-            // If no image will do, the 256 steps lead back to the first.
-            for (int tried = 0; tried < 256 && !residue_is_exact; tried++) {
-                images[1]++;
-                residue_is_exact = std::all_of(whole.begin(), whole.end(), image);
-            }
+        uint8_t of_basis[LARGEST_Q] = {}, best[LARGEST_Q] = {}, images[LARGEST_Q];
+        double least = 2;
+        for (int tried = 0; tried < 256; tried++) {
+            for (int i = 0; i < degree; i++) of_basis[i] = i == 0 ? 1 : i == 1 ? tried : mix(tried * LARGEST_Q + i);
+            for (int e = 0; e < q; e++) images[e] = std::inner_product(of_basis, of_basis + degree, &roots[e][1], 0);
+            if (double share = share_of_zeros(images); share < least) least = share, std::copy_n(images, q, best);
         }
         for (int a = 0; a < q; a++)
-            for (int e = 0; e < q; e++) residue[a][(a + e) % q] = image(roots[e]);
+            for (int e = 0; e < q; e++) residue[a][(a + e) % q] = best[e];
+        if (degree > 2) return;
+        std::set<Sum> whole{Sum{}};
+        for (int terms = 0; terms < n; terms++)
+            for (const Sum &sum : std::exchange(whole, {}))
+                for (int e = 0; e < q; e++) whole.insert(plus(sum, e));
+        whole.erase(opposite(Sum{}));
+        // The basis is the first roots.
+        auto image = [&](const Sum &sum) { return uint8_t(std::inner_product(best, best + degree, &sum[1], 0)); };
+        residue_is_exact = std::all_of(whole.begin(), whole.end(), image);
     }
 
     Sum read(const uint8_t *stored) const
