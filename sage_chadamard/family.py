@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import random
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from .definitions import generic, known
@@ -17,12 +17,14 @@ from .equivalence.automorphisms import Automorphisms
 from .exact.functions import monomial_matrix
 from .exact.main_thread import Sealed
 from .exact.runtime import is_sage_matrix
+from .family_map import exact_map, sampled_map
 from .matrix import ComplexHadamardMatrix, of_data
+from .model.builders import of_checked_exponents
 from .model.matrix_data import MatrixData, data_of
-from .plotting import family_figure
 from .recognition.membership import Membership, MembershipTest
+from .special_members import ParameterSymmetries, SpecialMembers, parameter_symmetries
 from .support.arguments import whole_number
-from .support.display import latex_rows, latex_text, strength
+from .support.display import latex_rows, latex_text, spelled, strength
 from .support.saving import Fields, saved, saved_by
 
 
@@ -231,12 +233,93 @@ class HadamardFamily:
     def __contains__(self, matrix: Any) -> bool:
         return bool(self.membership(matrix))
 
+    def restricted(self, **fixed: Any) -> HadamardFamily:
+        """Return the family in which some parameters, given by name, are held at values in turns.
+
+        An affine family stays affine, and rational values keep it exact. Any other becomes one as from
+        ``from_function``, about which nothing is proved.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> G = hadamard_families.F6_2.restricted(b=0)
+            >>> G, G.generic_automorphisms()
+            (Family F6_2[b=0] of complex Hadamard matrices in (a), Generic automorphism group of order 12 (proved))
+        """
+        names = ", ".join(self.parameters)
+        if unknown := [name for name in fixed if name not in self.parameters]:
+            raise ValueError(f"{self._title()} has no parameter {unknown[0]}; its parameters are {names}")
+        if not (free := [name for name in self.parameters if name not in fixed]):
+            raise ValueError(f"leave one of the parameters {names} free, or call the family to get a single member")
+        if not fixed:
+            return self
+        definition: FamilyDefinition
+        if affine := self._family if isinstance(self._family, Affine) else self._family.affine():
+            base = data_of(self._with_definition(affine)(*(fixed.get(name, 0) for name in self.parameters)))
+            definition = Affine(base, affine.directions[[name in free for name in self.parameters]], free)
+        else:
+            definition = Function(partial(_restricted_member, self, fixed), free, _data_of)
+        settings = ", ".join(f"{name}={spelled([fixed[name]])}" for name in self.parameters if name in fixed)
+        return self._with_definition(definition, f"[{settings}]")
+
+    def _with_definition(self, definition: FamilyDefinition, suffix: str = "") -> HadamardFamily:
+        family = of_definition(HadamardFamily, definition, self.name and self.name + suffix)
+        family.status, family.reference = self.status, self.reference
+        return family
+
+    def _as_affine(self, what: str) -> tuple[HadamardFamily, Affine]:
+        if (affine := self._family.affine()) is None:
+            raise ValueError(
+                f"{what} are found for affine families with rational directions, and {self._title()} has no such form; "
+                "plot() samples its group, with restricted() to hold all but one or two parameters"
+            )
+        if len(self.parameters) > 2:
+            example = ", ".join(f"{name}=0" for name in self.parameters[2:])
+            raise ValueError(
+                f"{what} are found for one or two parameters, and {self._title()} has {len(self.parameters)}; "
+                f"hold the others, as in restricted({example})"
+            )
+        return self if affine is self._family else self._with_definition(affine), affine
+
+    def special_members(self) -> SpecialMembers:
+        """Return every circle and point where the group is larger, for an affine family with one or two parameters.
+
+        The list is proved, with rational parameters, if the base is an exact Butson matrix. Otherwise it is numerical.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> hadamard_families.F4_1.special_members()
+            The group of F4_1 is larger on 0 circles and at 4 points (proved)
+            Where    |Aut|  Points  Name
+            generic  16
+            t = 0    32     2       F4
+            t = 1/4  96     2       H4
+            ...
+        """
+        return SpecialMembers(*self._as_affine("special members"))
+
+    def parameter_symmetries(self) -> ParameterSymmetries:
+        """Return the changes of parameters that keep each member's class, for an affine family with one or two.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import hadamard_families
+            >>> symmetries = hadamard_families.F6_2.parameter_symmetries()
+            >>> symmetries.multiplicity, symmetries[1], symmetries[1].verify()
+            (144, (a, b) -> (a, b + 1/2), True)
+        """
+        return parameter_symmetries(*self._as_affine("the symmetries of the parameters"))
+
     def plot(self, resolution: int | None = None, **fixed: Any) -> Any:
         """Return a map of the group order over one or two parameters.
 
+        It has the exact circles and points of ``special_members`` where those can be had. Otherwise it is sampled, says
+        so, and marks the catalogue's matrices that are found in the family.
+
         INPUT:
 
-        - ``resolution`` -- the number of grid steps along each
+        - ``resolution`` -- the number of grid steps along each parameter, if it is sampled
         - ``fixed`` -- values for any other parameters, by name
 
         OUTPUT: a matplotlib figure
@@ -247,7 +330,16 @@ class HadamardFamily:
             >>> hadamard_families["F6_2"].plot(resolution=12, b=0).axes[0].get_xlabel()
             'a (turns)'
         """
-        return family_figure(self, self._family.radius, resolution, fixed)
+        if set(fixed) - set(self.parameters) or not 1 <= len(self.parameters) - len(fixed) <= 2:
+            raise ValueError(f"fix all but one or two of the parameters {', '.join(self.parameters)}")
+        steps, family = whole_number(resolution, "the resolution", 2) if resolution else None, self.restricted(**fixed)
+        notes = [f"{name} = {value}" for name, value in fixed.items()] + [self.status] * bool(self.status)
+        title = f"|Aut| over {self._title()}" + (f" ({', '.join(map(str, notes))})" if notes else "")
+        try:
+            special = family.special_members()
+        except ValueError:
+            return sampled_map(family, title, self._family.radius, steps)
+        return exact_map(special, title, family.parameters)
 
     def _title(self) -> str:
         return self.name or "the family"
@@ -275,7 +367,12 @@ class HadamardFamily:
             raise ValueError(f"{self._title()} has no pattern: its members are only computed")
         if formula.denominator != 1:
             raise ValueError(f"the entries are not monomials; multiply the directions by {formula.denominator}")
-        return monomial_matrix(of_data(formula.base).matrix(), list(formula.letters), formula.powers)
+        base = (
+            self._family.base
+            if isinstance(self._family, Affine)
+            else of_checked_exponents(formula.constants, formula.q or 1)
+        )
+        return monomial_matrix(of_data(base).matrix(), list(formula.letters), formula.powers)
 
     def _matrix_(self, ring: Any = None) -> Any:
         return self.matrix() if ring is None else self.matrix().change_ring(ring)
@@ -300,6 +397,11 @@ class HadamardFamily:
             else:
                 state = vars(state["_member"].family(type(self), state["parameters"])) | _public(state)
         vars(self).update(state)
+
+
+def _restricted_member(family: HadamardFamily, fixed: dict[str, Any], *values: Any) -> ComplexHadamardMatrix:
+    rest = iter(values)
+    return family(*(fixed[name] if name in fixed else next(rest) for name in family.parameters))
 
 
 def definition_of(family: HadamardFamily) -> FamilyDefinition:
@@ -334,6 +436,8 @@ def _fields(family: HadamardFamily) -> Fields:
         return {"listed": listed}
     if isinstance(definition, Affine):
         return fields | {"base": definition.base, "directions": definition.directions}
+    if isinstance(definition, Function) and getattr(definition.function, "func", None) is _restricted_member:
+        return fields | {"restriction": definition.function.args}  # type: ignore[attr-defined]
     if isinstance(definition, Function):
         return fields | {"function": definition.function}
     assert isinstance(definition, Rational)
@@ -345,9 +449,10 @@ def _of_fields(fields: Fields) -> HadamardFamily:
     if "listed" in fields:
         return family_named(fields["listed"])
     if "base" in fields:
-        definition = Affine(fields.pop("base"), fields.pop("directions"))
-    elif "function" in fields:
-        definition = Function(fields.pop("function"), fields["parameters"], _data_of)
+        definition = Affine(fields.pop("base"), fields.pop("directions"), fields["parameters"])
+    elif "function" in fields or "restriction" in fields:
+        function = fields.pop("function", None) or partial(_restricted_member, *fields.pop("restriction"))
+        definition = Function(function, fields["parameters"], _data_of)
     else:
         definition = Rational(fields.pop("source"))
     family = of_definition(HadamardFamily, definition, None)

@@ -11,6 +11,8 @@ import numpy as np
 
 from .certification import exact_forms, prover
 from .certification.existence import Existence
+from .certification.phase_tables import PhaseTable, phase_table
+from .definitions.formulas import form_latex
 from .deformation import affine_families
 from .equivalence import canonical, flags, invariants, refinement, routes
 from .equivalence.automorphisms import Automorphisms
@@ -19,6 +21,7 @@ from .equivalence.comparison import Comparison, compare
 from .equivalence.flags import Symmetries
 from .equivalence.notions import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
 from .equivalence.refinement import beside_special
+from .exact.letters import in_letters
 from .exact.runtime import double_matrix
 from .exact.units import Undecided
 from .groups.permutations import sage_group
@@ -35,6 +38,7 @@ from .recognition.lookup import Factors, Identification, Identifications
 from .recognition.regular import RegularSubgroup
 from .support import display
 from .support.arguments import MAX_ORDER, check_order, seconds, whole_number
+from .support.errors import MissingDependencyError
 from .support.progress import Progress
 from .support.saving import saved
 
@@ -43,6 +47,7 @@ if TYPE_CHECKING:
 
 __all__ = ["ComplexHadamardMatrix"]
 
+_MOST_DIGITS = 1000
 _STATE = "name", "status", "reference", "moved"
 
 
@@ -367,7 +372,8 @@ class ComplexHadamardMatrix(MatrixBase):
         """Return an equivalent exact matrix, or ``None`` if none is found within ``time_limit`` seconds.
 
         It is found for a matrix that is rigid given its symmetries, if its entries are monomials in a few letters. It
-        typesets as that pattern, with the minimal polynomials.
+        typesets as that pattern, with the minimal polynomials. Without one, ``phase_table`` gives digits. The logger
+        ``sage_chadamard`` has the cause at level ``INFO``, as does ``chadamard certify --exact``.
 
         EXAMPLES::
 
@@ -379,7 +385,25 @@ class ComplexHadamardMatrix(MatrixBase):
             Equivalent up to monomial (proved)
         """
         found = exact_forms.exact_form(self._data, seconds(time_limit))
-        return None if found is None else of_data(found, self._name, self._status, self._reference)
+        return None if isinstance(found, str) else of_data(found, self._name, self._status, self._reference)
+
+    def phase_table(self, digits: int = 12) -> PhaseTable:
+        """Return the dephased matrix as a pattern of letters, with their phases to so many decimals of a turn.
+
+        This is for a paper when there is no ``exact_form``. The digits are those of the true matrix that ``certified``
+        finds, so its errors are raised here too.
+
+        EXAMPLES::
+
+            >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
+            >>> ComplexHadamardMatrix(hadamard_matrices.N9().numpy().round(5)).phase_table(20).phases
+            {'a': '0.20978468837241688781', 'b': ...}
+        """
+        digits, existence = whole_number(digits, "digits"), self.existence or self.certified().existence
+        if digits > _MOST_DIGITS:
+            raise ValueError(f"digits must be at most {_MOST_DIGITS}, not {digits}")
+        assert existence is not None
+        return phase_table(existence, digits)
 
     def affine_families(self, time_limit: float | None = 30) -> affine_families.AffineFamilies:
         """Return the maximal affine families through this matrix, up to its automorphisms, largest first.
@@ -869,9 +893,11 @@ class ComplexHadamardMatrix(MatrixBase):
         return gap_object(self._gap_init_())
 
     def _latex_(self) -> str:
-        if isinstance(self._data.proof, exact_forms.Form):
-            return self._data.proof.latex()
-        roots = self._data.exponents() if self.n <= display.LARGEST_DISPLAYED else None
+        is_shown = self.n <= display.LARGEST_DISPLAYED or isinstance(self._data.proof, exact_forms.Form)
+        roots = self._data.exponents() if is_shown else None
+        if is_shown and not roots and self.is_exact() and self._data.exact:
+            with suppress(Undecided, MissingDependencyError):
+                return form_latex(*in_letters(self._data.exact))
         return display.latex_roots(*roots) if roots else display.latex_array(self._data.phases.entries)
 
     def _repr_latex_(self) -> str:

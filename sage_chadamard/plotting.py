@@ -1,22 +1,19 @@
-"""Pictures of matrices and families, as matplotlib figures that no global state refers to."""
+"""Pictures of matrices, as matplotlib figures that no global state refers to."""
 
 from __future__ import annotations
 
 import io
 import sys
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from .definitions.families import OutsideDomain
 from .equivalence import invariants, routes
 from .exact.runtime import displayable_bases, show_in_sage
 from .invariants.counting import MAX_COST
 from .model.matrix_data import MatrixData
-from .support.arguments import whole_number
-from .support.errors import AmbiguousToleranceError, MissingDependencyError, NotHadamardError
+from .support.errors import MissingDependencyError
 
 KINDS = ("phases", "orbits", "haagerup")
 
@@ -84,7 +81,8 @@ def _show(picture: Any) -> None:
         Image.open(io.BytesIO(picture._repr_png_())).show()
 
 
-def _axes(title: str, size: tuple[float, float] = (5.2, 4.2)) -> tuple[Any, Any]:
+def new_axes(title: str, size: tuple[float, float] = (5.2, 4.2)) -> tuple[Any, Any]:
+    """Return a new figure of this size in inches, and its axes."""
     figure = _figure_class(displayable_bases())(figsize=size, dpi=90, layout="constrained")
     axes = figure.subplots()
     axes.set_title(title, parse_math=False)
@@ -108,7 +106,7 @@ def matrix_figure(data: MatrixData, name: str | None, kind: str) -> Any:
 
 
 def _phases(data: MatrixData, name: str) -> Any:
-    figure, axes = _axes(f"Phases of {name}")
+    figure, axes = new_axes(f"Phases of {name}")
     image = _grid(axes, np.angle(data.phases.unit) / (2 * np.pi) % 1, cmap="twilight", vmin=0, vmax=1)
     legend = figure.colorbar(image, ticks=np.arange(5) / 4, label="phase in turns (entry)")
     legend.set_ticklabels(["0 (1)", "1/4 (i)", "1/2 (−1)", "3/4 (−i)", "1 (1)"])
@@ -117,7 +115,7 @@ def _phases(data: MatrixData, name: str) -> Any:
 
 def _orbits(data: MatrixData, name: str) -> Any:
     n = data.phases.n
-    figure, axes = _axes(f"Orbits of Aut({name}) on the entries")
+    figure, axes = new_axes(f"Orbits of Aut({name}) on the entries")
     from matplotlib import colormaps
     from matplotlib.patches import Patch
 
@@ -142,7 +140,7 @@ def _orbits(data: MatrixData, name: str) -> Any:
 
 
 def _haagerup(data: MatrixData, name: str) -> Any:
-    figure, axes = _axes(f"Haagerup multiset of {name}")
+    figure, axes = new_axes(f"Haagerup multiset of {name}")
     multiset = invariants.haagerup_multiset(data, MAX_COST)
     values, counts = np.array([value for value, _ in multiset]), np.array([count for _, count in multiset])
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
@@ -152,51 +150,3 @@ def _haagerup(data: MatrixData, name: str) -> Any:
     figure.colorbar(dots, label="multiplicity")
     axes.set(aspect="equal", xlim=(-1.2, 1.2), ylim=(-1.2, 1.2), xlabel="real part", ylabel="imaginary part")
     return figure
-
-
-def _order_map(grid: np.ndarray, orders: np.ndarray, labels: list[str], title: str) -> Any:
-    """Draw group orders over one or two parameters. NaN marks points with no member or no settled answer."""
-    figure, axes = _axes(title, (6, 3.2) if orders.ndim == 1 else (5.4, 4.4))
-    from matplotlib import colormaps
-
-    levels = np.unique(orders[~np.isnan(orders)])
-    if not len(levels):
-        raise ValueError("no point of the grid gives a member; try other fixed values or a finer resolution")
-    names = [str(int(level)) for level in levels]
-    ranks = np.where(np.isnan(orders), np.nan, np.searchsorted(levels, orders))
-    axes.set_xlabel(labels[0], parse_math=False)
-    if orders.ndim == 1:
-        special = ranks > 0
-        axes.plot(grid, np.where(ranks == 0, 0, np.nan), ".", color="0.6", markersize=3)
-        axes.vlines(grid[special], 0, ranks[special], color="crimson", linewidth=1)
-        axes.plot(grid[special], ranks[special], "o", color="crimson")
-        axes.set(yticks=range(len(levels)), yticklabels=names, ylabel="|Aut|", ylim=(-0.4, len(levels) - 0.6))
-        axes.set_xlim(grid[0] - 0.02, grid[-1] + 0.02)
-        return figure
-    palette = colormaps["magma_r"].resampled(len(levels)).with_extremes(bad="0.85")
-    mesh = axes.pcolormesh(grid, grid, ranks.T, cmap=palette, vmin=-0.5, vmax=len(levels) - 0.5, shading="nearest")
-    blank = " (grey: no member, or not settled)" if np.isnan(orders).any() else ""
-    figure.colorbar(mesh, ticks=range(len(levels)), label=f"|Aut|{blank}").set_ticklabels(names)
-    axes.set_ylabel(labels[1], parse_math=False)
-    axes.set_aspect("equal")
-    return figure
-
-
-def family_figure(family: Any, radius: float | None, resolution: int | None, fixed: dict[str, Any]) -> Any:
-    """Draw the order of the group over a grid of the parameters of a ``HadamardFamily`` that are not ``fixed``."""
-    free = [name for name in family.parameters if name not in fixed]
-    if set(fixed) - set(family.parameters) or not 1 <= len(free) <= 2:
-        raise ValueError(f"fix all but one or two of the parameters {', '.join(family.parameters)}")
-    labels = [f"Re {free[0]}", f"Im {free[0]}"] if radius else [f"{name} (turns)" for name in free]
-    # Special members tend to lie at simple fractions of a turn, which these grids hit.
-    steps = whole_number(resolution or (240 if len(labels) == 1 else 48), "the resolution", 2)
-    grid = np.linspace(-radius, radius, steps + 1) if radius else np.arange(steps + 1) / steps
-    orders = np.full((len(grid),) * len(labels), np.nan)
-    for place in np.ndindex(orders.shape):
-        point = grid[list(place)].tolist()
-        values = fixed | dict(zip(free, [complex(*point)] if radius else point))
-        with suppress(OutsideDomain, AmbiguousToleranceError, NotHadamardError):
-            orders[place] = family(*(values[name] for name in family.parameters)).automorphisms(prove=False).order()
-    notes = [f"{name} = {value}" for name, value in fixed.items()] + [family.status] * bool(family.status)
-    title = f"|Aut| over {family.name or 'the family'}" + (f" ({', '.join(map(str, notes))})" if notes else "")
-    return _order_map(grid, orders, labels, title)

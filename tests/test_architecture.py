@@ -16,7 +16,7 @@ MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for p
 TIERS = [
     ["cli", "_legacy", "__init__", "__main__"],
     ["classification", "enumeration", "solver", "unbiased"],
-    ["matrix", "family", "catalogue", "formats"],
+    ["matrix", "special_members", "family_map", "family", "catalogue", "formats"],
     ["equivalence", "definitions", "certification", "deformation", "recognition", "plotting"],
     ["model"],
     ["core", "numerics", "invariants", "exact", "groups"],

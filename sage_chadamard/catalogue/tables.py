@@ -10,7 +10,7 @@ from ..definitions.literature import paper_rows, table_names
 from ..exact.runtime import require_sage
 from ..groups.semidirect import SemidirectCheck
 from ..support.arguments import whole_number
-from ..support.display import aligned, html_table, latex_escape, latex_structure, strength
+from ..support.display import aligned, html_table, latex_table, strength
 from ..support.saving import saved
 from .catalogues import family_named, matrix_named
 from .constructions import fourier
@@ -83,14 +83,7 @@ class Table(tuple[TableRow, ...]):
         return aligned([[cell.removeprefix("Generic ") for cell in head], *body]) + self._legend
 
     def _latex_(self) -> str:
-        head, *body = self._cells()
-        lines = [[cell.replace("|Aut|", r"$|\mathrm{Aut}|$") for cell in head]] + [
-            [f"${latex_structure(cell)}$" if k == 3 else latex_escape(cell) for k, cell in enumerate(line)]
-            for line in body
-        ]
-        top, *rows = (" & ".join(line) + " \\\\" for line in lines)
-        begin = f"\\begin{{tabular}}{{lrr{'l' * (len(head) - 3)}}}"
-        return "\n".join([begin, top, "\\hline", *rows, "\\end{tabular}"])
+        return latex_table(self._cells(), most=len(self) + 1)
 
     def _repr_html_(self) -> str:
         return html_table(self._cells(), structure_column=3)

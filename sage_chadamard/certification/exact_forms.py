@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,11 @@ from ..core.butson import LARGEST_Q
 from ..core.dephasing import dephase, dephase_angles
 from ..core.phases import Phases
 from ..core.precision import ROUNDED_EXACT
-from ..definitions.formulas import Formula, latex_letters, letter_text
 from ..equivalence import routes
-from ..exact import lattices, monomials
+from ..exact import lattices
 from ..exact.main_thread import on_main_thread
 from ..exact.monomials import Field
-from ..exact.patterns import AlgebraicPhase, Pattern
+from ..exact.patterns import Pattern
 from ..exact.proofs import DOUBLE_ERROR
 from ..exact.recipes import Exact
 from ..exact.runtime import require_sage
@@ -39,6 +38,7 @@ from .existence import is_butson, of_parts, parts
 _log = logging.getLogger(__name__)
 
 _LETTERS = "abcdfghjkmnprsvy"
+_WRONG_GUESS = "the form that was guessed is not exactly Hadamard"
 # These bound the work of checking a file.
 _LARGEST_POWER, _LARGEST_DEGREE = 1000, 500
 
@@ -49,10 +49,6 @@ class Form(Theorem):
     def __init__(self, pattern: Pattern, field: Field, entries: np.ndarray) -> None:
         self.pattern, self.field, self.entries = pattern, field, entries
         self.exact = Exact("form", (tuple(pattern), tuple(field)), needs_sage=True)
-
-    @cached_property
-    def constants(self) -> list[AlgebraicPhase]:
-        return _constants(self.exact)
 
     def _matrix_data(self) -> MatrixData:
         """Isolation, where it can be proved, answers most questions with no arithmetic in the field."""
@@ -65,20 +61,6 @@ class Form(Theorem):
     def summary(self) -> str:
         count = len(self.pattern.letters)
         return f"{count} letter{'s' * (count > 1)} in a field of degree {2 * len(self.field.polynomial) - 2}"
-
-    def text(self) -> str:
-        rows, note = Formula.of_pattern(self.pattern).text()
-        letters = (letter_text(z, *constant) for z, constant in zip(self.pattern.letters, self.constants))
-        return "\n".join(filter(None, [rows, note, *letters]))
-
-    def latex(self) -> str:
-        lines = [Formula.of_pattern(self.pattern).latex(), *latex_letters(self.pattern.letters, self.constants)]
-        return "\\begin{array}{l}\n" + " \\\\\n".join(lines) + "\n\\end{array}"
-
-
-@on_main_thread
-def _constants(exact: Exact) -> list[AlgebraicPhase]:
-    return monomials.constants(exact.entries(), Field(*exact.arguments[1]), len(exact.arguments[0][0]))
 
 
 @on_main_thread
@@ -145,18 +127,17 @@ def _plainest_lines(unit: np.ndarray) -> tuple[list[int], list[int]]:
     return [row, *range(row), *range(row + 1, n)], [column, *range(column), *range(column + 1, n)]
 
 
-def _newton_step(torus: Torus) -> Callable[[np.ndarray], np.ndarray] | None:
-    """Return the step of Gauss-Newton, or ``None`` unless rephasing is the only freedom that it leaves."""
+def newton_step(torus: Torus) -> tuple[Callable[[np.ndarray], np.ndarray], bool]:
+    """Return the step of Gauss-Newton, and whether rephasing is the only freedom that it leaves."""
     n, directions = len(torus.turns), symmetry.directions(torus.labels)
     slopes = jacobian(terms(symmetric_torus.rough_entries(dephase_angles(torus.turns), torus.denominator))) @ directions
     freedom = dephase_angles(directions.T.reshape(-1, n, n)).reshape(-1, n * n)
     if not directions.size:
-        return lambda errors: np.zeros(0)
+        return lambda errors: np.zeros(0), True
     inverse = np.linalg.pinv(slopes, 1e-7 / max(np.abs(slopes).max(), 1e-7))
-    if round(np.trace(inverse @ slopes)) != ranks(freedom)(1e-7):
-        return None
+    is_rigid = round(np.trace(inverse @ slopes)) == ranks(freedom)(1e-7)
     # The step is taken in a forked copy, where a product by BLAS can hang.
-    return lambda errors: (inverse * symmetric_torus.of_gram(errors)).sum(axis=1)
+    return lambda errors: (inverse * symmetric_torus.of_gram(errors)).sum(axis=1), is_rigid
 
 
 class _Digits:
@@ -173,9 +154,9 @@ class _Digits:
         return dephase_angles(self.torus.turns) % self.torus.denominator, self.torus.denominator
 
 
-def _found(digits: _Digits) -> dict[str, Any] | None:
+def _found(digits: _Digits) -> dict[str, Any] | str:
     """Guess the form and check it. This runs in a forked copy, so it calls no BLAS and its result is plain data."""
-    with suppress(lattices.NoForm, ArithmeticError, NotHadamardError):
+    try:
         letters = lattices.Letters(digits)
         *powers, roots = np.moveaxis(letters.exponents, 2, 0)
         if not powers:
@@ -185,40 +166,53 @@ def _found(digits: _Digits) -> dict[str, Any] | None:
         form = Form(pattern, Field(tuple(polynomial), turns, tuple(map(tuple, numerators))), roots)
         form.entries = _checked_entries(form.exact)
         return fields_of(form)
-    return None
+    except lattices.NoForm as error:
+        return str(error)
+    except (ArithmeticError, NotHadamardError):
+        return _WRONG_GUESS
 
 
 @on_main_thread
-def _document(data: MatrixData, seconds: float) -> dict[str, Any] | None:
+def _document(data: MatrixData, seconds: float) -> dict[str, Any] | str:
+    """Return the fields of a form, or why there is none."""
     require_sage("an exact form")
-    words, failures = "looking for an exact form", (TimeoutError, CertificationError, np.linalg.LinAlgError)
-    with suppress(*failures), time_limit(seconds), Progress(words):
-        phases = prover.polished(data)
-        for _, torus, _ in prover.symmetric_tori(data, phases.permuted(*_plainest_lines(phases.unit))):
-            if (start := symmetric_torus.polished(torus)) and (step := _newton_step(start)):
-                _log.info("the matrix is rigid under its symmetries; guessing its field by LLL")
-                return forked(partial(_found, _Digits(start, step)), words)
-    return None
+    try:
+        with time_limit(seconds), Progress(words := "looking for an exact form"):
+            phases = prover.polished(data)
+            for _, torus, _ in prover.symmetric_tori(data, phases.permuted(*_plainest_lines(phases.unit))):
+                if (start := symmetric_torus.polished(torus)) and (step := newton_step(start))[1]:
+                    _log.info("the matrix is rigid under its symmetries; guessing its field by LLL")
+                    return forked(partial(_found, _Digits(start, step[0])), words)
+    except TimeoutError:
+        return f"the time limit of {seconds:g} s passed, and a longer one may help"
+    except (CertificationError, np.linalg.LinAlgError) as error:
+        return str(error)
+    return "the matrix is not rigid, even with its symmetries imposed, so its entries need not be algebraic"
 
 
-def _candidate(data: MatrixData, seconds: float) -> MatrixData | None:
+def _candidate(data: MatrixData, seconds: float) -> MatrixData | str:
     if (roots := provisional(data).phases.butson) is not None:
         return builders.of_checked_exponents(roots.exponents, roots.q)
-    if data.phases.n > lemmas.LARGEST_ORDER or (document := _document(data, seconds)) is None:
-        return None
+    if data.phases.n > lemmas.LARGEST_ORDER:
+        return f"forms are sought only up to order {lemmas.LARGEST_ORDER}"
+    if isinstance(document := _document(data, seconds), str):
+        return document
     if "exponents" in document:
         return builders.of_exponents(document["exponents"], document["q"], data.phases.n)
-    with suppress(FormatError):
+    try:
         return built_from(_unchecked(document))
-    return None
+    except FormatError:
+        return "its field is too large"
 
 
-def exact_form(data: MatrixData, seconds: float) -> MatrixData | None:
-    """Return an equivalent exact matrix. An exact one for which none is found stands for itself."""
+def exact_form(data: MatrixData, seconds: float) -> MatrixData | str:
+    """Return an equivalent exact matrix, or why none was found. An exact one then stands for itself."""
     if isinstance(data.proof, Form) or (data.is_exact and data.exact and not data.exact.needs_sage):
         return data
-    if (found := _candidate(data, seconds)) is not None:
+    if not isinstance(found := _candidate(data, seconds), str):
         with suppress(AmbiguousToleranceError):
             if routes.equivalence(data, found, explains=False)[0] is not None:
                 return found
-    return data if data.is_exact else None
+        found = "the form that was guessed could not be shown to be equivalent to the matrix"
+    _log.info("no exact form was found: %s", found)
+    return data if data.is_exact else found

@@ -36,6 +36,7 @@ _log = logging.getLogger(__name__)
 # Polishing leaves such errors at a singular point, so symmetries that hold only this well are tried last.
 _SINGULAR_TOLERANCES = (1e-8, 1e-6)
 _ENTRY_BITS = 72
+_RERUN = "run the solver for longer, or from another start"
 
 
 def certified(data: MatrixData) -> MatrixData:
@@ -87,7 +88,9 @@ def polished(data: MatrixData) -> Phases:
     try:
         return refinement.polished(data)
     except (NotHadamardError, AmbiguousToleranceError) as error:
-        raise CertificationError(f"the matrix could not be polished, as after a stalled run: {error}") from None
+        raise CertificationError(
+            f"the matrix could not be polished, as after a stalled run ({error}); {_RERUN}"
+        ) from None
 
 
 def symmetric_tori(data: MatrixData, phases: Phases) -> Iterator[tuple[Symmetry, Torus, float]]:
@@ -187,11 +190,15 @@ def _cause(data: MatrixData) -> str:
     if data.phases.n > lemmas.LARGEST_ORDER:
         return (
             f"above order {lemmas.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of roots "
-            "of unity can be certified, and no such splitting was found"
+            "of unity can be certified, and no such splitting was found. "
+            "If it is a Kronecker product, certify its factors"
         )
     if (moved := float(np.abs(polished(data).entries - data.phases.entries).max())) > FARTHEST / 2:
-        return f"the nearest Hadamard matrix that was found is {moved:.2g} away, as after a stalled run"
+        return f"the nearest Hadamard matrix that was found is {moved:.2g} away, as after a stalled run; {_RERUN}"
     return (
         "no proof was found: the defect is positive or the equations are nearly singular, they stay dependent with "
-        "every symmetry imposed, and no splitting of the inner products into vanishing sums was found"
+        "every symmetry imposed, and no splitting of the inner products into vanishing sums was found. That does not "
+        "show that there is no such matrix. Try identify(), since a member of a known family exists; "
+        "affine_families(), for a family through it; or find_matrices() with a symmetry imposed, whose hits can more "
+        "often be certified. In a shell these are the commands identify, families and find --symmetry"
     )

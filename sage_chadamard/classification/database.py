@@ -59,14 +59,19 @@ class Foreign(Exception):
 
 
 @contextmanager
-def explained(name: str) -> Iterator[None]:
-    """Turn SQLite's errors into a ``StoreError`` that names the store and the cause."""
+def explained(name: str | None) -> Iterator[None]:
+    """Turn SQLite's errors into a ``StoreError`` that names the store and the cause. A temporary one has no name."""
     try:
         yield
     except Foreign as carrier:
         raise carrier.args[0] from carrier.args[0].__cause__
     except sqlite3.Error as error:
         text = str(error)
+        if name is None:
+            raise StoreError(
+                f"the classes do not fit into a temporary file ({text}), and nothing was kept. Free some space where "
+                "TMPDIR points, or by default in /var/tmp; or name a store on another disk, from which a run can resume"
+            ) from None
         causes = {
             "locked": "is locked: another run is using it",
             "not a database": "is not a class store",

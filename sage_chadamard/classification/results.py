@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,10 +12,17 @@ from typing import NamedTuple
 from ..formats.documents import document, of_json
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix
-from ..support.display import aligned, html_table, strength
+from ..recognition.lookup import Identifications, short_name
+from ..support.display import aligned, html_table, latex_table, strength
+from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
+from ..support.progress import Progress
 from ..support.saving import saved
 
 _SHOWN = 20
+_FLAGS = (
+    "The flags say whether the matrix is equivalent to its conjugate, its transpose, its adjoint, a symmetric matrix "
+    "and a Hermitian matrix."
+)
 
 
 @saved("member")
@@ -32,7 +40,8 @@ class EquivalenceClass:
     """A class with its ``size``, the ``order`` of its group, and its first matrix as ``representative``.
 
     ``tolerance`` is the widest that any member rests on, or ``None`` if the class is proved. ``key`` is the
-    canonical key of a Butson class, and ``members`` is a list only if they were asked for.
+    canonical key of a Butson class, and ``members`` is a list only if they were asked for. In an enumeration,
+    ``listed_as`` is the name that ``identify`` gives the representative from a shipped list, if one holds it.
     """
 
     number: int
@@ -43,6 +52,7 @@ class EquivalenceClass:
     key: str | None
     members: list[Member] | None
     _document: str
+    listed_as: str | None = None
 
     @cached_property
     def representative(self) -> ComplexHadamardMatrix:
@@ -57,7 +67,37 @@ class EquivalenceClass:
         return strength(self.tolerance)
 
     def __repr__(self) -> str:
-        return f"Class {self.number}: order {self.n}, size {self.size}, |Aut| = {self.order} ({self._strength()})"
+        name = f"{self.listed_as}, " * bool(self.listed_as)
+        return f"Class {self.number}: {name}order {self.n}, size {self.size}, |Aut| = {self.order} ({self._strength()})"
+
+
+def defect_of(found: EquivalenceClass) -> int | None:
+    """Return the defect of a class, or ``None`` if it is not settled or is out of reach."""
+    with suppress(AmbiguousToleranceError, LimitError):
+        return int(found.representative.defect(prove=False))
+    return None
+
+
+def matches_of(found: EquivalenceClass, defect: int | None) -> Identifications:
+    """Look a class up among the single matrices, and only then, unless it is isolated, in the families."""
+    matches = found.representative.identify(families=False)
+    return matches if matches or defect == 0 else found.representative.identify()
+
+
+def _paper_row(found: EquivalenceClass) -> tuple[list[str], float]:
+    """Return a class's structure, flags, defect and name, and the widest tolerance that they rest on, or 0."""
+    matrix, cells, tolerances = found.representative, ["", "?", "?", found.listed_as or ""], [found.tolerance]
+    with suppress(MissingDependencyError):
+        cells[0] = matrix.automorphisms().structure()
+    for place, question in ((1, matrix.symmetries), (2, matrix.defect)):
+        with suppress(AmbiguousToleranceError, LimitError, MissingDependencyError):
+            cells[place] = str(answer := question())
+            tolerances.append(answer.tolerance)
+    if not found.listed_as:
+        matches = matches_of(found, 0 if cells[2] == "0" else None)
+        cells[3] = short_name(matches) or "?" * bool(matches.undecided)
+        tolerances += [match.certificate.tolerance for match in matches[:1]]
+    return cells, max(tolerance or 0.0 for tolerance in tolerances)
 
 
 @saved("classification")
@@ -65,6 +105,7 @@ class Classification(tuple[EquivalenceClass, ...]):
     """The classes in order of first appearance. ``errors`` lists the matrices that were passed over, and why."""
 
     errors: list[Exception]
+    _size_heading = "Size"
 
     def _summary(self) -> str:
         skipped = f", {len(self.errors)} passed over" if self.errors else ""
@@ -72,13 +113,32 @@ class Classification(tuple[EquivalenceClass, ...]):
 
     def _cells(self) -> list[list[str]]:
         lines = [[str(c.number), str(c.n), str(c.size), str(c.order), c._strength()] for c in self[:_SHOWN]]
-        return [["Class", "n", "Size", "|Aut|", "Result"], *lines, *[["..."] * 5] * (len(self) > _SHOWN)]
+        lines = [["Class", "n", "Size", "|Aut|", "Result"], *lines, *[["..."] * 5] * (len(self) > _SHOWN)]
+        names = ["Listed as", *(c.listed_as or "" for c in self[:_SHOWN]), ""]
+        return [[*line, name] for line, name in zip(lines, names)] if any(names[1:]) else lines
+
+    def _caption(self) -> str:
+        return f"{self._summary()}."
+
+    def _latex_(self) -> str:
+        """A table of all the classes, which says below it what it rests on. Without GAP it has no structures."""
+        with Progress("describing the classes", len(self)) as progress:
+            rows = [_paper_row(found) for found in progress.over(self)]
+        lines = [["Class", "n", self._size_heading, "|Aut|", "Structure", "Flags", "Defect", "Name"]]
+        lines += ([*map(str, (c.number, c.n, c.size, c.order)), *cells] for c, (cells, _) in zip(self, rows))
+        # A column that is empty, or has only sizes of 1, says nothing.
+        used = [k for k, word in enumerate(lines[0]) if any(line[k] not in ("", "1" * (k == 2)) for line in lines[1:])]
+        basis = strength(max((tolerance for _, tolerance in rows), default=0) or None)
+        notes = [self._caption(), _FLAGS, f"The groups, flags, defects and names are {basis}."]
+        notes += ["A question mark stands for what could not be decided."] * any("?" in cells for cells, _ in rows)
+        notes += ["Numbers after # are those of sage_chadamard."] * any("#" in cells[3] for cells, _ in rows)
+        return latex_table([[line[k] for k in used or [0]] for line in lines], " ".join(notes if self else notes[:1]))
 
     def __repr__(self) -> str:
         return f"{self._summary()}\n{aligned(self._cells())}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{self._summary()}</p>\n{html_table(self._cells())}"
+        return html_table(self._cells(), heading=self._summary())
 
 
 def classification(classes: Iterable[EquivalenceClass], errors: list[Exception]) -> Classification:

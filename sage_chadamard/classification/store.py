@@ -255,7 +255,7 @@ def _mended_copy(path: str, changed: int, size: int) -> tuple[TemporaryDirectory
 def opened_to_write(path: str | os.PathLike[str] | None, up_to: str) -> Iterator[Store]:
     """Open or create a store, and keep other writers out meanwhile. With no path it is temporary."""
     lock = nullcontext() if path is None else only_writer(path)
-    with database.explained("in memory" if path is None else os.fspath(path)), lock:
+    with database.explained(None if path is None else os.fspath(path)), lock:
         store = Store(path, up_to)
         with closing(store.db):
             yield store

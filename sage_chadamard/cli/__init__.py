@@ -5,7 +5,8 @@ other module adds its commands to ``main`` when it is imported here. They only a
 
 - ``equivalence``: aut, equiv and canon
 - ``identification``, ``certification``, ``classification``: identify, certify and classify
-- ``families``, ``invariants``: the commands of those names
+- ``families``: families and family
+- ``invariants``: the command of that name
 - ``searches``: enumerate and find
 - ``unbiased``: mub
 - ``catalogue``: list and table

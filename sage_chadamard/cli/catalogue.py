@@ -13,7 +13,7 @@ from ..definitions.classified import NUMBERING
 from ..definitions.literature import table_names
 from ..support.display import aligned
 from ..support.progress import Progress
-from .common import json_option, main, say, say_json
+from .common import check_one_form, json_option, main, say, say_json
 
 
 @main.command()
@@ -23,8 +23,7 @@ from .common import json_option, main, say, say_json
 @json_option
 def table(number: str, prove: bool, latex: bool, as_json: bool) -> None:
     """Compute a table of the paper. The exit status is 1 if a row differs from the printed one."""
-    if latex and as_json:
-        raise click.UsageError("give --latex or --json, not both")
+    check_one_form(latex, as_json)
     with Progress(f"Table {number}", len(table_names(int(number)))) as progress:
         result = Table(progress.over(computed_rows(int(number), prove)))
     if as_json:

@@ -7,11 +7,13 @@ from typing import Any
 
 import click
 
-from ..certification.exact_forms import Form
+from ..certification.exact_forms import Form, exact_form
 from ..certification.existence import METHODS, proof_of
+from ..definitions.formulas import form_text
+from ..exact.letters import in_letters
 from ..formats.documents import document
 from ..formats.writing import text_chunks
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_data
 from ..model.evidence import strength_of
 from ..model.matrix_data import data_of
 from ..support.arguments import positive_real
@@ -21,10 +23,7 @@ from .common import labelled, main, matrix_options, say, say_json_about
 from .files import deliver
 
 _FLAGS = "its conjugate", "its transpose", "its adjoint", "a symmetric matrix", "a Hermitian matrix"
-_NO_FORM = (
-    "none was found. One needs a matrix that is rigid given its symmetries, with few letters; "
-    "a longer --time-limit may help"
-)
+_DIGITS = 12
 
 
 def _answers(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
@@ -55,18 +54,17 @@ def _theorem(matrix: ComplexHadamardMatrix) -> Iterator[str]:
         yield labelled("defect", f"{defect} ({strength_of(defect)})")
 
 
-def _form_lines(matrix: ComplexHadamardMatrix, exact: ComplexHadamardMatrix | None, latex: bool) -> Iterator[str]:
-    if exact is None:
-        yield "  " + labelled("exact form", _NO_FORM)
-        return
-    form = data_of(exact).proof
-    kind = form.summary() if isinstance(form, Form) else "roots of unity"
+def _form_lines(matrix: ComplexHadamardMatrix, exact: ComplexHadamardMatrix, latex: bool) -> Iterator[str]:
+    data = data_of(exact)
+    kind = (
+        data.proof.summary() if isinstance(data.proof, Form) else "roots of unity" if exact.exponents() else "as given"
+    )
     strength = strength_of(matrix.compare(exact))
     yield "  " + labelled("exact form", f"{kind}, checked exactly; equivalent to T ({strength})")
-    if latex:
-        yield f"\\[\n{exact._latex_()}\n\\]"
+    if latex or not isinstance(data.proof, Form):
+        yield "".join(text_chunks([exact], "latex" if latex or not exact.exponents() else "exponents")).rstrip()
     else:
-        yield form.text() if isinstance(form, Form) else "".join(text_chunks([exact], "exponents")).rstrip()
+        yield form_text(*in_letters(data.proof.exact))
 
 
 def _fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
@@ -83,12 +81,20 @@ def _fields(matrix: ComplexHadamardMatrix) -> dict[str, Any]:
 
 @main.command()
 @click.option("--exact", is_flag=True, help="Also look for an exact form. This needs Sage.")
-@click.option("--latex", is_flag=True, help="As --exact, and typeset the form.")
+@click.option("--latex", is_flag=True, help="As --exact, and typeset the form, or without one a table of phases.")
+@click.option("--digits", type=click.IntRange(1, 1000), help="Print the table of phases, with so many decimals.")
 @common.time_limit_option(default=30, help="Seconds for each exact form.")
 @common.output_option(help="Write each exact form, or else each proof, here as JSON.")
 @matrix_options
 def certify(
-    sources: list[str], exact: bool, latex: bool, time_limit: float, output: str | None, as_json: bool, **reading: Any
+    sources: list[str],
+    exact: bool,
+    latex: bool,
+    digits: int | None,
+    time_limit: float,
+    output: str | None,
+    as_json: bool,
+    **reading: Any,
 ) -> None:
     """Prove that a true Hadamard matrix lies near each matrix, and print the theorem.
 
@@ -102,13 +108,23 @@ def certify(
         if not as_json:
             say("\n  ".join([common.heading(matrix), *_theorem(matrix)]))
         kept.append(matrix)
-        form = matrix.exact_form(time_limit) if exact or latex else None
+        found = exact_form(data_of(matrix), time_limit) if exact or latex else None
+        cause = found if isinstance(found, str) else None
+        form = None if found is None or isinstance(found, str) else of_data(found, matrix.name, matrix.status)
+        table = matrix.phase_table(digits or _DIGITS) if digits or (latex and not form) else None
         kept[-1] = form or matrix
         if as_json:
-            fields = {"exact_form": form and document(form), "latex": form._latex_() if form and latex else None}
-            say_json_about(matrix, _fields(matrix) | fields)
-        elif exact or latex:
+            shown = form or table
+            fields = {"exact_form": form and document(form), "latex": shown._latex_() if shown and latex else None}
+            say_json_about(matrix, _fields(matrix) | fields | {"no_form": cause, "phases": table and table.phases})
+            return
+        if form:
             say("\n".join(_form_lines(matrix, form, latex)))
+        elif cause:
+            say("  " + labelled("exact form", f"none was found: {cause}"))
+        if table:
+            say("  " + labelled("phases", "T dephased, as a pattern of letters"))
+            say(f"\\[\n{table._latex_()}\n\\]" if latex else repr(table))
 
     try:
         common.for_each_matrix(sources, reading, report)

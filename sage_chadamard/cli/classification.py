@@ -10,11 +10,22 @@ from typing import Any
 
 import click
 
-from ..classification.results import EquivalenceClass, document_of
+from ..classification.results import EquivalenceClass, classification, document_of
 from ..classification.run import classified
 from ..support.errors import MissingDependencyError, WorkerError
 from ..support.progress import Progress
-from .common import complain, main, matrix_options, opened_source, say, say_json, store_option, together, up_to_option
+from .common import (
+    check_one_form,
+    complain,
+    main,
+    matrix_options,
+    opened_source,
+    say,
+    say_json,
+    store_option,
+    together,
+    up_to_option,
+)
 
 class_options = together(
     up_to_option,
@@ -23,6 +34,8 @@ class_options = together(
     click.option("--scheduler", metavar="ADDRESS", help="Share the work out on this Dask cluster."),
 )
 """Adds ``up_to``, ``jobs``, ``store`` and ``scheduler``."""
+
+latex_option = click.option("--latex", is_flag=True, help="Print a table with structures, flags, defects and names.")
 
 
 @contextmanager
@@ -55,6 +68,7 @@ def class_fields(found: EquivalenceClass) -> dict[str, Any]:
     """Return the JSON object for a class, with its representative, and its members if they were kept."""
     fields: dict[str, Any] = {"class": found.number, "n": found.n, "size": found.size, "order": found.order}
     fields |= {"key": found.key, "proved": found.proved, "tolerance": found.tolerance}
+    fields |= {"listed_as": found.listed_as} if found.listed_as else {}
     fields["representative"] = json.loads(document_of(found))
     return fields | ({} if found.members is None else {"members": [m._asdict() for m in found.members]})
 
@@ -72,9 +86,11 @@ def _print(found: EquivalenceClass, as_json: bool) -> None:
 @main.command()
 @class_options
 @click.option("--members", is_flag=True, help="List the members of each class.")
+@latex_option
 @matrix_options
-def classify(sources: list[str], members: bool, as_json: bool, **reading: Any) -> None:
+def classify(sources: list[str], members: bool, latex: bool, as_json: bool, **reading: Any) -> None:
     """Sort matrices into classes. A bad matrix is reported and passed over, and makes the exit status 2."""
+    check_one_form(latex, as_json)
     sorting = {name: reading.pop(name) for name in ("up_to", "jobs", "store", "scheduler")}
     opened = [opened_source(source, reading) for source in sources]
     inputs = [item for source in opened for item in (source if isinstance(source, list) else [source])]
@@ -89,10 +105,12 @@ def classify(sources: list[str], members: bool, as_json: bool, **reading: Any) -
         arguments = stack.enter_context(class_arguments(**sorting))
         with Progress() as progress:
             result = stack.enter_context(classified(inputs, *arguments, members, report, progress.advance))
-        for found in result.classes(members):
+        if latex:
+            say(classification(result.classes(False), [])._latex_())
+        for found in () if latex else result.classes(members):
             classes, matrices = classes + 1, matrices + found.size
             _print(found, as_json)
-    if not as_json:
+    if not (as_json or latex):
         say(f"{classes} class{'es' * (classes != 1)} of {matrices} matrices" + f", {errors} passed over" * (errors > 0))
     if errors:
         raise click.exceptions.Exit(2)

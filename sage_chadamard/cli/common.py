@@ -21,6 +21,7 @@ import click
 from ..catalogue.catalogues import butson_classes, hadamard_families, hadamard_matrices, matrix_named
 from ..core.precision import checked_tolerance
 from ..definitions.known import is_matrix_name
+from ..definitions.literature import in_words
 from ..equivalence.certificates import Certificate
 from ..equivalence.near_misses import NearMiss
 from ..equivalence.notions import NOTIONS
@@ -152,6 +153,17 @@ def parameter(text: str) -> Any:
     """Read the value of a family's parameter, such as ``0.1``, ``1/3`` or ``E(5)``. A rational one stays exact."""
     value = parse_number(text.strip())
     return complex(value) if isinstance(value, Sum) else Fraction(value) if isinstance(value, int) else value
+
+
+def _fixed(context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, Any]:
+    if not all("=" in setting for setting in settings):
+        raise click.UsageError("--fix takes NAME=VALUE")
+    return {name: parameter(value) for name, value in _constants(context, option, settings).items()}
+
+
+fix_option = click.option(
+    "--fix", multiple=True, metavar="NAME=VALUE", callback=_fixed, help="Hold a parameter of a family at a value."
+)
 
 
 def _of_rows(name: str, parts: list[str], reading: dict[str, Any]) -> ComplexHadamardMatrix:
@@ -295,6 +307,12 @@ def _noting_warnings() -> Iterator[None]:
         yield
 
 
+def check_one_form(latex: bool, as_json: bool) -> None:
+    """Refuse the two options together."""
+    if latex and as_json:
+        raise click.UsageError("give --latex or --json, not both")
+
+
 def say_json(data: dict[str, Any]) -> None:
     """Print one line of JSON, with any warnings from reading the matrices that it is about."""
     say(json.dumps(data | {"warnings": list(_warned())} if _warned() else data))
@@ -319,7 +337,7 @@ def answers(questions: dict[str, Callable[[], Any]], *errors: type[Exception]) -
 def heading(matrix: ComplexHadamardMatrix) -> str:
     """Return the first line of a report on a matrix: its name, its order, and any Butson order and status."""
     q = f", Butson with q = {matrix.butson_order()}" if matrix.butson_order() else ""
-    return f"{matrix.name}: n = {matrix.n}{q}" + (f" ({matrix.status})" if matrix.status else "")
+    return f"{matrix.name}: n = {matrix.n}{q}" + (f" ({in_words(matrix.status)})" if matrix.status else "")
 
 
 def labelled(label: str, text: str) -> str:

@@ -9,12 +9,11 @@ from typing import Any
 import click
 
 from ..catalogue.catalogues import hadamard_families
-from ..definitions import known
 from ..formats.writing import WRITERS, gap_chunks, save_chunks, text_chunks
 from ..matrix import renamed
-from ..plotting import KINDS, family_figure
+from ..plotting import KINDS
 from ..support.progress import Progress
-from .common import all_matrices, main, one_matrix, output_option, parameter, reading_options, sources_argument
+from .common import all_matrices, fix_option, main, one_matrix, output_option, reading_options, sources_argument
 
 
 def deliver(chunks: Iterable[str], output: str | None) -> None:
@@ -54,16 +53,15 @@ def export(sources: list[str], target: str, output: str | None, **reading: Any) 
 @click.argument("source")
 @output_option(required=True, help="A .png, .pdf or .svg file.")
 @click.option("--kind", type=click.Choice(KINDS), default="phases", show_default=True, help="For a matrix.")
-@click.option("--fix", multiple=True, metavar="NAME=VALUE", help="For a family: hold a parameter at a value.")
-@click.option("--resolution", type=click.IntRange(2), help="For a family: grid steps along each parameter.")
+@fix_option
+@click.option(
+    "--resolution", type=click.IntRange(2), help="For a family that is sampled: grid steps along each parameter."
+)
 @reading_options()
-def plot(source: str, output: str, kind: str, fix: list[str], resolution: int | None, **reading: Any) -> None:
+def plot(source: str, output: str, kind: str, fix: dict[str, Any], resolution: int | None, **reading: Any) -> None:
     """Save a picture of a matrix, or for the name of a family a map of the group order over it."""
     if source in hadamard_families:
-        if not all("=" in setting for setting in fix):
-            raise click.UsageError("--fix takes NAME=VALUE")
-        fixed = {name: parameter(value) for name, _, value in (setting.partition("=") for setting in fix)}
-        figure = family_figure(hadamard_families[source], known.family(source).radius, resolution, fixed)
+        figure = hadamard_families[source].plot(resolution, **fix)
     else:
         figure = one_matrix(source, reading).plot(kind)
     figure.savefig(output, dpi=130)

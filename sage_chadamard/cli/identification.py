@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any
 
+import click
+
 from ..classification.store import ClassStore
 from ..definitions import known
 from ..equivalence import invariants
@@ -102,7 +104,7 @@ def _fields(matrix: ComplexHadamardMatrix, classes: ClassStore | None) -> dict[s
     return fields
 
 
-def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str | None) -> Iterator[str]:
+def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str | None, tried: bool) -> Iterator[str]:
     """Yield each line of the report as soon as it is known."""
     basis, is_known = f" ({strength(matrix.tolerance, certain='exact input')})", False
     search = lookup.Lookup(data_of(matrix))
@@ -117,11 +119,15 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
         rest = " that could be decided" if undecided else ""
         yield f"Not among the catalogue's matrices, lists or families{rest}{basis}"
         yield from [labelled("margin", f"nothing{rest} fits within {margin:.1e}")] if margin else []
+        yield from [labelled("note", "this does not show that it is new; --tried lists what was compared")] * (
+            not tried
+        )
+    if tried:
         searched = lookup.searched(matrix.n)._asdict()
         parts = [f"the {kind} {', '.join(names)}" for kind, names in searched.items() if names]
         parts += ["Kronecker products of smaller matrices", "also the conjugate and transpose of each whole"]
         yield labelled("searched", "; ".join(parts))
-        yield labelled("note", _NOT_NOVELTY)
+        yield from [labelled("note", _NOT_NOVELTY)] * (not is_known)
     if classes is not None:
         yield f"In {store}: {stored!r}" if (stored := classes.lookup(matrix)) else f"Not in {store}{basis}"
     if undecided:
@@ -139,8 +145,9 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
 
 @main.command()
 @store_option(help="Also look in this class store.")
+@click.option("--tried", is_flag=True, help="List all that each matrix was compared with.")
 @matrix_options
-def identify(sources: list[str], store: str | None, as_json: bool, **reading: Any) -> None:
+def identify(sources: list[str], store: str | None, tried: bool, as_json: bool, **reading: Any) -> None:
     """Report the known matrices and families that each is equivalent to, its constructions and its defect.
 
     A known matrix may also be conjugated or transposed.
@@ -152,7 +159,7 @@ def identify(sources: list[str], store: str | None, as_json: bool, **reading: An
         if as_json:
             say_json_about(matrix, _fields(asked, classes))
             return
-        for line in chain([common.heading(matrix)], (f"  {line}" for line in _lines(asked, classes, store))):
+        for line in chain([common.heading(matrix)], (f"  {line}" for line in _lines(asked, classes, store, tried))):
             say(line)
             sys.stdout.flush()
 

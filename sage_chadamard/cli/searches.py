@@ -7,29 +7,30 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import cache, partial
+from itertools import chain
 from typing import Any
 
 import click
 
-from ..classification.results import EquivalenceClass
+from ..classification.results import EquivalenceClass, document_of
 from ..enumeration.butson import count_butson, enumerated
 from ..enumeration.forecast import is_logged
-from ..enumeration.results import Census
+from ..enumeration.results import Census, enumeration
 from ..formats.writing import WRITERS, text_chunks
 from ..solver.results import report_fields
 from ..solver.run import find_matrices
 from ..support.progress import Progress
-from .classification import class_arguments, class_fields, class_options
+from .classification import class_arguments, class_fields, class_options, latex_option
 from .common import json_option, main, output_option, say, together
 from .files import deliver
 
 
 def _search_options(formats: list[str]) -> Any:
-    """Add the options of ``class_options``, and then ``target``, ``output`` and ``as_json``."""
+    """Add the options of ``class_options``, and then ``target``, ``output``, ``latex`` and ``as_json``."""
     words = "Write just the matrices, in this format."
     target = click.option("--to", "--format", "target", type=click.Choice(formats), help=words)
-    return together(class_options, target, output_option(), json_option)
+    return together(class_options, target, output_option(), latex_option, json_option)
 
 
 def _check_output(output: str | None, store: str | None) -> None:
@@ -45,12 +46,18 @@ def _check_output(output: str | None, store: str | None) -> None:
         raise ValueError(f"{output} cannot be written: check that its folder exists and may be written")
 
 
+@cache
+def _rows_template(n: int, q: int) -> str:
+    return ("  " + " ".join([f"%{len(str(q - 1))}d"] * n) + "\n") * n
+
+
 def _listing(classes: Iterable[EquivalenceClass]) -> Iterator[str]:
     for found in classes:
-        matrix = class_fields(found)["representative"]
-        width, merged = len(str(matrix["q"] - 1)), f", {found.size} monomial classes" * (found.size > 1)
-        yield f"Class {found.number}: |Aut| = {found.order}{merged}, key {found.key}, exponents modulo {matrix['q']}\n"
-        yield from (" ".join(f"{k:{width}}" for k in row).join(("  ", "\n")) for row in matrix["exponents"])
+        matrix = json.loads(document_of(found))
+        name, merged = f"{found.listed_as}, " * bool(found.listed_as), f", {found.size} monomial classes"
+        yield f"Class {found.number}: {name}|Aut| = {found.order}{merged * (found.size > 1)}, key {found.key}, "
+        yield f"exponents modulo {matrix['q']}\n"
+        yield _rows_template(found.n, matrix["q"]) % tuple(chain(*matrix["exponents"]))
 
 
 def _write(classes: Iterable[EquivalenceClass], target: str | None, output: str | None, as_json: bool) -> None:
@@ -59,6 +66,12 @@ def _write(classes: Iterable[EquivalenceClass], target: str | None, output: str 
         deliver(text_chunks((found.representative for found in classes), target or "json"), output)
     else:
         deliver((json.dumps(class_fields(found)) + "\n" for found in classes) if as_json else _listing(classes), output)
+
+
+def _check_latex(latex: bool, **others: object) -> None:
+    for name, value in others.items():
+        if latex and value:
+            raise click.UsageError(f"give --latex or --{name}, not both; --to latex writes the matrices themselves")
 
 
 def _census_fields(census: Census) -> dict[str, Any]:
@@ -87,6 +100,7 @@ def enumerate_butson(
     depth: int | None,
     target: str | None,
     output: str | None,
+    latex: bool,
     as_json: bool,
     **sorting: Any,
 ) -> None:
@@ -98,6 +112,7 @@ def enumerate_butson(
     to_file = output not in (None, "-")
     if count and not to_file and (target or output):
         raise click.UsageError("--count prints no matrices; write them to a file with -o")
+    _check_latex(latex, json=as_json, to=target, count=count)
     if checkpoint is not None and (to_file or not count):
         raise click.UsageError("--checkpoint is for --count alone; a run that lists the classes resumes from --store")
     _check_output(output, sorting["store"])
@@ -111,8 +126,11 @@ def enumerate_butson(
                 enumerated(n, q, *arguments, depth, confirm) as (census, classes),
                 Progress("writing", census.classes) as progress,
             ):
-                _write(progress.over(classes) if to_file else classes, target, output, as_json)
-    is_taken = not (count or to_file) and (target or output or as_json)
+                if latex:
+                    deliver([enumeration(classes, census)._latex_(), "\n"], output)
+                else:
+                    _write(progress.over(classes) if to_file else classes, target, output, as_json)
+    is_taken = not (count or to_file) and (target or output or as_json or latex)
     say(json.dumps(_census_fields(census)) if as_json else repr(census), sys.stderr if is_taken else sys.stdout)
 
 
@@ -146,6 +164,7 @@ def find(
     seed: int | None,
     target: str | None,
     output: str | None,
+    latex: bool,
     as_json: bool,
     **sorting: Any,
 ) -> None:
@@ -153,13 +172,16 @@ def find(
 
     Where JSON or another format fills standard output, the report goes to standard error.
     """
+    _check_latex(latex, json=as_json, to=target)
     _check_output(output, sorting["store"])
     given, starts = list(map(_symmetry, symmetries)), starts or (1000 if time_limit is None else None)
     with class_arguments(**sorting) as arguments:
         found = find_matrices(n, given[0] if len(given) == 1 else given, starts, time_limit, seed, *arguments)
-    if target or output or as_json:
+    if latex:
+        deliver([found._latex_(), "\n"], output)
+    elif target or output or as_json:
         _write(found, target, output, as_json)
-    is_taken = output == "-" or (output is None and (target or as_json))
+    is_taken = output == "-" or (output is None and (target or as_json or latex))
     say(json.dumps(report_fields(found)) if as_json else repr(found), sys.stderr if is_taken else sys.stdout)
     if found.interrupted:
         raise KeyboardInterrupt

@@ -95,6 +95,10 @@ class FamilyDefinition:
     def hull(self) -> Hull | None:
         return None
 
+    def affine(self) -> Affine | None:
+        """Return the same family as an affine one with rational directions, if it is known to be that."""
+        return None
+
     def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[Any]]:
         """Yield values whose members may be equivalent to ``unit``, which lies in the hull at these ``letters``."""
         return iter(())
@@ -252,6 +256,9 @@ class Affine(FamilyDefinition):
         if self.is_rational:
             return Hull(self.base.phases.unit, self.steps, error)
         return Hull(self.base.phases.unit, self._real.closure(), max(error, 1e-13))
+
+    def affine(self) -> Affine | None:
+        return self if self.is_rational else None
 
     def of_letters(self, letters: Sequence[Any]) -> list[Any]:
         """Return the parameters of a point of the hull, for rational directions."""

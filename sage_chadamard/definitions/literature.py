@@ -79,6 +79,27 @@ def paper_rows() -> dict[str, PaperRow]:
     return rows
 
 
+# A status is a doubt about the catalogue's entry. Beside a user's match it must not read as a doubt about that.
+_STATUSES_IN_WORDS = {
+    "identification not confirmed": "our entry may not be the one that Östergård and Valtonen give this name",
+    "index confirmed indirectly": "our entry's number in the published list is confirmed only by its defect",
+    "up to transposition": "our entry may be the transpose of the one that Östergård and Valtonen give this name",
+    "reconstructed from the row itself": "our entry was chosen to fit the row of Östergård and Valtonen with this name",
+    "stand-in for": "our entry stands in for",
+    "printed as": "Östergård and Valtonen print this name as",
+    "solved from a published pattern or": "our entry was solved from a published pattern or",
+    "a further solution": "our entry is a further solution",
+    "; may not be": ", and may not be",
+}
+
+
+def in_words(status: str | None) -> str | None:
+    """Spell out the status of a catalogue entry."""
+    for short, words in _STATUSES_IN_WORDS.items():
+        status = status and status.replace(short, words)
+    return status
+
+
 def table_names(table: int) -> list[str]:
     """Return the names in the paper's Table 1, of matrices, or Table 2, of families, in the printed order."""
     return [row.name for row in paper_rows().values() if row.table == table]

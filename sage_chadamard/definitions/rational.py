@@ -12,8 +12,9 @@ import numpy as np
 from ..core.graph import Permutation
 from ..exact.functions import RationalDoubles, RationalMatrix
 from ..exact.main_thread import Sealed, on_main_thread
+from ..model import inputs
 from ..model.matrix_data import MatrixData
-from .families import WITNESS_ERROR, FamilyDefinition, Hull, OutsideDomain, misfit, of_doubles, solved
+from .families import WITNESS_ERROR, Affine, FamilyDefinition, Hull, OutsideDomain, misfit, of_doubles, solved
 
 _STARTS = 3
 
@@ -26,6 +27,12 @@ def _matrix(source: Sealed) -> RationalMatrix:
 @on_main_thread
 def _ask(source: Sealed, method: str, *arguments: Any) -> Any:
     return getattr(_matrix(source), method)(*arguments)
+
+
+@on_main_thread
+def _monomials(source: Sealed) -> tuple[MatrixData, np.ndarray] | None:
+    found = _matrix(source).monomials()
+    return found and (inputs.of_entries(found[0], None, found[0].nrows()), found[1])
 
 
 class Rational(FamilyDefinition):
@@ -74,6 +81,10 @@ class Rational(FamilyDefinition):
     def hull(self) -> Hull | None:
         found = _ask(self.source, "factored")
         return found and Hull(*found)
+
+    def affine(self) -> Affine | None:
+        found = _monomials(self.source)
+        return found and Affine(*found, self.parameters)
 
     def parameters_of(self, unit: np.ndarray, letters: np.ndarray) -> Iterator[Sequence[float]]:
         def equations(turns: np.ndarray) -> np.ndarray:

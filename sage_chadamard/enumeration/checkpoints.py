@@ -18,6 +18,7 @@ from ..formats.documents import FORMAT, VERSION
 from ..kernels._enumeration import singular_minors
 from ..matrix import of_data
 from ..model.builders import of_checked_exponents
+from ..recognition.lookup import names_in_lists
 from ..support.errors import AmbiguousToleranceError, StoreError
 from .rectangles import Cell, Find, Seed, Tally, completions, find_of
 from .runs import Position
@@ -130,9 +131,10 @@ class Checkpoints:
 
     def classes(self) -> Iterator[EquivalenceClass]:
         """Yield the classes by falling group order, and then by key. A size is a number of monomial classes."""
-        n, q = self._cell
+        (n, q), names = self._cell, names_in_lists(*self._cell)
         # Building each matrix only to write its document would take longer than finding it.
         fields = {"format": FORMAT, "version": VERSION, "name": f"{self._cell} class %d", "n": n, "q": q}
         template = json.dumps(fields | {"exponents": [["%d"] * n] * n}, separators=(",", ":")).replace('"%d"', "%d")
-        for number, (key, size, order, exponents, _) in enumerate(self._db.execute(_CLASSES, (self._id,)), 1):
-            yield EquivalenceClass(number, n, size, order, None, key, None, template % (number, *exponents))
+        for number, (key, size, order, exponents, own) in enumerate(self._db.execute(_CLASSES, (self._id,)), 1):
+            document = template % (number, *exponents)
+            yield EquivalenceClass(number, n, size, order, None, key, None, document, names.get(own))

@@ -95,14 +95,16 @@ class _Sample:
             if not any(families.values()):
                 return total, True
         # A parent is drawn as often as it has seeds.
-        sizes, costs = [len(rows) // n for rows in families.values()], []
+        sizes = [len(rows) // n for rows in families.values()]
+        costs: list[tuple[float, bool]] = []
         while not costs or monotonic() < end:
             costs.append(self._seed_seconds(*self._random.choices([*families.items()], sizes)[0]))
         return total + weight * sum(sizes) * fmean(cost for cost, _ in costs), all(is_seen for _, is_seen in costs)
 
     def _seed_seconds(self, parent: bytes, rows: bytes) -> tuple[float, bool]:
         """Return the mean time of some seeds of a parent. The first also pays for lists that the others share."""
-        end, n, costs, is_seen = monotonic() + _TURN * _BUDGET, self._cell.n, [], True
+        end, n, is_seen = monotonic() + _TURN * _BUDGET, self._cell.n, True
+        costs: list[float] = []
         while not costs or monotonic() < end:
             seed = parent + rows[(k := self._random.randrange(0, len(rows), n)) : k + n]
             seconds, tally = self._timed(_tally, seed, 5 * _TURN * _BUDGET)

@@ -59,11 +59,11 @@ class Run:
     def __init__(self, cell: Cell, depth: int, pool: WorkerPool) -> None:
         self._cell, self._depth, self._pool = cell, depth, pool
         self.checks: list[DoubleCount] = []
-        self._search: Progress | None = None
+        self._search = Progress()
 
     def made(self, record_of: Callable[[int, str], AnyRecord]) -> AnyRecord:
         """Complete the seeds that are not on record for this depth and plan, and check the whole."""
-        with Forecast(self._cell, self._depth, lambda: self._search and self._search.seconds_left()):
+        with Forecast(self._cell, self._depth, lambda: self._search.seconds_left()):
             parents, seed_mass = self._last_level()
             record = record_of(self._depth, hashlib.sha256(b"%d:" % METHOD + b"".join(parents)).hexdigest())
             if not record.is_finished:

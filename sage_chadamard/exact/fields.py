@@ -250,8 +250,8 @@ class FieldUnits(Units):
         return sage.QQbar, [self.embedded.algebraic(self.values[x]) for x in numbers]
 
 
-def as_cyclotomic(value: Any) -> tuple[int, list[str]] | None:
-    """Return q and the coefficients of an exact Sage number in the q-th root, or ``None`` if it is no such sum."""
+def as_cyclotomic(value: Any, largest: float) -> tuple[int, list[str]] | None:
+    """Return q and the coefficients of an exact Sage number in the q-th root, if it is such a sum for a q so small."""
     try:
         number = sage.QQbar(value)
     except (TypeError, ValueError, NotImplementedError):
@@ -261,6 +261,7 @@ def as_cyclotomic(value: Any) -> tuple[int, list[str]] | None:
     field = sage.NumberField(polynomial(polynomial.parent().gen() / scale).monic(), "z")
     if field.degree() > 1 and not (field.is_galois() and field.is_abelian()):
         return None
-    q = int(field.conductor()) if field.degree() > 1 else 1
+    if (q := int(field.conductor()) if field.degree() > 1 else 1) > largest:
+        return None
     root = next(root for root, _ in polynomial.roots(sage.CyclotomicField(q)) if sage.QQbar(root) == number)
     return q, list(map(str, root.list()))

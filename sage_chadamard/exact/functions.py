@@ -187,6 +187,14 @@ class RationalMatrix:
             differences.add(a[0] * b[0] * c[1] * d[1] - a[1] * b[1] * c[0] * d[0])
         return all(difference == 0 or (equations and self._vanishes(difference)) for difference in differences)
 
+    def monomials(self) -> tuple[Any, np.ndarray] | None:
+        """If the entries are monomials in free variables, return their coefficients as a matrix, and their powers."""
+        if self._relations or any(len(top) != 1 or len(low) != 1 for top, low in self._entries):
+            return None
+        rows = np.array([top[0][1] / low[0][1] for top, low in self._entries], object).reshape(self.n, self.n).tolist()
+        powers = np.array([np.subtract(top[0][0], low[0][0]) for top, low in self._entries])
+        return runtime.sage_matrix(rows[0][0].parent(), rows), powers.T.reshape(-1, self.n, self.n)
+
     def factored(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Return the phase of the constant in each entry, and the power in it of each variable and other factor."""
         if self._algebra is None or not runtime.has_sage(runtime.IDEALS):

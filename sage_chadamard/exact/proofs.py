@@ -5,12 +5,14 @@ Each raises ``Undecided`` where the arithmetic at hand cannot answer.
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
-from typing import ParamSpec, TypeVar
+from itertools import takewhile
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -207,11 +209,11 @@ def scalar_turns(left: Exact, right: Exact, row: int, column: int) -> list[Fract
 
 
 @with_entries
-def cyclotomic_sums(exact: Exact) -> tuple[list[tuple[int, list[str]]], np.ndarray] | None:
-    """Return each distinct entry as q and its coefficients in the q-th root, with the place of each in that list."""
+def cyclotomic_sums(exact: Exact, largest: float = math.inf) -> tuple[list[tuple[int, list[str]]], np.ndarray] | None:
+    """Return each distinct entry as q, up to the largest, and its coefficients in the q-th root; and their places."""
     values = exact.entries().in_sage()[1]
     distinct = dict(zip(exact.entries().numbers.flat, values.flat))
-    sums = [fields.as_cyclotomic(value) for value in distinct.values()]
+    sums = (fields.as_cyclotomic(value, largest) for value in distinct.values())
     places = {number: k for k, number in enumerate(distinct)}
-    found = [terms for terms in sums if terms is not None]
-    return (found, np.vectorize(places.get)(exact.entries().numbers)) if len(found) == len(sums) else None
+    found: list[Any] = [*takewhile(bool, sums)]
+    return (found, np.vectorize(places.get)(exact.entries().numbers)) if len(found) == len(distinct) else None

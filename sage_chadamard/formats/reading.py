@@ -21,6 +21,7 @@ from ..support.arguments import MAX_ORDER, whole_number
 from ..support.errors import FormatError, NotHadamardError, ReadingWarning
 from . import documents, packed, rows, text, workspaces
 from .brackets import holds_matrix
+from .exact_writing import with_phases
 from .interpretation import UNITS, of_grid
 from .parsing import BAD_INPUT, in_one_notation, parsed
 from .records import FIRST_ROWS, Budget, Grid, Options, Record, in_parts, located
@@ -258,7 +259,7 @@ def _refunded(records: Iterator[Record], budget: Budget) -> Iterator[Record]:
 
 def _text_records(lines: Lines, layout: str | None, options: Options) -> Iterator[Record]:
     if layout in (None, "nested"):
-        found, languages, lines = _detected(lines, options)
+        found, languages, lines = _detected(with_phases(lines), options)
         layout = layout or found
     if options.any_shape and layout == "json":
         lines = iter(whole := list(lines))

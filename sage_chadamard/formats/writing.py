@@ -1,4 +1,4 @@
-"""Writing matrices as text, and with their groups for GAP. Every format reads back, LaTeX with four decimals."""
+"""Writing matrices as text, and with their groups for GAP. Every format reads back."""
 
 from __future__ import annotations
 
@@ -7,21 +7,33 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..core import butson
+from ..definitions.formulas import form_latex
 from ..equivalence.automorphisms import gap_record
+from ..exact.letters import in_letters
+from ..exact.recipes import Exact
+from ..exact.units import Undecided
 from ..groups.export import export_chunks
 from ..groups.syntax import literal, root_code
 from ..matrix import ComplexHadamardMatrix
+from ..model.matrix_data import data_of
 from ..support.display import latex_number, latex_roots, latex_rows
-from ..support.errors import FormatError
+from ..support.errors import FormatError, MissingDependencyError
+from . import exact_writing
 from .documents import document
+from .exact_writing import nested
 from .packed import LARGEST_PACKED
 from .records import ORDER_ONE
+
+_DRAFT = ".chadamard-"
+_DIGITS = bytes((48 + k) % 256 for k in range(256))
 
 
 def _exponents(matrix: ComplexHadamardMatrix, number: int) -> tuple[list[list[int]], int]:
@@ -51,11 +63,6 @@ def _sum(z: complex, real: Callable[[float], str], unit: str) -> str:
     return f"{real(z.real + 0.0)}{'-' if z.imag < 0 else '+'}{real(abs(z.imag))}{unit}"
 
 
-def _nested(rows: Iterable[Iterable[str]], brackets: str = "[]") -> str:
-    left, right = brackets[0], brackets[1]
-    return left + "\n" + ",\n".join(f"  {left}{', '.join(row)}{right}" for row in rows) + right
-
-
 def _complex(matrix: ComplexHadamardMatrix, number: int) -> str:
     lines = (" ".join(_sum(z, repr, "j") for z in row) + "\n" for row in matrix.numpy().tolist())
     return "\n" * (number > 1) + "".join(lines)
@@ -70,14 +77,14 @@ def _butson(matrix: ComplexHadamardMatrix, number: int) -> str:
     rows, q = _exponents(matrix, number)
     if max(matrix.n, q) > LARGEST_PACKED:
         raise FormatError(f"the Butson Home format holds n and q up to {LARGEST_PACKED}, not {matrix.n} and {q}")
-    return "BH1" + "".join(chr(48 + k) for row in [[matrix.n, matrix.n, q], *rows] for k in row) + "\n"
+    return f"BH1{bytes(chain([matrix.n, matrix.n, q], *rows)).translate(_DIGITS).decode('latin-1')}\n"
 
 
 def _gap(matrix: ComplexHadamardMatrix, number: int) -> str:
     if roots := _faithful_roots(matrix):
-        return f"H{number} := {_nested([root_code(k, roots[1]) for k in row] for row in roots[0])};\n"
+        return f"H{number} := {nested([root_code(k, roots[1]) for k in row] for row in roots[0])};\n"
     turns = (np.angle(matrix.numpy()) / (2 * np.pi) % 1).tolist()
-    rows = _nested(map(literal, row) for row in turns)
+    rows = nested(map(literal, row) for row in turns)
     return f"# Phases in turns, as GAP has no complex floats.\nH{number} := {rows};\n"
 
 
@@ -85,14 +92,14 @@ def _magma(matrix: ComplexHadamardMatrix, number: int) -> str:
     roots = _faithful_roots(matrix)
     ring = f"R := CyclotomicField({roots[1]});" if roots else "R<i> := ComplexField(17);"
     cells = _cells(matrix, lambda k, q: root_code(k, q).replace("E", "RootOfUnity"), literal, "*i")
-    return f"{ring}\nH{number} := Matrix(R, {_nested(cells)});\n"
+    return f"{ring}\nH{number} := Matrix(R, {nested(cells)});\n"
 
 
 def _mathematica(matrix: ComplexHadamardMatrix, number: int) -> str:
     def root(k: int, q: int) -> str:
         return f"Exp[2*Pi*I*{k}/{q}]" if 2 * k % q else root_code(k, q)
 
-    return f"H{number} = {_nested(_cells(matrix, root, lambda x: literal(x).replace('e', '*^'), '*I'), '{}')};\n"
+    return f"H{number} = {nested(_cells(matrix, root, lambda x: literal(x).replace('e', '*^'), '*I'), '{}')};\n"
 
 
 def _latex(matrix: ComplexHadamardMatrix, number: int) -> str:
@@ -115,6 +122,13 @@ WRITERS: dict[str, Callable[[ComplexHadamardMatrix, int], str]] = {
 
 _COMMENTS = {"complex": "# {}", "gap": "# {}", "mathematica": "(* {} *)", "latex": "% {}"}
 
+# For exact entries that are not small roots of unity. Each takes them and the name of the variable.
+_EXACT_WRITERS: dict[str, Callable[[Exact, str], str]] = {
+    "gap": exact_writing.gap,
+    "mathematica": exact_writing.mathematica,
+    "latex": lambda exact, _: f"\\[\n{form_latex(*in_letters(exact))}\n\\]\n",
+}
+
 
 def text_chunks(matrices: Iterable[Any], format: str) -> Iterator[str]:
     """Return an iterator over the text of each matrix in one of the ``WRITERS``. The format is checked at once."""
@@ -123,8 +137,24 @@ def text_chunks(matrices: Iterable[Any], format: str) -> Iterator[str]:
     return (_written(ComplexHadamardMatrix(matrix), number, format) for number, matrix in enumerate(matrices, 1))
 
 
+def _algebraic(matrix: ComplexHadamardMatrix, exact: Exact, number: int, format: str) -> str:
+    """Write exact entries as they are, or else say in a comment why they are rounded."""
+    cause = "they are written exactly for GAP, Mathematica and LaTeX alone"
+    if format in _EXACT_WRITERS:
+        try:
+            with suppress(Undecided):
+                return _EXACT_WRITERS[format](exact, f"H{number}")
+            cause = "they are not known as algebraic numbers of a small degree"
+        except MissingDependencyError:
+            cause = "writing them exactly needs Sage"
+    comment = _COMMENTS.get(format, "// {}").format(f"These entries are rounded. The matrix is exact, but {cause}.")
+    return f"{comment}\n{WRITERS[format](matrix, number)}"
+
+
 def _written(matrix: ComplexHadamardMatrix, number: int, format: str) -> str:
-    text = WRITERS[format](matrix, number)
+    exact = data_of(matrix).exact if format in (*_EXACT_WRITERS, "magma") and matrix.is_exact() else None
+    is_algebraic = exact is not None and not _faithful_roots(matrix)
+    text = _algebraic(matrix, exact, number, format) if exact and is_algebraic else WRITERS[format](matrix, number)
     if matrix.n > 1 or format not in _COMMENTS:
         return text
     return "\n" * (number > 1) + _COMMENTS[format].format(ORDER_ONE) + "\n" + text.lstrip()
@@ -132,14 +162,24 @@ def _written(matrix: ComplexHadamardMatrix, number: int, format: str) -> str:
 
 def save_chunks(chunks: Iterable[str], path: str | os.PathLike[str]) -> None:
     """Write the file whole or not at all, so that an error, or reading from the same file, loses nothing."""
+    try:
+        _save(chunks, Path(path))
+    except OSError as error:
+        # An error of making the chunks names its own file. A full disk names none, and no one knows the draft.
+        if error.errno is None or (error.filename and _DRAFT not in str(error.filename)):
+            raise
+        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def _save(chunks: Iterable[str], path: Path) -> None:
     target = Path(os.path.realpath(path))
-    if Path(path).exists() and not Path(path).is_file():
+    if path.exists() and not path.is_file():
         with open(path, "w", encoding="utf-8") as device:
             device.writelines(chunks)
         return
     if not target.parent.is_dir():
-        raise FileNotFoundError(2, "No such directory", str(Path(path).parent))
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".chadamard-") as folder:
+        raise FileNotFoundError(2, "No such directory", str(path.parent))
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=_DRAFT) as folder:
         draft = Path(folder) / "draft"
         with open(draft, "w", encoding="utf-8") as file:
             file.writelines(chunks)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -24,6 +25,12 @@ def root_code(exponent: int, q: int) -> Code:
     if 2 * exponent % q == 0:
         return Code("-1" if exponent % q else "1")
     return Code(f"E({q})^{exponent}")
+
+
+def cyclotomic_code(q: int, coefficients: Sequence[str]) -> Code:
+    """Return the GAP code of a sum of the powers of exp(2 pi i / q), whose coefficients are fractions as text."""
+    terms = (f"{c}*E({q})^{k}" if k else c for k, c in enumerate(coefficients) if c != "0")
+    return Code(re.sub(r"(?<![\d/])1\*", "", "+".join(terms).replace("+-", "-")))
 
 
 def literal(value: Any) -> str:

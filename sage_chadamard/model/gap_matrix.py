@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from ..exact import proofs
 from ..exact.units import Undecided
-from ..groups.syntax import Code, literal, root_code
+from ..groups.syntax import cyclotomic_code, literal, root_code
 from .accuracy import provisional
 from .matrix_data import MatrixData
 
@@ -17,7 +17,7 @@ def gap_matrix(data: MatrixData) -> str:
         return literal([[root_code(k, roots[1]) for k in row] for row in roots[0].tolist()])
     with suppress(Undecided):
         if data.is_exact and (exact := data.provable()) and (found := proofs.cyclotomic_sums(exact)):
-            sums = [Code("+".join(f"({c})*E({q})^{k}" for k, c in enumerate(terms))) for q, terms in found[0]]
+            sums = [cyclotomic_code(*terms) for terms in found[0]]
             return literal([[sums[k] for k in row] for row in found[1].tolist()])
     raise ValueError(
         "a GAP matrix holds cyclotomic numbers, and these entries are not known to be such; "

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import chain, islice
@@ -78,7 +78,7 @@ class Identification(_Fields):
 
     def __repr__(self) -> str:
         operation = "" if self.certificate.operation == IDENTITY else f"the {self.certificate.operation!r} of "
-        notes = "; ".join(filter(None, [strength_of(self.certificate), self.matrix.status]))
+        notes = "; ".join(filter(None, [strength_of(self.certificate), literature.in_words(self.matrix.status)]))
         return f"Equivalent to {operation}{self.name if self.parameters is None else self.matrix.name} ({notes})"
 
 
@@ -116,6 +116,14 @@ class Identifications(list[Identification], Surrounded):
         if self.margin or self.near:
             doubts += f" ({self._nearby})".replace("nothing fits", "nothing else fits" if doubts else "nothing fits")
         return super().__repr__() + doubts + (f" (in {self.classified!r})" if self.classified and not self else "")
+
+
+def short_name(matches: Sequence[Identification], with_operation: bool = True) -> str | None:
+    """Return the first match in a few words, such as ``F6``, ``in F6_2`` or ``transpose of S8``."""
+    for match in matches[:1]:
+        operation = "" if match.certificate.operation == IDENTITY else f"{match.certificate.operation!r} of "
+        return f"{'in ' * (match.parameters is not None)}{operation * with_operation}{match.name}"
+    return None
 
 
 @saved("factors")
@@ -162,6 +170,13 @@ def classified_cell(data: MatrixData) -> literature.PublishedCount | None:
 @cache
 def _numbers_by_key(n: int, q: int) -> dict[str, int]:
     return {canonical_key(data, "monomial"): k for k, data in enumerate(classified.classes(n, q), 1)}
+
+
+def names_in_lists(n: int, q: int) -> dict[str, str]:
+    """Return by canonical key the name of each class in a shipped list, and by preference in that of BH(n, q)."""
+    lists = [own for m, own in classified.shipped() if m == n and math.gcd(q, own) > 1]
+    lists.sort(key=lambda own: (own == q, -own))
+    return {key: classified.name(n, own, k) for own in lists for key, k in _numbers_by_key(n, own).items()}
 
 
 def _sorted(matches: list[Match]) -> list[Match]:

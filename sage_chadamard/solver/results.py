@@ -2,42 +2,32 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..classification.results import Classification, EquivalenceClass
+from ..classification.results import Classification, EquivalenceClass, defect_of, matches_of
+from ..recognition.lookup import Identifications, short_name
 from ..support.display import aligned, strength
-from ..support.errors import AmbiguousToleranceError, LimitError
 from ..support.progress import Progress
 from ..support.saving import saved
 
 # More classes than this with one group order and one defect share a line.
 _LISTED = 4
+_MERGED = "Where classes share a line, only the one that was hit most is looked up in the catalogue."
 _TOTALS = "n", "seed", "starts", "converged", "interrupted"
 
 
 class Line(NamedTuple):
-    """Classes with one group order and one defect. ``name`` is the catalogue's for the first, which is hit most."""
+    """Classes with one group order and one defect, and what the catalogue has for the first, which is hit most."""
 
     classes: list[EquivalenceClass]
     defect: int | None
-    name: str | None
+    matches: Identifications
 
-
-def _defect(found: EquivalenceClass) -> int | None:
-    with suppress(AmbiguousToleranceError, LimitError):
-        return int(found.representative.defect(prove=False))
-    return None
-
-
-def _name(found: EquivalenceClass, defect: int | None) -> str | None:
-    matches = found.representative.identify(families=False)
-    if not matches and defect != 0:
-        matches = found.representative.identify()
-    if matches:
-        return f"{'in ' * (matches[0].parameters is not None)}{matches[0].name}"
-    return f"undecided: {', '.join(matches.undecided)}" if matches.undecided else None
+    def name(self, with_operation: bool) -> str | None:
+        if self.matches:
+            return short_name(self.matches, with_operation)
+        return f"undecided: {', '.join(self.matches.undecided)}" if self.matches.undecided else None
 
 
 @saved("findings")
@@ -53,16 +43,17 @@ class Findings(Classification):
     starts: int
     converged: int
     interrupted: bool
+    _size_heading = "Hits"
 
     @cached_property
     def _lines(self) -> list[Line]:
         alike: dict[tuple[int, int | None], list[EquivalenceClass]] = {}
         with Progress("finding defects and names", len(self)) as progress:
             for found in self:
-                alike.setdefault((found.order, _defect(found)), []).append(found)
+                alike.setdefault((found.order, defect_of(found)), []).append(found)
                 progress.reach(found.number)
             return [
-                Line(part, defect, _name(part[0], defect))
+                Line(part, defect, matches_of(part[0], defect))
                 for (_, defect), classes in alike.items()
                 for part in ([classes] if len(classes) > _LISTED else [[found] for found in classes])
             ]
@@ -75,17 +66,22 @@ class Findings(Classification):
             f"converged ({'; '.join([f'seed {self.seed}', *notes])}). A search proves nothing absent."
         )
 
+    def _caption(self) -> str:
+        return self._summary()
+
     def _cells(self) -> list[list[str]]:
         cells = [["Class", "|Aut|", "Defect", "Hits", "Catalogue"]]
-        for (first, *others), defect, name in self._lines:
-            numbers = f"{first.number}" + f" and {len(others)} more" * bool(others)
-            hits, name = first.size + sum(found.size for found in others), name or "not found"
-            cells.append([numbers, str(first.order), str(defect).replace("None", "?"), str(hits), name])
-            cells[-1][-1] += " (the first)" * bool(others)
+        for line in self._lines:
+            (first, *others), name = line.classes, line.name(True) or "not listed"
+            label, hits = str(first.number), sum(found.size for found in line.classes)
+            if others:
+                label, name = f"{len(line.classes)} classes", f"class {first.number}: {name}"
+            cells.append([label, str(first.order), str(line.defect).replace("None", "?"), str(hits), name])
         return cells
 
     def __repr__(self) -> str:
-        return self._summary() + (f"\n{aligned(self._cells())}" if self else "")
+        is_merged = any(len(line.classes) > 1 for line in self._lines)
+        return "\n".join([self._summary(), *[aligned(self._cells())] * bool(self), *[_MERGED] * is_merged])
 
 
 def findings(classes: list[EquivalenceClass], **attributes: Any) -> Findings:
@@ -99,6 +95,6 @@ def findings(classes: list[EquivalenceClass], **attributes: Any) -> Findings:
 
 def report_fields(result: Findings) -> dict[str, Any]:
     """Return the totals, and the lines of the report, as plain data."""
-    rows = (([found.number for found in classes], classes[0].order, *rest) for classes, *rest in result._lines)
+    rows = (([c.number for c in x.classes], x.classes[0].order, x.defect, x.name(False)) for x in result._lines)
     lines = [dict(zip(("classes", "order", "defect", "name"), row)) for row in rows]
     return {name: getattr(result, name) for name in _TOTALS} | {"classes": len(result), "report": lines}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
@@ -95,13 +95,43 @@ def html_structure(description: str) -> str:
 
 
 def latex_structure(description: str) -> str:
-    """Typeset the description of a group."""
-    if " " in description:
-        return latex_text(description)
-    text = re.sub(r"\^(\d+)", r"^{\1}", description.replace("x", r" \times "))
-    return re.sub(
-        r"(?<![a-z\\])([A-Z]+)(\d*)", lambda m: rf"\mathrm{{{m[1]}}}" + (f"_{{{m[2]}}}" if m[2] else ""), text
+    """Typeset the description of a group. Any words in it stay text."""
+
+    def typeset(match: re.Match[str]) -> str:
+        name, index, power = match["name"], match["index"], match["power"]
+        if name:
+            return rf"\mathrm{{{name}}}" + (f"_{{{index}}}" if index else "")
+        return f"^{{{power}}}" if power else {"x": r" \times ", ":": "{:}", "+": "^{+}", "-": "^{-}"}[match[0]]
+
+    def formula(text: str) -> str:
+        return re.sub(r"(?P<name>[A-Z][A-Za-wyz]*)(?P<index>\d*)|\^(?P<power>\d+)|[x:+-]", typeset, text)
+
+    words = description.split()
+    return r"\ ".join(latex_text(word) if re.fullmatch("[a-z]{2,}:?", word) else formula(word) for word in words)
+
+
+def latex_table(
+    lines: Sequence[Sequence[str]], note: str = "", typeset: Mapping[str, Callable[[str], str]] = {}, most: int = 40
+) -> str:
+    """Typeset a table, in parts that fit a page. Its first line is the heading, and a ``note`` goes below each part.
+
+    Cells are text, unless they are under "Structure" or under a heading that has a way to be ``typeset``.
+    """
+    head, *body = lines
+    ways = [
+        {"Structure": lambda cell: f"${latex_structure(cell)}$", **typeset}.get(word, latex_escape) for word in head
+    ]
+    top = " & ".join(latex_escape(word).replace("|Aut|", r"$|\mathrm{Aut}|$") for word in head)
+    sides = "".join(
+        "r" if body and all(re.fullmatch(r"\d*|\?", cell) for cell in cells) else "l" for _, *cells in zip(*lines)
     )
+    rows = [" & ".join(cell and way(cell) for way, cell in zip(ways, line)) + " \\\\" for line in body]
+    begin, end = f"\\begin{{tabular}}{{{sides}}}\n{top} \\\\\n\\hline", "\\end{tabular}"
+    if note:
+        words = rf"\footnotesize\raggedright {latex_escape(note)}".replace("|Aut|", r"$|\mathrm{Aut}|$")
+        begin = f"\\begin{{tabular}}[t]{{@{{}}l@{{}}}}\n{begin}"
+        end += f" \\\\\n\\parbox[t]{{0.9\\linewidth}}{{{words}}}\n\\end{{tabular}}"
+    return "\n".join("\n".join([begin, *rows[k : k + most], end]) for k in range(0, len(rows) or 1, most))
 
 
 def aligned(lines: Sequence[Sequence[str]]) -> str:
@@ -110,11 +140,12 @@ def aligned(lines: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
-def html_table(lines: Sequence[Sequence[str]], structure_column: int | None = None) -> str:
-    """Return a table as HTML. Its first line is the heading, and one column may hold descriptions of groups."""
+def html_table(lines: Sequence[Sequence[str]], structure_column: int | None = None, heading: str = "") -> str:
+    """Return a table as HTML. Its first line names the columns, of which one may hold descriptions of groups."""
 
     def row(tag: str, line: Sequence[str]) -> str:
         cells = (html_structure(cell) if k == structure_column else html.escape(cell) for k, cell in enumerate(line))
         return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
 
-    return "\n".join(["<table>", row("th", lines[0]), *(row("td", line) for line in lines[1:]), "</table>"])
+    above = [f"<p>{html.escape(heading, quote=False)}</p>"] * bool(heading)
+    return "\n".join([*above, "<table>", row("th", lines[0]), *(row("td", line) for line in lines[1:]), "</table>"])

@@ -26,6 +26,7 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
+from sage_chadamard.exact import letters
 
 pytestmark = needs_sage
 
@@ -67,7 +68,7 @@ def test_the_typeset_polynomials_hold(rng):
     E = form("C7C", rng)
     latex = E._latex_()
     assert latex.count("= 0") == 3 and r"\begin{array}{ccccccc}" in latex
-    for z, (polynomial, turns) in zip("abc", E._data.proof.constants):
+    for z, (polynomial, turns) in zip("abc", letters.form_constants(E._data.exact)):
         assert len(polynomial) == 7 and abs(np.polyval(polynomial, 2 * np.cos(2 * np.pi * turns))) < 1e-5, z
     assert "p_{1}(x) = 2 x +3" in form("C7A", rng)._latex_()
 

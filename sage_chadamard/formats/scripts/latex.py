@@ -19,6 +19,13 @@ from .values import Items, Unknown, Unreadable, table_record
 
 ENVIRONMENT = re.compile(r"\\begin\s*\{((?:[pbBvV]?(?:small)?matrix|array)\*?)\}")
 
+# A matrix with lines of formulas below it, as this package writes one. In brackets, that could be a column of blocks.
+_STACKED = re.compile(
+    r"((?:\\\[|\$|^|\\begin\{(?:equation|displaymath)\*?\})\s*)\\begin\{array\}\{l\}"
+    r"(\s*\\left\(\\begin\{array\}(?:(?!\\begin|\\end).)*\\end\{array\}\\right\)(?:(?!\\begin|\\end).)*)\\end\{array\}",
+    re.DOTALL,
+)
+
 _TOKEN = re.compile(r"@\d+@|\\[A-Za-z]+|\\.|\d+(?:\.\d*)?\??(?:e[-+]\d+)?|\.\d+|\S", re.S)
 _SPACING = re.compile(
     r"\\(?:left|right|[bB]igg?[lr]?)\b\.?|\\(?:displaystyle|textstyle|scriptstyle|hline|nonumber|notag)\b"
@@ -214,7 +221,7 @@ def _equations(formula: str) -> list[list[str]]:
 def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
     """Yield the matrices of a document, each with the factors round it and the symbols that the document defines."""
     source, announced = _source(lines, Budget(options.max_order))
-    source, environments = _lifted(source)
+    source, environments = _lifted(_STACKED.sub(r"\1\2", source))
     formulas = [_equations(formula) for formula in _FORMULA_END.split(re.sub(r"\\\\\[[^\]]*\]", r"\\\\", source))]
     given = scope_of(dialects.LATEX, options)
     indexed = set(re.findall(r"([A-Za-z]+)\s*_\s*\{?\s*(\d{1,9})", " ".join([source, *(x[1] for x in environments)])))
