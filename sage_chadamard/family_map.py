@@ -49,7 +49,9 @@ def exact_map(special: SpecialMembers, title: str, parameters: tuple[str, ...]) 
     if len(parameters) == 1:
         levels = sorted({special.generic_order, *(point.order for point in special.points)})
         axes.plot([0, period], [0, 0], color="0.6")
-        _stems(axes, [float(p.parameters[0]) for p in special.points], [p.order for p in special.points], levels)
+        orders = {float(point.parameters[0]): point.order for point in special.points}
+        orders |= {float(period): orders[0]} if 0 in orders else {}
+        _stems(axes, sorted(orders), [orders[place] for place in sorted(orders)], levels)
         for point in named:
             _label(axes, point.name, (float(point.parameters[0]), levels.index(point.order)))
         return figure

@@ -396,8 +396,8 @@ class ComplexHadamardMatrix(MatrixBase):
         EXAMPLES::
 
             >>> from sage_chadamard import ComplexHadamardMatrix, hadamard_matrices
-            >>> ComplexHadamardMatrix(hadamard_matrices.N9().numpy().round(5)).phase_table(20).phases
-            {'a': '0.20978468837241688781', 'b': ...}
+            >>> ComplexHadamardMatrix(hadamard_matrices.N9().numpy().round(5)).phase_table(20).phases["b"]
+            '0.79021531162758312189'
         """
         digits, existence = whole_number(digits, "digits"), self.existence or self.certified().existence
         if digits > _MOST_DIGITS:

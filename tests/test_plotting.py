@@ -58,3 +58,20 @@ def test_pictures_reach_the_terminal(sage, monkeypatch):
 def test_a_name_in_a_picture_stays_text():
     H = renamed(hadamard_matrices.F2(), r"$\input{x}$ <b>&")
     assert H.plot()._repr_png_().startswith(b"\x89PNG")
+
+
+def test_the_circles_of_a_family_are_drawn_where_the_group_is_larger():
+    family = hadamard_families.SH_8_5_26
+    axes, special = family.plot().axes[0], family.special_members()
+    assert "proved" in axes.get_title() and sum(len(dots.get_offsets()) for dots in axes.collections) == 24
+    ends = [line.get_xydata() for line in axes.lines]
+    assert all(family(*start + 0.3183 * (end - start)).automorphisms().order() > 16 for start, end in ends)
+    length = sum(np.hypot(*circle.coefficients) for circle in special.circles)
+    assert np.isclose(sum(np.hypot(*end - start) for start, end in ends), length)
+
+
+def test_a_sampled_picture_says_so_and_marks_the_catalogue():
+    axes = hadamard_families.B6_1.plot(resolution=24).axes[0]
+    (mark,) = (text for text in axes.texts if text.get_text() == "C6")
+    assert "sampled" in axes.get_title() and axes.get_yticklabels()[mark.xy[1]].get_text() == "12"
+    assert hadamard_matrices.C6().compare(ComplexHadamardMatrix(hadamard_families.B6_1(mark.xy[0]).numpy(), 1e-6))

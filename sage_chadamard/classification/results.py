@@ -13,7 +13,7 @@ from ..formats.documents import document, of_json
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix
 from ..recognition.lookup import Identifications, short_name
-from ..support.display import aligned, html_table, latex_table, strength
+from ..support.display import aligned, html_table, latex_table, latex_text, strength
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from ..support.progress import Progress
 from ..support.saving import saved
@@ -84,20 +84,41 @@ def matches_of(found: EquivalenceClass, defect: int | None) -> Identifications:
     return matches if matches or defect == 0 else found.representative.identify()
 
 
-def _paper_row(found: EquivalenceClass) -> tuple[list[str], float]:
-    """Return a class's structure, flags, defect and name, and the widest tolerance that they rest on, or 0."""
-    matrix, cells, tolerances = found.representative, ["", "?", "?", found.listed_as or ""], [found.tolerance]
+def _paper_row(found: EquivalenceClass) -> dict[str, tuple[str, float | None]]:
+    """Return the cells of a class by their headings, each with the tolerance that it rests on."""
+    matrix = found.representative
+    row = {"|Aut|": (str(found.order), found.tolerance), "Structure": ("", None)}
     with suppress(MissingDependencyError):
-        cells[0] = matrix.automorphisms().structure()
-    for place, question in ((1, matrix.symmetries), (2, matrix.defect)):
+        row["Structure"] = matrix.automorphisms().structure(), None
+    for heading, question in (("Flags", matrix.symmetries), ("Defect", matrix.defect)):
+        row[heading] = "?", None
         with suppress(AmbiguousToleranceError, LimitError, MissingDependencyError):
-            cells[place] = str(answer := question())
-            tolerances.append(answer.tolerance)
+            row[heading] = str(answer := question()), answer.tolerance
+    row["Name"] = found.listed_as or "", None
     if not found.listed_as:
-        matches = matches_of(found, 0 if cells[2] == "0" else None)
-        cells[3] = short_name(matches) or "?" * bool(matches.undecided)
-        tolerances += [match.certificate.tolerance for match in matches[:1]]
-    return cells, max(tolerance or 0.0 for tolerance in tolerances)
+        matches = matches_of(found, 0 if row["Defect"][0] == "0" else None)
+        row["Name"] = (
+            short_name(matches) or "?" * bool(matches.undecided),
+            matches[0].certificate.tolerance if matches else None,
+        )
+    return row
+
+
+def _paper_notes(rows: list[dict[str, tuple[str, float | None]]]) -> list[str]:
+    """Say what the flags and the marks mean, and what each column rests on."""
+    alike: dict[str, list[str]] = {}
+    for heading, word in (
+        ("|Aut|", "classes and groups"),
+        ("Flags", "flags"),
+        ("Defect", "defects"),
+        ("Name", "names"),
+    ):
+        if any(row[heading][0] for row in rows):
+            alike.setdefault(strength(max(row[heading][1] or 0 for row in rows) or None), []).append(word)
+    notes = [_FLAGS, *(f"{', '.join(words).capitalize()}: {basis}." for basis, words in alike.items())]
+    cells = [cell for row in rows for cell, _ in row.values()]
+    notes += ["A question mark stands for what could not be decided."] * ("?" in cells)
+    return notes + ["Numbers after # are those of sage_chadamard."] * any("#" in cell for cell in cells)
 
 
 @saved("classification")
@@ -124,15 +145,18 @@ class Classification(tuple[EquivalenceClass, ...]):
         """A table of all the classes, which says below it what it rests on. Without GAP it has no structures."""
         with Progress("describing the classes", len(self)) as progress:
             rows = [_paper_row(found) for found in progress.over(self)]
-        lines = [["Class", "n", self._size_heading, "|Aut|", "Structure", "Flags", "Defect", "Name"]]
-        lines += ([*map(str, (c.number, c.n, c.size, c.order)), *cells] for c, (cells, _) in zip(self, rows))
+        if not rows:
+            return latex_text(self._caption())
+        columns: dict[str, list[object]] = {
+            "Class": [c.number for c in self],
+            "n": [c.n for c in self],
+            self._size_heading: [c.size for c in self],
+        }
+        columns |= {heading: [row[heading][0] for row in rows] for heading in rows[0]}
         # A column that is empty, or has only sizes of 1, says nothing.
-        used = [k for k, word in enumerate(lines[0]) if any(line[k] not in ("", "1" * (k == 2)) for line in lines[1:])]
-        basis = strength(max((tolerance for _, tolerance in rows), default=0) or None)
-        notes = [self._caption(), _FLAGS, f"The groups, flags, defects and names are {basis}."]
-        notes += ["A question mark stands for what could not be decided."] * any("?" in cells for cells, _ in rows)
-        notes += ["Numbers after # are those of sage_chadamard."] * any("#" in cells[3] for cells, _ in rows)
-        return latex_table([[line[k] for k in used or [0]] for line in lines], " ".join(notes if self else notes[:1]))
+        idle = [word for word, cells in columns.items() if set(cells) == {1 if word == "Size" else ""}]
+        used = [[word, *map(str, cells)] for word, cells in columns.items() if word not in idle]
+        return latex_table([*zip(*used)], " ".join([self._caption(), *_paper_notes(rows)]))
 
     def __repr__(self) -> str:
         return f"{self._summary()}\n{aligned(self._cells())}"

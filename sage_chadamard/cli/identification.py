@@ -31,6 +31,7 @@ _NOT_NOVELTY = (
     "this does not show that it is new. Absence from the catalogue is common: half a minute of search finds over a "
     "hundred such classes at each order from 10 to 13. 'chadamard certify' proves that a numerical matrix exists."
 )
+_BRIEF_NOTE = "this does not show that it is new. --tried says more, and 'chadamard certify' proves that it exists."
 _OPEN = (AmbiguousToleranceError, LimitError, MissingDependencyError, TimeoutError)
 
 
@@ -119,9 +120,7 @@ def _lines(matrix: ComplexHadamardMatrix, classes: ClassStore | None, store: str
         rest = " that could be decided" if undecided else ""
         yield f"Not among the catalogue's matrices, lists or families{rest}{basis}"
         yield from [labelled("margin", f"nothing{rest} fits within {margin:.1e}")] if margin else []
-        yield from [labelled("note", "this does not show that it is new; --tried lists what was compared")] * (
-            not tried
-        )
+        yield from [labelled("note", _BRIEF_NOTE)] * (not tried)
     if tried:
         searched = lookup.searched(matrix.n)._asdict()
         parts = [f"the {kind} {', '.join(names)}" for kind, names in searched.items() if names]

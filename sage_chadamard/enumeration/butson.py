@@ -88,6 +88,10 @@ def iterate_butson(
 
     They wait on the disk until the whole enumeration has passed its checks, so the first takes the longest to come.
 
+    INPUT: as for ``enumerate_butson``
+
+    OUTPUT: an iterator of classes, in the same order
+
     EXAMPLES::
 
         >>> from sage_chadamard import iterate_butson
@@ -116,10 +120,16 @@ def count_butson(
     confirm: bool = False,
     checkpoint: Path | None = None,
 ) -> Census:
-    """Return the totals of BH(n, q), as the ``census`` of ``enumerate_butson``, whose arguments it takes.
+    """Return the totals of BH(n, q), in memory that does not grow with the number of classes.
 
-    A count of monomial classes with no ``store`` makes no keys and keeps no matrices, which is much quicker. It can
-    save its progress in a small file, the ``checkpoint``, and resume from there.
+    A count of monomial classes with no ``store`` makes no keys and keeps no matrices, which is much quicker.
+
+    INPUT:
+
+    - ``checkpoint`` -- for such a count, a small file to save its progress in, and to resume from
+    - the others -- as for ``enumerate_butson``
+
+    OUTPUT: what that has as its ``census``
 
     EXAMPLES::
 

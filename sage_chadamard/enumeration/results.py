@@ -82,10 +82,10 @@ class Enumeration(Classification):
     """All classes of BH(n, q), by falling group order and then by key. ``census`` has the totals and their checks."""
 
     census: Census
-    _size_heading = "Monomial classes"
 
     def _caption(self) -> str:
-        return f"{self.census._headline()}."
+        sizes = " A size is a number of monomial classes." * (len(self) < self.census.monomial_classes)
+        return f"{self.census._headline()}.{sizes}"
 
     def _summary(self) -> str:
         return f"{self.census._headline()} ({self.census.theorem or 'the census has the checks'})"

@@ -119,11 +119,12 @@ class Identifications(list[Identification], Surrounded):
 
 
 def short_name(matches: Sequence[Identification], with_operation: bool = True) -> str | None:
-    """Return the first match in a few words, such as ``F6``, ``in F6_2`` or ``transpose of S8``."""
-    for match in matches[:1]:
-        operation = "" if match.certificate.operation == IDENTITY else f"{match.certificate.operation!r} of "
-        return f"{'in ' * (match.parameters is not None)}{operation * with_operation}{match.name}"
-    return None
+    """Return the first match in a few words, such as ``F6``, ``in F6_2`` or ``S8 (transposed)``."""
+    if not matches:
+        return None
+    match, notes = matches[0], {"conjugate": " (conjugated)", "transpose": " (transposed)", "adjoint": " (adjoint)"}
+    note = notes.get(repr(match.certificate.operation), "") * with_operation
+    return f"{'in ' * (match.parameters is not None)}{match.name}{note}"
 
 
 @saved("factors")

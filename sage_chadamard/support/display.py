@@ -101,10 +101,10 @@ def latex_structure(description: str) -> str:
         name, index, power = match["name"], match["index"], match["power"]
         if name:
             return rf"\mathrm{{{name}}}" + (f"_{{{index}}}" if index else "")
-        return f"^{{{power}}}" if power else {"x": r" \times ", ":": "{:}", "+": "^{+}", "-": "^{-}"}[match[0]]
+        return f"^{{{power}}}" if power else {"x": r" \times ", "+": "^{+}", "-": "^{-}"}[match[0]]
 
     def formula(text: str) -> str:
-        return re.sub(r"(?P<name>[A-Z][A-Za-wyz]*)(?P<index>\d*)|\^(?P<power>\d+)|[x:+-]", typeset, text)
+        return re.sub(r"(?P<name>[A-Z][A-Za-wyz]*)(?P<index>\d*)|\^(?P<power>\d+)|[x+-]", typeset, text)
 
     words = description.split()
     return r"\ ".join(latex_text(word) if re.fullmatch("[a-z]{2,}:?", word) else formula(word) for word in words)

@@ -249,7 +249,13 @@ def test_the_report(tmp_path, rng):
         scramble(hadamard_matrices.Dita(hadamard_matrices.F3(), hadamard_matrices.S6(), rng.random((3, 6))), rng),
     )
     text = run("identify", tmp_path / "new.npy").stdout
-    assert "Not among" in text and "searched" in text and "F18" in text
+    assert "Not among" in text and "margin" in text and "F18" not in text and len(text.splitlines()) < 9
+    assert "F18" in run("identify", tmp_path / "new.npy", "--tried").stdout
+
+
+def test_a_doubt_about_an_entry_does_not_read_as_one_about_the_match():
+    (match,) = (m for m in hadamard_families.D8A_5(0.1, 0.2, 0.33, 0.41, 0.573).identify() if m.name == "D8A_5")
+    assert "our entry may not be" in repr(match) and match.matrix.status == "identification not confirmed"
 
 
 @pytest.mark.parametrize("name", ["F8_5", "F9_4", "F12A_9", "H12_7", "DD12_7", "F16_17", "S16_11", "TU_16_17_146A"])

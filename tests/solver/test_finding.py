@@ -48,7 +48,7 @@ def test_free_starts_at_order_7():
     found = find_matrices(7, starts=60, seed=2, up_to="act")
     assert any(c.representative.is_equivalent(hadamard_matrices.Q7(), "act") for c in found)
     assert all(hadamard_families.P7_1.membership(c.representative, "act").status == "member" for c in found[-20:])
-    assert "more" in repr(found) and "in P7_1" in repr(found) and "proves nothing absent" in found._repr_html_()
+    assert "share a line" in repr(found) and "in P7_1" in repr(found) and "proves nothing absent" in found._repr_html_()
     assert repr(pickle.loads(pickle.dumps(found))) == repr(found)
 
 
