@@ -22,7 +22,7 @@ from .matrix import ComplexHadamardMatrix, of_data
 from .model.builders import of_checked_exponents
 from .model.matrix_data import MatrixData, data_of
 from .recognition.membership import Membership, MembershipTest
-from .special_members import ParameterSymmetries, SpecialMembers, parameter_symmetries
+from .special_members import ParameterSymmetries, SpecialMembers, parameter_symmetries, real_parameter
 from .support.arguments import whole_number
 from .support.display import latex_rows, latex_text, spelled, strength
 from .support.saving import Fields, saved, saved_by
@@ -253,6 +253,8 @@ class HadamardFamily:
             raise ValueError(f"leave one of the parameters {names} free, or call the family to get a single member")
         if not fixed:
             return self
+        for name, value in fixed.items():
+            real_parameter(value, name)
         definition: FamilyDefinition
         if affine := self._family if isinstance(self._family, Affine) else self._family.affine():
             base = data_of(self._with_definition(affine)(*(fixed.get(name, 0) for name in self.parameters)))
@@ -271,7 +273,7 @@ class HadamardFamily:
         if (affine := self._family.affine()) is None:
             raise ValueError(
                 f"{what} are found for affine families with rational directions, and {self._title()} has no such form; "
-                "plot() samples its group, with restricted() to hold all but one or two parameters"
+                "plot() samples its group, over at most two parameters that restricted() leaves free"
             )
         if len(self.parameters) > 2:
             example = ", ".join(f"{name}=0" for name in self.parameters[2:])
@@ -290,7 +292,7 @@ class HadamardFamily:
 
             >>> from sage_chadamard import hadamard_families
             >>> hadamard_families.F4_1.special_members()
-            The group of F4_1 is larger on 0 circles and at 4 points (proved)
+            The group of F4_1 is larger than the generic one at 4 points (proved)
             Where    |Aut|  Points  Name
             generic  16
             t = 0    32     2       F4

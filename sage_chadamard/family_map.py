@@ -11,7 +11,7 @@ import numpy as np
 
 from .definitions import known
 from .definitions.families import OutsideDomain
-from .matrix import of_data
+from .matrix import ComplexHadamardMatrix, of_data
 from .model.evidence import strength_of
 from .plotting import new_axes
 from .recognition.lookup import searched
@@ -19,7 +19,7 @@ from .special_members import SpecialMembers
 from .support.errors import AmbiguousToleranceError, NotHadamardError
 from .support.progress import Progress, time_limit
 
-_CATALOGUE_SECONDS = 10
+_CATALOGUE_SECONDS, _OF_A_PICTURE = 10, 1e-6
 _BESIDE = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "fontsize": "small", "borderaxespad": 0}
 
 
@@ -89,22 +89,23 @@ def _label(axes: Any, name: str | None, place: tuple[float, ...]) -> None:
     axes.annotate(name, place, (4, 4), textcoords="offset points", fontsize="small", bbox=box, parse_math=False)
 
 
-def _catalogue_members(family: Any) -> tuple[dict[tuple[float, ...], tuple[str, int]], bool]:
-    """Return the name and group order at one place of each known matrix in the family, and whether all were tried."""
+def _catalogue_members(family: Any) -> tuple[dict[tuple[float, ...], tuple[str, int]], list[str]]:
+    """Return the name and group order at one place of each known matrix in the family, and those left undecided."""
     found: dict[tuple[float, ...], tuple[str, int]] = {}
-    with (
-        suppress(TimeoutError),
-        time_limit(_CATALOGUE_SECONDS),
-        Progress("placing the catalogue's matrices") as progress,
-    ):
-        for name in progress.over(searched(family.n).matrices):
+    undecided = searched(family.n).matrices
+    with suppress(TimeoutError), time_limit(_CATALOGUE_SECONDS), Progress("placing known matrices") as progress:
+        for name in progress.over([*undecided]):
             matrix = of_data(known.matrix(name, family.n))
-            if (parameters := family.membership(matrix.numpy()).parameters) is not None:
-                place = np.array(parameters, complex)
-                key = (place[0].real, place[0].imag) if isinstance(parameters[0], complex) else place.real
+            # Where the formulas degenerate, as on the edge of the domain, they give only half the digits.
+            if (result := family.membership(matrix.numpy())).status == "undecided":
+                result = family.membership(ComplexHadamardMatrix(matrix.numpy(), _OF_A_PICTURE))
+            if result.status != "undecided":
+                undecided.remove(name)
+            if result.parameters is not None:
+                place = np.array(result.parameters, complex)
+                key = (place[0].real, place[0].imag) if isinstance(result.parameters[0], complex) else place.real
                 found.setdefault(tuple(np.round(key, 9).tolist()), (name, matrix.automorphisms(False).order()))
-        return found, True
-    return found, False
+    return found, undecided
 
 
 def sampled_map(family: Any, title: str, radius: float | None, steps: int | None) -> Any:
@@ -121,8 +122,8 @@ def sampled_map(family: Any, title: str, radius: float | None, steps: int | None
             orders[place] = family(*[complex(*point)] if radius else point).automorphisms(prove=False).order()
     if np.isnan(orders).all():
         raise ValueError("no point of the grid gives a member; try other fixed values or a finer resolution")
-    members, are_all = _catalogue_members(family)
-    figure, axes = _axes(f"{title}\nsampled on a grid of {steps} steps, which can miss special members", labels)
+    members, undecided = _catalogue_members(family)
+    figure, axes = _axes(f"{title}\nsampled in {steps} steps; may miss special members", labels)
     from matplotlib import colormaps
 
     levels = sorted(
@@ -146,5 +147,9 @@ def sampled_map(family: Any, title: str, radius: float | None, steps: int | None
         )
         _label(axes, name, place)
     notes = ["Stars: catalogue matrices, each at one of its places."] * bool(marks)
-    figure.supxlabel(" ".join(notes + ["Not all of the catalogue was tried."] * (not are_all)), fontsize="small")
+    if undecided:
+        notes.append(
+            f"Undecided: {', '.join(undecided) if len(undecided) < 4 else f'{len(undecided)} of the catalogue'}."
+        )
+    figure.supxlabel(" ".join(notes), fontsize="small")
     return figure

@@ -21,6 +21,7 @@ from .equivalence.comparison import Comparison, compare
 from .equivalence.flags import Symmetries
 from .equivalence.notions import ADJOINT, CONJUGATE, TRANSPOSE, Operation, operations
 from .equivalence.refinement import beside_special
+from .exact.lattices import NoForm
 from .exact.letters import in_letters
 from .exact.runtime import double_matrix
 from .exact.units import Undecided
@@ -384,14 +385,16 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> E.compare(hadamard_matrices.C7C())
             Equivalent up to monomial (proved)
         """
-        found = exact_forms.exact_form(self._data, seconds(time_limit))
-        return None if isinstance(found, str) else of_data(found, self._name, self._status, self._reference)
+        with suppress(NoForm):
+            found = exact_forms.exact_form(self._data, seconds(time_limit))
+            return of_data(found, self._name, self._status, self._reference)
+        return None
 
     def phase_table(self, digits: int = 12) -> PhaseTable:
         """Return the dephased matrix as a pattern of letters, with their phases to so many decimals of a turn.
 
-        This is for a paper when there is no ``exact_form``. The digits are those of the true matrix that ``certified``
-        finds, so its errors are raised here too.
+        This is for a paper when there is no ``exact_form``. Unless the entries are exact, the digits are those of the
+        true matrix that ``certified`` finds, so its errors are raised here too.
 
         EXAMPLES::
 
@@ -399,11 +402,9 @@ class ComplexHadamardMatrix(MatrixBase):
             >>> ComplexHadamardMatrix(hadamard_matrices.N9().numpy().round(5)).phase_table(20).phases["b"]
             '0.79021531162758312189'
         """
-        digits, existence = whole_number(digits, "digits"), self.existence or self.certified().existence
-        if digits > _MOST_DIGITS:
+        if (digits := whole_number(digits, "digits")) > _MOST_DIGITS:
             raise ValueError(f"digits must be at most {_MOST_DIGITS}, not {digits}")
-        assert existence is not None
-        return phase_table(existence, digits)
+        return phase_table(self._data, digits)
 
     def affine_families(self, time_limit: float | None = 30) -> affine_families.AffineFamilies:
         """Return the maximal affine families through this matrix, up to its automorphisms, largest first.

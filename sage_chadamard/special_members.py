@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from .definitions.families import Affine
 from .definitions.formulas import latex_letter
+from .definitions.literature import in_words
 from .deformation import special_members as search
 from .deformation.haagerup_phases import HaagerupPhases, Point
 from .equivalence.automorphisms import Automorphisms
@@ -23,7 +24,7 @@ from .exact.intake import as_fraction
 from .groups.permutations import as_pair
 from .matrix import ComplexHadamardMatrix, renamed
 from .model.evidence import Result, resting_on
-from .recognition.lookup import short_name
+from .recognition.lookup import Identifications, doubts_about, short_name
 from .support.display import aligned, html_table, latex_table, spelled
 from .support.errors import MissingDependencyError
 from .support.saving import saved
@@ -33,11 +34,12 @@ def _number(value: Any) -> str:
     return f"{value:.10f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
 
 
-def _real(value: Any) -> Fraction | float:
+def real_parameter(value: Any, name: str) -> Fraction | float:
+    """Return a user's value for a parameter, as a fraction if it is rational."""
     with suppress(TypeError, ValueError):
         if not isinstance(value, str) and math.isfinite(value):
             return float(value) if (fraction := as_fraction(value)) is None else fraction
-    raise ValueError(f"a parameter must be a real number, in turns, not {value!r}")
+    raise ValueError(f"{name} must be a real number, in turns, not {value!r}")
 
 
 def _sum(coefficients: Sequence[Any], names: Sequence[str], constant: Any = 0) -> str:
@@ -77,8 +79,9 @@ class Torus(NamedTuple):
     def title(self) -> str:
         return self.family.name or "the family"
 
-    def units(self) -> str:
-        return f"Parameters are in turns, modulo {self.period}."
+    def notes(self) -> str:
+        doubt = f" For {self.title()}, {in_words(self.family.status)}." * bool(self.family.status)
+        return f"Parameters are in turns, modulo {self.period}.{doubt}"
 
 
 @saved("special point", "torus")
@@ -97,9 +100,13 @@ class SpecialPoint:
         return self.matrix.automorphisms()
 
     @cached_property
+    def _matches(self) -> Identifications:
+        return self.matrix.identify(families=False)
+
+    @property
     def name(self) -> str | None:
         """The catalogue's name for the class of the member, or ``None``."""
-        return short_name(self.matrix.identify(families=False))
+        return short_name(self._matches)
 
     def _place(self) -> str:
         return _tuple([*map(_number, self.parameters)])
@@ -190,7 +197,8 @@ class SpecialMembers(Result):
     def verify(self) -> bool:
         """Build each listed member from the family, find its group again, and multiply out its generators.
 
-        That is in exact arithmetic if the list is proved. Each circle is checked to hold its member.
+        That is in exact arithmetic if the list is proved. Each circle must hold its member, and a new search must
+        give the same list.
 
         EXAMPLES::
 
@@ -198,6 +206,9 @@ class SpecialMembers(Result):
             >>> hadamard_families.D6_1.special_members().verify()
             True
         """
+        again = self._torus.family.special_members()
+        if repr([again.circles, again.points]) != repr([self.circles, self.points]):
+            return False
         for circle in self.circles:
             turns = (
                 sum(a * x for a, x in zip(circle.coefficients, circle.member.parameters)) - circle.value
@@ -209,30 +220,32 @@ class SpecialMembers(Result):
         return all(group.order() == order and group.verify() and group.proved >= self.proved for group, order in groups)
 
     def _cells(self, with_structures: bool) -> list[list[str]]:
-        """Return a line for each circle, and one for each class of points."""
-        names = _tuple(self._torus.family.parameters)
-        rows: list[tuple[Any, ...]] = [("generic", self.generic_order, lambda: self.generic, "", "")]
-        rows += [(circle.equation, circle.order, lambda c=circle: c.group, "", "") for circle in self.circles]
-        for first, *others in self._classes:
-            place = f"{names} = {first._place()}"
-            rows.append((place, first.order, lambda p=first: p.group, str(1 + len(others)), first.name or ""))
-        lines = [["Where", "|Aut|", "Structure", "Points", "Name"]]
-        for where, order, group, points, name in rows:
-            lines.append([where, str(order), "", points, name])
+        """Return a line for the generic group, one for each circle, and one for each class of points."""
+        firsts, names = self.classes(), _tuple(self._torus.family.parameters)
+        listed: list[Any] = [*self.circles, *firsts]
+        blanks = [""] * (1 + len(self.circles))
+        columns = {
+            "Where": ["generic", *(c.equation for c in self.circles), *(f"{names} = {p._place()}" for p in firsts)],
+            "|Aut|": [str(self.generic_order), *(str(found.order) for found in listed)],
+            "Structure": [],
+            "Points": blanks + [str(len(points)) for points in self._classes],
+            "Name": blanks + [point.name or "" for point in firsts],
+        }
+        if with_structures:
             with suppress(MissingDependencyError):
-                lines[-1][2] = group().structure() if with_structures else ""
-        return [list(line) for line in zip(*(column for column in zip(*lines) if any(column[1:])))]
+                columns["Structure"] = [self.generic.structure(), *(found.group.structure() for found in listed)]
+        return [list(line) for line in zip(*([word, *cells] for word, cells in columns.items() if any(cells)))]
 
     def _summary(self) -> str:
-        counts = [f"{len(found)} {kind}{'s' * (len(found) != 1)}" for kind, found in self._kinds()]
-        return f"The group of {self._torus.title()} is larger on {' and at '.join(counts)} ({self._strength()})"
-
-    def _kinds(self) -> list[tuple[str, list[Any]]]:
-        return [("circle", self.circles), ("point", self.points)]
+        kinds = ("on", "circle", len(self.circles)), ("at", "point", len(self.points))
+        places = " and ".join(f"{word} {count} {kind}{'s' * (count > 1)}" for word, kind, count in kinds if count)
+        verdict = f"is larger than the generic one {places or 'nowhere'}"
+        return f"The group of {self._torus.title()} {verdict} ({self._strength()})"
 
     def _notes(self) -> str:
-        points = " Of the points in one equivalence class, the table has the first and their number."
-        return self._torus.units() + points * bool(self.points)
+        points = ["A row shows one point of an equivalence class, and how many points give that class."]
+        doubts = dict.fromkeys(doubt for point in self.classes() for doubt in doubts_about(point._matches))
+        return " ".join([self._torus.notes(), *points * bool(self.points), *doubts])
 
     def __repr__(self) -> str:
         return report(self, False)
@@ -271,7 +284,7 @@ class ParameterSymmetry(Result):
     def __call__(self, *parameters: Any) -> Point:
         if len(parameters) != len(self.shift):
             raise ValueError(f"give the parameters ({', '.join(self._torus.family.parameters)}), not {len(parameters)}")
-        point = [*map(_real, parameters)]
+        point = [*map(real_parameter, parameters, self._torus.family.parameters)]
         return tuple(x % self._torus.period for x in search.image(self.matrix, self.shift, point))
 
     @cached_property
@@ -337,7 +350,7 @@ class ParameterSymmetries(tuple[ParameterSymmetry, ...], Result):
     def _summary(self) -> str:
         changes = f"{len(self)} change{'s' * (len(self) > 1)} of parameters keep{'s' * (len(self) == 1)}"
         return (
-            f"{changes} the class of each member of {self._torus.title()} ({self._strength()}). {self._torus.units()}"
+            f"{changes} the class of each member of {self._torus.title()} ({self._strength()}). {self._torus.notes()}"
         )
 
     def __repr__(self) -> str:

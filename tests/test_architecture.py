@@ -18,7 +18,7 @@ TIERS = [
     ["classification", "enumeration", "solver", "unbiased"],
     ["matrix", "special_members", "family_map", "family", "catalogue", "formats"],
     ["equivalence", "definitions", "certification", "deformation", "recognition", "plotting"],
-    ["model"],
+    ["model", "lemmas"],
     ["core", "numerics", "invariants", "exact", "groups"],
     ["kernels", "support"],
 ]
@@ -29,7 +29,7 @@ ONLY_IMPORTERS = {"pynauty": {"core"}, "sage": {"exact", "groups"}, "gappy": {"g
 # These work for a module that reports to ``decide``, or propose what is then checked, or give values and not a No.
 SEARCH_WITHOUT_A_VERDICT = {
     "core.phases", "numerics.special", "invariants.defect", "invariants.minors", "definitions.generic",
-    "definitions.implicit", "certification.exact_forms", "certification.prover", "certification.symmetric_torus",
+    "definitions.implicit", "certification.exact_forms", "certification.prover", "lemmas.symmetric_torus",
     "recognition.fits", "recognition.relations", "model.accuracy",
 }  # fmt: skip
 

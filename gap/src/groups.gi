@@ -52,11 +52,69 @@ BindGlobal("CHADAMARD_CompositionFactors", function(G)
   return Concatenation("composition factors [", JoinStringsWithSeparator(names, ", "), "]");
 end);
 
+# Where the quotient is simple any complement will do, and the stabiliser of a point of each orbit is often one.
+BindGlobal("CHADAMARD_Complements", function(G, N)
+  local H;
+  if IsPermGroup(G) and not IsSolvableGroup(G) then
+    H := Stabilizer(G, List(Orbits(G), Minimum), OnTuples);
+    if Size(H) = Index(G, N) and Size(ClosureGroup(N, H)) = Size(G) and IsSimpleGroup(H) then
+      return [H];
+    fi;
+  fi;
+  return ComplementClassesRepresentatives(G, N);
+end);
+
+# For a nice description GAP finds all complements of all normal subgroups N, and takes the first pair that does best
+# by the preferences in its manual. All but the last depend on N alone, so under this option the other N are left out.
+InstallMethod(SemidirectDecompositions, "only the pair that a nice description takes", [IsGroup and IsFinite], 1,
+function(G)
+  local normal, kinds, alike, of_type, merit, merits, best, pairs, N, H;
+  if ValueOption("CHadamardPreferred") <> true then
+    TryNextMethod();
+  fi;
+  normal := Filtered(NormalSubgroups(G), N -> not Size(N) in [1, Size(G)]);
+  # Direct factors take long to find, and many N are isomorphic.
+  of_type := MemoizePosIntFunction(size ->
+    MemoizePosIntFunction(k -> Length(DirectFactorsOfGroup(SmallGroup(size, k)))));
+  merit := function(N)
+    if IsAbelian(N) then
+      return Length(AbelianInvariants(N));
+    elif IdGroupsAvailable(Size(N)) then
+      return of_type(Size(N))(IdGroup(N)[2]);
+    fi;
+    return Length(DirectFactorsOfGroup(N));
+  end;
+  # An abelian quotient counts most, then an abelian N, then its number of factors, and last a faithful action.
+  kinds := List(normal, N -> [IsSubset(N, DerivedSubgroup(G)), IsAbelian(N)]);
+  for alike in List([[true, true], [true, false], [false, true], [false, false]],
+                    kind -> normal{Positions(kinds, kind)}) do
+    merits := List(alike, merit);
+    for best in Reversed(Set(merits)) do
+      pairs := [];
+      for N in alike{Positions(merits, best)} do
+        if not IsSolvableGroup(N) and not HasSolvableFactorGroup(G, N) then
+          TryNextMethod();
+        fi;
+        for H in CHADAMARD_Complements(G, N) do
+          if IsTrivial(Centralizer(H, N)) then
+            return [[N, H]];
+          fi;
+          Add(pairs, [N, H]);
+        od;
+      od;
+      if pairs <> [] then
+        return pairs{[1]};
+      fi;
+    od;
+  od;
+  return [];
+end);
+
 InstallGlobalFunction(CHadamardStructure, function(G, method...)
   # GAP keeps the first description on the group, whatever the options were.
   G := Group(GeneratorsOfGroup(G), One(G));
   if method = [] or method = ["nice"] then
-    return CHADAMARD_SortedFactors(StructureDescription(G : short, nice));
+    return CHADAMARD_SortedFactors(StructureDescription(G : short, nice, CHadamardPreferred));
   elif method = ["plain"] then
     return CHADAMARD_SortedFactors(StructureDescription(G : short));
   elif method = ["composition factors"] then

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..definitions.literature import paper_rows, table_names
@@ -35,25 +34,20 @@ class TableRow(NamedTuple):
     reference: str
 
 
-def computed_rows(number: int, prove: bool) -> Iterator[TableRow]:
-    """Compute the rows of Table 1 or 2 one at a time, and compare each with the printed one."""
-    if prove and number == 1:
-        require_sage("proving the table")
-    for name in table_names(number):
-        computed: tuple[int, str, str | None]
-        if number == 1:
-            matrix = matrix_named(name)
-            group, flags, status = matrix.automorphisms(prove), matrix.symmetries(prove), matrix.status
-            tolerance = group.tolerance or flags.tolerance
-            computed = group.order(), group.structure(_TIME_LIMIT), str(flags)
-        else:
-            generic = family_named(name).generic_automorphisms()
-            matrix, status, tolerance = generic.member, family_named(name).status, generic.tolerance
-            computed = generic.order(), generic.structure(_TIME_LIMIT), None
-        printed = paper_rows()[name]
-        matches = computed == (printed.order, printed.structure, printed.flags)
-        standing = tolerance is None, tolerance, matches, status, printed.reference
-        yield TableRow._make((name, matrix.n, *computed, *standing))
+def computed_row(prove: bool | None, name: str) -> TableRow:
+    """Compute a row of either table, and compare it with the printed one. ``prove`` is as for a group."""
+    computed: tuple[int, str, str | None]
+    if (printed := paper_rows()[name]).table == 1:
+        matrix = matrix_named(name)
+        group, flags, status = matrix.automorphisms(prove), matrix.symmetries(prove), matrix.status
+        tolerance = group.tolerance or flags.tolerance
+        computed = group.order(), group.structure(_TIME_LIMIT), str(flags)
+    else:
+        generic = family_named(name).generic_automorphisms()
+        matrix, status, tolerance = generic.member, family_named(name).status, generic.tolerance
+        computed = generic.order(), generic.structure(_TIME_LIMIT), None
+    standing = tolerance is None, tolerance, computed == (printed.order, printed.structure, printed.flags)
+    return TableRow._make((name, matrix.n, *computed, *standing, status, printed.reference))
 
 
 @saved("table", "legend")
@@ -95,8 +89,7 @@ def paper_table(number: int, prove: bool = False) -> Table:
     INPUT:
 
     - ``number`` -- 1 for the matrices, or 2 for the families
-    - ``prove`` -- whether to prove the rows of Table 1 that are not Butson, in their number fields. The others always
-      are.
+    - ``prove`` -- whether to prove the rows of Table 1 that are not Butson, which needs Sage. The others always are.
 
     OUTPUT: a tuple of rows, with ``matches_paper``
 
@@ -109,7 +102,9 @@ def paper_table(number: int, prove: bool = False) -> Table:
     """
     if whole_number(number, "the number of the table") > 2:
         raise ValueError(f"the paper has Tables 1 and 2, not {number}")
-    table = Table(computed_rows(int(number), bool(prove)))
+    if prove and number == 1:
+        require_sage("proving the table")
+    table = Table(computed_row(bool(prove), name) for name in table_names(int(number)))
     table._legend = "\n|Aut| is the order of the generic group, which all members of a family share." * (
         int(number) == 2
     )

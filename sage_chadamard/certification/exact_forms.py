@@ -16,12 +16,13 @@ from ..core.phases import Phases
 from ..core.precision import ROUNDED_EXACT
 from ..equivalence import routes
 from ..exact import lattices
+from ..exact.lattices import NoForm
 from ..exact.main_thread import on_main_thread
 from ..exact.monomials import Field
 from ..exact.patterns import Pattern
-from ..exact.proofs import DOUBLE_ERROR
 from ..exact.recipes import Exact
 from ..exact.runtime import require_sage
+from ..lemmas import criteria, symmetric_torus
 from ..model import builders
 from ..model.accuracy import provisional
 from ..model.existence_bounds import Guarantee, Torus
@@ -32,13 +33,12 @@ from ..support.errors import AmbiguousToleranceError, CertificationError, Format
 from ..support.forking import forked
 from ..support.progress import Progress, time_limit
 from ..support.saving import saved_by
-from . import lemmas, prover, symmetric_torus
+from . import prover
 from .existence import is_butson, of_parts, parts
 
 _log = logging.getLogger(__name__)
 
 _LETTERS = "abcdfghjkmnprsvy"
-_WRONG_GUESS = "the form that was guessed is not exactly Hadamard"
 # These bound the work of checking a file.
 _LARGEST_POWER, _LARGEST_DEGREE = 1000, 500
 
@@ -52,11 +52,8 @@ class Form(Theorem):
 
     def _matrix_data(self) -> MatrixData:
         """Isolation, where it can be proved, answers most questions with no arithmetic in the field."""
-        turns, denominator = symmetric_torus.whole_turns(np.angle(self.entries))
-        found = lemmas.isolated(turns, denominator)
-        is_isolated = found and np.abs(found[0].turns / found[0].denominator - turns / denominator).max() < DOUBLE_ERROR
         data = MatrixData(Phases(self.entries, ROUNDED_EXACT, None), self.exact)
-        return data.guaranteed(Guarantee(True) if is_isolated else None, self)
+        return data.guaranteed(Guarantee(True) if criteria.is_isolated(self.entries) else None, self)
 
     def summary(self) -> str:
         count = len(self.pattern.letters)
@@ -149,12 +146,12 @@ class _Digits:
     def __call__(self, bits: int) -> tuple[np.ndarray, int]:
         if bits > self.bits:
             if (found := symmetric_torus.sharpened(self.torus, self.step, bits)) is None:
-                raise lattices.NoForm("Newton's method stalls")
+                raise NoForm("Newton's method stalls")
             self.torus, self.bits = found[0], bits
         return dephase_angles(self.torus.turns) % self.torus.denominator, self.torus.denominator
 
 
-def _found(digits: _Digits) -> dict[str, Any] | str:
+def _found(digits: _Digits) -> dict[str, Any]:
     """Guess the form and check it. This runs in a forked copy, so it calls no BLAS and its result is plain data."""
     try:
         letters = lattices.Letters(digits)
@@ -166,15 +163,14 @@ def _found(digits: _Digits) -> dict[str, Any] | str:
         form = Form(pattern, Field(tuple(polynomial), turns, tuple(map(tuple, numerators))), roots)
         form.entries = _checked_entries(form.exact)
         return fields_of(form)
-    except lattices.NoForm as error:
-        return str(error)
+    except NoForm as error:
+        return {"cause": str(error)}
     except (ArithmeticError, NotHadamardError):
-        return _WRONG_GUESS
+        return {"cause": "the form that was guessed is not exactly Hadamard"}
 
 
 @on_main_thread
-def _document(data: MatrixData, seconds: float) -> dict[str, Any] | str:
-    """Return the fields of a form, or why there is none."""
+def _document(data: MatrixData, seconds: float) -> dict[str, Any]:
     require_sage("an exact form")
     try:
         with time_limit(seconds), Progress(words := "looking for an exact form"):
@@ -182,37 +178,41 @@ def _document(data: MatrixData, seconds: float) -> dict[str, Any] | str:
             for _, torus, _ in prover.symmetric_tori(data, phases.permuted(*_plainest_lines(phases.unit))):
                 if (start := symmetric_torus.polished(torus)) and (step := newton_step(start))[1]:
                     _log.info("the matrix is rigid under its symmetries; guessing its field by LLL")
-                    return forked(partial(_found, _Digits(start, step[0])), words)
+                    if "cause" in (found := forked(partial(_found, _Digits(start, step[0])), words)):
+                        raise NoForm(found["cause"])
+                    return found
     except TimeoutError:
-        return f"the time limit of {seconds:g} s passed, and a longer one may help"
+        raise NoForm(f"the time limit of {seconds:g} s passed, and a longer one may help") from None
     except (CertificationError, np.linalg.LinAlgError) as error:
-        return str(error)
-    return "the matrix is not rigid, even with its symmetries imposed, so its entries need not be algebraic"
+        raise NoForm(str(error)) from None
+    raise NoForm("the matrix is not rigid, even with its symmetries imposed, so its entries need not be algebraic")
 
 
-def _candidate(data: MatrixData, seconds: float) -> MatrixData | str:
+def _candidate(data: MatrixData, seconds: float) -> MatrixData:
     if (roots := provisional(data).phases.butson) is not None:
         return builders.of_checked_exponents(roots.exponents, roots.q)
-    if data.phases.n > lemmas.LARGEST_ORDER:
-        return f"forms are sought only up to order {lemmas.LARGEST_ORDER}"
-    if isinstance(document := _document(data, seconds), str):
-        return document
-    if "exponents" in document:
+    if data.phases.n > criteria.LARGEST_ORDER:
+        raise NoForm(f"forms are sought only up to order {criteria.LARGEST_ORDER}")
+    if "exponents" in (document := _document(data, seconds)):
         return builders.of_exponents(document["exponents"], document["q"], data.phases.n)
     try:
         return built_from(_unchecked(document))
     except FormatError:
-        return "its field is too large"
+        raise NoForm("its field is too large") from None
 
 
-def exact_form(data: MatrixData, seconds: float) -> MatrixData | str:
-    """Return an equivalent exact matrix, or why none was found. An exact one then stands for itself."""
+def exact_form(data: MatrixData, seconds: float) -> MatrixData:
+    """Return an equivalent exact matrix, or raise ``NoForm``. Exact input for which none is found stands as it is."""
     if isinstance(data.proof, Form) or (data.is_exact and data.exact and not data.exact.needs_sage):
         return data
-    if not isinstance(found := _candidate(data, seconds), str):
+    try:
+        found = _candidate(data, seconds)
         with suppress(AmbiguousToleranceError):
             if routes.equivalence(data, found, explains=False)[0] is not None:
                 return found
-        found = "the form that was guessed could not be shown to be equivalent to the matrix"
-    _log.info("no exact form was found: %s", found)
-    return data if data.is_exact else found
+        raise NoForm("the form that was guessed could not be shown to be equivalent to the matrix")
+    except NoForm as cause:
+        _log.info("no exact form was found: %s", cause)
+        if data.is_exact:
+            return data
+        raise

@@ -12,12 +12,13 @@ from ..core import butson
 from ..core.dephasing import dephase_angles
 from ..core.phases import Phases
 from ..core.precision import ROUNDED_EXACT
+from ..lemmas import criteria, symmetric_torus
 from ..model import builders
 from ..model.existence_bounds import LEAST_ISOLATION, Guarantee, Move, Torus
 from ..model.matrix_data import MatrixData, Theorem
 from ..support.errors import FormatError
 from ..support.saving import saved_by
-from . import lemmas, symmetric_torus, verifier
+from . import verifier
 
 RADIUS = 1e-15
 """The doubles of every certified matrix are this near to the true entries."""
@@ -111,7 +112,7 @@ class Existence(Theorem):
         if roots is None and not self.isolated:
             labels = symmetric_torus.orbits(len(turns), moves)[0] * (method == "symmetry")
             origin = hashlib.sha256(repr((denominator, turns.tolist(), labels.tolist())).encode()).hexdigest()
-            is_rigid = method == "symmetry" and lemmas.is_rigid(self._entries, labels)
+            is_rigid = method == "symmetry" and criteria.is_rigid(self._entries, labels)
             guarantee = Guarantee(False, Torus(denominator, turns, labels), origin, tuple(moves) if is_rigid else ())
         return MatrixData(Phases(self._entries, ROUNDED_EXACT, roots)).guaranteed(guarantee, self)
 

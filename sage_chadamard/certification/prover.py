@@ -21,15 +21,15 @@ from ..equivalence import certified_route, refinement, routes
 from ..equivalence.flags import symmetries
 from ..exact.proofs import DOUBLE_ERROR
 from ..exact.units import Undecided
+from ..lemmas import criteria, fixed_point, symmetric_torus
+from ..lemmas.symmetric_torus import Symmetry
 from ..model.accuracy import estimate, provisional
 from ..model.existence_bounds import Torus
 from ..model.matrix_data import MatrixData, built_from
 from ..support.display import two_digits
 from ..support.errors import AmbiguousToleranceError, CertificationError, MissingDependencyError, NotHadamardError
 from ..support.progress import Progress
-from . import fixed_point, lemmas, symmetric_torus
 from .existence import RADIUS, Existence, Proof, Remark, proof_of, remarked
-from .symmetric_torus import Symmetry
 
 _log = logging.getLogger(__name__)
 
@@ -121,20 +121,20 @@ def _proofs(data: MatrixData) -> Iterator[Proof]:
     for symmetry, torus, tolerance in symmetric_tori(data, phases):
         if point := symmetric_torus.exact_point(torus, tolerance):
             yield _with_isolation("sums", point.turns, point.denominator)
-        if symmetry[:2] not in tried and phases.n <= lemmas.LARGEST_ORDER:
+        if symmetry[:2] not in tried and phases.n <= criteria.LARGEST_ORDER:
             tried.append(symmetry[:2])
-            if (start := symmetric_torus.polished(torus)) and (point := lemmas.symmetric(start, symmetry.moves)):
+            if (start := symmetric_torus.polished(torus)) and (point := criteria.symmetric(start, symmetry.moves)):
                 yield Proof("symmetry", point.turns, point.denominator, symmetry.moves)
 
 
 def _by_isolation(phases: Phases) -> Iterator[Proof]:
-    if found := lemmas.isolated(*symmetric_torus.whole_turns(np.angle(phases.unit))):
+    if found := criteria.isolated(*symmetric_torus.whole_turns(np.angle(phases.unit))):
         yield Proof("isolation", found[0].turns, found[0].denominator, [], two_digits(found[1] * (1 - 1e-9), up=False))
 
 
 def _with_isolation(method: str, turns: np.ndarray, denominator: int) -> Proof:
     """The centre is Hadamard itself, so Lemma 1 does not move it."""
-    found = lemmas.isolated(turns, denominator)
+    found = criteria.isolated(turns, denominator)
     return Proof(method, turns, denominator, [], found and two_digits(found[1] * (1 - 1e-9), up=False))
 
 
@@ -187,10 +187,10 @@ def _remark(given: MatrixData, result: MatrixData) -> Remark | None:
 
 
 def _cause(data: MatrixData) -> str:
-    if data.phases.n > lemmas.LARGEST_ORDER:
+    if data.phases.n > criteria.LARGEST_ORDER:
         return (
-            f"above order {lemmas.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of roots "
-            "of unity can be certified, and no such splitting was found. "
+            f"above order {criteria.LARGEST_ORDER} only a matrix whose inner products split into vanishing sums of "
+            "roots of unity can be certified, and no such splitting was found. "
             "If it is a Kronecker product, certify its factors"
         )
     if (moved := float(np.abs(polished(data).entries - data.phases.entries).max())) > FARTHEST / 2:

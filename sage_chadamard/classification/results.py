@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from ..equivalence.notions import NOTIONS_IN_WORDS
 from ..formats.documents import document, of_json
 from ..formats.records import Options
 from ..matrix import ComplexHadamardMatrix
-from ..recognition.lookup import Identifications, short_name
+from ..recognition.lookup import Identifications, doubts_about, short_name
 from ..support.display import aligned, html_table, latex_table, latex_text, strength
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
 from ..support.progress import Progress
@@ -84,8 +85,11 @@ def matches_of(found: EquivalenceClass, defect: int | None) -> Identifications:
     return matches if matches or defect == 0 else found.representative.identify()
 
 
-def _paper_row(found: EquivalenceClass) -> dict[str, tuple[str, float | None]]:
-    """Return the cells of a class by their headings, each with the tolerance that it rests on."""
+def _paper_row(found: EquivalenceClass, doubts: list[str]) -> dict[str, tuple[str, float | None]]:
+    """Return the cells of a class by their headings, each with the tolerance that it rests on.
+
+    Any doubt about the entry that names it is added to the ``doubts``.
+    """
     matrix = found.representative
     row = {"|Aut|": (str(found.order), found.tolerance), "Structure": ("", None)}
     with suppress(MissingDependencyError):
@@ -97,6 +101,7 @@ def _paper_row(found: EquivalenceClass) -> dict[str, tuple[str, float | None]]:
     row["Name"] = found.listed_as or "", None
     if not found.listed_as:
         matches = matches_of(found, 0 if row["Defect"][0] == "0" else None)
+        doubts += doubts_about(matches)
         row["Name"] = (
             short_name(matches) or "?" * bool(matches.undecided),
             matches[0].certificate.tolerance if matches else None,
@@ -108,14 +113,14 @@ def _paper_notes(rows: list[dict[str, tuple[str, float | None]]]) -> list[str]:
     """Say what the flags and the marks mean, and what each column rests on."""
     alike: dict[str, list[str]] = {}
     for heading, word in (
-        ("|Aut|", "classes and groups"),
+        ("|Aut|", "groups"),
         ("Flags", "flags"),
         ("Defect", "defects"),
         ("Name", "names"),
     ):
         if any(row[heading][0] for row in rows):
             alike.setdefault(strength(max(row[heading][1] or 0 for row in rows) or None), []).append(word)
-    notes = [_FLAGS, *(f"{', '.join(words).capitalize()}: {basis}." for basis, words in alike.items())]
+    notes = [_FLAGS, *(f"The {' and the '.join(words)} are {basis}." for basis, words in alike.items())]
     cells = [cell for row in rows for cell, _ in row.values()]
     notes += ["A question mark stands for what could not be decided."] * ("?" in cells)
     return notes + ["Numbers after # are those of sage_chadamard."] * any("#" in cell for cell in cells)
@@ -123,14 +128,15 @@ def _paper_notes(rows: list[dict[str, tuple[str, float | None]]]) -> list[str]:
 
 @saved("classification")
 class Classification(tuple[EquivalenceClass, ...]):
-    """The classes in order of first appearance. ``errors`` lists the matrices that were passed over, and why."""
+    """The classes ``up_to`` a notion, in order of first appearance. ``errors`` lists the matrices passed over."""
 
     errors: list[Exception]
+    up_to: str | None = None
     _size_heading = "Size"
 
     def _summary(self) -> str:
-        skipped = f", {len(self.errors)} passed over" if self.errors else ""
-        return f"{len(self)} class{'es' * (len(self) != 1)} of {sum(c.size for c in self)} matrices{skipped}"
+        skipped, total = f", {len(self.errors)} passed over" if self.errors else "", sum(c.size for c in self)
+        return f"{len(self)} class{'es' * (len(self) != 1)} of {total} matri{'x' if total == 1 else 'ces'}{skipped}"
 
     def _cells(self) -> list[list[str]]:
         lines = [[str(c.number), str(c.n), str(c.size), str(c.order), c._strength()] for c in self[:_SHOWN]]
@@ -143,8 +149,9 @@ class Classification(tuple[EquivalenceClass, ...]):
 
     def _latex_(self) -> str:
         """A table of all the classes, which says below it what it rests on. Without GAP it has no structures."""
+        doubts: list[str] = []
         with Progress("describing the classes", len(self)) as progress:
-            rows = [_paper_row(found) for found in progress.over(self)]
+            rows = [_paper_row(found, doubts) for found in progress.over(self)]
         if not rows:
             return latex_text(self._caption())
         columns: dict[str, list[object]] = {
@@ -153,10 +160,13 @@ class Classification(tuple[EquivalenceClass, ...]):
             self._size_heading: [c.size for c in self],
         }
         columns |= {heading: [row[heading][0] for row in rows] for heading in rows[0]}
+        notion = [f"Classes are up to {NOTIONS_IN_WORDS[self.up_to]}."] if self.up_to else []
         # A column that is empty, or has only sizes of 1, says nothing.
         idle = [word for word, cells in columns.items() if set(cells) == {1 if word == "Size" else ""}]
         used = [[word, *map(str, cells)] for word, cells in columns.items() if word not in idle]
-        return latex_table([*zip(*used)], " ".join([self._caption(), *_paper_notes(rows)]))
+        return latex_table(
+            [*zip(*used)], " ".join([self._caption(), *notion, *_paper_notes(rows), *dict.fromkeys(doubts)])
+        )
 
     def __repr__(self) -> str:
         return f"{self._summary()}\n{aligned(self._cells())}"
@@ -165,10 +175,10 @@ class Classification(tuple[EquivalenceClass, ...]):
         return html_table(self._cells(), heading=self._summary())
 
 
-def classification(classes: Iterable[EquivalenceClass], errors: list[Exception]) -> Classification:
+def classification(classes: Iterable[EquivalenceClass], errors: list[Exception], up_to: str) -> Classification:
     """Return the classes as users get them, with the errors of the matrices that were passed over."""
     result = Classification(classes)
-    result.errors = errors
+    result.errors, result.up_to = errors, up_to
     return result
 
 

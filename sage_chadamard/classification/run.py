@@ -77,7 +77,7 @@ def classify(
     """
     errors: list[Exception] = []
     with classified(matrices, up_to, jobs, executor, store, bool(members), errors.append) as found:
-        result = classification(found.classes(bool(members)), errors)
+        result = classification(found.classes(bool(members)), errors, up_to)
     if errors:
         warnings.warn(f"{len(errors)} bad input(s) passed over; see .errors. The first: {errors[0]}", stacklevel=2)
     return result

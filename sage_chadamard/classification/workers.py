@@ -167,9 +167,12 @@ class WorkerPool:
             self._executor.stop()
 
     def results(
-        self, work: Callable[[Batch], Result], batches: Iterable[tuple[Batch, Companion]]
+        self, work: Callable[[Batch], Result], batches: Iterable[tuple[Batch, Companion]], ahead: int = 0
     ) -> Generator[tuple[Batch, Companion, Result], None, None]:
-        """Yield each batch with its companion, which stays here, and its result. Only a few are in flight at once."""
+        """Yield each batch with its companion, which stays here, and its result.
+
+        Only a few are in flight at once, or so many ``ahead``.
+        """
         if (executor := self._executor) is None:
             yield from ((batch, companion, work(batch)) for batch, companion in batches)
             return
@@ -177,7 +180,7 @@ class WorkerPool:
 
         def oldest(to_the_end: bool) -> Iterator[tuple[Batch, Companion, Result]]:
             # Workers may join a cluster, and its scheduler may be lost, while the oldest batch is under way.
-            while pending and (len(pending) >= _BATCHES_PER_WORKER * self._size() or to_the_end):
+            while pending and (len(pending) >= (ahead or _BATCHES_PER_WORKER * self._size()) or to_the_end):
                 tick()
                 if self._is_ready(pending[0][2]):
                     batch, companion, future = pending.popleft()

@@ -2,30 +2,56 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
 
 from ..catalogue.catalogues import butson_classes, butson_lists, hadamard_families, hadamard_matrices
-from ..catalogue.tables import Table, computed_rows
+from ..catalogue.tables import Table, TableRow, computed_row
+from ..classification.workers import WorkerPool
 from ..definitions import known, stored
 from ..definitions.classified import NUMBERING
 from ..definitions.literature import table_names
+from ..exact.runtime import require_sage
 from ..support.display import aligned
+from ..support.errors import GapError, MissingDependencyError
 from ..support.progress import Progress
+from ..support.threads import cores
 from .common import check_one_form, json_option, main, say, say_json
+
+# Each starts a GAP of its own.
+_MOST_WORKERS = 2
+
+
+def _row_or_error(prove: bool | None, name: str) -> TableRow | Exception:
+    """An error that is raised would end a worker process."""
+    try:
+        return computed_row(prove, name)
+    except (GapError, MissingDependencyError, ValueError) as error:
+        return error
 
 
 @main.command()
 @click.argument("number", type=click.Choice(["1", "2"]))
-@click.option("--prove", is_flag=True, help="Prove every row of Table 1 in exact arithmetic. Table 2 always is.")
+@click.option(
+    "--prove", is_flag=True, help="Insist on a proof of every row, which is the default wherever Sage is there."
+)
 @click.option("--latex", is_flag=True, help="Print a LaTeX tabular.")
 @json_option
 def table(number: str, prove: bool, latex: bool, as_json: bool) -> None:
     """Compute a table of the paper. The exit status is 1 if a row differs from the printed one."""
     check_one_form(latex, as_json)
-    with Progress(f"Table {number}", len(table_names(int(number)))) as progress:
-        result = Table(progress.over(computed_rows(int(number), prove)))
+    if prove and number == "1":
+        require_sage("proving the table")
+    # The largest matrices come last in the table and take longest, so they are started first.
+    names = table_names(int(number))[::-1]
+    with WorkerPool(min(cores(), _MOST_WORKERS), None) as pool, Progress(f"Table {number}", len(names)) as progress:
+        found = pool.results(partial(_row_or_error, prove or None), ((name, None) for name in names), len(names))
+        rows = [row for _, _, row in progress.over(found)][::-1]
+    for error in (row for row in rows if isinstance(row, Exception)):
+        raise error
+    result = Table(row for row in rows if isinstance(row, TableRow))
     if as_json:
         for row in result:
             say_json(row._asdict())

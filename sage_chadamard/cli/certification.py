@@ -10,6 +10,7 @@ import click
 from ..certification.exact_forms import Form, exact_form
 from ..certification.existence import METHODS, proof_of
 from ..definitions.formulas import form_text
+from ..exact.lattices import NoForm
 from ..exact.letters import in_letters
 from ..formats.documents import document
 from ..formats.writing import text_chunks
@@ -108,10 +109,17 @@ def certify(
         if not as_json:
             say("\n  ".join([common.heading(matrix), *_theorem(matrix)]))
         kept.append(matrix)
-        found = exact_form(data_of(matrix), time_limit) if exact or latex else None
-        cause = found if isinstance(found, str) else None
-        form = None if found is None or isinstance(found, str) else of_data(found, matrix.name, matrix.status)
-        table = matrix.phase_table(digits or _DIGITS) if digits or (latex and not form) else None
+        form = cause = None
+        try:
+            if exact or latex:
+                form = of_data(exact_form(data_of(matrix), time_limit), matrix.name, matrix.status)
+        except NoForm as error:
+            cause = str(error)
+        table = (
+            (given if given.is_exact() else matrix).phase_table(digits or _DIGITS)
+            if digits or (latex and not form)
+            else None
+        )
         kept[-1] = form or matrix
         if as_json:
             shown = form or table
@@ -123,7 +131,7 @@ def certify(
         elif cause:
             say("  " + labelled("exact form", f"none was found: {cause}"))
         if table:
-            say("  " + labelled("phases", "T dephased, as a pattern of letters"))
+            say("  " + labelled("phases", "the dephased matrix as a pattern of letters"))
             say(f"\\[\n{table._latex_()}\n\\]" if latex else repr(table))
 
     try:

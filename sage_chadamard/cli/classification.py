@@ -106,7 +106,7 @@ def classify(sources: list[str], members: bool, latex: bool, as_json: bool, **re
         with Progress() as progress:
             result = stack.enter_context(classified(inputs, *arguments, members, report, progress.advance))
         if latex:
-            say(classification(result.classes(False), [])._latex_())
+            say(classification(result.classes(False), [ValueError()] * errors, result.up_to)._latex_())
         for found in () if latex else result.classes(members):
             classes, matrices = classes + 1, matrices + found.size
             _print(found, as_json)

@@ -158,7 +158,12 @@ def parameter(text: str) -> Any:
 def _fixed(context: click.Context, option: click.Parameter, settings: tuple[str, ...]) -> dict[str, Any]:
     if not all("=" in setting for setting in settings):
         raise click.UsageError("--fix takes NAME=VALUE")
-    return {name: parameter(value) for name, value in _constants(context, option, settings).items()}
+    if len(fixed := _constants(context, option, settings)) < len(settings):
+        raise click.UsageError("--fix names one parameter twice")
+    try:
+        return {name: parameter(value) for name, value in fixed.items()}
+    except ValueError:
+        raise click.UsageError("--fix takes a number in turns, as in b=1/4 or b=0.3") from None
 
 
 fix_option = click.option(

@@ -9,13 +9,16 @@ import click
 from ..catalogue.catalogues import hadamard_families
 from ..definitions import known
 from ..definitions.families import Affine
-from ..definitions.formulas import Formula
+from ..definitions.formulas import Formula, latex_lines
 from ..family import definition_of
 from ..formats.documents import document
 from ..matrix import ComplexHadamardMatrix, of_data
 from ..special_members import report
+from ..support.display import latex_text
 from . import common
 from .common import for_each_matrix, heading, main, matrix_options, say, say_json_about
+
+_DEPENDENT = "The letters are not free: the parameters determine them."
 
 
 @main.command()
@@ -68,26 +71,32 @@ def family(name: str, special: bool, symmetries: bool, fix: dict[str, Any], late
     """Describe a family of the catalogue. The two tables need an affine one, with --fix for all but two parameters."""
     common.check_one_form(latex, as_json)
     if name not in hadamard_families:
-        raise ValueError(
-            f"{known.unknown(name, known.names('family'), 'catalogue family').args[0]} (see 'chadamard list')"
-        )
+        if known.is_matrix_name(name):
+            raise ValueError(f"{name} is a matrix; 'chadamard families {name}' finds the affine families through it")
+        raise ValueError(known.unknown(name, known.names("family"), "catalogue family").args[0])
     own = hadamard_families[name].restricted(**fix)
-    try:
-        members = own.special_members() if special else None
-        changes = own.parameter_symmetries() if symmetries else None
-    except ValueError as error:
-        raise ValueError(f"{error}. In a shell, restricted(a=0) is --fix a=0, and plot() is 'chadamard plot'") from None
+    if (special or symmetries) and not definition_of(own).affine():
+        raise ValueError(
+            f"{name} is not affine, so there is no exact list; 'chadamard plot {name} -o map.png' samples it"
+        )
+    if (special or symmetries) and len(own.parameters) > 2:
+        options = " ".join(f"--fix {parameter}=0" for parameter in own.parameters[2:])
+        raise ValueError(f"the tables are for one or two parameters; hold the others, as with {options}")
+    members, changes = own.special_members() if special else None, own.parameter_symmetries() if symmetries else None
+    formula = Formula.of_family(definition_of(own))
+    letters = "Each letter t stands for exp(2 pi i t)." if definition_of(own).affine() else _DEPENDENT
     if as_json:
         group = own.generic_automorphisms()
         fields: dict[str, Any] = {"name": own.name, "n": own.n, "parameters": own.parameters, "status": own.status}
         fields |= {"generic_order": group.order(), **common.claim_fields("generic_order", group)}
         fields |= {"special": members and _special_fields(members)}
         common.say_json(fields | {"symmetries": changes and [change.formula for change in changes]})
+    elif latex and (members or changes):
+        say("\n\n".join(table._latex_() for table in (members, changes) if table))
     elif latex:
-        say("\n\n".join(table._latex_() for table in (members, changes) if table) or f"\\[\n{own._latex_()}\n\\]")
+        say(f"\\[\n{latex_lines([own._latex_(), *[latex_text(letters)] * bool(formula)])}\n\\]")
     elif members or changes:
         say("\n\n".join(([report(members, True)] if members else []) + ([repr(changes)] if changes else [])))
     else:
-        formula = Formula.of_family(definition_of(own))
         lines = [repr(own), f"Domain: {own.domain}", repr(own.generic_automorphisms())]
-        say("\n".join(filter(None, [*lines, *(formula.text() if formula else ())])))
+        say("\n".join(filter(None, [*lines, *([*formula.text(), letters] if formula else [])])))

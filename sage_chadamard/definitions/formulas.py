@@ -70,6 +70,10 @@ class Formula(NamedTuple):
             return rows, "Here e(t) is exp(2 pi i t), with t rounded."
         return rows, f"Here w is exp(2 pi i / {self.q})." if 4 % self.q else ""
 
+    def latex_root(self) -> list[str]:
+        """Return the line that defines the root of unity, if that is not 1, -1 or i."""
+        return [rf"\zeta_{{{self.q}}} = e^{{2 \pi i / {self.q}}}"] if self.q and 4 % self.q else []
+
     def latex(self, largest: int | None = LARGEST_DISPLAYED) -> str:
         """Typeset the matrix, or only name its size if its order is above the ``largest``."""
         if (n := len(self.constants)) > (largest or n):
@@ -129,10 +133,11 @@ def latex_lines(lines: Sequence[str]) -> str:
     return "\\begin{array}{l}\n" + " \\\\\n".join(lines) + "\n\\end{array}" if lines[1:] else lines[0]
 
 
-def form_latex(pattern: Pattern, constants: Sequence[AlgebraicPhase], largest: int | None = None) -> str:
+def form_latex(pattern: Pattern, constants: Sequence[AlgebraicPhase]) -> str:
     """As ``form_text``, with each polynomial once and cut to fit a page."""
     numbers = {polynomial: k for k, polynomial in enumerate(dict.fromkeys(z.polynomial for z in constants), 1)}
-    lines = [Formula.of_pattern(pattern).latex(largest)]
+    formula = Formula.of_pattern(pattern)
+    lines = [formula.latex(None)]
     for letter, (polynomial, turns) in zip(pattern.letters, constants):
         z = latex_letter(letter)
         lines.append(rf"{latex_phase(letter, f'{turns:.15f}')},\quad p_{{{numbers[polynomial]}}}({z} + {z}^{{-1}}) = 0")
@@ -142,4 +147,4 @@ def form_latex(pattern: Pattern, constants: Sequence[AlgebraicPhase], largest: i
             if len(lines[-1]) + len(term) > _LATEX_WIDTH:
                 lines.append(r"\qquad {}")
             lines[-1] += f" {term}"
-    return latex_lines(lines)
+    return latex_lines(lines + formula.latex_root())

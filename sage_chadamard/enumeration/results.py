@@ -97,5 +97,5 @@ class Enumeration(Classification):
 def enumeration(classes: Iterable[EquivalenceClass], census: Census) -> Enumeration:
     """Return the classes of an enumeration as users get them, with their totals."""
     result = Enumeration(classes)
-    result.errors, result.census = [], census
+    result.errors, result.census, result.up_to = [], census, census.up_to
     return result

@@ -17,11 +17,14 @@ from ..core.pivot_search import GroupData, Transporter, Unsettled, search, trans
 from ..exact import proofs
 from ..exact.units import Undecided
 from ..groups.permutations import as_pair
+from ..lemmas import criteria
 from ..model.existence_bounds import LEAST_ISOLATION, Guarantee, Move
 from ..model.matrix_data import MatrixData
 
 # Isolation was proved at one pivot, and moving the pivot can lose a factor of 4.
 _NEAR = LEAST_ISOLATION / 10
+# Above this order, trying isolation can take longer than building a small field.
+_LARGEST_SPARING = 24
 
 
 def applies(*matrices: MatrixData) -> bool:
@@ -60,6 +63,15 @@ def maps_to(source: MatrixData, target: MatrixData, permutation: Permutation) ->
     image = target.derived("permuted", rows, columns)
     is_near = applies(source, target) and np.abs(dephase(source.phases.unit / image.phases.unit) - 1).max() <= _NEAR
     return bool(is_near) and (_is_alone(source, image) or _is_alone(image, source))
+
+
+def spares_field(source: MatrixData, target: MatrixData, permutations: list[Permutation]) -> bool:
+    """Say whether isolation proves these maps between exact matrices, where otherwise a number field would be built."""
+    if not (source.is_exact and target.is_exact and any(s.exact and s.exact.lacks_field() for s in (source, target))):
+        return False
+    if source.is_isolated is None:
+        source.is_isolated = source.phases.n <= _LARGEST_SPARING and criteria.is_isolated(source.phases.unit)
+    return source.is_isolated and all(maps_to(source.guaranteed(Guarantee(True)), target, g) for g in permutations)
 
 
 def group(data: MatrixData) -> GroupData:

@@ -76,6 +76,14 @@ def applied(operation: Operation, data: MatrixData) -> MatrixData:
     return operation._on(data)
 
 
+NOTIONS_IN_WORDS = {
+    "monomial": "permuting and rephasing rows and columns",
+    "conjugation": "permuting and rephasing rows and columns, and conjugation",
+    "galois": "permuting and rephasing rows and columns, and Galois conjugation",
+    "act": "permuting and rephasing rows and columns, conjugation and transposition",
+}
+
+
 def check_notion(up_to: str) -> None:
     """Raise ``ValueError`` unless this is the name of a notion of equivalence."""
     if up_to not in NOTIONS:

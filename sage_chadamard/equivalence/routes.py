@@ -6,7 +6,7 @@ The routes are tried from the strongest:
 2. *Certified.* An existence proof shows that what a search in doubles finds is true; see ``certified_route.py``.
 3. *Exact.* The search runs in doubles, which can only merge values. So it misses no true map, its No is a proof, and
    what it finds is true as soon as that holds on the exact entries. If it does not, the pivots are coloured by exact
-   values and the search is repeated; see ``exact/proofs.py``.
+   values and the search is repeated; see ``exact/proofs.py``. For an isolated matrix, route 2 spares the number field.
 4. *Numerical.* The answer rests on a tolerance; see ``numerical_route.py`` and ``model/decision.py``.
 """
 
@@ -76,6 +76,13 @@ def _group(data: MatrixData, proving: bool, canonical: bool) -> tuple[GroupData,
         _log.info("order %d, group: proving it by the existence proof", n)
         with suppress(Undecided):
             return certified_route.group(data), PROVED
+    if proving and data.exact and not canonical and data.exact.lacks_field():
+        with suppress(Unsettled):
+            found = search(data.phases.rounded_pivots())
+            doubtful = [g for g in found.generators if not proofs.holds_in_pattern(data.exact, g)]
+            if not doubtful or certified_route.spares_field(data, data, doubtful):
+                _log.info("order %d, group: proved with no number field", n)
+                return found, evidence.of_entries(data.exact.tolerance)
     if proving and data.exact:
         _log.info("order %d, group: proving it on the exact entries", n)
         with suppress(Undecided):
@@ -240,7 +247,10 @@ def _exact_transporter(source: MatrixData, target: MatrixData, provable: bool) -
             return None
     if not provable:
         raise Undecided
-    if found is not None and proofs.maps_to(source.exact, target.exact, found.permutation):
+    if found is not None and (
+        certified_route.spares_field(source, target, [found.permutation])
+        or proofs.maps_to(source.exact, target.exact, found.permutation)
+    ):
         return found
     generators: list[Permutation] = []
     with suppress(Undecided):

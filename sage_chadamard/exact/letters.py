@@ -133,6 +133,14 @@ def _with_field(exact: Exact) -> tuple[Pattern, list[AlgebraicPhase]]:
     return _in_letters(exact)
 
 
+@with_entries
+def dephased_turns(exact: Exact, bits: int) -> np.ndarray:
+    """Return the phases of the dephased entries in units of 2^-bits turns, as Python integers with errors below 8."""
+    entries = exact.entries()
+    turns = {number: entries.units.turns(entries.units.values[number], bits) for number in entries.distinct()}
+    return dephase_angles(np.array([[turns[number] for number in row] for row in entries.numbers.tolist()], object))
+
+
 class InField(NamedTuple):
     """A tower of fields, each by the polynomial of its generator over the one before, and some of its elements.
 

@@ -77,7 +77,7 @@ def with_entries(function: Callable[P, T]) -> Callable[P, T]:
     return on_main_thread(function, _needs_sage)
 
 
-def _is_identity(exact: Exact, permutation: Permutation) -> bool:
+def holds_in_pattern(exact: Exact, permutation: Permutation) -> bool:
     """An automorphism of a catalogue pattern that holds whatever its letters are needs no number field."""
     return exact.step == "pattern" and Pattern(*exact.arguments[0]).holds(permutation)
 
@@ -88,7 +88,7 @@ def group(exact: Exact, phases: Phases, canonical: bool) -> GroupData:
     pivots = phases.rounded_pivots()
     with suppress(Unsettled):
         found = search(pivots)
-        if all(_is_identity(exact, g) or exact.entries().maps_to(exact.entries(), g) for g in found.generators):
+        if all(holds_in_pattern(exact, g) or exact.entries().maps_to(exact.entries(), g) for g in found.generators):
             return found._replace(labelling=search(pivots, canonical=True).labelling) if canonical else found
     pivots = exact_levels(exact.entries(), pivots)
     found = search(pivots)

@@ -99,6 +99,11 @@ class Exact:
             return {(q := self.arguments[1], (q + 1) // 2)}
         return {field for part in self.arguments if isinstance(part, Exact) for field in part.degrees()}
 
+    def lacks_field(self) -> bool:
+        """Say whether the entries need a number field that has not been built."""
+        parts = [part for part in self.arguments if isinstance(part, Exact)]
+        return self.needs_sage and self._entries is None and (len(parts) != 1 or parts[0].lacks_field())
+
     def entries(self) -> Entries:
         """Build the entries, or raise ``Undecided``."""
         if self.needs_sage:

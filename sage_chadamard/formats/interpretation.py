@@ -80,7 +80,7 @@ def _plain(value: Scalar, is_complex: bool) -> Number:
 
 def of_grid(grid: Grid, options: Options) -> ComplexHadamardMatrix:
     """Read each entry of a grid and return the matrix, which keeps sums of roots of unity exact where it can."""
-    n = len(grid.rows)
+    n, options = len(grid.rows), options._replace(tolerance=options.tolerance or grid.tolerance)
     check_order(n, options.max_order)
     widths = [len(row) for row in grid.rows]
     usual = max(widths, key=widths.count)

@@ -83,7 +83,8 @@ class Record(NamedTuple):
 class Grid(NamedTuple):
     """Rows of entries, mostly still text, with their line numbers, any q that a header suggests, and their language.
 
-    A ``warning`` is the number of a line that bears on the matrix and was not followed, and what to say of it.
+    A ``warning`` is the number of a line that bears on the matrix and was not followed, and what to say of it. A
+    ``tolerance`` is that of rounded numbers from which the entries were computed.
     """
 
     lines: list[int]
@@ -91,6 +92,7 @@ class Grid(NamedTuple):
     q: int | None = None
     dialect: str = TEXT
     warning: tuple[int, str] | None = None
+    tolerance: float | None = None
 
 
 class Ahead:

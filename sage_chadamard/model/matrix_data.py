@@ -75,6 +75,8 @@ class MatrixData:
     estimate: MatrixData | Literal[False] | None = None
     can_wait: bool | None = None
     """These two are kept by ``accuracy.py``. A matrix that is its own estimate has ``False``."""
+    is_isolated: bool | None = None
+    """Whether its exact entries were shown to be isolated, once that was tried; see ``certified_route.py``."""
     special: Any = None
     """The special matrix beside it, or ``False``; see ``refinement.py``."""
 

@@ -127,6 +127,12 @@ def short_name(matches: Sequence[Identification], with_operation: bool = True) -
     return f"{'in ' * (match.parameters is not None)}{match.name}{note}"
 
 
+def doubts_about(matches: Sequence[Identification]) -> list[str]:
+    """Return a sentence on the catalogue's entry for the first match, if there is any doubt about it."""
+    statuses = ((match.name, known.credit(match.name)[0]) for match in matches[:1])
+    return [f"For {name}, {literature.in_words(status)}." for name, status in statuses if status]
+
+
 @saved("factors")
 class Factors(tuple[Any, Any]):
     """Two matrices, with a ``certificate`` that H is equivalent to their Kronecker product."""

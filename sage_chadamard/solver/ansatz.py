@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..certification.symmetric_torus import orbits
 from ..exact.runtime import is_sage_object
 from ..groups import session
 from ..groups.permutations import as_pair
 from ..kernels import _kernels, _solver
+from ..lemmas.symmetric_torus import orbits
 from ..model.existence_bounds import Move
 from ..support.errors import LimitError
 

@@ -112,7 +112,8 @@ def find_matrices(
         own.size = hits[own.number]
     # A class that the store had before is represented there by a matrix that need not have the symmetry.
     found = [own if store is None else represented(own, firsts[own.number]) for own in found]
-    return findings(found, n=n, seed=seed, starts=made, converged=converged, interrupted=interrupted, errors=errors)
+    totals = {"starts": made, "converged": converged, "interrupted": interrupted}
+    return findings(found, n=n, seed=seed, up_to=up_to, errors=errors, **totals)
 
 
 def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[Solution]:

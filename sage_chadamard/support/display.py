@@ -128,10 +128,15 @@ def latex_table(
     rows = [" & ".join(cell and way(cell) for way, cell in zip(ways, line)) + " \\\\" for line in body]
     begin, end = f"\\begin{{tabular}}{{{sides}}}\n{top} \\\\\n\\hline", "\\end{tabular}"
     if note:
-        words = rf"\footnotesize\raggedright {latex_escape(note)}".replace("|Aut|", r"$|\mathrm{Aut}|$")
+        note += " In a structure, a number is the cyclic group of that order, and Dn has order n." * (
+            "Structure" in head
+        )
+        words = rf"\footnotesize\raggedright {re.sub('[<>|]', lambda sign: f'${sign[0]}$', latex_escape(note))}"
         begin = f"\\begin{{tabular}}[t]{{@{{}}l@{{}}}}\n{begin}"
         end += f" \\\\\n\\parbox[t]{{0.9\\linewidth}}{{{words}}}\n\\end{{tabular}}"
-    return "\n".join("\n".join([begin, *rows[k : k + most], end]) for k in range(0, len(rows) or 1, most))
+    # Sage sets its objects in mathematics, where a paragraph cannot end.
+    between = "\n\\ifmmode\\quad\\else\\par\\medskip\\fi\n"
+    return between.join("\n".join([begin, *rows[k : k + most], end]) for k in range(0, len(rows) or 1, most))
 
 
 def aligned(lines: Sequence[Sequence[str]]) -> str:

@@ -27,7 +27,8 @@ from sage_chadamard import (
     read_matrices,
     write_matrices,
 )
-from sage_chadamard.certification import fixed_point, lemmas, symmetric_torus, verifier
+from sage_chadamard.certification import verifier
+from sage_chadamard.lemmas import criteria, fixed_point, symmetric_torus
 from sage_chadamard.model.existence_bounds import Move
 
 # One input for each way of proving, with the order of its group and whether it is isolated.
@@ -112,7 +113,7 @@ def test_the_jacobian_of_lemma_2_is_the_derivative(rng):
     H, s = unit * np.exp(1j * step[: n * n].reshape(n, n)), step[n * n : 2 * n * n].reshape(n, n)
     value = H.conj() * ((H @ H.conj().T - n * np.eye(n) + s - s.T + 1j * (s + s.T)) @ H)
     value += step[-2 * n : -n, None] + step[-n:]
-    change = lemmas._slack_jacobian(unit, means, np.eye(n * n)) @ step
+    change = criteria._slack_jacobian(unit, means, np.eye(n * n)) @ step
     assert np.abs(change - (means @ value.ravel()).real).max() < 1e-11
 
 
@@ -211,8 +212,8 @@ def square_subsystem_zeros(n, rng):
 def test_zeros_of_a_square_subsystem_are_refused(rng):
     for _, H in zip(range(5), square_subsystem_zeros(7, rng)):
         turns, denominator = symmetric_torus.whole_turns(np.angle(H))
-        assert lemmas.isolated(turns, denominator) is None
-        assert lemmas.symmetric(symmetric_torus.symmetric_torus(H, []), []) is None
+        assert criteria.isolated(turns, denominator) is None
+        assert criteria.symmetric(symmetric_torus.symmetric_torus(H, []), []) is None
         for method, isolation in (("isolation", 1e-9), ("symmetry", None), ("sums", None)):
             assert verifier.flaw(method, turns, denominator, [], isolation, [])
 
@@ -331,7 +332,7 @@ def test_tampered_proofs_are_refused(kind, rng, tmp_path):
 @pytest.mark.parametrize("kind", ["C6", "F6", "affine", "symmetric"])
 def test_a_member_of_a_family_is_refused_as_isolated(kind, rng, tmp_path):
     K = certified(kind, rng)
-    assert lemmas.isolated(*symmetric_torus.whole_turns(np.angle(K.numpy()))) is None
+    assert criteria.isolated(*symmetric_torus.whole_turns(np.angle(K.numpy()))) is None
     data = document(K, tmp_path)
     data["existence"].update(method="isolation", isolation=1e-10)
     with pytest.raises(FormatError, match="no isolated solution"):

@@ -158,7 +158,7 @@ def test_a_restriction_is_a_family(rng):
         (lambda: families.B6_1.parameter_symmetries(), "no such form.*restricted"),
         (lambda: families.F6_2.restricted(c=0), "no parameter c"),
         (lambda: families.F6_2.restricted(a=0, b=0), "leave one"),
-        (lambda: families.F6_2.restricted(a="x"), "finite numbers"),
+        (lambda: families.F6_2.restricted(a="x"), "a must be a real number"),
         (lambda: families.F4_1.parameter_symmetries().orbit(0.1, 0.2), "give the parameters"),
         (lambda: families.F4_1.parameter_symmetries().orbit(math.nan), "real number"),
         (lambda: HadamardFamily.affine(matrices.F2(), [[[0, 0], [1, 1]]]).special_members(), "only rephases"),
@@ -167,6 +167,12 @@ def test_a_restriction_is_a_family(rng):
 def test_refusals(attempt, cause):
     with pytest.raises(ValueError, match=cause):
         attempt()
+
+
+def test_a_list_that_lacks_a_point_does_not_verify():
+    special = families.F4_1.special_members()
+    special.points.pop()
+    assert not special.verify()
 
 
 def test_results_are_saved():

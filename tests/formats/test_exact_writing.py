@@ -24,7 +24,7 @@ from sage_chadamard import (
     write_matrices,
 )
 from sage_chadamard import hadamard_matrices as matrices
-from sage_chadamard.definitions import known
+from sage_chadamard.definitions import known, literature
 from sage_chadamard.formats import writing
 
 ALGEBRAIC = [name for name in matrices if (data := known.matrix(name)).is_exact and not data.phases.butson]
@@ -51,7 +51,7 @@ def test_the_catalogue_in_letters(name):
     H = matrices[name]
     for format in ("latex", "mathematica"):
         assert_reads_back(H, written(H, format))
-    letters = re.findall(r"Root\[(.*) &.*near (\S+) turns", written(H, "mathematica"))
+    letters = re.findall(r"Root\[(.*) &.*near (\S+) turns;", written(H, "mathematica"))
     assert letters or H.exponents()
     for polynomial, turns in letters:
         u = Fraction(2 * np.cos(2 * np.pi * float(turns)))
@@ -145,11 +145,53 @@ def test_what_certify_typesets_is_read_back(tmp_path):
     assert "time limit of" in run("certify", tmp_path / "H.npy", "--exact", "--time-limit", 0.05).stdout
 
 
+@needs_sage
+def test_a_table_of_an_exact_member_of_a_family_has_its_own_digits():
+    table = matrices.T8A().phase_table(30)
+    assert "0.193218899848472225782" in " ".join(table.phases.values()) and "within" not in repr(table)
+    assert "within" in repr(ComplexHadamardMatrix(matrices.T8A().numpy()).phase_table(5))
+
+
+@pytest.mark.parametrize("H, digits", [(hadamard_families.F4_1(0.00004), 4), (hadamard_families.B6_1(0.3), 3)])
+def test_a_table_of_phases_reads_back_with_the_tolerance_of_its_digits(H, digits):
+    (K,) = read_matrices(io.StringIO(f"\\[ H = {H.phase_table(digits)._latex_()} \\]"))
+    assert K.tolerance > 10**-digits and K.is_equivalent(H)
+
+
+def test_a_table_of_phases_defines_no_letter_of_another_formula():
+    text = f"${hadamard_families.F6_2._latex_()}$ and ${hadamard_families.B6_1(0.3).phase_table()._latex_()}$"
+    with pytest.raises(FormatError, match="'a'"):
+        next(read_matrices(io.StringIO(text)))
+
+
+def test_an_edited_definition_is_refused():
+    text = written(matrices.C7A(), "mathematica")
+    assert_reads_back(matrices.C7A(), "  " + text.replace(", index]", ",index]"))
+    for edited in (text.replace("u + I", "u - I"), text.replace("; (*", "; a = 1/a; (*"), text.replace("+3", "+1")):
+        with pytest.raises(FormatError, match="line 1.*was changed"):
+            list(read_matrices(io.StringIO(edited)))
+
+
+@pytest.mark.parametrize("format", ["gap", "mathematica", "latex"])
+def test_a_root_of_unity_of_a_large_order(format):
+    assert_reads_back(H := hadamard_families.F4_1(Fraction(1, 100003)), text := written(H, format))
+    assert "100003" in text or "400012" in text or "200006" in text
+
+
+def test_a_table_says_what_its_classes_and_names_mean():
+    member = hadamard_families.D8A_5(*(Fraction(k, 11) for k in (1, 2, 5, 7, 4)))
+    text = classify([member], "act")._latex_()
+    assert "conjugation and transposition" in text and "our entry may not be" in text and "of 1 matrix." in text
+    assert "1 passed over" in run("classify", "F2", "-", "--latex", input="1 1\n1 1").stdout
+    statuses = {known.credit(name)[0] for kind in ("matrix", "family") for name in known.names(kind)} - {None}
+    assert all(literature.in_words(status) != status for status in statuses)
+
+
 def test_a_table_of_classes():
     text = classify([matrices.S6(), matrices.F6(), matrices.F2xF3(), matrices.C6().numpy()])._latex_()
     assert re.search(r"2 & 6 & 2 & 72 & .*YYYYN & 4 & F6", text) and "numerical, tolerance" in text
     listing = run("enumerate", 9, 6, "--latex").stdout
-    assert r"BH(9,6)\#9" in listing and ": proved." in listing and listing.count(" & 3888 & ") == 1
+    assert r"BH(9,6)\#9" in listing and "names are proved." in listing and listing.count(" & 3888 & ") == 1
     assert "Hits" in run("find", 5, "--starts", 5, "--latex").stdout
     assert "S6" in run("classify", "S6", "--latex").stdout and run("classify", "S6", "--latex", "--json").exit_code == 2
 

@@ -143,3 +143,13 @@ def test_errors_and_crashes_in_gap_are_not_timeouts(monkeypatch):
     monkeypatch.setattr(session, "call", lambda *arguments: os.kill(os.getpid(), signal.SIGKILL))
     with pytest.raises(GapError, match="crashed"):
         ComplexHadamardMatrix(hadamard_matrices.S6().numpy()).automorphisms().structure(time_limit=30)
+
+
+@needs_gap
+@pytest.mark.sweep(6)
+@pytest.mark.parametrize("n, q", [(6, 6), (8, 4), (9, 3), (9, 6), (10, 4), (10, 5), (12, 3), (12, 4), (14, 4), (21, 3)])
+def test_the_description_is_the_one_that_gap_gives_unaided(n, q, trials):
+    groups = {(A := H.automorphisms()).order(): A for H in hadamard_matrices.butson_classes(n, q)}
+    for order in [order for order in sorted(groups) if 100 < order < trials(250, 10**4)]:
+        unaided = f"CHADAMARD_SortedFactors(StructureDescription({groups[order]._gap_init_()} : short, nice))"
+        assert groups[order].structure(600) == str(session.gap_object(unaided))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import ChainMap
 from collections.abc import Iterator
@@ -19,12 +20,14 @@ from .values import Items, Unknown, Unreadable, table_record
 
 ENVIRONMENT = re.compile(r"\\begin\s*\{((?:[pbBvV]?(?:small)?matrix|array)\*?)\}")
 
-# A matrix with lines of formulas below it, as this package writes one. In brackets, that could be a column of blocks.
+# A matrix with the definitions of its letters below it, as this package writes one.
 _STACKED = re.compile(
-    r"((?:\\\[|\$|^|\\begin\{(?:equation|displaymath)\*?\})\s*)\\begin\{array\}\{l\}"
-    r"(\s*\\left\(\\begin\{array\}(?:(?!\\begin|\\end).)*\\end\{array\}\\right\)(?:(?!\\begin|\\end).)*)\\end\{array\}",
+    r"\\begin\{array\}\{l\}((?:(?!\\begin|\\end).){0,200}\\begin\{array\}(?:(?!\\begin|\\end).)*\\end\{array\}"
+    r"\\right\)\s*\\\\\s*(?:\S+ \\approx|\\zeta_\S+ =|\\text)(?:(?!\\begin|\\end).)*)\\end\{array\}",
     re.DOTALL,
 )
+_ROUNDED_PHASE = re.compile(r"\\approx e\^\{2 \\pi i \\cdot \d\.(\d+)\}")
+_DIGITS_OF_DOUBLES = 15
 
 _TOKEN = re.compile(r"@\d+@|\\[A-Za-z]+|\\.|\d+(?:\.\d*)?\??(?:e[-+]\d+)?|\.\d+|\S", re.S)
 _SPACING = re.compile(
@@ -221,12 +224,16 @@ def _equations(formula: str) -> list[list[str]]:
 def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
     """Yield the matrices of a document, each with the factors round it and the symbols that the document defines."""
     source, announced = _source(lines, Budget(options.max_order))
-    source, environments = _lifted(_STACKED.sub(r"\1\2", source))
-    formulas = [_equations(formula) for formula in _FORMULA_END.split(re.sub(r"\\\\\[[^\]]*\]", r"\\\\", source))]
+    source, environments = _lifted(_STACKED.sub(r"\1", source))
+    texts = _FORMULA_END.split(re.sub(r"\\\\\[[^\]]*\]", r"\\\\", source))
+    formulas = [_equations(text) for text in texts]
+    # A table of phases defines the letters of its own matrix alone, and to so many decimals.
+    decimals = [min(map(len, _ROUNDED_PHASE.findall(text)), default=0) * ("@" in text) for text in texts]
     given = scope_of(dialects.LATEX, options)
     indexed = set(re.findall(r"([A-Za-z]+)\s*_\s*\{?\s*(\d{1,9})", " ".join([source, *(x[1] for x in environments)])))
     equations = [sides for formula in formulas for sides in formula]
-    everywhere = _definitions(equations, given, indexed | {(x, k[0]) for x, k in indexed})
+    shared = [sides for formula, digits in zip(formulas, decimals) if not digits for sides in formula]
+    everywhere = _definitions(shared, given, indexed | {(x, k[0]) for x, k in indexed})
     # What the user gives settles a name that the document leaves in doubt.
     everywhere = {name: x for name, x in everywhere.items() if not (isinstance(x, Unknown) and name in given.names)}
     using: dict[str, list[tuple[list[str], str]]] = {}
@@ -235,7 +242,7 @@ def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
             for symbol in _used(side):
                 using.setdefault(symbol, []).append((sides, side))
     count, spare = 0, []
-    for formula in formulas:
+    for formula, digits in zip(formulas, decimals):
         for sides in formula:
             for side in (side for side in sides if "@" in side):
                 scope = Scope(dialects.LATEX, given.names | everywhere, given.budget)
@@ -243,6 +250,9 @@ def latex_records(lines: Lines, options: Options) -> Iterator[Record]:
                 symbols = re.findall(r"\\?[A-Za-z]+", sides[0])[-1:] if "@" not in sides[0] else []
                 uses = (x for symbol in symbols for other, x in using.get(symbol, ()) if other is not sides)
                 for record, is_thin in _records(side, environments, scope, uses):
+                    if record.kind == "grid" and 0 < digits < _DIGITS_OF_DOUBLES:
+                        # Each of the four entries that dephasing multiplies is off by half a digit, either way.
+                        record = record._replace(payload=record.payload._replace(tolerance=4 * math.tau / 10**digits))
                     if is_thin and not {record.line - 1, record.line - 2} & announced:
                         spare.append(record)
                     else:

@@ -11,10 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.dephasing import dephase_angles
+from ..exact.proofs import DOUBLE_ERROR
 from ..model.existence_bounds import LEAST_ISOLATION, Move, Torus
 from ..numerics import symmetry
 from ..numerics.equations import equations, jacobian, terms
-from .symmetric_torus import of_gram, orbits, rough_entries, sharpened
+from .symmetric_torus import of_gram, orbits, rough_entries, sharpened, whole_turns
 
 PHASE_RADIUS = 2.0**-60
 LARGEST_ORDER = 40
@@ -79,6 +80,13 @@ def isolated(turns: np.ndarray, denominator: int) -> tuple[Torus, float] | None:
         return None
     isolation = 1 / (2 * size * slope)
     return (found[0], isolation) if isolation >= 2 * LEAST_ISOLATION else None
+
+
+def is_isolated(entries: np.ndarray) -> bool:
+    """Say whether Lemma 1 shows a true Hadamard matrix to be isolated, given its entries rounded to doubles."""
+    turns, denominator = whole_turns(np.angle(entries))
+    found = isolated(turns, denominator)
+    return bool(found and np.abs(found[0].turns / found[0].denominator - turns / denominator).max() < DOUBLE_ERROR)
 
 
 def _lines(n: int) -> np.ndarray:
