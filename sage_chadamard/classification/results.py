@@ -64,6 +64,18 @@ class EquivalenceClass:
         """Whether all members are exact Butson or certified isolated matrices, so that no tolerance is involved."""
         return self.tolerance is None
 
+    @cached_property
+    def _defect(self) -> int | None:
+        # A copy, so that thousands of classes do not each keep the work on their matrices.
+        with suppress(AmbiguousToleranceError, LimitError):
+            return int(replace(self).representative.defect(prove=False))
+        return None
+
+    @cached_property
+    def _matches(self) -> Identifications:
+        matches = self.representative.identify(families=False)
+        return matches if matches or self._defect == 0 else self.representative.identify()
+
     def _strength(self) -> str:
         return strength(self.tolerance)
 
@@ -74,15 +86,12 @@ class EquivalenceClass:
 
 def defect_of(found: EquivalenceClass) -> int | None:
     """Return the defect of a class, or ``None`` if it is not settled or is out of reach."""
-    with suppress(AmbiguousToleranceError, LimitError):
-        return int(found.representative.defect(prove=False))
-    return None
+    return found._defect
 
 
-def matches_of(found: EquivalenceClass, defect: int | None) -> Identifications:
+def matches_of(found: EquivalenceClass) -> Identifications:
     """Look a class up among the single matrices, and only then, unless it is isolated, in the families."""
-    matches = found.representative.identify(families=False)
-    return matches if matches or defect == 0 else found.representative.identify()
+    return found._matches
 
 
 def _paper_row(found: EquivalenceClass, doubts: list[str]) -> dict[str, tuple[str, float | None]]:
@@ -100,7 +109,7 @@ def _paper_row(found: EquivalenceClass, doubts: list[str]) -> dict[str, tuple[st
             row[heading] = str(answer := question()), answer.tolerance
     row["Name"] = found.listed_as or "", None
     if not found.listed_as:
-        matches = matches_of(found, 0 if row["Defect"][0] == "0" else None)
+        matches = found._matches
         doubts += doubts_about(matches)
         row["Name"] = (
             short_name(matches) or "?" * bool(matches.undecided),

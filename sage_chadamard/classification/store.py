@@ -159,6 +159,9 @@ class Store:
         query = f"UPDATE classes SET size = size + :count, tolerance = {widest} WHERE id = :number"
         self.db.execute(query, {"count": count, "own": tolerance, "number": number})
 
+    def tolerance(self, number: int) -> float | None:
+        return self.db.execute("SELECT tolerance FROM classes WHERE id = ?", (number,)).fetchone()[0]
+
     def classes(self, members: bool, only: int | None = None) -> Iterator[EquivalenceClass]:
         query = "SELECT id, n, size, group_order, tolerance, key, document FROM classes JOIN matrices ON class = id"
         rows = self.db.execute(f"{query} WHERE id = ?", (only,)) if only else self.db.execute(f"{query} ORDER BY id")

@@ -147,7 +147,8 @@ def _timed(work: Callable[[Iterator[Any]], Any], batch: tuple[list[Any], float])
 class WorkerPool:
     """The workers that a user's ``jobs`` and ``executor`` ask for. As a context, it ends its own processes on exit."""
 
-    def __init__(self, jobs: Any, executor: Any) -> None:
+    def __init__(self, jobs: Any, executor: Any, longest: float = _LONGEST) -> None:
+        self._longest = longest
         self._jobs, self._executor, self._start = whole_number(jobs, "jobs"), executor, monotonic()
         self._losses: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
         if executor is None:
@@ -212,7 +213,7 @@ class WorkerPool:
         return bool(wait([future], _RECOUNT_SECONDS).done)
 
     def _aim(self) -> float:
-        return min(max(_SHARE * (monotonic() - self._start), _SHORTEST), _LONGEST)
+        return min(max(_SHARE * (monotonic() - self._start), _SHORTEST), self._longest)
 
     def paced_results(
         self, work: Callable[[Iterator[Task]], Result], tasks: Iterable[Task]

@@ -18,8 +18,8 @@ from ..enumeration.butson import count_butson, enumerated
 from ..enumeration.forecast import is_logged
 from ..enumeration.results import Census, enumeration
 from ..formats.writing import WRITERS, text_chunks
-from ..solver.results import report_fields
-from ..solver.run import find_matrices
+from ..solver.results import report_fields, reporter
+from ..solver.run import searched
 from ..support.progress import Progress
 from .classification import class_arguments, class_fields, class_options, latex_option
 from .common import json_option, main, output_option, say, together
@@ -176,7 +176,8 @@ def find(
     _check_output(output, sorting["store"])
     given, starts = list(map(_symmetry, symmetries)), starts or (1000 if time_limit is None else None)
     with class_arguments(**sorting) as arguments:
-        found = find_matrices(n, given[0] if len(given) == 1 else given, starts, time_limit, seed, *arguments)
+        symmetry = given[0] if len(given) == 1 else given
+        found = searched(n, symmetry, starts, time_limit, seed, *arguments, reporter())
     if latex:
         deliver([found._latex_(), "\n"], output)
     elif target or output or as_json:

@@ -11,6 +11,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..kernels._kernels import Dephased
 from ..support.progress import tick
 
@@ -30,6 +32,7 @@ class Descent:
         self._dephased, start = dephased, dephased.partition()
         self._steps: list[_Step] = []
         self.generators: list[list[int]] = []
+        self._images = np.zeros((0, 2 * dephased.n), int)
         while cell := dephased.largest_cell():
             partition = dephased.partition()
             dephased.fix(cell[0])
@@ -44,19 +47,18 @@ class Descent:
     def _is_orbit(self, level: int) -> bool:
         """The generators so far are from later levels, so they fix the vertices of the earlier ones too."""
         partition, cell, _ = self._steps[level]
-        fixed, orbit = [step.cell[0] for step in self._steps[:level]], {cell[0]}
-        for vertex in reversed(cell):
-            if vertex in orbit:
-                continue
+        fixed, in_orbit = [step.cell[0] for step in self._steps[:level]], np.zeros(2 * self._dephased.n, bool)
+        in_orbit[cell[0]] = True
+        while len(outside := np.flatnonzero(~in_orbit[cell])):
             self._dephased.restore(partition)
-            found = self._descend(self._dephased, level, vertex)
+            found = self._descend(self._dephased, level, vertex := cell[outside[-1]])
             if found is None or found[cell[0]] != vertex or any(found[v] != v for v in fixed):
                 return False
             self.generators.append(found)
-            fresh = orbit
-            while fresh and len(orbit) < len(cell):
-                fresh = {generator[v] for generator in self.generators for v in fresh} - orbit
-                orbit |= fresh
+            self._images = np.vstack([self._images, found])
+            size = 0
+            while size < (size := np.count_nonzero(in_orbit)) < len(cell):
+                in_orbit[self._images[:, in_orbit]] = True
         return True
 
     def _descend(self, other: Dephased, level: int, vertex: int | None = None) -> list[int] | None:

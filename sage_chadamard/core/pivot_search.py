@@ -10,6 +10,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
+from functools import reduce
 from typing import Any, NamedTuple, Protocol
 
 from ..kernels._kernels import ButsonTable, Dephased, LeastPivot, Orbits
@@ -27,6 +28,7 @@ SMALL_ORDER = 40
 _QUICK_ORDER, _NO_PROGRESS = 16, nullcontext()
 # The exact keys of a large matrix cost so much that its group soon pays, even where no pivot has been tried.
 _ROWS_BEFORE_PRUNING = 8
+_FEW_GENERATORS = 4
 
 
 class Pivots(Protocol):
@@ -157,6 +159,7 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False, known: S
     orbits, generators = Orbits(n, known), [*known]
     reference: Reference | None = None
     key = deviation = 0.0
+    put_off: list[Permutation] = []
     with Progress("searching", n) if n > _QUICK_ORDER else _NO_PROGRESS as progress:
         rows: Iterable[int] = sorted(range(n), key=pivots.least_key) if canonical and n <= SMALL_ORDER else range(n)
         for row in rows:
@@ -179,6 +182,8 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False, known: S
                         if found.deviation > deviation:
                             deviation = found.deviation
                         continue
+                    while put_off:
+                        orbits.add(put_off.pop())
                     if stop_at_tie and other is not None and other.trace == reference.dephased.trace:
                         raise _Tie
                     if not (canonical and _is_lesser(pivots, row, column, other, reference)):
@@ -187,8 +192,15 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False, known: S
                 if spread > deviation:
                     deviation = spread
                 generators = reference.generators + generators
-                for generator in reference.generators:
-                    orbits.add(generator)
+                put_off = [*reference.generators]
+                if n > SMALL_ORDER and not canonical and len(put_off) > _FEW_GENERATORS:
+                    # Each costs a pass over all entries. With the next matches, their product often joins them all.
+                    orbits.add(reduce(lambda g, h: [h[v] for v in g], put_off))
+                    continue
+                while put_off:
+                    orbits.add(put_off.pop())
+        for generator in put_off:
+            orbits.add(generator)
         assert reference is not None
         return _found(reference, orbits, generators, deviation, canonical)
 

@@ -112,6 +112,15 @@ def complex_phases(
     return phases, on_axes and modulus_error == 0
 
 
+def sign_phases(array: np.ndarray) -> Phases | None:
+    """Return the phases of a Hadamard matrix of integers with no complex arithmetic, or ``None`` if it is not one."""
+    signs, n = array.astype(np.float32), len(array)
+    if (np.abs(signs) != 1).any() or np.count_nonzero(signs @ signs.T) != n:
+        return None
+    roots = butson.of_reduced((signs < 0).astype(np.intc), 2)
+    return Phases(np.array(signs, dtype=complex, order="C"), precision.ROUNDED_EXACT, roots)
+
+
 def angle_phases(array: np.ndarray, unit: str, tolerance: float | None) -> Phases:
     """Validate a matrix that is given by its angles, in turns, radians or degrees."""
     angles = _converted(array, float, "a real number")

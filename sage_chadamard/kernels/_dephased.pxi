@@ -37,6 +37,7 @@ cdef class Dephased:
     cdef int *scratch
     cdef uint64_t *hashes
     cdef uint64_t *phases
+    cdef uint8_t *packed
 
     def __cinit__(self, int n, int row, int column):
         # Vector loads may run up to eight places past the end.
@@ -50,6 +51,7 @@ cdef class Dephased:
         PyMem_Free(self.colours)
         PyMem_Free(self.hashes)
         PyMem_Free(self.phases)
+        PyMem_Free(self.packed)
 
     @staticmethod
     def from_colours(const int[:, ::1] colours, int row, int column, palette):
@@ -64,6 +66,8 @@ cdef class Dephased:
         for i in range(2 * n):
             self.hashes[i] = mix(row_signatures[i] if row_signatures != NULL and i < n else 1) | 1
         self.trace = 0
+        PyMem_Free(self.packed)
+        self.packed = NULL
         return self.stabilise()
 
     def sharpen(self, const uint64_t[::1] signatures, int first):
@@ -75,6 +79,10 @@ cdef class Dephased:
     def fix(self, int vertex):
         if not 0 <= vertex < 2 * self.n:
             raise ValueError("a vertex must be a row or a column")
+        # A descent makes many passes, which on a large real matrix repay packing it.
+        if self.packed == NULL and self.colour_count == 2 and self.n >= 128:
+            self.packed = <uint8_t *>zeros(<size_t>(self.n + 7) // 8 * self.n, 2)
+            pack_colours(self.colours, self.n, self.packed)
         self.hashes[vertex] = mix(self.hashes[vertex] + 2) | 1
         self.stabilise()
 
@@ -111,7 +119,10 @@ cdef class Dephased:
             weight[i] = mix(i)
         h[self.row] = h[n + self.column] = 0
         while before < cells < 2 * n:
-            refine_pass(self.colour_count, self.colours, n, weight, self.row, self.column, h)
+            if self.packed != NULL:
+                packed_pass(self.packed, n, weight, self.row, self.column, h)
+            else:
+                refine_pass(self.colour_count, self.colours, n, weight, self.row, self.column, h)
             sort_by_hash(self.order, n, h, 0)
             sort_by_hash(self.order + n, n, h, n)
             before, cells = max(cells, 4), 0

@@ -48,6 +48,8 @@ cdef extern from "_refine.h":
     uint64_t mix(uint64_t x)
     void refine_pass(int colour_count, const int *colours, int n, const uint64_t *weight, int row, int column,
                      uint64_t *hashes)
+    void pack_colours(const int *colours, int n, uint8_t *packed)
+    void packed_pass(const uint8_t *packed, int n, const uint64_t *weight, int row, int column, uint64_t *hashes)
 
 cdef extern from "_watchdog.h":
     void arm_watchdog(int *flag)

@@ -81,6 +81,50 @@ WITH_AVX512 static void refine_pass_avx512 REFINE_PASS
 }
 #endif
 
+/* Two colours as bits: a byte for each row and each group of eight columns, by groups, and then the same transposed. */
+static void pack_colours(const int *restrict colours, int n, uint8_t *restrict packed)
+{
+    const size_t size = (size_t)(n + 7) / 8 * n;
+    for (int i = 0; i < n; i++) {
+        const int *line = colours + (size_t)i * n;
+        uint8_t *across = packed + size + (size_t)(i / 8) * n;
+        for (int j = 0; j < n; j++)
+            across[j] |= line[j] << i % 8;
+        for (int j = 0; j < n; j += 8) {
+            int byte = 0;
+            for (int k = 0; k < 8; k++)
+                byte |= (j + k < n ? line[j + k] : 0) << k;
+            packed[(size_t)(j / 8) * n + i] = byte;
+        }
+    }
+}
+
+/* The same pass on those bits, for the lines of one side. The 256 sums of each eight hashes are looked up. */
+static void packed_half(const uint8_t *bytes, int n, const uint64_t *weight, int pivot, const uint64_t *other,
+                        uint64_t *own, uint64_t *restrict sums)
+{
+    uint64_t table[256] = {0}, all = 0;
+    memset(sums, 0, n * sizeof(uint64_t));
+    for (int first = 0; first < n; first += 8, bytes += n) {
+        for (int k = 0; k < 8 && first + k < n; k++) {
+            const uint64_t hash = other[first + k];
+            all += hash;
+            for (int subset = 0; subset < 1 << k; subset++)
+                table[(1 << k) + subset] = table[subset] + hash;
+        }
+        for (int i = 0; i < n; i++)
+            sums[i] += table[bytes[i]];
+    }
+    for (int i = 0; i < n; i++)
+        own[i] = i == pivot ? 0 : mix(mix(own[i]) + weight[0] * all + (weight[1] - weight[0]) * sums[i]) | 1;
+}
+
+static void packed_pass(const uint8_t *packed, int n, const uint64_t *weight, int row, int column, uint64_t *h)
+{
+    packed_half(packed, n, weight, row, h + n, h, h + 2 * n);
+    packed_half(packed + (size_t)(n + 7) / 8 * n, n, weight, column, h, h + n, h + 2 * n);
+}
+
 static void refine_pass(int count, const int *colours, int n, const uint64_t *weight, int row, int column, uint64_t *h)
 {
     void (*pass) REFINE_PASS = refine_pass_portable;

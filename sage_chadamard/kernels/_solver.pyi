@@ -7,11 +7,15 @@ class Solver:
     """
 
     def __init__(self, labels: np.ndarray, size: int, pairs: np.ndarray, has_avx2: bool) -> None: ...
-    def solve(self, angles: np.ndarray, signs: np.ndarray) -> tuple[bytes, bool] | None:
-        """Return the complex entries that these angles lead to and whether they crept there, or ``None``.
+    def solve(self, angles: np.ndarray, signs: np.ndarray) -> tuple[bytes, bool, bool] | None:
+        """Return the complex entries that these angles lead to, or ``None``.
 
-        Entries with no angle have ``signs``.
+        With them comes whether the run crept there, and whether it passed near a singular point. Entries with no angle
+        have ``signs``.
         """
+
+    def polished(self) -> bytes | None:
+        """Return the entries of the last run, finished in extended precision, or ``None`` if that does not converge."""
 
 def has_accepted_image(sample: np.ndarray, basis: np.ndarray, elements: np.ndarray, tests: np.ndarray) -> bool:
     """Say whether one of the elements permutes all arrays of the basis so that the tests accept them.

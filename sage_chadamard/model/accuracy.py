@@ -69,6 +69,12 @@ def centre(data: MatrixData) -> MatrixData:
     return data.neighbour.symmetric if data.neighbour else data
 
 
+def settled(data: MatrixData) -> MatrixData:
+    """Return a matrix that is known to be as precise as its residual suggests."""
+    precision = data.phases.precision._replace(basis=SETTLED, source=data.phases.precision.why)
+    return MatrixData(data.phases.with_precision(precision)) if data.is_open else data
+
+
 def inheriting(data: MatrixData, radius: float, source: str) -> MatrixData:
     """Return a matrix that is known to be only within this radius of the one that the user means.
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core import butson, validation
 from ..core.phases import Phases
+from ..core.pivot_search import SMALL_ORDER
 from ..core.precision import ROUNDED_EXACT
 from ..exact import intake
 from ..exact.main_thread import Sealed
@@ -44,6 +45,8 @@ def _over_one_denominator(fractions: np.ndarray) -> tuple[np.ndarray, int]:
 
 def of_array(array: np.ndarray, tolerance: float | None) -> MatrixData:
     """Validate a square array of numbers. It is exact if each is 1, i, -1 or -i."""
+    if array.dtype.kind == "i" and len(array) > SMALL_ORDER and (signs := validation.sign_phases(array)):
+        return MatrixData(signs, Exact("axes", (signs.entries,)))
     phases, on_axes = validation.complex_phases(array, tolerance)
     # Numbers finer than doubles may only have been rounded onto the axes.
     if on_axes and (array.dtype in (int, complex, float) or (array == array.astype(complex)).all()):

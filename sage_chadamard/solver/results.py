@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -53,7 +55,7 @@ class Findings(Classification):
                 alike.setdefault((found.order, defect_of(found)), []).append(found)
                 progress.reach(found.number)
             return [
-                Line(part, defect, matches_of(part[0], defect))
+                Line(part, defect, matches_of(part[0]))
                 for (_, defect), classes in alike.items()
                 for part in ([classes] if len(classes) > _LISTED else [[found] for found in classes])
             ]
@@ -91,6 +93,18 @@ def findings(classes: list[EquivalenceClass], **attributes: Any) -> Findings:
         found.number = number
     vars(result).update(attributes)
     return result
+
+
+def reporter() -> Callable[[EquivalenceClass], None]:
+    """Return a function that does a new class's share of the work on the report, so that little is left at the end."""
+    alike = Counter[tuple[int, int | None]]()
+
+    def prepare(found: EquivalenceClass) -> None:
+        alike[kind := (found.order, defect_of(found))] += 1
+        if alike[kind] <= _LISTED:
+            matches_of(found)
+
+    return prepare
 
 
 def report_fields(result: Findings) -> dict[str, Any]:

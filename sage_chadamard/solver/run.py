@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from itertools import count, takewhile
 from time import monotonic
@@ -16,7 +16,7 @@ import numpy as np
 
 from ..classification import database
 from ..classification.batches import Batch, Item, Summary, summarise
-from ..classification.results import represented
+from ..classification.results import EquivalenceClass, represented
 from ..classification.run import merge
 from ..classification.store import opened_to_write
 from ..classification.workers import WorkerPool
@@ -24,7 +24,9 @@ from ..core.constants import FINEST, OF_DOUBLES, SMALL_ORDER
 from ..equivalence.canonical import Keys
 from ..equivalence.notions import check_notion
 from ..formats.records import Options
-from ..matrix import ComplexHadamardMatrix, renamed
+from ..matrix import ComplexHadamardMatrix, of_data, renamed
+from ..model.accuracy import settled
+from ..model.matrix_data import data_of
 from ..numerics import newton
 from ..numerics.equations import residual
 from ..numerics.special import special_point
@@ -33,14 +35,21 @@ from ..support.progress import Progress, tick
 from .ansatz import Ansatz, prescribed
 from .results import Findings, findings
 
+# A search ends within so many seconds of its time limit, and Ctrl-C loses no more.
+_LONGEST_BATCH = 0.4
+
 
 class Solution(NamedTuple):
-    """Where the start of this ``number`` ended. It ``has_crept`` if it converged slowly, as near a singular point."""
+    """Where the start of this ``number`` ended.
+
+    It ``is_sensitive`` if it came near a singular point, and ``is_short`` of that if it crept and is not polished.
+    """
 
     number: int
     ansatz: Ansatz
     entries: np.ndarray
-    has_crept: bool
+    is_short: bool
+    is_sensitive: bool
 
 
 def find_matrices(
@@ -80,6 +89,22 @@ def find_matrices(
         >>> [(c.order, c.representative.identify(families=False)[0].name[:2]) for c in found]
         [(294, 'F7'), (168, 'C7'), (14, 'C7')]
     """
+    return searched(n, symmetry, starts, time_limit, seed, up_to, jobs, executor, store)
+
+
+def searched(
+    n: int,
+    symmetry: Any,
+    starts: int | None,
+    time_limit: float | None,
+    seed: int | None,
+    up_to: str,
+    jobs: int,
+    executor: Any,
+    store: str | os.PathLike[str] | None,
+    on_new_class: Callable[[EquivalenceClass], object] = lambda found: None,
+) -> Findings:
+    """As ``find_matrices``, with a function that is told of each class when it is first hit."""
     n = whole_number(n, "n")
     starts = None if starts is None else whole_number(starts, "starts")
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "the seed", 0)
@@ -87,33 +112,37 @@ def find_matrices(
     check_notion(up_to)
     work = partial(_hits, prescribed(n, symmetry), seed, Keys(up_to))
     numbers = takewhile(lambda k: not k or monotonic() < deadline, count() if starts is None else range(starts))
-    hits: Counter[int] = Counter()
-    firsts: dict[int, ComplexHadamardMatrix] = {}
+    found: dict[int, EquivalenceClass] = {}
     errors: list[Exception] = []
     made, converged, interrupted = 0, 0, False
-    with WorkerPool(jobs, executor) as pool, opened_to_write(store, up_to) as classes:
+    with WorkerPool(jobs, executor, _LONGEST_BATCH) as pool, opened_to_write(store, up_to) as classes:
         try:
             with Progress("searching", starts) as progress, closing(pool.paced_results(work, numbers)) as results:
                 for done, (batch, summary) in results:
                     with database.transaction(classes.db):
                         placed = merge(classes, batch, None, summary, False, errors.append)
-                    hits.update(placed.values())
+                    new = []
                     for place, number in placed.items():
-                        firsts.setdefault(number, batch.items[place].payload)
+                        if number not in found:
+                            own = replace(next(classes.classes(False, number)), size=0)
+                            # A class that the store had before is represented there by a matrix that need not have
+                            # the symmetry.
+                            new.append(own if store is None else represented(own, batch.items[place].payload))
+                            found[number] = new[-1]
+                        found[number].size += 1
                     made, converged = made + len(done), converged + len(batch.items)
-                    progress.words = f"{len(hits)} classes so far,"
+                    progress.words = f"{len(found)} classes so far,"
                     progress.reach(made)
+                    for own in new:
+                        on_new_class(own)
                     if monotonic() > deadline:
                         break
         except KeyboardInterrupt:
             interrupted = True
-        found = [next(classes.classes(False, number)) for number in hits]
-    for own in found:
-        own.size = hits[own.number]
-    # A class that the store had before is represented there by a matrix that need not have the symmetry.
-    found = [own if store is None else represented(own, firsts[own.number]) for own in found]
+        for number, own in found.items():
+            own.tolerance = classes.tolerance(number)
     totals = {"starts": made, "converged": converged, "interrupted": interrupted}
-    return findings(found, n=n, seed=seed, up_to=up_to, errors=errors, **totals)
+    return findings([*found.values()], n=n, seed=seed, up_to=up_to, errors=errors, **totals)
 
 
 def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[Solution]:
@@ -125,8 +154,10 @@ def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Itera
         if which not in solvers:
             solvers[which] = ansatz.solver()
         if found := solvers[which].solve(*ansatz.start(np.random.default_rng([seed, number]))):
-            entries = np.frombuffer(found[0], dtype=complex).reshape(ansatz.labels.shape)
-            yield Solution(number, ansatz, entries, found[1])
+            raw, has_crept, is_sensitive = found
+            finished = solvers[which].polished() if has_crept and len(ansatz.labels) <= SMALL_ORDER else None
+            entries = np.frombuffer(finished or raw, dtype=complex).reshape(ansatz.labels.shape)
+            yield Solution(number, ansatz, entries, has_crept and not finished, has_crept or is_sensitive)
 
 
 def _matrix(solution: Solution) -> ComplexHadamardMatrix:
@@ -134,12 +165,15 @@ def _matrix(solution: Solution) -> ComplexHadamardMatrix:
 
     One that has crept stops where doubles lose sight of its residual. Where families cross, it ends on one of them.
     """
-    _, ansatz, entries, has_crept = solution
-    if has_crept and (point := newton.polished(entries, ansatz.labels, hurries=True)) is not None:
+    _, ansatz, entries, is_short, is_sensitive = solution
+    if is_short and (point := newton.polished(entries, ansatz.labels, hurries=True)) is not None:
         entries = point
-    if (has_crept or len(entries) <= SMALL_ORDER) and (point := special_point(entries, FINEST)) is not None:
-        entries = tied if residual(tied := ansatz.tied(point)) <= OF_DOUBLES * len(tied) else entries
-    return ComplexHadamardMatrix(entries)
+    is_worth_a_look = is_short or (is_sensitive and len(entries) <= SMALL_ORDER)
+    if is_worth_a_look and (point := special_point(entries, FINEST)) is not None:
+        return ComplexHadamardMatrix(tied if residual(tied := ansatz.tied(point)) <= OF_DOUBLES * len(tied) else entries)
+    matrix = ComplexHadamardMatrix(entries)
+    # The run has shown that its error is no more than its residual, so sorting need not measure that again.
+    return matrix if is_short or (is_sensitive and not is_worth_a_look) else of_data(settled(data_of(matrix)))
 
 
 def _hits(choices: list[Ansatz], seed: int, keys: Keys, numbers: Iterator[int]) -> tuple[Batch, Summary]:

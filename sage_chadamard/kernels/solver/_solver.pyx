@@ -8,14 +8,16 @@ from libcpp.complex cimport complex as Complex
 from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
 
-cdef extern from "solver.hpp" namespace "solver" nogil:
+cdef extern from "polisher.hpp" namespace "solver" nogil:
     cppclass CSolver "solver::Solver":
         vector[Complex[double]] entries
-        bint has_crept
+        bint has_crept, is_sensitive
         CSolver(int n, int size, const int *labels, const int *pairs, int count) except +
         void start(const double *angles, const double *signs) except +
         bint advance(bint has_avx2) except +
         bint finish()
+
+    bint polish "solver::Polisher::polish"(CSolver &solver, bint has_avx2) except +
 
 
 cdef class Solver:
@@ -37,7 +39,14 @@ cdef class Solver:
                 is_running = solver.advance(self.has_avx2)
         if not solver.finish():
             return None
-        return (<char *>solver.entries.data())[:16 * self.n * self.n], solver.has_crept
+        return (<char *>solver.entries.data())[:16 * self.n * self.n], solver.has_crept, solver.is_sensitive
+
+    def polished(self):
+        cdef CSolver *solver = self.solver.get()
+        cdef bint is_reached
+        with nogil:
+            is_reached = polish(solver[0], self.has_avx2)
+        return (<char *>solver.entries.data())[:16 * self.n * self.n] if is_reached else None
 
 
 cdef inline bint is_accepted(const uint64_t[:, ::1] arrays, const int16_t *places, const int[:, ::1] tests) noexcept:

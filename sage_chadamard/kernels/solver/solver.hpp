@@ -67,6 +67,8 @@ public:
     std::vector<Complex> entries;
     /* Whether the last steps gained only linearly, as at a singular point, where the angles are far worse than the cost. */
     bool has_crept = false;
+    /* Whether a late step was far longer than its residual, as it is anywhere near a singular point. */
+    bool is_sensitive = false;
 
     /* Label k of an entry is angle k, from 1, and -k its negative. Each of the `pairs` of rows is (i, k, weight). */
     Solver(int n, int size, const int *labels, const int *pairs, int count)
@@ -92,7 +94,7 @@ public:
         angles.assign(given, given + size);
         this->signs.assign(signs, signs + n * n);
         costs.assign(1, cost_at(angles));
-        damping = 1, has_crept = false;
+        damping = 1, has_crept = is_sensitive = false;
     }
 
     /* Takes one step, and returns false once the run has ended. */
@@ -116,6 +118,7 @@ public:
     }
 
 private:
+    friend class Polisher;
     static constexpr double GOAL = 2e-30, ACCEPTED = 1e-22, SINGLE_PRECISION_UNTIL = 1e-5;
     static constexpr size_t MOST_STEPS = 200, PATIENCE = 8;
 
@@ -192,8 +195,10 @@ private:
             if (!equations.solve(damping * std::sqrt(costs.back()) + least_damping, gradient, step)) continue;
             for (int k = 0; k < size; k++) trial[k] = angles[k] - step[k];
             if (const double cost = cost_at(trial); cost < costs.back()) {
-                for (double change : step)
+                for (double change : step) {
                     has_crept |= costs.back() < 1e-14 && std::abs(change) * cost > 1e-13 * costs.back();
+                    is_sensitive |= costs.back() < 1e-7 && change * change > 100 * costs.back();
+                }
                 angles.swap(trial);
                 costs.push_back(cost);
                 damping = std::max(damping / 3, 1e-3);
