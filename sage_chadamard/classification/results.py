@@ -9,10 +9,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from ..equivalence.notions import NOTIONS_IN_WORDS
-from ..formats.documents import document, of_json
+from ..formats.documents import FORMAT, VERSION, document, of_json
 from ..formats.records import Options
-from ..matrix import ComplexHadamardMatrix
+from ..matrix import ComplexHadamardMatrix, of_data
+from ..model.builders import of_checked_exponents
 from ..recognition.lookup import Identifications, doubts_about, short_name
 from ..support.display import aligned, html_table, latex_table, latex_text, strength
 from ..support.errors import AmbiguousToleranceError, LimitError, MissingDependencyError
@@ -35,7 +38,15 @@ class Member(NamedTuple):
     line: int | None
 
 
-@saved("class", "document")
+class Exponents(NamedTuple):
+    """A named Butson matrix that is known to be Hadamard, with a byte for each exponent. It is quicker than JSON."""
+
+    name: str
+    q: int
+    table: bytes
+
+
+@saved("class", document="_document")
 @dataclass(eq=False, repr=False)
 class EquivalenceClass:
     """A class with its ``size``, the ``order`` of its group, and its first matrix as ``representative``.
@@ -52,12 +63,27 @@ class EquivalenceClass:
     tolerance: float | None
     key: str | None
     members: list[Member] | None
-    _document: str
+    _source: str | Exponents = ""
     listed_as: str | None = None
 
     @cached_property
     def representative(self) -> ComplexHadamardMatrix:
-        return of_json(self._document, Options(max_order=self.n))
+        return self._matrix()
+
+    def _matrix(self) -> ComplexHadamardMatrix:
+        if isinstance(self._source, str):
+            return of_json(self._document, Options(max_order=self.n))
+        return of_data(of_checked_exponents(self._array(self._source), self._source.q), self._source.name)
+
+    def _array(self, source: Exponents) -> np.ndarray:
+        return np.frombuffer(source.table, np.uint8).astype(np.intc).reshape(self.n, self.n)
+
+    @cached_property
+    def _document(self) -> str:
+        if isinstance(source := self._source, str):
+            return source
+        fields = {"format": FORMAT, "version": VERSION, "name": source.name, "n": self.n, "q": source.q}
+        return json.dumps(fields | {"exponents": self._array(source).tolist()})
 
     @property
     def proved(self) -> bool:
@@ -68,7 +94,7 @@ class EquivalenceClass:
     def _defect(self) -> int | None:
         # A copy, so that thousands of classes do not each keep the work on their matrices.
         with suppress(AmbiguousToleranceError, LimitError):
-            return int(replace(self).representative.defect(prove=False))
+            return int(self._matrix().defect(prove=False))
         return None
 
     @cached_property
@@ -193,9 +219,14 @@ def classification(classes: Iterable[EquivalenceClass], errors: list[Exception],
 
 def represented(found: EquivalenceClass, matrix: ComplexHadamardMatrix) -> EquivalenceClass:
     """Return the class with another of its members as the representative."""
-    return replace(found, _document=json.dumps(document(matrix)))
+    return replace(found, _source=json.dumps(document(matrix)))
 
 
 def document_of(found: EquivalenceClass) -> str:
     """Return the JSON of the representative, as the store holds it."""
     return found._document
+
+
+def exponents_of(found: EquivalenceClass) -> Exponents | None:
+    """Return the representative of a class that an enumeration has just made."""
+    return None if isinstance(found._source, str) else found._source

@@ -6,18 +6,18 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache, partial
-from itertools import chain
+from itertools import starmap
 from typing import Any
 
 import click
 
-from ..classification.results import EquivalenceClass, document_of
+from ..classification.results import EquivalenceClass, Exponents, exponents_of
 from ..enumeration.butson import count_butson, enumerated
 from ..enumeration.forecast import is_logged
 from ..enumeration.results import Census, enumeration
-from ..formats.writing import WRITERS, text_chunks
+from ..formats.writing import WRITERS, butson_line, text_chunks
 from ..solver.results import report_fields, reporter
 from ..solver.run import searched
 from ..support.progress import Progress
@@ -51,21 +51,23 @@ def _rows_template(n: int, q: int) -> str:
     return ("  " + " ".join([f"%{len(str(q - 1))}d"] * n) + "\n") * n
 
 
-def _listing(classes: Iterable[EquivalenceClass]) -> Iterator[str]:
-    for found in classes:
-        matrix = json.loads(document_of(found))
-        name, merged = f"{found.listed_as}, " * bool(found.listed_as), f", {found.size} monomial classes"
-        yield f"Class {found.number}: {name}|Aut| = {found.order}{merged * (found.size > 1)}, key {found.key}, "
-        yield f"exponents modulo {matrix['q']}\n"
-        yield _rows_template(found.n, matrix["q"]) % tuple(chain(*matrix["exponents"]))
+def _entry(found: EquivalenceClass, source: Exponents) -> str:
+    name, merged = f"{found.listed_as}, " * bool(found.listed_as), f", {found.size} monomial classes" * (found.size > 1)
+    head = f"Class {found.number}: {name}|Aut| = {found.order}{merged}, key {found.key}, exponents modulo {source.q}"
+    return f"{head}\n{_rows_template(found.n, source.q) % tuple(source.table)}"
 
 
 def _write(classes: Iterable[EquivalenceClass], target: str | None, output: str | None, as_json: bool) -> None:
     """With a format, or with -o alone, write just the matrices. Otherwise write each class, as JSON or as text."""
-    if target or (output and not as_json):
+    with_tables = ((found, source) for found in classes if (source := exponents_of(found)))
+    if target == "butson":
+        deliver((butson_line(found.n, source.q, source.table) for found, source in with_tables), output)
+    elif target or (output and not as_json):
         deliver(text_chunks((found.representative for found in classes), target or "json"), output)
+    elif as_json:
+        deliver((json.dumps(class_fields(found)) + "\n" for found in classes), output)
     else:
-        deliver((json.dumps(class_fields(found)) + "\n" for found in classes) if as_json else _listing(classes), output)
+        deliver(starmap(_entry, with_tables), output)
 
 
 def _check_latex(latex: bool, **others: object) -> None:

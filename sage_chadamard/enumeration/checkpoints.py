@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -11,10 +10,9 @@ from fractions import Fraction
 from functools import partial
 
 from ..classification import database
-from ..classification.results import EquivalenceClass
+from ..classification.results import EquivalenceClass, Exponents
 from ..classification.store import Store
 from ..equivalence.canonical import KEY_SCHEME
-from ..formats.documents import FORMAT, VERSION
 from ..kernels._enumeration import singular_minors
 from ..matrix import of_data
 from ..model.builders import of_checked_exponents
@@ -131,10 +129,7 @@ class Checkpoints:
 
     def classes(self) -> Iterator[EquivalenceClass]:
         """Yield the classes by falling group order, and then by key. A size is a number of monomial classes."""
-        (n, q), names = self._cell, names_in_lists(*self._cell)
-        # Building each matrix only to write its document would take longer than finding it.
-        fields = {"format": FORMAT, "version": VERSION, "name": f"{self._cell} class %d", "n": n, "q": q}
-        template = json.dumps(fields | {"exponents": [["%d"] * n] * n}, separators=(",", ":")).replace('"%d"', "%d")
-        for number, (key, size, order, exponents, own) in enumerate(self._db.execute(_CLASSES, (self._id,)), 1):
-            document = template % (number, *exponents)
-            yield EquivalenceClass(number, n, size, order, None, key, None, document, names.get(own))
+        (n, q), names, title = self._cell, names_in_lists(*self._cell), f"{self._cell} class"
+        for number, (key, size, order, table, own) in enumerate(self._db.execute(_CLASSES, (self._id,)), 1):
+            source = Exponents(f"{title} {number}", q, table)
+            yield EquivalenceClass(number, n, size, order, None, key, None, source, names.get(own))

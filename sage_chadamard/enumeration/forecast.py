@@ -16,9 +16,11 @@ from ..support.progress import Progress, duration, has_audience, write_line
 from .rectangles import Cell
 
 # In seconds: when the forecast is made, the most that it may take, and how near the end it is not worth that.
-_START, _BUDGET, _NEARLY_DONE = 10.0, 10.0, 60.0
+_START, _BUDGET, _NEARLY_DONE = 10.0, 10.0, 120.0
 # The share of the budget for the seeds of one parent.
 _TURN = 1 / 25
+# Sampling stops when it has taken this share of the time that it foresees.
+_GREATEST_SHARE = 1 / 25
 
 is_logged = ContextVar("is_logged", default=False)
 """Whether the forecast is wanted even if standard error is a file or a pipe."""
@@ -46,7 +48,7 @@ class Forecast(Progress):
             return f"about {duration(max(left, 1))} left"
         seconds, is_whole = _Sample(self._cell).seconds(self._depth)
         amount = f"{'roughly' if is_whole else 'far more than'} {duration(seconds)}"
-        return f"the whole search takes {amount} of processor time, to judge from a sample"
+        return f"the search takes {amount} of processor time, to judge from a sample"
 
 
 def _tally(enumerator: Enumerator, seed: bytes) -> object:
@@ -76,7 +78,8 @@ class _Sample:
 
     def seconds(self, depth: int) -> tuple[float, bool]:
         """Return the time of a run, and whether the sample saw all of its parts. If not, the time is too low."""
-        end, n = monotonic() + _BUDGET, self._cell.n
+        start, n = monotonic(), self._cell.n
+        end = start + _BUDGET
         # Each of the sample's rectangles stands for so many. They are kept by parent, as their last rows.
         total, weight, families = 0.0, 1.0, {b"": bytes(n)}
         for _ in range(1, depth):
@@ -97,9 +100,11 @@ class _Sample:
         # A parent is drawn as often as it has seeds.
         sizes = [len(rows) // n for rows in families.values()]
         costs: list[tuple[float, bool]] = []
-        while not costs or monotonic() < end:
+        while True:
             costs.append(self._seed_seconds(*self._random.choices([*families.items()], sizes)[0]))
-        return total + weight * sum(sizes) * fmean(cost for cost, _ in costs), all(is_seen for _, is_seen in costs)
+            whole = total + weight * sum(sizes) * fmean(cost for cost, _ in costs)
+            if monotonic() > min(end, start + _GREATEST_SHARE * whole):
+                return whole, all(is_seen for _, is_seen in costs)
 
     def _seed_seconds(self, parent: bytes, rows: bytes) -> tuple[float, bool]:
         """Return the mean time of some seeds of a parent. The first also pays for lists that the others share."""

@@ -126,6 +126,8 @@ def tallies(cell: Cell, seeds: Iterable[Seed]) -> tuple[Fraction, Tally]:
 
 
 def _share(order: int, weights: list[tuple[int, int]]) -> Fraction | int:
+    if len(weights) == 1 and weights[0][0] * order == weights[0][1]:
+        return 1
     common = lcm(*(reciprocal for _, reciprocal in weights))
     total = order * sum(times * (common // reciprocal) for times, reciprocal in weights)
     return Fraction(total, common) if total % common else total // common

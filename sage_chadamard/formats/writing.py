@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import shutil
 import tempfile
@@ -77,7 +78,14 @@ def _butson(matrix: ComplexHadamardMatrix, number: int) -> str:
     rows, q = _exponents(matrix, number)
     if max(matrix.n, q) > LARGEST_PACKED:
         raise FormatError(f"the Butson Home format holds n and q up to {LARGEST_PACKED}, not {matrix.n} and {q}")
-    return f"BH1{bytes(chain([matrix.n, matrix.n, q], *rows)).translate(_DIGITS).decode('latin-1')}\n"
+    return butson_line(matrix.n, q, bytes(chain(*rows)))
+
+
+def butson_line(n: int, q: int, table: bytes) -> str:
+    """Return the line of Butson Home for a byte of each exponent, over the least q."""
+    if (common := math.gcd(q, *table)) > 1:
+        q, table = q // common, bytes(k // common for k in table)
+    return f"BH1{(bytes([n, n, q]) + table).translate(_DIGITS).decode('latin-1')}\n"
 
 
 def _gap(matrix: ComplexHadamardMatrix, number: int) -> str:

@@ -170,7 +170,9 @@ def _matrix(solution: Solution) -> ComplexHadamardMatrix:
         entries = point
     is_worth_a_look = is_short or (is_sensitive and len(entries) <= SMALL_ORDER)
     if is_worth_a_look and (point := special_point(entries, FINEST)) is not None:
-        return ComplexHadamardMatrix(tied if residual(tied := ansatz.tied(point)) <= OF_DOUBLES * len(tied) else entries)
+        return ComplexHadamardMatrix(
+            tied if residual(tied := ansatz.tied(point)) <= OF_DOUBLES * len(tied) else entries
+        )
     matrix = ComplexHadamardMatrix(entries)
     # The run has shown that its error is no more than its residual, so sorting need not measure that again.
     return matrix if is_short or (is_sensitive and not is_worth_a_look) else of_data(settled(data_of(matrix)))

@@ -31,7 +31,7 @@ public:
     {
     }
 
-    void forget() { classes = StringSet(forms.width(n)), orders = {}, weights = {}, tally = {}; }
+    void forget() { classes = StringSet(forms.width(n)), orders = {}, weights = {}, tally = {}, conjugates = {}; }
 
     /* The seed is the first `rows` of the rectangle, and `orthogonal` has every row that its matrices may have. */
     void complete(int rows, const Symmetry &symmetry, const Candidates &orthogonal)
@@ -80,6 +80,9 @@ private:
     Pulse &pulse;
     Exchanges exchanges;
     std::vector<Level> levels;
+
+    /* At q k + u, the number of the conjugate of class k by the unit u, once that is known. */
+    std::vector<uint32_t> conjugates;
 
     int depth = 0;
     uint32_t seed_type = 0;
@@ -339,17 +342,29 @@ private:
             for (int a = r + 1; a < n; a++) equals += label(r, rectangle.ratios[a]) == least;
             reciprocal = times(reciprocal, equals);
         }
+        const Count order = forms.find(rectangle.rows, n, 1, levels[n].row_types.data());
         if (is_counting) {
-            const Count order = forms.find(rectangle.rows, n, 1, levels[n].row_types.data());
             tally[{{order, singular_minors(forms.form.data(), n, q)}, reciprocal}] += stabiliser->conjugates.size();
             return;
         }
+        const uint32_t own = number_of_form(order);
         for (int unit : stabiliser->conjugates) {
-            Count order = forms.find(rectangle.rows, n, unit, levels[n].row_types.data());
-            auto [number, is_new] = classes.insert(forms.form.data());
-            if (is_new) orders.push_back(order);
-            weights[{number, reciprocal}]++;
+            // A class is reached several times, and the forms of its conjugates are found only once.
+            const size_t place = own * q + unit;
+            if (conjugates[place] == StringSet::ABSENT) {
+                if (unit > 1) forms.find(rectangle.rows, n, unit, levels[n].row_types.data());
+                const uint32_t number = unit > 1 ? number_of_form(order) : own;
+                conjugates[place] = number;
+            }
+            weights[{conjugates[place], reciprocal}]++;
         }
+    }
+
+    uint32_t number_of_form(Count order)
+    {
+        auto [number, is_new] = classes.insert(forms.form.data());
+        if (is_new) orders.push_back(order), conjugates.resize(orders.size() * q, StringSet::ABSENT);
+        return number;
     }
 };
 
