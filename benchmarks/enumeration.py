@@ -78,7 +78,8 @@ def main() -> None:
 @main.command()
 @click.argument("source", type=click.Path(exists=True, dir_okay=False))
 @click.argument("cells", metavar="[N,Q]...", nargs=-1)
-def baseline(source: str, cells: tuple[str, ...]) -> None:
+@click.option("--listing", is_flag=True, help="Have both print a line for each class; the C program is given -l.")
+def baseline(source: str, cells: tuple[str, ...], listing: bool) -> None:
     """Compare counts and processor times with a C program that takes N and Q and prints the number of classes."""
     chosen = [tuple(map(int, cell.split(","))) for cell in cells] or [(n, q) for n in CELLS for q in CELLS[n]]
     totals, slow = [0.0, 0.0], []
@@ -86,9 +87,14 @@ def baseline(source: str, cells: tuple[str, ...]) -> None:
         program = f"{folder}/baseline"
         subprocess.run(["cc", "-O3", "-march=native", "-o", program, source, "-lm"], check=True)
         for n, q in chosen:
-            theirs, ours = _best([program, str(n), str(q)]), _best(_command(n, q))
-            if (classes := json.loads(ours.output)["classes"]) != int(theirs.output):
-                raise click.ClickException(f"BH({n},{q}) has {classes} classes, and {theirs.output} in the baseline")
+            if listing:
+                theirs, ours = _best([program, "-l", str(n), str(q)]), _best([*_command(n, q)[:-2], "--to", "butson"])
+                classes, expected = ours.output.count("\n"), theirs.output.count("\n") - 1
+            else:
+                theirs, ours = _best([program, str(n), str(q)]), _best(_command(n, q))
+                classes, expected = json.loads(ours.output)["classes"], int(theirs.output)
+            if classes != expected:
+                raise click.ClickException(f"BH({n},{q}) has {classes} classes, and {expected} in the baseline")
             totals = [totals[0] + theirs.processor, totals[1] + ours.processor]
             slow += [f"BH({n},{q})"] * (ours.processor > 1.5 * theirs.processor + 1)
             times = f"C {theirs.processor:6.2f} s, ours {ours.processor:6.2f} s, {ours.megabytes:3.0f} MB"

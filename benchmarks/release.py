@@ -25,7 +25,14 @@ import numpy as np
 import processor
 from timing import RANDOM, best_time, canonical_key, group_order, scrambled
 
-from sage_chadamard import ComplexHadamardMatrix, classify, hadamard_matrices, read_matrices, write_matrices
+from sage_chadamard import (
+    ComplexHadamardMatrix,
+    classify,
+    find_matrices,
+    hadamard_matrices,
+    read_matrices,
+    write_matrices,
+)
 
 DITA = [("H8", "H8", 2), ("H16", "H8", 2), ("H8", "H16", 2), ("H16", "H8", 4), ("F3xF3", "F3xF3", 3),
         ("F5", "F5xF5", 5), ("H16", "H16", 2)]  # fmt: skip
@@ -38,8 +45,14 @@ def _command(name: str) -> str:
     return json.loads(subprocess.run(run, capture_output=True, check=True).stdout)["order"]
 
 
-def _classes(path: str) -> str:
-    return f"{len(classify(path))} classes"
+def _first_command(number: str) -> str:
+    run = [sys.executable, "-m", "sage_chadamard", "table", number, "--json"]
+    rows = map(json.loads, subprocess.run(run, capture_output=True, check=True).stdout.splitlines())
+    return f"{sum(row['matches_paper'] for row in rows)} rows match"
+
+
+def _classes(source: Any) -> str:
+    return f"{len(classify(source))} classes"
 
 
 WORK: dict[str, Any] = {
@@ -50,6 +63,8 @@ WORK: dict[str, Any] = {
     "equivalence": lambda pair: ComplexHadamardMatrix(pair[0]).is_equivalent(ComplexHadamardMatrix(pair[1])),
     "classify": _classes,
     "aut": _command,
+    "table": _first_command,
+    "find": lambda n: len(find_matrices(n, starts=1000, seed=1)),
 }
 
 
@@ -220,6 +235,25 @@ def shapes(trees: list[Tree]) -> None:
     print(f"{len(times)} shapes; the slowest:", *(f"{name} {seconds:.2f} s" for seconds, name in sorted(times)[-3:]))
     for name in ("F4xF4", "F16", "F24", "F32", "H64", *(f"BH(16,2)#{k}" for k in range(1, 6))):
         _compared(trees, {f"aut {name}": ("aut", name)})
+
+
+@main.command()
+@click.pass_obj
+def first(trees: list[Tree]) -> None:
+    """The whole of ``chadamard table 1``, by the clock."""
+    _compared(trees, {"table 1": ("table", "1")}, rounds=2)
+
+
+@main.command()
+@click.pass_obj
+def finding(trees: list[Tree]) -> None:
+    """1000 starts at each order from 6 to 9, with the classes found. A finer polish may merge some."""
+    for n in range(6, 10):
+        # The first job only loads the modules.
+        runs = [[tree.timed([("find", 3), ("find", n)])[1] for tree in trees] for _ in range(2)]
+        best = [min(results, key=lambda result: result[1]) for results in zip(*runs)]
+        words = "".join(f"{seconds:8.2f} s, {classes:4} classes" for classes, seconds, _ in best)
+        print(f"order {n}{words}{best[-1][1] / best[0][1]:8.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -176,6 +176,19 @@ def traces(sources: list[str], cap: float) -> None:
 
 @main.command()
 @click.argument("sources", nargs=-1, required=True)
+def integers(sources: list[str]) -> None:
+    """Real matrices as arrays of integers, in turns with Traces: the medians of five copies."""
+    print(f"{'ms':<28}{'ours':>13}{'Traces':>13}")
+    for matrix in (m for source in sources for m in _named(source)):
+        rows = []
+        for signs in (np.rint(scrambled(matrix, 2).real).astype(int) for _ in range(5)):
+            order, ours = best_time(group_order, signs)
+            rows.append([ours, _agree(order, peers.traces(signs, False, 60), str(matrix.name))])
+        _line(str(matrix.name), np.median(rows, axis=0).tolist())
+
+
+@main.command()
+@click.argument("sources", nargs=-1, required=True)
 def memory(sources: list[str]) -> None:
     """The most that building a matrix and finding its group allocate, in copies of the complex array."""
     for name, matrix in ((source, m) for source in sources for m in _named(source)):

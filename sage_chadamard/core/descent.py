@@ -57,7 +57,7 @@ class Descent:
             self.generators.append(found)
             self._images = np.vstack([self._images, found])
             size = 0
-            while size < (size := np.count_nonzero(in_orbit)) < len(cell):
+            while size < (size := int(np.count_nonzero(in_orbit))) < len(cell):
                 in_orbit[self._images[:, in_orbit]] = True
         return True
 

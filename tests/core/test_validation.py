@@ -93,3 +93,14 @@ def test_orthogonality_is_checked_in_every_band(rows, real):
     entries[rows[1]] = entries[rows[0]]
     with pytest.raises(NotHadamardError, match=f"rows {rows[0]} and {rows[1]} "):
         ComplexHadamardMatrix(entries)
+
+
+@pytest.mark.parametrize("dtype", [np.int8, np.int64])
+def test_integers_give_what_complex_numbers_give(dtype, rng):
+    signs = hadamard_matrices["PaleyI(43)"].numpy().real[rng.permutation(44)] * rng.choice([-1, 1], 44)
+    H, K = ComplexHadamardMatrix(np.asfortranarray(signs, dtype)), ComplexHadamardMatrix(signs.astype(complex))
+    assert H == K and H.is_exact() and H.exponents() == K.exponents() and H.canonical_key() == K.canonical_key()
+    for value in (0, 2, -signs[3, 5], np.iinfo(dtype).min):
+        (spoilt := signs.astype(dtype))[3, 5] = value
+        with pytest.raises(NotHadamardError):
+            ComplexHadamardMatrix(spoilt)

@@ -8,6 +8,7 @@ import pytest
 from helpers.environment import needs_sage
 
 from sage_chadamard import ComplexHadamardMatrix, HadamardFamily, classify, hadamard_families, hadamard_matrices
+from sage_chadamard.lemmas import criteria
 
 
 def f4(x):
@@ -153,3 +154,14 @@ def test_the_witnesses_of_the_stand_ins_are_true_members(name):
     family.pattern.exact(family.point)
     member = hadamard_families[name].generic_automorphisms().member
     assert (member.defect(), len(member.haagerup_set())) == (3, int(name[-3:]))
+
+
+@needs_sage
+@pytest.mark.parametrize("name", ["Q7", "C7C", "C6"])
+def test_isolation_spares_the_field_only_where_it_holds(name, rng):
+    """Only C6 lies in a family."""
+    numerical = ComplexHadamardMatrix((H := hadamard_matrices[name]).numpy())
+    assert H.automorphisms(prove=True).order() == numerical.automorphisms().order()
+    assert str(H.symmetries(prove=True)) == str(numerical.symmetries())
+    assert criteria.is_isolated(H.numpy()) == (name != "C6") == (H.defect() == 0)
+    assert not criteria.is_isolated(H.numpy() * np.exp(1e-9j * rng.random((H.n, H.n))))

@@ -9,7 +9,15 @@ import pytest
 from helpers.command import run
 from helpers.environment import needs_sage
 
-from sage_chadamard import ClassStore, LimitError, find_matrices, hadamard_families, hadamard_matrices, read_matrices
+from sage_chadamard import (
+    ClassStore,
+    ComplexHadamardMatrix,
+    LimitError,
+    find_matrices,
+    hadamard_families,
+    hadamard_matrices,
+    read_matrices,
+)
 from sage_chadamard.solver import ansatz
 from sage_chadamard.solver import run as finding
 
@@ -125,6 +133,22 @@ def test_all_instructions_take_the_same_steps(instructions):
     own = solved()
     ansatz._kernels.limit_instructions(0)
     assert own and own == solved()
+
+
+def test_a_run_that_crept_is_polished_to_the_last_digit():
+    """Doubles alone leave members of Petrescu's family about 1e-7 from it."""
+    found = [s for s in finding.solutions(ansatz.prescribed(7, None), 3, iter(range(25))) if s.is_sensitive]
+    members = [
+        hadamard_families.P7_1.membership(ComplexHadamardMatrix(s.entries, tolerance=1e-11), "act") for s in found
+    ]
+    assert sum(member.status == "member" for member in members) > len(found) / 2 > 0
+    assert all(np.abs(s.entries @ s.entries.conj().T - 7 * np.eye(7)).max() < 1e-13 for s in found)
+
+
+def test_each_class_is_announced_when_it_is_first_hit():
+    seen = []
+    found = finding.searched(7, "circulant", 40, None, 1, "monomial", 1, None, None, seen.append)
+    assert sorted((c.order, c.size) for c in seen) == sorted((c.order, c.size) for c in found) and len(found) > 2
 
 
 def test_time_limit_and_store(tmp_path):
