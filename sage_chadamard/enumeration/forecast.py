@@ -37,11 +37,11 @@ class Forecast(Progress):
         self._cell, self._depth, self._seconds_left = cell, depth, seconds_left
         self._time = monotonic() + _START if is_logged.get() or has_audience() else None
 
-    def tick(self) -> None:
-        if self._time is not None and monotonic() >= self._time:
+    def show(self, step: Progress, now: float) -> None:
+        if self._time is not None and now >= self._time:
             self._time = None
             write_line(f"{self._cell}: {self._words()}", sys.stderr)
-        super().tick()
+        super().show(step, now)
 
     def _words(self) -> str:
         if (left := self._seconds_left()) is not None and left < _NEARLY_DONE:

@@ -98,7 +98,7 @@ class Progress:
             if (now := monotonic()) >= _running.deadline:
                 raise TimeoutError(f"{self.words} passed its time limit")
             if now >= steps[0]._due:
-                steps[0]._show(self, now)
+                steps[0].show(self, now)
 
     def seconds_left(self) -> float | None:
         """Estimate them from the pace so far, once that has been seen for long enough."""
@@ -106,7 +106,8 @@ class Progress:
             return None
         return spent * (self.total - self.done) / (self.done - self._first)
 
-    def _show(self, step: Progress, now: float) -> None:
+    def show(self, step: Progress, now: float) -> None:
+        """Redraw the line. Only the outermost context is asked to, and ``step`` is the one that ticked."""
         self._due = now + _INTERVAL
         if self._bar is None and not has_audience():
             return

@@ -21,6 +21,7 @@ from sage_chadamard import (
     StoreError,
     WorkerError,
     classify,
+    enumerate_butson,
     hadamard_families,
     hadamard_matrices,
     read_matrices,
@@ -181,6 +182,9 @@ def test_a_full_disk(tmp_path, long_file, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(StoreError, match="disk is full"):
         patch.setattr(database, "connect", small)
         classify(long_file, store=db)
+    with monkeypatch.context() as patch, pytest.raises(StoreError, match="temporary file.*nothing was kept"):
+        patch.setattr(database, "connect", small)
+        enumerate_butson(8, 16)
     assert 0 < sum(c.size for c in ClassStore(db)) < 319 * 40
     assert [c.size for c in classify(long_file, store=db)] == [40] * 319
 

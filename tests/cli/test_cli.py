@@ -10,7 +10,7 @@ from helpers.matrices import PAPER, dephase, instance, scramble
 
 from sage_chadamard import hadamard_families, hadamard_matrices, write_matrices
 from sage_chadamard.catalogue import tables
-from sage_chadamard.cli import identification
+from sage_chadamard.cli import catalogue, identification
 from sage_chadamard.groups import session
 from sage_chadamard.invariants import defect
 
@@ -79,11 +79,20 @@ def test_convert_in_place(tmp_path):
     assert r"\zeta_{3}^{2}" in run("convert", "F3", "--to", "latex").stdout
 
 
+@needs_sage
+@pytest.mark.slow
+def test_the_first_command_proves_every_row():
+    rows = run_json("table", 1)
+    assert [row["name"] for row in rows] == [*tables.table_names(1)]
+    assert len(rows) == 58 and all(row["proved"] and row["matches_paper"] for row in rows)
+
+
 @needs_gap
 def test_a_row_that_differs_shows_in_the_exit_status(monkeypatch):
-    monkeypatch.setattr(tables, "table_names", lambda number: ["F3", "BH12_2"])
+    monkeypatch.setattr(catalogue, "table_names", lambda number: ["F3", "BH12_2"])
     result = run("table", 1, "--latex")
     assert result.exit_code == 0 and r"BH12\_2 & 12 & 95040 & $\mathrm{M}_{12}$" in result.stdout
+    monkeypatch.setattr(catalogue, "cores", lambda: 1)
     monkeypatch.setattr(tables, "paper_rows", lambda: PAPER | {"F3": PAPER["F3"]._replace(order=17)})
     assert [row["matches_paper"] for row in run_json("table", 1, status=1)] == [False, True]
 

@@ -17,6 +17,7 @@ from helpers.environment import STORED
 from sage_chadamard import EnumerationError, StoreError, count_butson, enumerate_butson, iterate_butson
 from sage_chadamard.classification import workers
 from sage_chadamard.enumeration import butson, forecast, rectangles, tallies
+from sage_chadamard.support import progress
 
 
 def totals(census):
@@ -128,6 +129,7 @@ def test_a_checkpoint_is_only_for_a_count(tmp_path):
 
 def test_the_forecast_is_said_once_and_changes_nothing(monkeypatch):
     expected = run("enumerate", 8, 8, "--count")
+    monkeypatch.setattr(progress, "_DELAY", 0)
     monkeypatch.setattr(forecast, "_START", 0)
     monkeypatch.setattr(forecast, "_BUDGET", 0.5)
     result = run("enumerate", 8, 8, "--count")

@@ -166,6 +166,7 @@ def test_objects_of_1_1_0_load_and_work(sage, tmp_path, monkeypatch):
         with naming(name):
             if owner not in known:
                 known[name], known[f"type({name})"] = thing, type(thing)
+                shown = shown.replace(" of 1 matrices", " of 1 matrix")
                 assert repr(thing) == shown == repr(pickle.loads(pickle.dumps(thing)))
                 assert_answers(thing)
                 continue
