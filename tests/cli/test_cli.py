@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 from helpers.command import COMMAND, run, run_json
-from helpers.environment import needs_gap
+from helpers.environment import needs_gap, needs_sage
 from helpers.matrices import PAPER, dephase, instance, scramble
 
 from sage_chadamard import hadamard_families, hadamard_matrices, write_matrices
