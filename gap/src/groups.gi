@@ -52,6 +52,16 @@ BindGlobal("CHADAMARD_CompositionFactors", function(G)
   return Concatenation("composition factors [", JoinStringsWithSeparator(names, ", "), "]");
 end);
 
+# GAP keeps its pairs [N, H] sorted wherever it can do so easily, and its first is then the least.
+BindGlobal("CHADAMARD_Sorted", function(groups)
+  local sorted, G;
+  sorted := [];
+  for G in groups do
+    AddSetIfCanEasilySortElements(sorted, G);
+  od;
+  return sorted;
+end);
+
 # Where the quotient is simple any complement will do, and the stabiliser of a point of each orbit is often one.
 BindGlobal("CHADAMARD_Complements", function(G, N)
   local H;
@@ -61,7 +71,7 @@ BindGlobal("CHADAMARD_Complements", function(G, N)
       return [H];
     fi;
   fi;
-  return ComplementClassesRepresentatives(G, N);
+  return CHADAMARD_Sorted(ComplementClassesRepresentatives(G, N));
 end);
 
 # For a nice description GAP finds all complements of all normal subgroups N, and takes the first pair that does best
@@ -91,7 +101,7 @@ function(G)
     merits := List(alike, merit);
     for best in Reversed(Set(merits)) do
       pairs := [];
-      for N in alike{Positions(merits, best)} do
+      for N in CHADAMARD_Sorted(alike{Positions(merits, best)}) do
         if not IsSolvableGroup(N) and not HasSolvableFactorGroup(G, N) then
           TryNextMethod();
         fi;

@@ -227,6 +227,7 @@ def document_of(found: EquivalenceClass) -> str:
     return found._document
 
 
-def exponents_of(found: EquivalenceClass) -> Exponents | None:
+def exponents_of(found: EquivalenceClass) -> Exponents:
     """Return the representative of a class that an enumeration has just made."""
-    return None if isinstance(found._source, str) else found._source
+    assert isinstance(found._source, Exponents)
+    return found._source

@@ -35,7 +35,7 @@ def _row_or_error(prove: bool | None, name: str) -> TableRow | Exception:
 @main.command()
 @click.argument("number", type=click.Choice(["1", "2"]))
 @click.option(
-    "--prove", is_flag=True, help="Insist on a proof of every row, which is the default wherever Sage is there."
+    "--prove", is_flag=True, help="Insist on a proof of every row, which is the default if Sage is installed."
 )
 @click.option("--latex", is_flag=True, help="Print a LaTeX tabular.")
 @json_option
@@ -49,8 +49,8 @@ def table(number: str, prove: bool, latex: bool, as_json: bool) -> None:
     with WorkerPool(min(cores(), _MOST_WORKERS), None) as pool, Progress(f"Table {number}", len(names)) as progress:
         found = pool.results(partial(_row_or_error, prove or None), ((name, None) for name in names), len(names))
         rows = [row for _, _, row in progress.over(found)][::-1]
-    for error in (row for row in rows if isinstance(row, Exception)):
-        raise error
+    if errors := [row for row in rows if isinstance(row, Exception)]:
+        raise errors[0]
     result = Table(row for row in rows if isinstance(row, TableRow))
     if as_json:
         for row in result:

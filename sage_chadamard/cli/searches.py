@@ -8,17 +8,16 @@ import re
 import sys
 from collections.abc import Iterable
 from functools import cache, partial
-from itertools import starmap
 from typing import Any
 
 import click
 
-from ..classification.results import EquivalenceClass, Exponents, exponents_of
+from ..classification.results import EquivalenceClass, exponents_of
 from ..enumeration.butson import count_butson, enumerated
 from ..enumeration.forecast import is_logged
 from ..enumeration.results import Census, enumeration
 from ..formats.writing import WRITERS, butson_line, text_chunks
-from ..solver.results import report_fields, reporter
+from ..solver.results import report_fields
 from ..solver.run import searched
 from ..support.progress import Progress
 from .classification import class_arguments, class_fields, class_options, latex_option
@@ -51,7 +50,8 @@ def _rows_template(n: int, q: int) -> str:
     return ("  " + " ".join([f"%{len(str(q - 1))}d"] * n) + "\n") * n
 
 
-def _entry(found: EquivalenceClass, source: Exponents) -> str:
+def _entry(found: EquivalenceClass) -> str:
+    source = exponents_of(found)
     name, merged = f"{found.listed_as}, " * bool(found.listed_as), f", {found.size} monomial classes" * (found.size > 1)
     head = f"Class {found.number}: {name}|Aut| = {found.order}{merged}, key {found.key}, exponents modulo {source.q}"
     return f"{head}\n{_rows_template(found.n, source.q) % tuple(source.table)}"
@@ -59,15 +59,14 @@ def _entry(found: EquivalenceClass, source: Exponents) -> str:
 
 def _write(classes: Iterable[EquivalenceClass], target: str | None, output: str | None, as_json: bool) -> None:
     """With a format, or with -o alone, write just the matrices. Otherwise write each class, as JSON or as text."""
-    with_tables = ((found, source) for found in classes if (source := exponents_of(found)))
     if target == "butson":
-        deliver((butson_line(found.n, source.q, source.table) for found, source in with_tables), output)
+        deliver((butson_line(found.n, *exponents_of(found)[1:]) for found in classes), output)
     elif target or (output and not as_json):
         deliver(text_chunks((found.representative for found in classes), target or "json"), output)
     elif as_json:
         deliver((json.dumps(class_fields(found)) + "\n" for found in classes), output)
     else:
-        deliver(starmap(_entry, with_tables), output)
+        deliver(map(_entry, classes), output)
 
 
 def _check_latex(latex: bool, **others: object) -> None:
@@ -179,7 +178,7 @@ def find(
     given, starts = list(map(_symmetry, symmetries)), starts or (1000 if time_limit is None else None)
     with class_arguments(**sorting) as arguments:
         symmetry = given[0] if len(given) == 1 else given
-        found = searched(n, symmetry, starts, time_limit, seed, *arguments, reporter())
+        found = searched(n, symmetry, starts, time_limit, seed, *arguments, with_report=True)
     if latex:
         deliver([found._latex_(), "\n"], output)
     elif target or output or as_json:

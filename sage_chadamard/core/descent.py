@@ -56,9 +56,8 @@ class Descent:
                 return False
             self.generators.append(found)
             self._images = np.vstack([self._images, found])
-            size = 0
-            while size < (size := int(np.count_nonzero(in_orbit))) < len(cell):
-                in_orbit[self._images[:, in_orbit]] = True
+            while not in_orbit[cell].all() and not in_orbit[images := self._images[:, in_orbit]].all():
+                in_orbit[images] = True
         return True
 
     def _descend(self, other: Dephased, level: int, vertex: int | None = None) -> list[int] | None:

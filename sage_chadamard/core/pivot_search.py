@@ -192,13 +192,13 @@ def _search(pivots: Pivots, canonical: bool, stop_at_tie: bool = False, known: S
                 if spread > deviation:
                     deviation = spread
                 generators = reference.generators + generators
-                put_off = [*reference.generators]
-                if n > SMALL_ORDER and not canonical and len(put_off) > _FEW_GENERATORS:
+                if n > SMALL_ORDER and not canonical and len(reference.generators) > _FEW_GENERATORS:
                     # Each costs a pass over all entries. With the next matches, their product often joins them all.
-                    orbits.add(reduce(lambda g, h: [h[v] for v in g], put_off))
+                    # So they are put off until a pivot fails to match, or until the end.
+                    orbits.add(reduce(lambda g, h: [h[v] for v in g], put_off := [*reference.generators]))
                     continue
-                while put_off:
-                    orbits.add(put_off.pop())
+                for generator in reference.generators:
+                    orbits.add(generator)
         for generator in put_off:
             orbits.add(generator)
         assert reference is not None

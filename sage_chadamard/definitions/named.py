@@ -21,7 +21,11 @@ from .families import of_exponents
 
 
 def at_constants(pattern: Pattern, values: list[AlgebraicPhase]) -> MatrixData:
-    """Return a pattern at algebraic values of its letters. It is proved Hadamard when its number field is built."""
+    """Return a pattern at algebraic values of its letters.
+
+    It is checked exactly when its number field is built. Proofs that need no field take it to be Hadamard, so the
+    tests build the field of every entry.
+    """
     phases = Phases(pattern.doubles([value.double() for value in values]), ROUNDED_EXACT, None)
     return MatrixData(phases, Exact("pattern", (tuple(pattern), [*map(tuple, values)]), needs_sage=True))
 

@@ -19,7 +19,7 @@ from ..support.errors import EnumerationError, LimitError
 from ..support.progress import tick
 
 METHOD = 1
-"""Raise it with any change to the seeds, their order or the weights, so that an unfinished run starts again."""
+"""Raise it if the seeds, their order, or the total weight that a seed gives a class changes, so that runs restart."""
 
 
 class Cell(NamedTuple):

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
+from time import monotonic
 from typing import Any, NamedTuple
 
 from ..classification.results import Classification, EquivalenceClass, defect_of, matches_of
 from ..recognition.lookup import Identifications, short_name
 from ..support.display import aligned, strength
-from ..support.progress import Progress
+from ..support.progress import Progress, time_limit
 from ..support.saving import saved
 
 # More classes than this with one group order and one defect share a line.
@@ -24,9 +27,11 @@ class Line(NamedTuple):
 
     classes: list[EquivalenceClass]
     defect: int | None
-    matches: Identifications
+    matches: Identifications | None
 
     def name(self, with_operation: bool) -> str | None:
+        if self.matches is None:
+            return "not looked up in the time"
         if self.matches:
             return short_name(self.matches, with_operation)
         return f"undecided: {', '.join(self.matches.undecided)}" if self.matches.undecided else None
@@ -49,13 +54,21 @@ class Findings(Classification):
 
     @cached_property
     def _lines(self) -> list[Line]:
+        return self._lines_by(math.inf)
+
+    def _lines_by(self, deadline: float) -> list[Line]:
+        def looked_up(found: EquivalenceClass) -> Identifications | None:
+            with suppress(TimeoutError), time_limit(deadline - monotonic()):
+                return matches_of(found)
+            return None
+
         alike: dict[tuple[int, int | None], list[EquivalenceClass]] = {}
         with Progress("finding defects and names", len(self)) as progress:
             for found in self:
                 alike.setdefault((found.order, defect_of(found)), []).append(found)
                 progress.reach(found.number)
             return [
-                Line(part, defect, matches_of(part[0]))
+                Line(part, defect, looked_up(part[0]))
                 for (_, defect), classes in alike.items()
                 for part in ([classes] if len(classes) > _LISTED else [[found] for found in classes])
             ]
@@ -105,6 +118,11 @@ def reporter() -> Callable[[EquivalenceClass], None]:
             matches_of(found)
 
     return prepare
+
+
+def finish_report(result: Findings, seconds: float) -> None:
+    """Make the lines of the report now, and leave out the names that would take longer than this to find."""
+    result._lines = result._lines_by(monotonic() + seconds)
 
 
 def report_fields(result: Findings) -> dict[str, Any]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Callable, Iterator
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count, takewhile
@@ -31,12 +31,14 @@ from ..numerics import newton
 from ..numerics.equations import residual
 from ..numerics.special import special_point
 from ..support.arguments import seconds, whole_number
+from ..support.errors import AmbiguousToleranceError
 from ..support.progress import Progress, tick
+from ..support.progress import time_limit as limited_to
 from .ansatz import Ansatz, prescribed
-from .results import Findings, findings
+from .results import Findings, findings, finish_report, reporter
 
-# A search ends within so many seconds of its time limit, and Ctrl-C loses no more.
-_LONGEST_BATCH = 0.4
+# In seconds: what the search, and then the report, may take after the time limit or Ctrl-C.
+_LONGEST_BATCH, _FOR_THE_REPORT = 0.4, 1.2
 
 
 class Solution(NamedTuple):
@@ -102,9 +104,9 @@ def searched(
     jobs: int,
     executor: Any,
     store: str | os.PathLike[str] | None,
-    on_new_class: Callable[[EquivalenceClass], object] = lambda found: None,
+    with_report: bool = False,
 ) -> Findings:
-    """As ``find_matrices``, with a function that is told of each class when it is first hit."""
+    """As ``find_matrices``, but it can also make the report as the hits come, within the same time limit."""
     n = whole_number(n, "n")
     starts = None if starts is None else whole_number(starts, "starts")
     seed = secrets.randbits(32) if seed is None else whole_number(seed, "the seed", 0)
@@ -114,7 +116,7 @@ def searched(
     numbers = takewhile(lambda k: not k or monotonic() < deadline, count() if starts is None else range(starts))
     found: dict[int, EquivalenceClass] = {}
     errors: list[Exception] = []
-    made, converged, interrupted = 0, 0, False
+    made, converged, interrupted, prepare = 0, 0, False, reporter()
     with WorkerPool(jobs, executor, _LONGEST_BATCH) as pool, opened_to_write(store, up_to) as classes:
         try:
             with Progress("searching", starts) as progress, closing(pool.paced_results(work, numbers)) as results:
@@ -133,8 +135,9 @@ def searched(
                     made, converged = made + len(done), converged + len(batch.items)
                     progress.words = f"{len(found)} classes so far,"
                     progress.reach(made)
-                    for own in new:
-                        on_new_class(own)
+                    with suppress(TimeoutError), limited_to(deadline - monotonic()):
+                        for own in new * with_report:
+                            prepare(own)
                     if monotonic() > deadline:
                         break
         except KeyboardInterrupt:
@@ -142,7 +145,10 @@ def searched(
         for number, own in found.items():
             own.tolerance = classes.tolerance(number)
     totals = {"starts": made, "converged": converged, "interrupted": interrupted}
-    return findings([*found.values()], n=n, seed=seed, up_to=up_to, errors=errors, **totals)
+    result = findings([*found.values()], n=n, seed=seed, up_to=up_to, errors=errors, **totals)
+    if with_report:
+        finish_report(result, _FOR_THE_REPORT + (0 if interrupted else max(deadline - monotonic(), 0)))
+    return result
 
 
 def solutions(choices: list[Ansatz], seed: int, numbers: Iterator[int]) -> Iterator[Solution]:
@@ -168,14 +174,20 @@ def _matrix(solution: Solution) -> ComplexHadamardMatrix:
     _, ansatz, entries, is_short, is_sensitive = solution
     if is_short and (point := newton.polished(entries, ansatz.labels, hurries=True)) is not None:
         entries = point
-    is_worth_a_look = is_short or (is_sensitive and len(entries) <= SMALL_ORDER)
-    if is_worth_a_look and (point := special_point(entries, FINEST)) is not None:
-        return ComplexHadamardMatrix(
-            tied if residual(tied := ansatz.tied(point)) <= OF_DOUBLES * len(tied) else entries
-        )
-    matrix = ComplexHadamardMatrix(entries)
-    # The run has shown that its error is no more than its residual, so sorting need not measure that again.
-    return matrix if is_short or (is_sensitive and not is_worth_a_look) else of_data(settled(data_of(matrix)))
+    if not is_sensitive:
+        with suppress(AmbiguousToleranceError):
+            (matrix := _as_precise_as_its_residual(entries)).automorphisms()
+            return matrix
+    if len(entries) > SMALL_ORDER and not is_short:
+        return ComplexHadamardMatrix(entries)
+    if (point := special_point(entries, FINEST)) is None:
+        return ComplexHadamardMatrix(entries) if is_short else _as_precise_as_its_residual(entries)
+    return ComplexHadamardMatrix(tied if residual(tied := ansatz.tied(point)) <= OF_DOUBLES * len(tied) else entries)
+
+
+def _as_precise_as_its_residual(entries: np.ndarray) -> ComplexHadamardMatrix:
+    """Spare a matrix the search for a singular point nearby, when its run gave no sign of one or that was done."""
+    return of_data(settled(data_of(ComplexHadamardMatrix(entries))))
 
 
 def _hits(choices: list[Ansatz], seed: int, keys: Keys, numbers: Iterator[int]) -> tuple[Batch, Summary]:

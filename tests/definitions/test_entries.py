@@ -8,7 +8,7 @@ from helpers.environment import needs_sage, table
 from helpers.matrices import PAPER, TABLE_1
 
 from sage_chadamard import ComplexHadamardMatrix, hadamard_families, hadamard_matrices
-from sage_chadamard.definitions import affine, implicit, named, nonaffine, stored
+from sage_chadamard.definitions import affine, implicit, known, named, nonaffine, stored
 from sage_chadamard.definitions.families import Affine
 
 
@@ -46,6 +46,14 @@ def test_every_record_has_its_published_invariants(name, section, parameters, de
 def test_exact_entries_are_proved_hadamard(name):
     H = hadamard_matrices[name]
     assert H.automorphisms().proved == (H.is_exact() or H.existence is not None)
+
+
+@pytest.mark.sweep(10)
+@needs_sage
+@pytest.mark.parametrize("name", [n for n in hadamard_matrices if (e := known.matrix(n).exact) and e.needs_sage])
+def test_algebraic_entries_are_hadamard_in_their_field(name):
+    """Building the field checks that. Proofs by isolation never build it, and rest on this test."""
+    assert (exact := known.matrix(name).exact).entries() and not exact.lacks_field()
 
 
 @pytest.mark.sweep(25)

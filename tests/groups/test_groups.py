@@ -153,3 +153,12 @@ def test_the_description_is_the_one_that_gap_gives_unaided(n, q, trials):
     for order in [order for order in sorted(groups) if 100 < order < trials(250, 10**4)]:
         unaided = f"CHADAMARD_SortedFactors(StructureDescription({groups[order]._gap_init_()} : short, nice))"
         assert groups[order].structure(600) == str(session.gap_object(unaided))
+
+
+@needs_gap
+@pytest.mark.slow
+@pytest.mark.parametrize("n, q, place", [(8, 4, 2), (12, 4, 27)])
+def test_of_equally_good_splittings_gaps_own_is_taken(n, q, place):
+    group = hadamard_matrices.butson_classes(n, q)[place].automorphisms()
+    unaided = f"CHADAMARD_SortedFactors(StructureDescription({group._gap_init_()} : short, nice))"
+    assert group.structure(600) == str(session.gap_object(unaided))

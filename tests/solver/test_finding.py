@@ -145,10 +145,17 @@ def test_a_run_that_crept_is_polished_to_the_last_digit():
     assert all(np.abs(s.entries @ s.entries.conj().T - 7 * np.eye(7)).max() < 1e-13 for s in found)
 
 
-def test_each_class_is_announced_when_it_is_first_hit():
-    seen = []
-    found = finding.searched(7, "circulant", 40, None, 1, "monomial", 1, None, None, seen.append)
-    assert sorted((c.order, c.size) for c in seen) == sorted((c.order, c.size) for c in found) and len(found) > 2
+def test_a_name_that_there_was_no_time_for_is_not_called_unlisted(monkeypatch):
+    options = "find", 6, "--symmetry", "circulant", "--starts", 20, "--seed", 1
+    assert run(*options).stdout == f"{find_matrices(6, 'circulant', 20, seed=1)!r}\n"
+    monkeypatch.setattr(finding, "_FOR_THE_REPORT", 0)
+    text = run("find", 6, "--seed", 1, "--time-limit", 1e-9).stdout
+    assert "not looked up" in text and "not listed" not in text
+
+
+@pytest.mark.slow
+def test_a_hit_whose_group_is_in_doubt_is_moved_to_its_symmetric_point():
+    assert not find_matrices(8, starts=45, seed=11).errors
 
 
 def test_time_limit_and_store(tmp_path):
