@@ -8,6 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from time import process_time
@@ -16,7 +17,7 @@ from typing import Any
 import click
 import numpy as np
 
-from sage_chadamard import ComplexHadamardMatrix, find_matrices, hadamard_matrices
+from sage_chadamard import AmbiguousToleranceError, ComplexHadamardMatrix, classify, find_matrices, hadamard_matrices
 from sage_chadamard.solver import ansatz, run
 
 peer_option = click.option(
@@ -35,6 +36,12 @@ def loaded(path: str) -> Any:
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(Path(path).parent))
     return import_module(Path(path).stem)
+
+
+def _is_settled(entries: np.ndarray) -> bool:
+    with suppress(AmbiguousToleranceError):
+        return ComplexHadamardMatrix(entries).automorphisms().order() > 0
+    return False
 
 
 @click.group()
@@ -59,6 +66,19 @@ def solver(peer: str | None, starts: int) -> None:
             converged, seconds = timed(sum, (matrix is not None for _, matrix in runs))
             line += f"; baseline {converged / seconds:.0f} a second, {seconds:.2f} s"
         print(line, flush=True)
+
+
+@main.command()
+@click.option("--starts", default=300, show_default=True)
+@click.option("--decimals", default=6, show_default=True)
+def rounded(starts: int, decimals: int) -> None:
+    """Classify the solver's end points, as they are and rounded."""
+    classify([hadamard_matrices.C6().numpy().round(decimals)] * 2)
+    for n in range(6, 10):
+        hits = [solution.entries for solution in run.solutions(ansatz.prescribed(n, None), 1, iter(range(starts)))]
+        hits = [hit for hit in hits if _is_settled(hit) and _is_settled(hit.round(decimals))]
+        whole, cut = (timed(classify, matrices)[1] for matrices in (hits, [hit.round(decimals) for hit in hits]))
+        print(f"{n}: {whole:.2f} s, rounded {cut:.2f} s, which is {cut / whole:.1f} times as long", flush=True)
 
 
 @main.command()

@@ -28,6 +28,13 @@ from sage_chadamard.definitions import known, literature
 from sage_chadamard.formats import writing
 
 ALGEBRAIC = [name for name in matrices if (data := known.matrix(name)).is_exact and not data.phases.butson]
+# Arithmetic in a large field is slow, so each quotient of two entries is found once.
+ORTHOGONAL = """
+values := DuplicateFreeList(Concatenation(H1));; inverses := List(values, Inverse);;
+places := List(H1, row -> List(row, x -> Position(values, x)));; quotients := List(values, x -> inverses * x);;
+Print(ForAll(Combinations([1..Length(H1)], 2), pair ->
+  IsZero(Sum(ListN(places[pair[1]], places[pair[2]], {a, b} -> quotients[a][b])))));
+"""
 
 
 def written(H, format):
@@ -41,8 +48,7 @@ def assert_reads_back(H, text):
 
 def assert_orthogonal_in_gap(H, plain_gap):
     assert_reads_back(H, code := written(H, "gap"))
-    check = "Print(H1 * TransposedMat(List(H1, row -> List(row, Inverse))) = Length(H1) * H1^0);"
-    assert not re.search(r"\d\.\d", re.sub("#.*", "", code)) and plain_gap(code + check).endswith("true")
+    assert not re.search(r"\d\.\d", re.sub("#.*", "", code)) and plain_gap(code + ORTHOGONAL).endswith("true")
 
 
 @pytest.mark.sweep(30)
