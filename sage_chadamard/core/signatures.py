@@ -103,7 +103,7 @@ class RealSignatures(Signatures):
         lines = np.packbits(self._dephased(0, 0), axis=1)
         words, group = {int.from_bytes(line.tobytes(), "big") for line in lines}, {0}
         for word in words:
-            if word not in group and all(word ^ other in words for other in words):
+            if word not in group and words.issuperset(map(word.__xor__, words)):
                 group |= {word ^ member for member in group}
         return len(group)
 
