@@ -51,8 +51,8 @@ def _first_command(number: str) -> str:
     return f"{sum(row['matches_paper'] for row in rows)} rows match"
 
 
-def _classes(source: Any) -> str:
-    return f"{len(classify(source))} classes"
+def _classes(path: str) -> str:
+    return f"{len(classify(path))} classes"
 
 
 WORK: dict[str, Any] = {

@@ -107,9 +107,10 @@ def classify(sources: list[str], members: bool, latex: bool, as_json: bool, **re
             result = stack.enter_context(classified(inputs, *arguments, members, report, progress.advance))
         if latex:
             say(classification(result.classes(False), [ValueError()] * errors, result.up_to)._latex_())
-        for found in () if latex else result.classes(members):
-            classes, matrices = classes + 1, matrices + found.size
-            _print(found, as_json)
+        else:
+            for found in result.classes(members):
+                classes, matrices = classes + 1, matrices + found.size
+                _print(found, as_json)
     if not (as_json or latex):
         say(f"{classes} class{'es' * (classes != 1)} of {matrices} matrices" + f", {errors} passed over" * (errors > 0))
     if errors:

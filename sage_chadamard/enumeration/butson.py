@@ -209,8 +209,8 @@ def _census(cell: Cell, record: Record, depth: int, checks: list[DoubleCount]) -
     for other, difference in others:
         if difference:
             raise EnumerationError(
-                f"the count of {cell} fails its check, so none is given: {difference} just "
-                f"one of the runs with seeds of {depth} and of {other} rows"
+                f"the count of {cell} fails its check, so none is given: {difference} of its classes came from "
+                f"just one of the runs with seeds of {depth} and of {other} rows"
             )
     if published and published.classes != record.found:
         raise EnumerationError(

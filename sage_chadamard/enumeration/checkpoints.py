@@ -117,12 +117,11 @@ class Checkpoints:
         finds = self._db.execute("SELECT group_order, exponents FROM finds WHERE enumeration = ?", (self._id,))
         return dict(Counter((order, singular_minors(exponents, *self._cell)) for order, exponents in finds))
 
-    def other_runs(self) -> list[tuple[int, str | None]]:
+    def other_runs(self) -> list[tuple[int, int | str]]:
         others = "SELECT id, depth FROM enumerations WHERE (n, q) = (?, ?) AND finished AND id != ? ORDER BY depth"
         lone = "SELECT count(*) FROM (SELECT 1 FROM finds WHERE enumeration IN (?, ?) GROUP BY key HAVING count(*) = 1)"
         runs = self._db.execute(others, (*self._cell, self._id)).fetchall()
-        counts = [(depth, self._db.execute(lone, (self._id, other)).fetchone()[0]) for other, depth in runs]
-        return [(depth, f"{count} of its classes came from" if count else None) for depth, count in counts]
+        return [(depth, self._db.execute(lone, (self._id, other)).fetchone()[0]) for other, depth in runs]
 
     def class_count(self) -> int:
         return self.found if self._store.up_to == "monomial" else self._count("count(DISTINCT coarse_key)")

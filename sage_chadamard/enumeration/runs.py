@@ -46,8 +46,8 @@ class Record(Protocol):
     def finish(self) -> None: ...
     def tally(self) -> Tally: ...
     def class_count(self) -> int: ...
-    def other_runs(self) -> list[tuple[int, str | None]]:
-        """Return the depth of each other finished run of the cell, and how it differs from this one, if it does."""
+    def other_runs(self) -> list[tuple[int, int | str]]:
+        """Return the depth of each other finished run of the cell, and how many classes differ, or just "some"."""
 
 
 AnyRecord = TypeVar("AnyRecord", bound=Record)

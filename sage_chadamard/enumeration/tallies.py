@@ -89,8 +89,7 @@ class Count:
         parent, place, seeds, mass = self._run["position"]
         self.position, self.is_finished = Position(parent, place, seeds, Fraction(mass)), self._run["finished"]
         self._tally = _tally_of(self._run)
-        self._total = sum(self._tally.values())
-        self.found = int(self._total)
+        self.found = int(sum(self._tally.values()))
 
     def _runs_of_cell(self) -> list[dict[str, Any]]:
         return [run for run in self._counts.runs if (run["n"], run["q"]) == self._cell]
@@ -104,8 +103,7 @@ class Count:
     def record(self, finds: Tally, position: Position) -> None:
         for kind, classes in finds.items():
             self._tally[kind] = self._tally.get(kind, 0) + classes
-        self._total += sum(finds.values())
-        self.position, self.found = position, int(self._total)
+        self.position, self.found = position, int(sum(self._tally.values()))
         if self._counts.path is not None and monotonic() - self._saved_at >= _SECONDS_BETWEEN_SAVES:
             self._save()
 
@@ -122,7 +120,6 @@ class Count:
     def class_count(self) -> int:
         return self.found
 
-    def other_runs(self) -> list[tuple[int, str | None]]:
+    def other_runs(self) -> list[tuple[int, int | str]]:
         others = [run for run in self._runs_of_cell() if run["finished"] and run is not self._run]
-        difference = "some of its classes came from"
-        return sorted((run["depth"], None if _tally_of(run) == self._tally else difference) for run in others)
+        return sorted((run["depth"], 0 if _tally_of(run) == self._tally else "some") for run in others)

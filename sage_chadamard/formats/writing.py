@@ -161,8 +161,10 @@ def _algebraic(matrix: ComplexHadamardMatrix, exact: Exact, number: int, format:
 
 def _written(matrix: ComplexHadamardMatrix, number: int, format: str) -> str:
     exact = data_of(matrix).exact if format in (*_EXACT_WRITERS, "magma") and matrix.is_exact() else None
-    is_algebraic = exact is not None and not _faithful_roots(matrix)
-    text = _algebraic(matrix, exact, number, format) if exact and is_algebraic else WRITERS[format](matrix, number)
+    if exact and not _faithful_roots(matrix):
+        text = _algebraic(matrix, exact, number, format)
+    else:
+        text = WRITERS[format](matrix, number)
     if matrix.n > 1 or format not in _COMMENTS:
         return text
     return "\n" * (number > 1) + _COMMENTS[format].format(ORDER_ONE) + "\n" + text.lstrip()

@@ -71,8 +71,11 @@ def centre(data: MatrixData) -> MatrixData:
 
 def settled(data: MatrixData) -> MatrixData:
     """Return a matrix that is known to be as precise as its residual suggests."""
-    precision = data.phases.precision._replace(basis=SETTLED, source=data.phases.precision.why)
-    return MatrixData(data.phases.with_precision(precision)) if data.is_open else data
+    return MatrixData(data.phases.with_precision(_as_settled(data.phases.precision))) if data.is_open else data
+
+
+def _as_settled(precision: Precision) -> Precision:
+    return precision._replace(basis=SETTLED, source=precision.why)
 
 
 def inheriting(data: MatrixData, radius: float, source: str) -> MatrixData:
@@ -123,7 +126,7 @@ def _measured(phases: Phases) -> MatrixData:
     _log.info("order %d: measuring the distance to a true Hadamard matrix", phases.n)
     if rounded := _among_noise(phases):
         return rounded
-    precision = phases.precision._replace(basis=SETTLED, source=phases.precision.why)
+    precision = _as_settled(phases.precision)
     if (angles := _error(phases)) is not None:
         if (error := float(np.abs(angles).max())) <= FORESEEN * precision.tolerance:
             if not phases.precision.is_of_doubles(phases.n):

@@ -135,9 +135,10 @@ def searched(
                     made, converged = made + len(done), converged + len(batch.items)
                     progress.words = f"{len(found)} classes so far,"
                     progress.reach(made)
-                    with suppress(TimeoutError), limited_to(deadline - monotonic()):
-                        for own in new * with_report:
-                            prepare(own)
+                    if with_report:
+                        with suppress(TimeoutError), limited_to(deadline - monotonic()):
+                            for own in new:
+                                prepare(own)
                     if monotonic() > deadline:
                         break
         except KeyboardInterrupt:
