@@ -4,13 +4,14 @@ SAGE ?= sage
 VENV ?= .venv
 
 BIN := $(abspath $(VENV))/bin
-BUILD_INPUTS := pyproject.toml setup.py $(wildcard $(addprefix sage_chadamard/kernels/*.,pyx pxi h) \
+BUILD_INPUTS := pyproject.toml setup.py gap/VERSION $(wildcard $(addprefix sage_chadamard/kernels/*.,pyx pxi h) \
     $(addprefix sage_chadamard/kernels/*/*.,pyx hpp))
 PIP := -m pip --disable-pip-version-check --quiet
 # Run from the folder that holds an installed copy. Naming that copy adds its docstrings, many of which need Sage.
 TEST_INSTALLED = -m pytest -c $(abspath pyproject.toml) -n auto --maxprocesses 4 --dist worksteal $(TEST_OPTIONS) $(abspath tests)
 
-.PHONY: table test test-quick test-all lint notebook benchmark test-gappy test-sage test-oldest test-plain clean
+.PHONY: table test test-quick test-all lint docs dist notebook benchmark gappy test-gappy test-sage test-oldest test-plain \
+    test-aarch64 clean
 
 table: $(VENV)/has-passagemath
 	$(BIN)/chadamard table 1
@@ -31,6 +32,19 @@ lint: $(VENV)/has-notebook,dask,test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/has-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --keep-going --fresh-env docs docs/_build
+	@echo "Open docs/_build/index.html in a browser."
+
+# The wheel is built from the sdist, which shows that the sdist is whole.
+dist: | $(VENV)/pyvenv.cfg
+	$(BIN)/python $(PIP) install build auditwheel patchelf twine
+	rm -rf dist
+	$(BIN)/python -m build --outdir dist
+	PATH="$(BIN):$$PATH" $(BIN)/auditwheel repair --strip --wheel-dir dist dist/*-linux_*.whl
+	rm dist/*-linux_*.whl
+	$(BIN)/twine check --strict dist/*
 
 notebook: $(VENV)/has-notebook
 	PATH="$(BIN):$$PATH" $(BIN)/jupyter lab $(NOTEBOOK_OPTIONS) notebooks
@@ -55,7 +69,9 @@ $(VENV)/has-%: $(BUILD_INPUTS) | $(VENV)/pyvenv.cfg
 	.venv-gappy/bin/python $(PIP) install --editable '.[gappy]'
 	touch $@
 
-test-gappy: .venv-gappy/ready
+gappy: .venv-gappy/ready
+
+test-gappy: gappy
 	.venv-gappy/bin/python -c 'from sage_chadamard.groups import session as s; \
 	    assert s.backend() == "gappy"; print("GAP", s.gap_object("GAPInfo.Version"), "through gappy")'
 	.venv-gappy/bin/python -m pytest tests/groups tests/catalogue/test_tables.py tests/core/test_search.py tests/equivalence tests/cli
@@ -94,11 +110,14 @@ test-oldest:
 	cd .venv-oldest/lib/python*/site-packages && OPENBLAS_NUM_THREADS=1 $(abspath $(OLDEST)) $(TEST_INSTALLED) sage_chadamard
 
 test-plain:
-	rm -rf .venv-plain
+	rm -rf .venv-plain build
 	$(PYTHON) -m venv .venv-plain
 	.venv-plain/bin/python $(PIP) install . pytest pytest-xdist
 	cd .venv-plain/lib/python*/site-packages && OPENBLAS_NUM_THREADS=1 $(abspath .venv-plain)/bin/python $(TEST_INSTALLED)
 
+test-aarch64:
+	tools/test-aarch64.sh $(TEST_OPTIONS)
+
 clean:
-	rm -rf .venv .venv-* build dist *.egg-info sage_chadamard/kernels/*.so sage_chadamard/kernels/_kernels.c \
+	rm -rf .venv .venv-* build dist docs/_build *.egg-info sage_chadamard/kernels/*.so sage_chadamard/kernels/_kernels.c \
 	    sage_chadamard/kernels/*/_*.cpp

@@ -40,7 +40,7 @@ setup(
     ],
     package_dir={"sage_chadamard._gap": "gap"},
     package_data={
-        "": ["*.g", "*.gd", "*.gi", "*.tst", "*.gz", "*.tsv", "*.json", "*.md", "*.txt", "*.pyi", "py.typed"]
+        "": ["*.gz", "*.tsv", "*.json", "*.md", "*.txt", "*.pyi", "py.typed", "*.g", "*.gd", "*.gi", "*.tst", "VERSION"]
     },
     include_package_data=False,
     ext_modules=cythonize([kernels, enumeration, solver, cover]),

@@ -1,4 +1,4 @@
-"""The benchmarks of docs/performance.md. Run ``python benchmarks/run.py --help``."""
+"""The benchmarks of docs/background/performance.md. Run ``python benchmarks/run.py --help``."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import time
 import tracemalloc
 from collections.abc import Iterator
 from contextlib import suppress
-from statistics import median
+from statistics import geometric_mean, median
 
 import click
 import numpy as np
@@ -100,7 +100,9 @@ def table(peer: str | None, cap: float) -> None:
     _line("total", totals)
     if peer:
         excess = max(1000 * (row[0] - 2 * row[1]) for row in rows)
-        print(f"peer / ours = {totals[1] / totals[0]:.1f}; the worst row is {excess:.3f} ms above twice the peer")
+        ratios = [row[1] / row[0] for row in rows]
+        print(f"peer / ours = {totals[1] / totals[0]:.1f} in total; the geometric mean is {geometric_mean(ratios):.2f}")
+        print(f"the peer wins {sum(r < 1 for r in ratios)} rows; the worst is {excess:.3f} ms above twice its time")
 
 
 @main.command()

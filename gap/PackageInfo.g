@@ -1,8 +1,8 @@
 SetPackageInfo(rec(
   PackageName := "CHadamard",
   Subtitle := "Automorphism groups of complex Hadamard matrices",
-  Version := "1.1.0",
-  Date := "20/12/2026",
+  Version := Chomp(ReadLine(InputTextFile(ReplacedString(INPUT_FILENAME(), "PackageInfo.g", "VERSION")))),
+  Date := "30/12/2026",
   License := "GPL-3.0-or-later",
   Status := "dev",
   Persons := [],

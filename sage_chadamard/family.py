@@ -56,6 +56,9 @@ class HadamardFamily:
 
     Take one from ``hadamard_families``, or define one with ``affine``, ``from_matrix`` or ``from_function``.
 
+    It has a ``name``, the names of its ``parameters``, and their ``domain`` in words. A family of the catalogue also
+    has a ``reference``, and as ``status`` any doubt on whether it is the one that the literature means.
+
     EXAMPLES::
 
         >>> from sage_chadamard import hadamard_families

@@ -430,9 +430,9 @@ class ComplexHadamardMatrix(MatrixBase):
     def unbiased_vectors(self, time_limit: float | None = 60) -> UnbiasedVectors:
         """Return the vectors that are unbiased to the standard basis and to the columns of this matrix.
 
-        Each is a unimodular array v with v[0] = 1 and |H* v| = sqrt(n). Up to order 7 the whole torus is searched, so
-        the result's ``complete`` and ``upper_bound`` are theorems. It also has ``bases()`` and ``largest_set()``. After
-        ``time_limit`` seconds, it holds what was found.
+        Each is a unimodular array v with v[0] = 1, for which every entry of H† v has modulus sqrt(n). Up to order 7 the
+        whole torus is searched, so the result's ``complete`` and ``upper_bound`` are theorems. It also has ``bases()``
+        and ``largest_set()``. After ``time_limit`` seconds, it holds what was found.
 
         EXAMPLES::
 
@@ -723,7 +723,7 @@ class ComplexHadamardMatrix(MatrixBase):
         return invariants.rank_profile(self._data, shapes, max_cost)
 
     def four_profile(self, max_cost: int = MAX_COST) -> Values:
-        """Return pairs (|sum_j h_aj conj(h_bj) h_cj conj(h_dj)|, count) over distinct rows.
+        """Return the moduli of sum_j h_aj conj(h_bj) h_cj conj(h_dj) over distinct rows, as pairs (modulus, count).
 
         Each split of four rows into two pairs counts once; for a real class, each set of four rows does.
 
@@ -914,7 +914,10 @@ class EquivalentForm(ComplexHadamardMatrix):
 
 @saved("Dita form", *_STATE, subject="_data")
 class DitaForm(EquivalentForm):
-    """A matrix whose block (i, j) is ``outer[i, j] * blocks[j]``."""
+    """A matrix made of the Hadamard matrix ``outer`` and the list ``blocks`` of others.
+
+    Its block (i, j) is ``outer[i, j] * blocks[j]``.
+    """
 
     outer: ComplexHadamardMatrix
     blocks: list[ComplexHadamardMatrix]

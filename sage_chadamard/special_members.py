@@ -86,7 +86,7 @@ class Torus(NamedTuple):
 
 @saved("special point", "torus")
 class SpecialPoint:
-    """The member at some ``parameters``, whose group has this ``order``."""
+    """The member at some ``parameters``: its ``matrix``, its ``group``, and the ``order`` of that group."""
 
     def __init__(self, torus: Torus, parameters: Point, order: int) -> None:
         self._torus, self.parameters, self.order = torus, parameters, order
@@ -139,6 +139,7 @@ class SpecialMembers(Result):
     """Where a family's group is larger than the ``generic`` one: on ``circles``, and at ``points``.
 
     A point is listed if its group is larger than on every circle through it. Both lists go by rising group order.
+    Parameters count modulo the ``period``, and ``generic_order`` is the order of the generic group.
 
     EXAMPLES::
 

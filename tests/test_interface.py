@@ -12,7 +12,6 @@ A line says one of these, where an owner is a public name or one of the ``exampl
 
 import builtins
 import inspect
-import io
 import json
 import re
 from contextlib import suppress
@@ -23,12 +22,12 @@ import numpy as np
 import pytest
 from helpers.command import run
 from helpers.environment import STORED, needs_gap, needs_sage
+from helpers.results import one_of_each
 
-import sage_chadamard
-from sage_chadamard import ClassStore, ComplexHadamardMatrix, classify, hadamard_families, hadamard_matrices
+from sage_chadamard import ComplexHadamardMatrix, classify, hadamard_families, hadamard_matrices
 from sage_chadamard.cli import main
 
-RELEASES = ["1.0.0", "1.1.0"]
+RELEASES = ["1.0.0", "1.1.0", "1.2.0"]  # the last lists only what it added
 JSON_TYPES = {bool: "boolean", int: "number", float: "number", str: "string", list: "array", dict: "object"}
 
 
@@ -42,12 +41,6 @@ def broken(release, kind, holds):
             except Exception as error:
                 failures.append(f"{line}\n    {error!r:.300}")
     return "\n".join(failures)
-
-
-def raised(function, *arguments):
-    with pytest.raises(ValueError) as caught:
-        function(*arguments)
-    return caught.value
 
 
 @pytest.fixture(scope="module")
@@ -64,25 +57,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def examples(folder):
-    """One result of each kind, and the public names."""
-    package, F4 = sage_chadamard, hadamard_matrices.F4()
-    H, family, table = hadamard_matrices.S6(), hadamard_families.F4_1, package.paper_table(2)
-    comparison, classes, enumeration = H.compare(H), classify([H], members=True), package.enumerate_butson(4, 4)
-    return {
-        "matrix": H, "group": H.automorphisms(), "comparison": comparison, "certificate": comparison.certificate,
-        "operation": comparison.certificate.operation, "flags": H.symmetries(), "defect": H.defect(),
-        "values": H.haagerup_set(), "match": H.identify()[0], "family": family,
-        "generic": family.generic_automorphisms(), "classification": classes, "class": classes[0],
-        "member": classes[0].members[0], "check": package.verify_fourier_theorem(3), "table": table, "row": table[0],
-        "matches": F4.identify(), "published": F4.identify().classified, "membership": family.membership(F4),
-        "dita": F4.dita_form(), "circulant": hadamard_matrices.F3().circulant_form(),
-        "factors": hadamard_matrices.F6().kronecker_factors(), "regular": F4.is_cocyclic(certificate=True)[1],
-        "existence": H.certified().existence, "affine_families": F4.affine_families(),
-        "own_family": F4.affine_families()[0], "enumeration": enumeration, "census": enumeration.census,
-        "double_count": enumeration.census.checks[0], "findings": package.find_matrices(3, starts=2, seed=1),
-        "store": ClassStore(folder / "classes.db"), "reader": package.read_matrices(io.BytesIO(b"1 1\n1 -1")),
-        "ambiguity": raised(family(2e-13).automorphisms), "outside_domain": raised(hadamard_families.B6_1, 0),
-    } | {name: getattr(package, name) for name in package.__all__}  # fmt: skip
+    return one_of_each(folder)
 
 
 def arguments(function):

@@ -20,7 +20,14 @@ _TIME_LIMIT = 600
 
 @saved("table row")
 class TableRow(NamedTuple):
-    """One computed row. ``tolerance`` is ``None`` if it is proved, and ``flags`` is ``None`` for a family."""
+    """One computed row of a table.
+
+    - ``name`` and ``n`` are those of the matrix or the family, and ``reference`` is where it comes from.
+    - ``order`` and ``structure`` are those of its group. ``flags`` are the five letters, or ``None`` for a family.
+    - The row is ``proved``, or else rests on its ``tolerance``.
+    - ``matches_paper`` says that it agrees with the printed row.
+    - ``status`` is any doubt on whether this is the matrix that the authors used.
+    """
 
     name: str
     n: int

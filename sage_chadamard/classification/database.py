@@ -1,4 +1,4 @@
-"""The SQLite file behind a class store: its schema, and opening it safely. ``docs/classification.md`` specifies it."""
+"""The SQLite file behind a class store: its schema, and opening it safely. See ``docs/reference/stored.md``."""
 
 from __future__ import annotations
 

@@ -31,7 +31,10 @@ _FLAGS = (
 
 @saved("member")
 class Member(NamedTuple):
-    """Where a matrix stood: its file (empty for a Python iterable), its position there from 1, and its line."""
+    """Where a matrix stood: the file as ``source``, its ``position`` there from 1, and its ``line``.
+
+    For a matrix of a Python iterable, the source is empty and the line is ``None``.
+    """
 
     source: str
     position: int
@@ -51,9 +54,11 @@ class Exponents(NamedTuple):
 class EquivalenceClass:
     """A class with its ``size``, the ``order`` of its group, and its first matrix as ``representative``.
 
-    ``tolerance`` is the widest that any member rests on, or ``None`` if the class is proved. ``key`` is the
-    canonical key of a Butson class, and ``members`` is a list only if they were asked for. In an enumeration,
-    ``listed_as`` is the name that ``identify`` gives the representative from a shipped list, if one holds it.
+    - ``number`` is its place in the list, from 1, and ``n`` the order of its matrices.
+    - ``tolerance`` is the widest that any member rests on, or ``None`` if the class is proved.
+    - ``key`` is the canonical key of a Butson class, and otherwise ``None``.
+    - ``members`` lists where each member stood, if that was asked for.
+    - ``listed_as`` is, in an enumeration, the name of the class in a shipped list, if one holds it.
     """
 
     number: int
@@ -161,6 +166,12 @@ def _paper_notes(rows: list[dict[str, tuple[str, float | None]]]) -> list[str]:
     return notes + ["Numbers after # are those of sage_chadamard."] * any("#" in cell for cell in cells)
 
 
+def totals(classes: int, matrices: int, errors: int) -> str:
+    """Return the line that sums up a classification."""
+    skipped = f", {errors} passed over" if errors else ""
+    return f"{classes} class{'es' * (classes != 1)} of {matrices} matri{'x' if matrices == 1 else 'ces'}{skipped}"
+
+
 @saved("classification")
 class Classification(tuple[EquivalenceClass, ...]):
     """The classes ``up_to`` a notion, in order of first appearance. ``errors`` lists the matrices passed over."""
@@ -170,8 +181,7 @@ class Classification(tuple[EquivalenceClass, ...]):
     _size_heading = "Size"
 
     def _summary(self) -> str:
-        skipped, total = f", {len(self.errors)} passed over" if self.errors else "", sum(c.size for c in self)
-        return f"{len(self)} class{'es' * (len(self) != 1)} of {total} matri{'x' if total == 1 else 'ces'}{skipped}"
+        return totals(len(self), sum(c.size for c in self), len(self.errors))
 
     def _cells(self) -> list[list[str]]:
         lines = [[str(c.number), str(c.n), str(c.size), str(c.order), c._strength()] for c in self[:_SHOWN]]

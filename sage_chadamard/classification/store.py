@@ -186,6 +186,8 @@ def _reach(matrix: ComplexHadamardMatrix) -> float:
 class ClassStore:
     """The classes in a file written by ``classify``, to iterate over and to look matrices up in.
 
+    Its ``up_to`` is the notion of equivalence that the file was made with.
+
     EXAMPLES::
 
         >>> from tempfile import TemporaryDirectory

@@ -6,7 +6,7 @@ other module adds its commands to ``main`` when it is imported here. They only a
 - ``equivalence``: aut, equiv and canon
 - ``identification``, ``certification``, ``classification``: identify, certify and classify
 - ``families``: families and family
-- ``invariants``: the command of that name
+- ``invariants``, ``doctor``: the commands of those names
 - ``searches``: enumerate and find
 - ``unbiased``: mub
 - ``catalogue``: list and table
@@ -17,6 +17,7 @@ from . import (  # noqa: F401
     catalogue,
     certification,
     classification,
+    doctor,
     equivalence,
     families,
     files,

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from ..classification.results import EquivalenceClass, classification, document_of
+from ..classification.results import EquivalenceClass, classification, document_of, totals
 from ..classification.run import classified
 from ..support.errors import MissingDependencyError, WorkerError
 from ..support.progress import Progress
@@ -112,6 +112,6 @@ def classify(sources: list[str], members: bool, latex: bool, as_json: bool, **re
                 classes, matrices = classes + 1, matrices + found.size
                 _print(found, as_json)
     if not (as_json or latex):
-        say(f"{classes} class{'es' * (classes != 1)} of {matrices} matrices" + f", {errors} passed over" * (errors > 0))
+        say(totals(classes, matrices, errors))
     if errors:
         raise click.exceptions.Exit(2)

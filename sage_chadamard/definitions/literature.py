@@ -128,7 +128,7 @@ _EMPTY = {(8, 15), (11, 10), (11, 12), (11, 14), (11, 15), (13, 10), (13, 15)}
 
 @saved("published count")
 class PublishedCount(NamedTuple):
-    """The number of monomial ``classes`` of BH(n, q), and its ``reference``.
+    """The number of monomial ``classes`` of BH(``n``, ``q``), and its ``reference``.
 
     Where it names the cell of a numerical matrix, ``tolerance`` is what that rests on.
     """

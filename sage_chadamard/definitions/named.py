@@ -1,4 +1,4 @@
-"""The definitions of the named matrices. ``docs/catalogue.md`` gives their sources."""
+"""The definitions of the named matrices. ``docs/reference/catalogue.md`` gives their sources."""
 
 from __future__ import annotations
 

@@ -2,7 +2,7 @@
 
 An automorphism takes the phases at the reference pivot to equal ones at some other pivot. So it holds only where the
 two multisets agree; and unless it holds on all of such a flat, only where two phases of the reference meet there too.
-``docs/families.md`` has the argument.
+``docs/background/families.md`` has the argument.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""All classes of Butson matrices BH(n, q). ``docs/enumeration.md`` has the method, and why it is complete.
+"""All classes of Butson matrices BH(n, q). ``docs/background/enumeration.md`` has the method, and why it is complete.
 
 The functions here check the question, make one ``Run`` or two, and compare the totals with the literature.
 """

@@ -15,7 +15,10 @@ WHOLE_COUNTS = "kinds with a whole number of classes"
 
 @saved("double count")
 class DoubleCount(NamedTuple):
-    """One number reached in two ways, in the run whose seeds have ``depth`` rows."""
+    """One number reached in two ways, as ``counted`` and as ``expected``.
+
+    ``what`` says which number it is. It comes from the run whose seeds have ``depth`` rows.
+    """
 
     depth: int
     what: str
@@ -41,14 +44,14 @@ class _Totals(NamedTuple):
 
 @saved("census")
 class Census(_Totals):
-    """The totals of BH(n, q), and the grounds for them.
+    """The totals of BH(``n``, ``q``), and the grounds for them.
 
     There are so many ``classes`` under ``up_to``, made of ``monomial_classes``, which hold so many ``matrices``. Either
     a ``theorem`` says that there are none, or runs from seeds of each of the ``depths`` agree, and ``checks`` has the
     double counts. ``reference`` is where the same count is published, or ``None``.
 
     ``orders`` maps each group order to its number of monomial classes. ``checksum`` is the same for any complete list
-    of them; ``docs/enumeration.md`` defines it. Both are ``None`` in a census that was saved without them.
+    of them; the manual's page on the method defines it. Both are ``None`` in a census that was saved without them.
     """
 
     # They are not items of the tuple, whose length is public.

@@ -1,4 +1,4 @@
-"""A count that keeps no classes, and its checkpoint: a small JSON file that ``docs/enumeration.md`` specifies."""
+"""A count that keeps no classes, and its checkpoint: a small JSON file that ``docs/reference/stored.md`` specifies."""
 
 from __future__ import annotations
 

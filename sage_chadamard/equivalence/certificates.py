@@ -131,6 +131,7 @@ class Certificate(Result):
     """The proof that H is equivalent to K: ``H = left @ operation(K) @ right†``.
 
     ``left`` and ``right`` are monomial numpy arrays, with their entries in the columns ``rows`` and ``columns``.
+    The ``operation`` is the conjugation, transposition or Galois map that was needed, or the identity.
 
     EXAMPLES::
 

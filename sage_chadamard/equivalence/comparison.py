@@ -22,7 +22,8 @@ _REASON_COST = 2_000_000
 class Comparison(Decision):
     """Whether two matrices are equivalent, with the strength of that answer. It is true exactly when they are.
 
-    After a numerical No, nothing fits within its ``margin``, and ``nearest`` is any near miss.
+    ``equivalent`` is the answer, ``up_to`` the notion that was asked for, and ``certificate`` the proof of a Yes or
+    ``None``. After a numerical No, nothing fits within its ``margin``, and ``nearest`` is any near miss.
 
     EXAMPLES::
 

@@ -37,6 +37,9 @@ class _Flags(NamedTuple):
 class Symmetries(_Flags, Result):
     """Whether a matrix is equivalent to its conjugate, transpose and adjoint, and to a symmetric or Hermitian one.
 
+    The five booleans are ``conjugate``, ``transpose``, ``adjoint``, ``symmetric`` and ``hermitian``. They print as five
+    letters Y or N, in this order.
+
     EXAMPLES::
 
         >>> from sage_chadamard import hadamard_matrices

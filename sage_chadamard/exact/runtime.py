@@ -43,6 +43,7 @@ _HOMES = {
     "QQ": "rings.rational_field",
     "RIF": "rings.real_mpfi",
     "SR": "symbolic.ring",
+    "version": "version",
 }
 
 

@@ -1,4 +1,4 @@
-"""This package's own JSON. ``docs/formats.md`` specifies it."""
+"""This package's own JSON. ``docs/reference/stored.md`` specifies it."""
 
 from __future__ import annotations
 

@@ -221,7 +221,7 @@ def _archive_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
             budget.admit(member.file_size, 17 * budget.entries, "a file in the archive has more bytes")
         if {"xl/workbook.xml", "content.xml"} & set(names):
             budget.admit(sum(x.file_size for x in archive.filelist), 4 * budget.entries, "the sheets have more bytes")
-            with workspaces.converted(file, "python_calamine", "spreadsheets", options) as sheets:
+            with workspaces.converted(file, "python_calamine", options) as sheets:
                 yield from _member_records(sheets, sheets.namelist(), options._replace(format=options.format or "csv"))
             return
         yield from workspaces.npz_records(archive, arrays, options) if arrays else ()

@@ -220,17 +220,17 @@ def rewindable(stream: IO[bytes], options: Options, copy: bool = False) -> Itera
 
 
 @contextmanager
-def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> Iterator[zipfile.ZipFile]:
+def converted(stream: IO[bytes], library: str, options: Options) -> Iterator[zipfile.ZipFile]:
     """Give the archive that a library makes of a file. A damaged one can crash it, so it has its own process."""
     if (spec := find_spec(library)) is None:
-        raise MissingDependencyError(f"reading this file needs {library}: pip install 'sage-chadamard[{extra}]'")
+        raise MissingDependencyError(f"reading this file needs {library}: pip install {library.replace('_', '-')}")
     script = Path(__file__).with_name("converters.py").read_text(encoding="utf-8")
     # With -I and with this path, no module comes from the current folder, unless the library is installed there.
     avoided = {Path.cwd()} - {Path(spec.origin or "").parent.parent}
     path = [folder for folder in map(str, sys.path) if Path(folder).is_absolute() and Path(folder) not in avoided]
     job = "any shape" if options.any_shape and library == "scipy" else library
     command = [sys.executable, "-I", "-c", script, job, str(options.max_order), str(MAX_DEPTH), *path]
-    if stream.seekable() and extra == "spreadsheets":
+    if stream.seekable() and library == "python_calamine":
         stream.seek(0)
     with rewindable(stream, options, copy=True) as original, tempfile.TemporaryFile() as result:
         # The exit status is lost where children are reaped, so the last line says how it ended.
@@ -247,7 +247,7 @@ def converted(stream: IO[bytes], library: str, extra: str, options: Options) -> 
 
 def mat_records(stream: IO[bytes], options: Options) -> Iterator[Record]:
     """As ``octave_records``, for MATLAB's .mat, which scipy reads in a process of its own."""
-    with converted(stream, "scipy", "mat", options) as archive:
+    with converted(stream, "scipy", options) as archive:
         if not archive.namelist():
             raise FormatError(f"the .mat file holds no square matrix{FIRST_ROWS}")
         yield from npz_records(archive, archive.namelist(), options)

@@ -1,4 +1,4 @@
-"""The export that plain GAP can read. ``docs/gap.md`` specifies it."""
+"""The export that plain GAP can read. ``docs/reference/gap.md`` specifies it."""
 
 from __future__ import annotations
 

@@ -17,8 +17,12 @@ from .syntax import Code, group_code
 class SemidirectCheck:
     """The verdict on G = N ⋊ K with its evidence. It is true exactly when the decomposition holds.
 
-    ``action[k][m]`` is the conjugate of generator m of N by generator k of K, and is empty if the check fails.
-    The invariants are GAP's abelian invariants, or ``None`` for a subgroup that is not abelian.
+    - ``holds`` is the verdict, and ``reason`` says why it fails. ``n`` is the order of the matrix.
+    - N has ``normal_generators``, ``normal_order`` and ``normal_invariants``. These last are GAP's abelian invariants,
+      or ``None`` if N is not abelian.
+    - K likewise has ``complement_generators``, ``complement_order`` and ``complement_invariants``.
+    - ``action`` is empty if the check fails. Otherwise ``action[k][m]`` is the conjugate of generator m of N by
+      generator k of K.
 
     EXAMPLES::
 

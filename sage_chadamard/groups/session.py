@@ -17,23 +17,18 @@ from ..exact import runtime
 from ..exact.main_thread import on_main_thread
 from ..support.errors import GapError, MissingDependencyError
 from ..support.forking import forked
+from ..support.version import package_directory
 from .syntax import Code, group_code, literal
 
 _log = logging.getLogger(__name__)
 
-_BACKEND_VARIABLE = "CHADAMARD_GAP"
-
-
-def package_directory() -> Path:
-    """Return the GAP package: inside the installed Python package, or beside it in a checkout."""
-    home = Path(__file__).resolve().parents[1]
-    return home / "_gap" if (home / "_gap" / "PackageInfo.g").exists() else home.parent / "gap"
+BACKEND_VARIABLE = "CHADAMARD_GAP"
 
 
 def backend() -> str | None:
     """Return ``"libgap"`` or ``"gappy"``, whichever is installed, without starting it."""
     present = {"libgap": runtime.has_sage(runtime.GAP), "gappy": find_spec("gappy") is not None}
-    wanted = os.environ.get(_BACKEND_VARIABLE)
+    wanted = os.environ.get(BACKEND_VARIABLE)
     return next((name for name in present if present[name] and wanted in (None, "", name)), None)
 
 

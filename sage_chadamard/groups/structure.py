@@ -25,7 +25,7 @@ def _sized_group(generators: list[Permutation], order: int) -> Code:
 
 
 def shape(generators: list[Permutation], order: int, n: int | None, seconds: float = math.inf) -> Description:
-    """Return the description that is quick for any group and makes no arbitrary choice; see ``docs/gap.md``."""
+    """Return the description that is always quick and makes no arbitrary choice; see ``docs/reference/gap.md``."""
     arguments = [_sized_group(generators, order), n][: 2 if n else 1]
     return Description(session.call_within(seconds, "CHadamardShape", *arguments), "shape")
 

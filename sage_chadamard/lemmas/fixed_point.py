@@ -1,4 +1,4 @@
-"""Entries and inner products of rational turns, in fixed point. ``docs/certification.md`` has the bounds."""
+"""Entries and inner products of rational turns, in fixed point. ``docs/background/lemmas.md`` has the bounds."""
 
 from __future__ import annotations
 

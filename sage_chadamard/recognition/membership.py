@@ -61,7 +61,7 @@ _RELATIONS: WeakKeyDictionary[FamilyDefinition, Relations | None] = WeakKeyDicti
 
 @saved("membership", "evidence", nearby="_nearby")
 class Membership(Decision):
-    """Whether a matrix H lies in a family F up to equivalence.
+    """Whether a matrix H lies in a family F, under the notion of equivalence ``up_to``.
 
     ``status`` is ``"member"``, ``"not a member"`` or ``"undecided"``. For a member, ``certificate`` shows that H is
     equivalent to ``certificate.operation(F(*parameters))``; otherwise both are ``None``. An undecided result is neither

@@ -1,4 +1,4 @@
-"""Finding matrices numerically, from random starts. Start at ``run``; ``docs/search.md`` has the method.
+"""Finding matrices numerically, from random starts. Start at ``run``; ``docs/background/families.md`` has the method.
 
 ``ansatz`` ties the entries by the symmetry that is asked for, and ``results`` reports the classes that were hit. The
 inner loop is in ``kernels/solver/``.

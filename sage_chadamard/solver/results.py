@@ -42,7 +42,7 @@ class Findings(Classification):
     """The classes that a search hit, by falling group order and then by how often. It proves nothing absent.
 
     Of its ``starts``, so many ``converged``. ``seed`` repeats it, and ``interrupted`` says that Ctrl-C ended it.
-    ``errors`` lists any solutions that were too ambiguous to sort.
+    ``errors`` lists any solutions that were too ambiguous to sort, and ``n`` is the order of the matrices.
     """
 
     n: int

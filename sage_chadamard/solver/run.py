@@ -1,4 +1,4 @@
-"""Numerical search from random starts. ``docs/search.md`` has the method."""
+"""Numerical search from random starts. ``docs/background/families.md`` has the method."""
 
 from __future__ import annotations
 

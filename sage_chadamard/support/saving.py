@@ -1,4 +1,4 @@
-"""The plain form in which objects are pickled, and so saved by Sage. ``docs/formats.md`` specifies it.
+"""The plain form in which objects are pickled, and so saved by Sage. ``docs/reference/stored.md`` specifies it.
 
 A pickle holds calls ``sage_chadamard._restored(version, kind, fields)``. Kinds and field names are a stored format:
 none may be renamed or change its meaning without a new version.

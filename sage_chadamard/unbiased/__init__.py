@@ -1,4 +1,4 @@
-"""Mutually unbiased bases. ``docs/unbiased-bases.md`` has the mathematics.
+"""Mutually unbiased bases. ``docs/background/unbiased-bases.md`` has the mathematics.
 
 For the vectors that are unbiased to I and H, start at ``vectors``:
 

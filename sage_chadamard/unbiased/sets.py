@@ -74,6 +74,13 @@ class UnbiasedBases:
     def from_unitaries(cls, unitaries: Iterable[Any], tolerance: Any = None) -> UnbiasedBases:
         """Return the set of the columns of two or more unitary matrices. The standard basis is not added.
 
+        INPUT:
+
+        - ``unitaries`` -- the bases, each with its vectors as columns
+        - ``tolerance`` -- as for ``UnbiasedBases``
+
+        OUTPUT: an ``UnbiasedBases``
+
         EXAMPLES::
 
             >>> from sage_chadamard import UnbiasedBases
@@ -104,8 +111,13 @@ class UnbiasedBases:
     def from_array(cls, array: Any, tolerance: Any = None, reading: int | None = None) -> UnbiasedBases:
         """Return the set whose vectors an array holds, in any usual layout. The standard basis is not added.
 
-        Each way of cutting the array into vectors is tried. If several give unbiased sets that are not equivalent, the
-        error lists them, and ``reading`` is the number of the one to take.
+        INPUT:
+
+        - ``array`` -- all the vectors. Each way of cutting it into vectors is tried.
+        - ``tolerance`` -- as for ``UnbiasedBases``
+        - ``reading`` -- if several ways give inequivalent sets, the number in the error of the one to take
+
+        OUTPUT: an ``UnbiasedBases``
 
         EXAMPLES::
 
@@ -139,8 +151,14 @@ class UnbiasedBases:
     ) -> UnbiasedBases:
         """Return the set in a file of ``to_json``, or in any file that ``read_matrices`` knows, as in ``from_array``.
 
-        All the arrays of the file are taken together. If those are no set, the one ``variable`` that is a set is taken.
-        ``format``, ``constants`` and ``max_order`` are as in ``read_matrices``.
+        INPUT:
+
+        - ``path`` -- the file. All its arrays are taken together, or failing that the one variable that is a set.
+        - ``tolerance``, ``reading`` -- as in ``from_array``
+        - ``variable`` -- the name of the variable to take
+        - ``options`` -- ``format``, ``constants`` and ``max_order``, as in ``read_matrices``
+
+        OUTPUT: an ``UnbiasedBases``
 
         EXAMPLES::
 
@@ -287,8 +305,15 @@ class UnbiasedBases:
     def is_equivalent(self, other: UnbiasedBases, up_to: str = "unitary", certificate: bool = False) -> Any:
         """Return whether a unitary, or if allowed an antiunitary, takes the lines of this set to those of the other.
 
-        With ``certificate=True``, return also the ``unitary`` and the ``permutation`` in a certificate, or ``None``.
         Numerical sets that are not equivalent, but are within about 1e-4 of it, raise ``AmbiguousToleranceError``.
+
+        INPUT:
+
+        - ``other`` -- an ``UnbiasedBases``
+        - ``up_to`` -- ``"unitary"``, or ``"antiunitary"`` to allow conjugation
+        - ``certificate`` -- whether to return the proof too, with its ``unitary`` and its ``permutation``
+
+        OUTPUT: a boolean; or with ``certificate=True``, ``(False, None)`` or ``(True, certificate)``
 
         EXAMPLES::
 

@@ -44,7 +44,8 @@ def _allows_conjugation(up_to: str) -> bool:
 class BasesCertificate(Result):
     """The ``unitary`` U takes vector i of one set to a multiple of vector ``permutation[i]`` of the other.
 
-    Vectors count from 0, a basis after another. If it ``conjugates``, each vector is conjugated before U is applied.
+    The ``permutation`` counts vectors from 0, a basis after another. If the certificate ``conjugates``, each vector is
+    conjugated before U is applied.
     """
 
     def __init__(
@@ -123,7 +124,7 @@ class BasesGroup(DescribedGroup):
     """The unitaries, modulo scalars, that permute the lines of a set; with ``up_to="antiunitary"``, antiunitaries too.
 
     It acts on the vectors, numbered a basis after another. An antiunitary may fix all their lines, so it also exchanges
-    two further points.
+    two further points. Its ``up_to`` says which of the two groups it is.
     """
 
     _symbol = r"\mathrm{Aut}(S)"
@@ -201,7 +202,14 @@ class BasesGroup(DescribedGroup):
         return sage_group(self._found.generators, size + 2 * (self.up_to == "antiunitary"))
 
     def to_gap(self, path: str | os.PathLike[str] | None = None, name: str = "S") -> str:
-        """Return the bases and this group as a file that plain GAP can ``Read``, and write it to any ``path``.
+        """Return the bases and this group as a file that plain GAP can ``Read``.
+
+        INPUT:
+
+        - ``path`` -- a file to write it to
+        - ``name`` -- the name that the set has there
+
+        OUTPUT: the text
 
         EXAMPLES::
 

@@ -32,7 +32,7 @@ _SAMPLE = 500  # of the bases in a continuum
 
 @saved("unbiased vectors", "matrix", "angles", "boxes", "radius", "evidence")
 class UnbiasedVectors(tuple[np.ndarray, ...], Result):
-    """The unimodular vectors v with v[0] = 1 and |H* v| = sqrt(n) that were found.
+    """The unimodular vectors v that were found, with v[0] = 1 and every entry of H† v of modulus sqrt(n).
 
     - ``complete`` is true only if each stands for exactly one solution, and there are provably no others. If it is
       false, ``reason`` says why.

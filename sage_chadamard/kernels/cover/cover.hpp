@@ -1,4 +1,4 @@
-// Covers the vectors that are unbiased to I and H by boxes of angles. docs/unbiased-bases.md proves the two tests.
+// Covers the vectors that are unbiased to I and H by boxes of angles. docs/background/unbiased-bases.md proves the two tests.
 //
 // A box of level L has the centre (2i + 1) pi / 2^L and the half-width pi / 2^L in each angle but the first, which is 0.
 // A box is dropped only if no point of it has all | |z_j| - sqrt(n) | <= slack, where z = H* v. The caller's slack

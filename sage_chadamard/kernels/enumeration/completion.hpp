@@ -1,7 +1,7 @@
 /* Completing a seed to all the Hadamard matrices in which no rows, as many as the seed has, are of a higher type.
  *
  * Each matrix that is reached gets a weight, the reciprocal of an integer. Over all seeds, the weights in a class
- * with the group G add up to 1 / |G|. docs/enumeration.md has the proof. */
+ * with the group G add up to 1 / |G|. docs/background/enumeration.md has the proof. */
 #pragma once
 #include <climits>
 #include <cmath>
