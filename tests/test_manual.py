@@ -1,117 +1,131 @@
-"""The package as a Sage user meets it: under the preparser, in the README, and in the notebooks."""
+"""The README and the manual: every example runs, every link leads somewhere, and every public name is described.
+
+The language of a block says what is done with it. The blocks of a page run in order, in one empty folder.
+
+    sage, pycon      a session of Sage or of plain Python
+    console          commands after "$ ", with what they print
+    gap-console      a session of plain GAP
+    text             a file, if the paragraph before it ends with "as `NAME`:"
+    sh               not run, and so allowed only on the pages in ``INSTALLING``
+"""
 
 import doctest
 import re
+import shlex
+import subprocess
+from pathlib import Path
 
 import pytest
-from helpers.environment import ROOT
+from helpers.command import COMMAND
+from helpers.environment import ROOT, needs_gap
 
-sage = pytest.importorskip("sage.all")
+from sage_chadamard.cli import main
+from sage_chadamard.support.version import package_directory
 
-PAGES_WITHOUT_SESSIONS = {"docs/command.md", "docs/formats.md", "docs/performance.md"}
+PAGES = ["README.md", "CONTRIBUTING.md"]
+PAGES += sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("docs/**/*.md") if "_build" not in path.parts)
+INSTALLING = {"README.md", "docs/install.md", "docs/background/performance.md"}
+BLOCK = re.compile(r"(?:as `([^`\n]+)`:\n\n)?^```(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-def namespace():
-    return dict(vars(sage))
+def text_of(page):
+    return (ROOT / page).read_text(encoding="utf-8")
 
 
-def test_sage_numbers_as_arguments(tmp_path):
-    script = f"""
-from sage_chadamard import *
-H = ComplexHadamardMatrix.from_exponents([[j * k for k in range(5)] for j in range(5)], 5, max_order=10)
-assert H == hadamard_matrices.Fourier(5) == ComplexHadamardMatrix.from_exponents(matrix(5, 5, lambda j, k: j * k), 5)
-assert H == ComplexHadamardMatrix.from_phases([[j * k / 5 for k in (0..4)] for j in (0..4)])
-assert hadamard_matrices.Fourier(AbelianGroup([2, 4])).n == 8
-assert ComplexHadamardMatrix([[1, I], [I, 1]]).automorphisms().proved
-assert ComplexHadamardMatrix([[1, 1], [0.6 + 0.8 * I, -0.6 - 0.8 * I]], tolerance=1e-6).tolerance == 1e-6
-assert ComplexHadamardMatrix.from_phases([[0, 0.0], [0, 0.5]]).automorphisms().order() == 4
-F = hadamard_families["F6_2"]
-assert F(1/3, 1/7).is_exact() and not F(0.1, 0.3).is_exact() and F(pi / 10, sqrt(2)).n == 6
-assert F.random_member(seed=1) == F.random_member(seed=int(1)) and F.generic_automorphisms(seed=2).order() == 6
-assert hadamard_families["K9_2"](1.44 - 0.76 * I).n == 9 and hadamard_families["B6_1"](2/3).n == 6
-A = H.automorphisms()
-assert A.structure(time_limit=60.5) == "(5^2):4"
-assert A.stabiliser(1, 2).order() == 4 == A.monomial_group(10).order() / 250
-assert H.galois_conjugate(2).n == 5 and H.entry_invariant(0, 1) and list(H.fingerprint([2], max_cost=10^4)) == [2]
-assert H.rank_profile([(2, 3)]) and verify_fourier_theorem(6) and len(hadamard_matrices.butson_classes(9, 3)) == 3
-assert hadamard_matrices.Dita(H, hadamard_matrices.F2(), matrix(5, 2, lambda j, k: j * k / 7)).is_exact()
-assert hadamard_matrices.circulant([1, E(3), E(3)]).automorphisms().proved and hadamard_matrices.PaleyI(7).n == 8
-assert HadamardFamily.affine(F(0, 0), [matrix(6, 6, lambda j, k: (j % 2) * (k % 3) / 2)]).generic_automorphisms().proved
-assert len(classify([H, H.matrix(), hadamard_matrices.C6(), F(0, 0)], jobs=2, store="{tmp_path}/db")) == 3
-write_matrices([H, F(1/3, 0)], "{tmp_path}/out", "exponents")
-assert next(read_matrices("{tmp_path}/out", max_order=6, tolerance=0.001)) == H and matrix(H) == H.matrix()
-assert F.plot(resolution=4, a=1/2).axes
-"""
-    exec(sage.preparse(script), namespace())
+def run_session(text, names, page):
+    test = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
+    test.globs = names
+    failed, attempted = doctest.DocTestRunner(optionflags=LOOSELY).run(test, clear_globs=False)
+    assert attempted and not failed
+
+
+def in_python(session, preparse):
+    def statement(match):
+        return ">>> " + preparse(match[1].replace("\n....: ", "\n")).replace("\n", "\n... ")
+
+    return re.sub(r"^sage: (.*(?:\n\.\.\.\.: .*)*)", statement, session, flags=re.MULTILINE)
+
+
+def run_commands(text):
+    assert text.startswith("$ ")
+    for command, _, expected in (part.partition("\n") for part in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]):
+        script = f'chadamard() {{ {shlex.join(COMMAND)} "$@"; }}; exec 2>&1; {command}'
+        done = subprocess.run(script, shell=True, stdout=subprocess.PIPE, encoding="utf-8", timeout=600)
+        assert done.returncode == 0 and doctest.OutputChecker().check_output(expected, done.stdout, LOOSELY), (
+            done.stdout
+        )
+
+
+def run_gap(text, plain_gap):
+    Path("session.tst").write_text(text)
+    code = f'SetPackagePath("CHadamard", "{package_directory()}");;'
+    assert plain_gap(code + 'Print(Test("session.tst"));') == "true"
 
 
 @pytest.mark.slow
-def test_save_load_and_display(tmp_path):
-    from sage_chadamard import classify, hadamard_families, hadamard_matrices, paper_table, verify_fourier_theorem
-    from sage_chadamard.matrix import ComplexHadamardMatrix
-
-    exact, noisy = hadamard_matrices.C7A(), ComplexHadamardMatrix(hadamard_matrices.C7A().numpy().round(6))
-    own = ComplexHadamardMatrix(exact.matrix())
-    matrices = [hadamard_matrices.S6(), exact, exact.adjoint(), noisy, own, own.tensor_product(hadamard_matrices.F3())]
-    shown = [*matrices, paper_table(2), hadamard_families["F4_1"].generic_automorphisms()]
-    shown += [H.automorphisms() for H in matrices] + [exact.compare(H, "act").certificate for H in matrices[1:5]]
-    shown += list(map(hadamard_families.__getitem__, hadamard_families))
-    others = [noisy.symmetries(), noisy.defect(), exact.compare(noisy), classify(matrices), verify_fourier_theorem(3)]
-    for thing in shown + others:
-        sage.save(thing, str(tmp_path / "thing"))
-        loaded = sage.load(str(tmp_path / "thing.sobj"))
-        assert repr(loaded) == repr(thing)
-        assert not hasattr(loaded, "verify") or loaded.verify()
-        assert not hasattr(loaded, "tolerance_range") or loaded.tolerance_range() == thing.tolerance_range()
-        assert not isinstance(thing, ComplexHadamardMatrix) or loaded == thing
-    assert all(sage.latex(thing) == thing._latex_() for thing in shown)
-
-
-@pytest.mark.parametrize("page", ["README.md", *sorted(f"docs/{path.name}" for path in ROOT.glob("docs/*.md"))])
-def test_sessions_in_the_manual(page, tmp_path, monkeypatch):
+@needs_gap
+@pytest.mark.parametrize("page", [page for page in PAGES if re.search(r"```(sage|console)", text_of(page))])
+def test_examples(page, sage, request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    whole = (ROOT / page).read_text()
-    text = "\n".join(re.findall(r"```sage\n(.*?)```", whole, re.DOTALL))
-    text = re.sub(r"^sage: (.*)$", lambda match: ">>> " + sage.preparse(match[1]), text, flags=re.MULTILINE)
-    test = doctest.DocTestParser().get_doctest(text, namespace(), page, page, 0)
-    results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(test)
-    assert results == (0, len(re.findall(r"^\s*(?:sage:|>>>) ", whole, re.MULTILINE)))
-    assert (results.attempted > 0) == (page not in PAGES_WITHOUT_SESSIONS)
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    names = dict(vars(sage))
+    for name, language, text in BLOCK.findall(text_of(page)):
+        if language == "sage":
+            run_session(in_python(text, sage.preparse), names, page)
+        elif language == "console":
+            run_commands(text)
+        elif language == "gap-console":
+            run_gap(text, request.getfixturevalue("plain_gap"))
+        elif name:
+            Path(name).write_text(text, encoding="utf-8")
 
 
-# The notebook of the tables takes as long as the others together, and catalogue/test_tables.py has the same rows.
-NOTEBOOKS = [
-    pytest.param(path, id=path.stem, marks=[pytest.mark.sweep(0)] if "tables" in path.stem else [pytest.mark.sweep(2)])
-    for path in sorted(ROOT.glob("notebooks/*.ipynb"))
-]
+def test_the_examples_that_need_no_sage():
+    sessions = [(page, text) for page in PAGES for _, kind, text in BLOCK.findall(text_of(page)) if kind == "pycon"]
+    assert sessions
+    for page, text in sessions:
+        run_session(text, {}, page)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("path", NOTEBOOKS)
-def test_notebooks_run_on_the_sage_kernel(path, tmp_path):
-    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
-    notebook = nbformat.read(path, 4)
-    assert notebook.metadata.kernelspec.name == "sagemath"
-    stored = shown_by(notebook)
-    nbclient.NotebookClient(notebook, timeout=900, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    assert any(stored) and shown_by(notebook) == stored
+def test_no_example_escapes_the_tests():
+    for page in PAGES:
+        for name, language, text in BLOCK.findall(text_of(page)):
+            is_run = language in ("sage", "pycon", "console", "gap-console") or (language == "text" and name)
+            is_excused = {"sh": page in INSTALLING, "text": page == "docs/architecture.md", "{eval-rst}": True}
+            assert is_run or is_excused.get(language), (page, text)
+        assert not re.search(r"^\s*(```|sage: |>>> |gap> |\$ )", BLOCK.sub("", text_of(page)), re.MULTILINE), page
 
 
-def shown_by(notebook):
-    """The text and the kinds of each cell's output, without what changes with the machine, nauty or GAP."""
-
-    def steady(text):
-        text = re.sub(r"(rows|columns) \[[\d, ]*\]|\d\.\d+e-\d+|(?<=\.\d{4})\d+|0x\w+|\(\d+(,\d+)+\)", "", text)
-        return "".join(text.split())
-
-    def shown(cell):
-        printed = "".join(output.text for output in cell.outputs if output.get("name") == "stdout")
-        values = [output.data for output in cell.outputs if "data" in output]
-        return [steady(printed), *("picture" if "image/png" in data else steady(data["text/plain"]) for data in values)]
-
-    return [shown(cell) for cell in notebook.cells if cell.cell_type == "code" and not varies(cell)]
+def anchors(page):
+    """As GitHub names them."""
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def varies(cell):
-    """The last bit of a sine can send a random start elsewhere, so the counts of a search depend on the machine."""
-    return "varies" in cell.metadata.get("tags", ())
+def test_links_lead_somewhere():
+    for page in PAGES:
+        prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", text_of(page)))
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+            target = (ROOT / page).parent / path if path else ROOT / page
+            assert target.exists() and (not anchor or anchor in anchors(target)), (page, path, anchor)
+
+
+def test_the_code_names_pages_that_exist():
+    files = [path for folder in ("sage_chadamard", "benchmarks") for path in (ROOT / folder).rglob("*")]
+    texts = [path.read_text(encoding="utf-8") for path in files if path.suffix in (".py", ".hpp", ".md", ".txt")]
+    named = {page for text in texts for page in re.findall(r"docs/[\w/-]+\.md", text)}
+    assert named and named <= set(PAGES)
+
+
+def test_the_first_page_lists_all_others_and_each_how_to_has_a_notebook():
+    listed = {f"docs/{path}" for path in re.findall(r"\]\((\S+\.md)\)", text_of("docs/index.md"))}
+    assert set(PAGES) - listed == {"README.md", "CONTRIBUTING.md", "docs/index.md", "docs/architecture.md"}
+    assert all(".ipynb)" in text_of(page) for page in PAGES if "how-to" in page)
+
+
+def test_the_reference_has_the_json_keys_of_each_command():
+    with_json = {name for name, command in main.commands.items() if any("--json" in p.opts for p in command.params)}
+    assert with_json == set(
+        re.findall(r"^\| `(\w+)` \|", text_of("docs/reference/command.md").split("## JSON")[1], re.M)
+    )
