@@ -20,7 +20,8 @@ if [ ! -e "$venv/ready" ]; then
     mmdebstrap --quiet --variant=extract --architectures=arm64 --include=python3,libpython3-dev,libstdc++6 bookworm "$root"
     # A virtual environment whose Python is the emulator, so that the processes which the tests start are emulated too.
     echo "home = $root/usr/bin" > "$venv/pyvenv.cfg"
-    printf '#!/bin/sh\nexec qemu-aarch64 -L "%s" -0 "$0" "%s/usr/bin/python3" "$@"\n' "$root" "$root" > "$python"
+    # qemu's default processor has vector extensions that it emulates far more slowly.
+    printf '#!/bin/sh\nexec qemu-aarch64 -cpu neoverse-n1 -L "%s" -0 "$0" "%s" "$@"\n' "$root" "$root/usr/bin/python3" > "$python"
     chmod +x "$python"
     python3 -m venv "$venv/native"
     "$venv/native/bin/pip" install --quiet 'pip>=23.1'
