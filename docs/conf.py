@@ -40,7 +40,7 @@ autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autodoc_default_options = {
     "members": True,
-    "inherited-members": ",".join([*DESCRIBED_ONCE, "object", "int", "tuple", "list", "Exception", "ImportError"]),
+    "inherited-members": ",".join([*DESCRIBED_ONCE, "object", "int", "tuple", "list", "BaseException", "ImportError"]),
 }
 
 

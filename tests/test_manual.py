@@ -2,7 +2,7 @@
 
 The language of a block says what is done with it. The blocks of a page run in order, in one empty folder.
 
-    sage, pycon      a session of Sage or of plain Python
+    sage, pycon      a session of Sage or of plain Python. As in Sage, the output after "# random" is not compared.
     console          commands after "$ ", with what they print
     gap-console      a session of plain GAP
     text             a file, if the paragraph before it ends with "as `NAME`:"
@@ -25,7 +25,7 @@ from sage_chadamard.support.version import package_directory
 PAGES = ["README.md", "CONTRIBUTING.md"]
 PAGES += sorted(str(path.relative_to(ROOT)) for path in ROOT.glob("docs/**/*.md") if "_build" not in path.parts)
 INSTALLING = {"README.md", "docs/install.md", "docs/background/performance.md"}
-BLOCK = re.compile(r"(?:as `([^`\n]+)`:\n\n)?^```(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+BLOCK = re.compile(r"(?:as\s`([^`\n]+)`:\n\n)?^```(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -44,6 +44,7 @@ def in_python(session, preparse):
     def statement(match):
         return ">>> " + preparse(match[1].replace("\n....: ", "\n")).replace("\n", "\n... ")
 
+    session = re.sub(r"^sage: (.*) # random.*\n(?:(?!sage: ).*\n)*", r"sage: _ = repr(\1)\n", session, flags=re.M)
     return re.sub(r"^sage: (.*(?:\n\.\.\.\.: .*)*)", statement, session, flags=re.MULTILINE)
 
 
