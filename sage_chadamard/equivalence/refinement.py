@@ -87,7 +87,7 @@ class Special(NamedTuple):
 
 
 def special(data: MatrixData) -> Special | None:
-    """Return a matrix within 1e-4 of the centre whose group or defect is larger, if one is found."""
+    """Return a matrix near the centre whose group or defect is larger, if one is found."""
     if data.special is None:
         data.special = _special(data) or False
     return data.special or None
@@ -99,12 +99,16 @@ def beside_special(result: R, data: MatrixData) -> R:
 
 
 def _special(data: MatrixData) -> Special | None:
-    """The centre itself counts, if it lies so far off that the group was found without it."""
+    """The centre itself counts, if it lies so far off that the group was found without it.
+
+    Such a centre has its own group, which may be smaller than that of a matrix that the tolerance calls equivalent.
+    """
     own = estimate(data)
-    start = centre(own).phases
-    is_alone = own.phases.precision.tolerance > NEAR or (start.butson and start.butson.q * NEAR < 0.1)
-    unit = None if is_alone else special_point(start.unit, start.precision.tolerance)
-    if unit is None and not own.phases.precision.distance:
+    start, precision = centre(own).phases, own.phases.precision
+    within = max(NEAR, precision.tolerance) if precision.distance else NEAR
+    is_alone = precision.tolerance > within or (start.butson and start.butson.q * within < 0.1)
+    unit = None if is_alone else special_point(start.unit, start.precision.tolerance, within)
+    if unit is None and not precision.distance:
         return None
     found = MatrixData(validation.complex_phases(start.unit if unit is None else unit, None)[0])
     theirs, mine = _counts(found), _counts(data)
@@ -144,7 +148,10 @@ class Accuracy:
 
     @property
     def special(self) -> Special | None:
-        """A Hadamard matrix with a larger group or defect, within 1e-4 of the one answered for, or ``None``."""
+        """A Hadamard matrix with a larger group or defect, within 1e-4 of the one answered for, or ``None``.
+
+        Where that one is not the input itself, as for some solver runs, we look as far as the tolerance if it is wider.
+        """
         found = special(data_of(self._matrix))
         return found and found._replace(matrix=image_of(self._matrix, found.matrix))
 

@@ -24,11 +24,12 @@ from .symmetry import symmetrised
 _MOVES, _DEFLATION_STEPS = 4, 40
 
 
-def special_point(unit: np.ndarray, tolerance: float) -> np.ndarray | None:
-    """Return the most special Hadamard matrix that is found within ``NEAR``, if it gains what the tolerance hides."""
+def special_point(unit: np.ndarray, tolerance: float, within: float = NEAR) -> np.ndarray | None:
+    """Return the most special Hadamard matrix that is found within a distance, if it gains what the tolerance hides."""
     point = unit
     for _ in range(_MOVES):
-        near = (p for p in _candidates(point, tolerance) if p is not None and distance_between(unit, p) <= NEAR)
+        candidates = _candidates(point, tolerance, within)
+        near = (p for p in candidates if p is not None and distance_between(unit, p) <= within)
         if (better := next(near, None)) is None:
             break
         point, tolerance = better, FINEST
@@ -53,10 +54,10 @@ def symmetric_point(unit: np.ndarray, width: float, tolerance: float) -> np.ndar
     return point
 
 
-def _candidates(unit: np.ndarray, tolerance: float) -> Iterator[np.ndarray | None]:
+def _candidates(unit: np.ndarray, tolerance: float, within: float) -> Iterator[np.ndarray | None]:
     """Yield more symmetric points and then more singular ones, the boldest of each first."""
     n = len(unit)
-    for width in narrowing(OF_A_SYMMETRY * NEAR, tolerance):
+    for width in narrowing(OF_A_SYMMETRY * within, tolerance):
         with suppress(Unsettled):
             if (point := symmetric_point(unit, width, tolerance)) is None:
                 break

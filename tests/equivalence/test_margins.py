@@ -89,6 +89,13 @@ def test_a_near_miss_is_shown_everywhere(tmp_path):
     assert "F6" in [miss["name"] for miss in run_json("identify", path)[0]["near"]]
 
 
+def test_a_run_that_is_equivalent_to_a_more_symmetric_matrix_says_so():
+    H = M(np.exp(1j * np.loadtxt(ROOT / "tests/data/beside-p7.txt")))
+    assert H.is_equivalent(hadamard_matrices.P7()) and H.tolerance > 1e-3
+    assert "of a special matrix with a group of order 12" in repr(H.automorphisms())
+    assert H.accuracy().special.matrix.is_equivalent(hadamard_matrices.P7())
+
+
 @pytest.mark.slow
 def test_beside_a_special_matrix_the_answers_say_so(tmp_path):
     H = M(hadamard_families.F4_1(0.25 + 1e-8).numpy())
