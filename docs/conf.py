@@ -87,10 +87,12 @@ def complete_docstring(app: Any, what: str, name: str, thing: Any, options: Any,
         lines += ["", f"It also has the attributes of :class:`.{bases[0].__name__}`.", ""]
 
 
-def hide_constructor(app: Any, what: str, name: str, *more: Any) -> tuple[str, None] | None:
+def hide_constructor(
+    app: Any, what: str, name: str, thing: Any, options: Any, signature: str, *more: Any
+) -> tuple[str, None] | None:
     """Users call the constructors of these three alone. They get the other classes as results."""
     is_called = name.endswith((".ComplexHadamardMatrix", ".ClassStore", ".UnbiasedBases"))
-    return ("", None) if what in ("class", "exception") and not is_called else None
+    return ("", None) if signature and what in ("class", "exception") and not is_called else None
 
 
 def skip_field(app: Any, what: str, name: str, thing: Any, skip: bool, options: Any) -> bool:

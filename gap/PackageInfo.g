@@ -1,7 +1,12 @@
 SetPackageInfo(rec(
   PackageName := "CHadamard",
   Subtitle := "Automorphism groups of complex Hadamard matrices",
-  Version := Chomp(ReadLine(InputTextFile(ReplacedString(INPUT_FILENAME(), "PackageInfo.g", "VERSION")))),
+  Version := CallFuncList(function(file)
+    local line;
+    line := ReadLine(file);
+    CloseStream(file);
+    return Chomp(line);
+  end, [InputTextFile(ReplacedString(INPUT_FILENAME(), "PackageInfo.g", "VERSION"))]),
   Date := "30/12/2026",
   License := "GPL-3.0-or-later",
   Status := "dev",

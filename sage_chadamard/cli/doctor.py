@@ -46,11 +46,19 @@ def _version(distribution: str) -> str:
 
 
 def _missing(purpose: str, *packages: str) -> str:
-    """Debian lets pip install only into a folder, and the one that holds this package is on the path already."""
+    """Debian protects its Python from pip. Its Sage gives pip a folder of its own, ``DOT_SAGE``, for the user."""
     is_protected = sys.prefix == sys.base_prefix and Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists()
-    target = ["--target", str(HOME.parent)] if is_protected else []
-    command = shlex.join([sys.executable, "-m", "pip", "install", *target, *packages])
-    return f"missing, and needed for {purpose}. To install it:\n    {command}"
+    pip = ["sage", "-pip"] if is_protected and "DOT_SAGE" in os.environ else [sys.executable, "-m", "pip"]
+    flags = ["--user", "--break-system-packages"] if is_protected else []
+    return f"missing, and needed for {purpose}. To install it:\n    {shlex.join([*pip, 'install', *flags, *packages])}"
+
+
+def _passagemath() -> list[str]:
+    """Return what the extra of this name installs. A line that lists it works without the source folder."""
+    try:
+        return [line.partition(";")[0] for line in metadata.requires("sage-chadamard") or () if '"passagemath"' in line]
+    except metadata.PackageNotFoundError:
+        return [".[passagemath]"]
 
 
 def _outcome(question: Callable[[], object]) -> str:
@@ -63,8 +71,7 @@ def _outcome(question: Callable[[], object]) -> str:
 
 def _sage() -> str:
     if not runtime.has_sage(_SAGE_PARTS):
-        parts = (part.replace("_", "-") for part in _SAGE_PARTS)
-        return _missing("Sage groups, exact forms and proofs in number fields", *parts)
+        return _missing("Sage groups, exact forms and proofs in number fields", *_passagemath())
     is_passagemath = find_spec(runtime.GAP[0]) is not None
     return f"{'passagemath' if is_passagemath else 'SageMath'} {runtime.sage.version}"
 
@@ -74,11 +81,12 @@ def _gap() -> str:
         return f"{_outcome(lambda: session.gap_object('GAPInfo.Version'))}, through {backend}"
     if wanted := os.environ.get(session.BACKEND_VARIABLE):
         return f"missing: the variable {session.BACKEND_VARIABLE} asks for {wanted}, which is not installed"
-    return "missing, and needed for the structure of a group. It comes with Sage."
+    gappy = "To use the system's GAP instead, run in the source folder:\n    make gappy"
+    return f"missing, and needed for the structure of a group. It comes with Sage. {gappy}"
 
 
 def _installed() -> Iterator[tuple[str, str]]:
-    best = _kernels.limit_instructions(len(_kernels.INSTRUCTIONS) - 1)
+    best = _kernels.limit_instructions(len(_kernels.INSTRUCTIONS) - 1)  # with no limit, it returns the best there are
     yield "sage_chadamard", f"{VERSION}, in {HOME}"
     yield "Python", f"{platform.python_version()}, on {platform.system()} {platform.machine()}"
     yield "numpy", np.__version__

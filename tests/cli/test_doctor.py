@@ -9,7 +9,7 @@ from importlib import metadata
 
 import pytest
 from helpers.command import COMMAND, run
-from helpers.environment import needs_gap, needs_sage
+from helpers.environment import ROOT, needs_gap, needs_sage
 
 import sage_chadamard
 from sage_chadamard.cli import doctor
@@ -38,7 +38,16 @@ def test_sage_is_never_told_to_install_passagemath():
     assert not [word for line in install_lines(run("doctor").stdout) for word in line if "passagemath" in word]
 
 
-def test_what_is_missing_gets_its_install_line(monkeypatch):
+def test_debians_sage_gets_the_install_line_of_the_manual(monkeypatch, tmp_path):
+    (tmp_path / "EXTERNALLY-MANAGED").touch()
+    monkeypatch.setattr(doctor.sysconfig, "get_path", lambda name: tmp_path)
+    monkeypatch.setattr(sys, "base_prefix", sys.prefix)
+    monkeypatch.setenv("DOT_SAGE", str(tmp_path))
+    assert doctor._missing("anything", ".").splitlines()[-1].strip() in (ROOT / "docs/install.md").read_text("utf-8")
+
+
+def test_what_is_missing_gets_its_install_line(monkeypatch, tmp_path):
+    monkeypatch.setattr(doctor.sysconfig, "get_path", lambda name: tmp_path)
     monkeypatch.setattr(runtime, "has_sage", lambda parts=(): False)
     monkeypatch.setattr(session, "backend", lambda: None)
     monkeypatch.setattr(doctor, "find_spec", lambda name: None)
@@ -46,8 +55,8 @@ def test_what_is_missing_gets_its_install_line(monkeypatch):
     lines = install_lines(result.stdout)
     assert result.exit_code == 0 and all(line[:4] == [sys.executable, "-m", "pip", "install"] for line in lines)
     assert [line[-1] for line in lines[:-1]] == ["matplotlib", "scipy", "python-calamine", "dask[distributed]"]
-    extra = {re.match(r"[\w-]+", line)[0] for line in metadata.requires("sage-chadamard") if '"passagemath"' in line}
-    assert extra and extra <= set(lines[-1])
+    extra = re.search(r"^passagemath = \[(.*?)\]", (ROOT / "pyproject.toml").read_text(), re.DOTALL | re.MULTILINE)[1]
+    assert lines[-1][4:] == re.findall(r'"(.*)"', extra) and "    make gappy\n" in result.stdout
     monkeypatch.setenv("CHADAMARD_GAP", "magma")
     assert "CHADAMARD_GAP asks for magma" in run("doctor").stdout
 
