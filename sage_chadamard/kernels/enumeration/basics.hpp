@@ -42,14 +42,20 @@ inline uint8_t minus(uint8_t a, uint8_t b, uint8_t q)
 }
 
 /* The same on sixteen bytes, in whatever vectors every processor of the architecture has. */
-typedef uint8_t Bytes __attribute__((vector_size(16), aligned(1), may_alias));
+typedef uint8_t Bytes __attribute__((vector_size(16)));
 inline Bytes minus(Bytes a, Bytes b, uint8_t q)
 {
     Bytes plain = a - b, wrapped = plain + q;
     return plain < wrapped ? plain : wrapped;
 }
-inline Bytes &bytes_at(uint8_t *place) { return *reinterpret_cast<Bytes *>(place); }
-inline Bytes bytes_at(const uint8_t *place) { return *reinterpret_cast<const Bytes *>(place); }
+/* The place need not be aligned. clang would take it to be, if it were cast to a reference. */
+inline Bytes bytes_at(const uint8_t *place)
+{
+    Bytes bytes;
+    std::memcpy(&bytes, place, sizeof bytes);
+    return bytes;
+}
+inline void store(uint8_t *place, Bytes bytes) { std::memcpy(place, &bytes, sizeof bytes); }
 inline Bytes repeated(uint8_t value) { return Bytes{} + value; }
 
 /* Calls back every few milliseconds of work, a unit of which is some nanoseconds. A true answer ends the search. */

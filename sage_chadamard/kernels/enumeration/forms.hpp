@@ -116,7 +116,7 @@ private:
                 uint8_t ratios[LARGEST_N];
                 uint16_t hashes[LARGEST_Q];
                 for (int j = 0; j < length; j += 16)
-                    bytes_at(ratios + j) = minus(bytes_at(&lines[a][j]), bytes_at(&lines[b][j]), q);
+                    store(ratios + j, minus(bytes_at(&lines[a][j]), bytes_at(&lines[b][j]), q));
                 for (int part = 0; 8 * part < q; part++) {
                     Hashes total = {};
                     for (int j = 0; j < length; j++) total += gaps[ratios[j]][part];
@@ -139,7 +139,7 @@ private:
             Bytes shift = repeated(minus(matrix[a][column], matrix[row][column], q));
             for (int j = 0; j < n; j += 16) {
                 const Bytes ratios = minus(bytes_at(&matrix[a][j]), bytes_at(&matrix[row][j]), q);
-                bytes_at(&dephased[a][j]) = minus(ratios, shift, q);
+                store(&dephased[a][j], minus(ratios, shift, q));
             }
             for (int j = 0; j < n; j++) codes[a][j] = codes_of[dephased[a][j]];
         }

@@ -69,8 +69,8 @@ public:
             for (uint32_t i = right.link; i != NONE; i = lefts[i].link) {
                 pulse.spend(2);
                 const Bytes left = bytes_at(lefts[i].entries), first = repeated(lefts[i].entries[0]);
-                bytes_at(&whole[0]) = minus(bytes_at(&placed[0]) | left, first, q) & bytes_at(&inside[0]);
-                bytes_at(&whole[HALF]) = minus(bytes_at(&placed[HALF]), first, q) & bytes_at(&inside[HALF]);
+                store(&whole[0], minus(bytes_at(&placed[0]) | left, first, q) & bytes_at(&inside[0]));
+                store(&whole[HALF], minus(bytes_at(&placed[HALF]), first, q) & bytes_at(&inside[HALF]));
                 visit(whole);
             }
         }

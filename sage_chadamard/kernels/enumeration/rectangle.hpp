@@ -47,8 +47,8 @@ struct Rectangle {
         uint8_t *next = found.data();
         for (int j = 1; j < n; next += j++) {
             const Bytes entry = repeated(row[j]);
-            bytes_at(next) = minus(low, entry, q);
-            if (j > 16) bytes_at(next + 16) = minus(high, entry, q);
+            store(next, minus(low, entry, q));
+            if (j > 16) store(next + 16, minus(high, entry, q));
         }
     }
 

@@ -282,7 +282,7 @@ private:
                     Bytes taken = bytes_at(&fewest[16 * next[i * q + e]]) + bytes_at(is_in[e]);
                     least = taken < least ? taken : least;
                 }
-                bytes_at(&fewest[16 * i]) = least;
+                store(&fewest[16 * i], least);
                 const uint8_t *most = std::max_element(&fewest[16 * i], &fewest[16 * i] + 16);
                 if (int urgency = 36 / (size * size) * *most; urgency > demands[i].urgency)
                     demands[i] = {sets[first + (most - &fewest[16 * i])], *most, urgency};
