@@ -10,6 +10,7 @@ EXAMPLES::
     Automorphism group of order 360 (proved)
 """
 
+import sys as _sys
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
@@ -101,6 +102,12 @@ _HOMES = {
 }
 
 _legacy.install()
+
+if "sage.cli" in _sys.modules:
+    import logging as _logging
+
+    # Sage's command turns on every logger's INFO, and ours would then comment on each step of each answer.
+    _logging.getLogger(__name__).setLevel(_logging.getLogger(__name__).level or _logging.WARNING)
 
 
 def __getattr__(name: str) -> object:

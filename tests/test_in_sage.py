@@ -1,6 +1,8 @@
 """The package as a Sage user meets it: under the preparser, and in the notebooks."""
 
 import re
+import subprocess
+import sys
 
 import pytest
 from helpers.environment import ROOT
@@ -40,6 +42,16 @@ assert next(read_matrices("{tmp_path}/out", max_order=6, tolerance=0.001)) == H 
 assert F.plot(resolution=4, a=1/2).axes
 """
     exec(sage.preparse(script), namespace())
+
+
+@pytest.mark.slow
+def test_the_sage_command_shows_our_log_only_if_asked():
+    pytest.importorskip("sage.cli")
+    script = """import logging; from sage_chadamard import hadamard_matrices; hadamard_matrices.S6().automorphisms()
+logging.getLogger("sage_chadamard").setLevel("INFO"); hadamard_matrices.F5().automorphisms()"""
+    command = [sys.executable, "-c", "from sage.cli import main; main()", "-c", script]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "order 5" in log and "order 6" not in log
 
 
 @pytest.mark.slow
