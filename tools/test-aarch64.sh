@@ -40,7 +40,7 @@ pip_install --no-build-isolation --no-deps .
 cd "$venv"
 export OPENBLAS_NUM_THREADS=1
 "$python" -m sage_chadamard doctor
-# qemu 7.2 aborts if a forked copy of a process that has threads starts a thread, which one test makes it do.
+# qemu 7.2 aborts if a fork of a process with threads starts a thread, as the two tests that interrupt nauty do.
 "$python" -m pytest -c "$project/pyproject.toml" -n auto --maxprocesses 4 --dist worksteal "$@" \
-    -k 'not test_a_stopped_call_of_nauty_is_made_again_in_a_copy' \
+    -k 'not call_of_nauty' \
     "$project"/tests/{kernels,core,enumeration,solver,unbiased}
