@@ -40,7 +40,11 @@ class Pivots(Protocol):
 
     def least_key(self, row: int) -> float: ...
 
-    def columns_with_key(self, row: int, key: float) -> list[int]: ...
+    def columns_with_key(self, row: int, key: float) -> list[int]:
+        """Return those whose keys are within the slack, with the nearest first.
+
+        The first becomes the reference. If its key were not the one asked for, its images could lie outside the slack.
+        """
 
     def dephased(self, row: int, column: int, like: Dephased | None = None) -> Dephased | None:
         """Colour the pivot with the palette of ``like``, or with its own; ``None`` if its values do not fit."""

@@ -37,5 +37,10 @@ cdef class Table:
 
     def columns_with_key(self, int row, double key):
         cdef double *keys = self.row_keys(row)
-        cdef int j
-        return [j for j in range(self.n) if fabs(keys[j] - key) <= self.slack]
+        cdef int j, nearest = 0
+        for j in range(self.n):
+            if fabs(keys[j] - key) < fabs(keys[nearest] - key):
+                nearest = j
+        if fabs(keys[nearest] - key) > self.slack:
+            return []
+        return [nearest] + [j for j in range(self.n) if j != nearest and fabs(keys[j] - key) <= self.slack]

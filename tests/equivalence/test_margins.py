@@ -2,7 +2,7 @@
 
 import pickle
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 
 import numpy as np
 import pytest
@@ -12,6 +12,7 @@ from helpers.environment import ROOT, STORED
 from helpers.matrices import scramble
 
 from sage_chadamard import (
+    AmbiguousToleranceError,
     ClassStore,
     classify,
     find_matrices,
@@ -87,6 +88,16 @@ def test_a_near_miss_is_shown_everywhere(tmp_path):
     assert "within 6.3e-06 of" in run("equiv", path, "F6").stdout
     assert "Near miss: within 6.3e-06 of F6" in run("identify", path).stdout
     assert "F6" in [miss["name"] for miss in run_json("identify", path)[0]["near"]]
+
+
+@pytest.mark.slow
+def test_a_copy_is_found_among_pivots_that_nearly_tie(rng):
+    entries = np.exp(1j * np.loadtxt(ROOT / "tests/data/crowded-8.txt"))
+    polished, answers = M(entries).refined(), []
+    for _ in range(150):
+        with suppress(AmbiguousToleranceError):
+            answers.append(polished.is_equivalent(scramble(entries, rng)))
+    assert all(answers) and len(answers) > 120
 
 
 def test_a_run_that_is_equivalent_to_a_more_symmetric_matrix_says_so():
