@@ -100,11 +100,13 @@ def test_a_copy_is_found_among_pivots_that_nearly_tie(rng):
     assert all(answers) and len(answers) > 120
 
 
-def test_a_run_that_is_equivalent_to_a_more_symmetric_matrix_says_so():
-    H = M(np.exp(1j * np.loadtxt(ROOT / "tests/data/beside-p7.txt")))
-    assert H.is_equivalent(hadamard_matrices.P7()) and H.tolerance > 1e-3
-    assert "of a special matrix with a group of order 12" in repr(H.automorphisms())
-    assert H.accuracy().special.matrix.is_equivalent(hadamard_matrices.P7())
+@pytest.mark.slow
+def test_a_run_that_is_equivalent_to_a_more_symmetric_matrix_says_so(rng):
+    """P7 is at the edge of where the centre is sought, so it may be the centre or the special matrix beside it."""
+    entries, P7 = np.exp(1j * np.loadtxt(ROOT / "tests/data/beside-p7.txt")), hadamard_matrices.P7()
+    for H in (M(scramble(entries, rng)) for _ in range(12)):
+        assert H.is_equivalent(P7) and H.tolerance > 1e-3 and "group of order 12" in repr(H.automorphisms())
+        assert H.automorphisms().order() == 12 or H.accuracy().special.matrix.is_equivalent(P7)
 
 
 @pytest.mark.slow
